@@ -1,0 +1,13 @@
+# Snakemake reads this file on every run, and it overrides --profile.
+# So cores, jobs and resources do not belong here.
+
+# Paths hold content keys, so neither a rule's text nor its params need watching.
+rerun-triggers: mtime
+# Resume after an interruption with no manual step. The workflow takes a lock of its own.
+rerun-incomplete: true
+nolock: true
+# The default scheduler solves an integer program for every batch of our many small jobs.
+scheduler: greedy
+# Show progress and failures, not a paragraph for each job.
+quiet: [rules, host, reason]
+show-failed-logs: true

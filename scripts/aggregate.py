@@ -1,0 +1,13 @@
+"""Turn a scenario's replicates into performance measures."""
+
+from lifetest.files.job import Job, run
+from lifetest.files.store import write_record
+from lifetest.simulation.aggregate import aggregate
+from lifetest.simulation.stages import Inputs
+
+
+def main(job: Job) -> None:
+    write_record(job.target, list(aggregate(Inputs(job))))
+
+
+run(main)

@@ -1,0 +1,12 @@
+"""Derive the log prior of a set of families."""
+
+from lifetest.files.job import Job, run
+from lifetest.files.store import write_checked
+from lifetest.inference.prior_code import prior_source
+
+
+def main(job: Job) -> None:
+    write_checked(job.target, prior_source(**job.settings))
+
+
+run(main)

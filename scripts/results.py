@@ -1,0 +1,12 @@
+"""Write a study's results.csv."""
+
+from lifetest.files.job import Job, run
+from lifetest.simulation.results import collect, write_results
+from lifetest.study.run import PlannedStudy
+
+
+def main(job: Job) -> None:
+    write_results(job.target, collect(PlannedStudy.of_job(job)))
+
+
+run(main)

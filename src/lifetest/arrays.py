@@ -1,0 +1,27 @@
+"""Array types, and arithmetic that does not depend on how replicates are blocked."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer]
+Booleans = NDArray[np.bool_]
+
+
+def ordered_sum(terms: Floats) -> Floats:
+    """Sum the last axis from left to right.
+
+    `np.sum` pairs terms by the length of the axis, so trailing zeros would change its last bits.
+    """
+    if terms.shape[-1] == 0:
+        return np.zeros(terms.shape[:-1])
+    return np.cumsum(terms, axis=-1)[..., -1]
+
+
+def apply(matrix: Floats, vector: Floats) -> Floats:
+    """Matrix times vector over the last axes, without BLAS, whose order varies with size."""
+    return ordered_sum(matrix * vector[..., None, :])
+
+
+def quadratic_form(matrix: Floats, vector: Floats) -> Floats:
+    return ordered_sum(vector * apply(matrix, vector))

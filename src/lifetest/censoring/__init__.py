@@ -1,0 +1,1 @@
+"""The sample form and the life test."""

@@ -1,0 +1,65 @@
+"""The one form that every censored sample takes."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Floats
+
+
+class Events(NamedTuple):
+    """Times and how many units each stands for, as [replicate, event].
+
+    Short rows are padded with a count of zero, and a time at which the model can be evaluated.
+    """
+
+    times: Floats
+    counts: Floats
+
+    @classmethod
+    def packed(cls, times: Floats, counts: Floats) -> "Events":
+        """Move the events with units to the front of each row, and drop unused columns."""
+        used = counts > 0
+        order = np.argsort(~used, axis=1, kind="stable")[:, : used.sum(axis=1).max(initial=0)]
+        times, counts = (np.take_along_axis(array, order, axis=1) for array in (times, counts))
+        filler = times[counts > 0][:1]
+        return cls(np.where(counts > 0, times, filler) if filler.size else times, counts)
+
+    def take(self, rows: Any) -> "Events":
+        return Events(self.times[rows], self.counts[rows])
+
+    @property
+    def units(self) -> Floats:
+        return self.counts.sum(axis=1)
+
+
+class Samples(NamedTuple):
+    """A block of samples: failures, and units withdrawn while still working."""
+
+    failures: Events
+    withdrawals: Events
+
+    @classmethod
+    def single(cls, times: Any, failed: Any = True, counts: Any = 1) -> "Samples":
+        """One sample, from times, whether each is a failure, and their counts."""
+        times, failed, counts = np.broadcast_arrays(np.atleast_2d(times), failed, counts)
+        times, failed = times.astype(float), failed.astype(bool)
+        return cls(
+            Events.packed(times, np.where(failed, counts, 0.0)),
+            Events.packed(times, np.where(failed, 0.0, counts)),
+        )
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Floats]) -> "Samples":
+        return cls(*(Events(*arrays[kind]) for kind in cls._fields))
+
+    def to_arrays(self) -> dict[str, Floats]:
+        return {kind: np.stack(events) for kind, events in self._asdict().items()}
+
+    @property
+    def size(self) -> int:
+        return len(self.failures.times)
+
+    def take(self, rows: Any) -> "Samples":
+        return Samples(self.failures.take(rows), self.withdrawals.take(rows))

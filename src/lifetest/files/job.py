@@ -1,0 +1,61 @@
+"""One unit of work, as the workflow hands it to a script."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lifetest.errors import InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to compute (`settings`), from which files, for which replicates, and for whom."""
+
+    stage: str
+    description: str
+    output: str
+    settings: dict[str, Any]
+    inputs: dict[str, list[str]] = field(default_factory=dict)
+    block: tuple[int, int] = (0, 0)
+
+    @property
+    def replicates(self) -> range:
+        return range(*self.block)
+
+    @property
+    def target(self) -> Path:
+        return Path(self.output)
+
+    def path(self, name: str) -> Path:
+        (only,) = self.paths(name)
+        return only
+
+    def paths(self, name: str) -> list[Path]:
+        return [Path(path) for path in self.inputs.get(name, [])]
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def run(work: Callable[[Job], None]) -> None:
+    """Run the job given on the command line, logging what it was and what it cost."""
+    job = Job(**json.loads(sys.argv[1]))
+    print(f"{job.stage}: {job.description}", flush=True)
+    if job.replicates:
+        print(f"replicates {job.replicates[0]} to {job.replicates[-1]}", flush=True)
+    started = time.process_time()
+    try:
+        # Overflow and invalid values are expected; each one ends as a counted status.
+        with np.errstate(all="ignore"):
+            work(job)
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {error}. Mend that and run the same command again.")
+    print(f"CPU seconds: {started:.2f} to start, {time.process_time() - started:.2f} of work")

@@ -1,0 +1,1 @@
+"""Estimators. None of them knows a model or a censoring scheme."""

@@ -1,0 +1,27 @@
+"""The one likelihood: log f over the failures plus log S over the withdrawals."""
+
+import numpy as np
+
+from lifetest.arrays import Floats, ordered_sum
+from lifetest.censoring.sample import Events, Samples
+from lifetest.models.jets import Differentiable, Jet, assemble
+from lifetest.models.model import Model
+
+
+def log_likelihood(model: Model, samples: Samples, u: Floats, order: int = 0) -> Jet:
+    """Its jet at u[replicate, parameter], without the combinatorial constant.
+
+    A single sample is broadcast against any number of points.
+    """
+    failed = _total(model.log_pdf, samples.failures, u, order)
+    withdrawn = _total(model.log_sf, samples.withdrawals, u, order)
+    return assemble(list(map(np.add, failed, withdrawn)), model.dimension, order)
+
+
+def _total(term: Differentiable, events: Events, u: Floats, order: int) -> list[Floats]:
+    used = events.counts > 0
+    shape = (len(u), events.times.shape[1])
+    return [
+        ordered_sum(np.broadcast_to(np.where(used, events.counts * entry, 0.0), shape))
+        for entry in term.entries(order, u[:, None, :], events.times)
+    ]

@@ -1,0 +1,84 @@
+"""Lindley's (1980) approximation to posterior expectations, with every term kept.
+
+    E[g] = g + sum_ij (g_ij / 2 + g_i rho_j) s_ij + sum_ijkl L_ijk s_ij s_kl g_l / 2
+
+at the MLE, with L the log-likelihood, rho the log prior and s the inverse information. The value
+is the same in any coordinates once rho includes the Jacobian, so working coordinates serve.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, apply, ordered_sum, quadratic_form
+from lifetest.censoring.sample import Samples
+from lifetest.inference.likelihood import log_likelihood
+from lifetest.inference.losses import Loss
+from lifetest.inference.newton import Maximum
+from lifetest.inference.posterior import Posterior
+from lifetest.inference.status import Estimate, Status, mark
+from lifetest.models.quantities import Quantities
+
+
+def lindley(
+    posterior: Posterior,
+    samples: Samples,
+    mle: Maximum,
+    quantities: Quantities,
+    losses: Sequence[Loss],
+) -> dict[str, Estimate]:
+    """The estimate of each quantity under each loss, by the loss's label."""
+    covariance = mle.covariance
+    values, gradients, hessians = quantities.jet(2, mle.point)
+    third = log_likelihood(posterior.model, samples, mle.point, 3)[3]
+    skew = _contract(third, covariance) / 2
+    variance = quadratic_form(covariance[:, None], gradients)
+
+    def shift(hyperparameters: Floats) -> Floats:
+        """E[q] - q, which with the variance is all that any loss needs."""
+        pull = posterior.log_prior.jet(1, mle.point, hyperparameters)[1] + skew
+        return apply(gradients, apply(covariance, pull)) + _contract(hessians, covariance) / 2
+
+    central = shift(posterior.hyperparameters)
+    steps = 1e-6 * posterior.hyperparameters.ravel()[: posterior.slope_count]
+    nudged = [
+        shift(posterior.hyperparameters + step * direction.reshape(-1, 2))
+        for step, direction in zip(steps, np.eye(len(steps)), strict=True)
+    ]
+    singular = np.full(values.shape, not posterior.model.identifiable)
+    fitted = mark(mle.status[:, None], singular, Status.SINGULAR_INFORMATION)
+    low, high = quantities.limits.T
+    estimates = {}
+    for loss in losses:
+        estimate, positive = _under_loss(loss, values, central, variance)
+        status = mark(fitted, loss.needs_positive & (values <= 0), Status.LOSS_UNDEFINED)
+        status = mark(status, ~positive, Status.LINDLEY_NOT_POSITIVE)
+        status = mark(status, (estimate < low) | (estimate > high), Status.OUT_OF_RANGE)
+        slopes = np.empty((*values.shape, 1, len(steps)))
+        for index, moved in enumerate(nudged):
+            change = _under_loss(loss, values, moved, variance)[0] - estimate
+            slopes[..., 0, index] = change / steps[index]
+        estimates[loss.label] = Estimate.checked(estimate[..., None], status, slopes)
+    return estimates
+
+
+def _contract(tensors: Floats, covariance: Floats) -> Floats:
+    """sum_ij tensors[r, k, i, j] covariance[r, i, j]"""
+    return ordered_sum(ordered_sum(tensors * covariance[:, None]))
+
+
+def _under_loss(
+    loss: Loss, values: Floats, shift: Floats, variance: Floats
+) -> tuple[Floats, Booleans]:
+    """The estimate, and whether the approximation of E[g] is positive where it has to be."""
+    if loss.is_mean:
+        return values + shift, np.full(values.shape, True)
+    c = loss.shape
+    # `excess` is E[g] / g(MLE) - 1. Balancing mixes in g(MLE), which has none.
+    if loss.family == "linex":
+        excess = -c * shift + c * c * variance / 2
+        estimate = values - np.log1p((1 - loss.weight) * excess) / c
+    else:
+        excess = -c * shift / values + c * (c + 1) * variance / (2 * values**2)
+        estimate = values * np.exp(-np.log1p(excess) / c)
+    return estimate, ~(excess <= -1)

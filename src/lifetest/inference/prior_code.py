@@ -1,0 +1,31 @@
+"""Generate the source of a log prior, with its derivatives."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from lifetest.inference.priors import FAMILIES
+from lifetest.models import printing
+from lifetest.models.definition import Distribution
+from lifetest.models.formula import parse
+from lifetest.models.stable import value_of
+from lifetest.models.symbolic import SymbolicModel
+
+
+def log_prior(symbolic: SymbolicModel, families: Sequence[str]) -> sp.Expr:
+    """The log density of the working coordinates. Its hyperparameters are read from `hyper`."""
+    total = sp.S.Zero
+    for index, family in enumerate(families):
+        a, b = (sp.Symbol(f"hyper[{index}, {which}]", real=True) for which in (0, 1))
+        symbols = {"x": symbolic.parameters[index], "a": a, "b": b}
+        marginal = symbolic.expression(parse(FAMILIES[family].log_density), symbols)
+        total += symbolic.in_working(value_of(marginal)) + symbolic.log_jacobian(index)
+    return total
+
+
+def prior_source(distribution: Distribution, families: Sequence[str]) -> str:
+    symbolic = SymbolicModel(distribution)
+    expression = log_prior(symbolic, families)
+    return printing.HEADER + printing.differentiable(
+        "log_prior", expression, symbolic.working, 2, "hyper"
+    )

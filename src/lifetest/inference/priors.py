@@ -1,0 +1,85 @@
+"""Independent priors on the parameters, and their elicitation from maximum likelihood."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.errors import InputError, unknown
+from lifetest.models.formula import parse, reduce_to_number
+
+
+class Family(NamedTuple):
+    """A log density, up to a constant, of the parameter `x` with hyperparameters `a` and `b`."""
+
+    form: str
+    log_density: str
+    needs_positive: bool
+
+
+FAMILIES = {
+    "gamma": Family("gamma(shape, rate), neither below 0", "(a - 1) * log(x) - b * x", True),
+    "lognormal": Family(
+        "lognormal(mean of log, sd of log), sd above 0", "-((log(x) - a) / b)^2 / 2 - log(x)", True
+    ),
+    "normal": Family("normal(mean, sd), sd above 0", "-((x - a) / b)^2 / 2", False),
+    "flat": Family("flat", "0", False),
+}
+ELICITED = "elicited"
+
+
+class Prior(TypedDict):
+    """One family and two hyperparameters for each parameter; None until they are elicited."""
+
+    families: list[str]
+    hyperparameters: list[list[float]] | None
+
+
+def define_marginal(
+    text: str, bounds: Sequence[float], variables: Mapping[str, float]
+) -> tuple[str, list[float]]:
+    """The family and hyperparameters of one parameter's prior, such as `gamma(a1, 2)`."""
+    tree = parse(text)
+    name, *arguments = tree if isinstance(tree, list) else [tree]
+    if name not in FAMILIES:
+        raise unknown("prior", name, FAMILIES)
+    if FAMILIES[name].needs_positive and bounds[0] < 0:
+        raise InputError(f"{name} is for a positive parameter. Use normal or flat.")
+    numbers = [reduce_to_number(argument, variables) for argument in arguments]
+    match name, numbers:
+        case "flat", []:
+            return name, [0.0, 0.0]
+        case "gamma", [shape, rate] if shape >= 0 and rate >= 0:
+            return name, numbers
+        case "normal" | "lognormal", [_, sd] if sd > 0:
+            return name, numbers
+    raise InputError(f"cannot read '{text}'. Write {FAMILIES[name].form}.")
+
+
+def matching_gamma(mean: Floats, variance: Floats) -> Floats:
+    """[parameter, (shape, rate)] of the gamma priors with these moments."""
+    return np.stack([mean**2 / variance, mean / variance], axis=-1)
+
+
+def elicit(estimates: Floats) -> tuple[Floats, Floats]:
+    """Match gamma priors to the mean and variance of MLEs given as [replicate, parameter].
+
+    Also returns each replicate's influence, [replicate, hyperparameter]: to first order the
+    hyperparameters' error is its mean. A replicate without an MLE has none.
+    """
+    fitted = np.isfinite(estimates).all(axis=1)
+    if fitted.sum() < 2:
+        raise InputError("a prior cannot be elicited from fewer than two MLEs. Add replications.")
+    mean, variance = estimates[fitted].mean(axis=0), estimates[fitted].var(axis=0, ddof=1)
+    hyperparameters = matching_gamma(mean, variance)
+    on_mean = (estimates - mean) / mean
+    on_variance = (estimates - mean) ** 2 / variance - 1
+    relative = np.stack([2 * on_mean - on_variance, on_mean - on_variance], axis=-1)
+    influence = (relative * hyperparameters).reshape(len(estimates), -1) / fitted.mean()
+    return hyperparameters, np.where(fitted[:, None], influence, 0.0)
+
+
+def gamma_scores(parameters: Floats) -> Floats:
+    """[hyperparameter, draw]: the derivative of the log prior in each shape and rate."""
+    return np.stack([np.log(parameters.T), -parameters.T], axis=1).reshape(-1, len(parameters))

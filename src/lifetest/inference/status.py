@@ -1,0 +1,72 @@
+"""Why an estimate is missing, or needs care."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers
+
+
+class Status(IntEnum):
+    """Below NO_FAILURES the value is kept and flagged; from there on there is no value."""
+
+    OK = 0
+    OUT_OF_RANGE = 1
+    UNSETTLED = 2
+    NO_FAILURES = 10
+    NO_MAXIMUM = 11
+    RIDGE = 12
+    NO_POSTERIOR_MODE = 13
+    NOT_IDENTIFIABLE = 14
+    SINGULAR_INFORMATION = 15
+    LINDLEY_NOT_POSITIVE = 16
+    LOSS_UNDEFINED = 17
+    OUTSIDE_TRANSFORM = 18
+    NOT_FINITE = 19
+
+
+REASONS = {
+    Status.OUT_OF_RANGE: "Lindley's value is outside the quantity's range",
+    Status.UNSETTLED: "one point of the posterior carries the expectation",
+    Status.NO_FAILURES: "no failure was observed",
+    Status.NO_MAXIMUM: "the likelihood has no finite maximum",
+    Status.RIDGE: "the likelihood is flat along a ridge",
+    Status.NO_POSTERIOR_MODE: "the posterior has no mode",
+    Status.NOT_IDENTIFIABLE: "the quantity is not identifiable",
+    Status.SINGULAR_INFORMATION: "the model is not identifiable, so its information is singular",
+    Status.LINDLEY_NOT_POSITIVE: "Lindley's value of a positive expectation is not positive",
+    Status.LOSS_UNDEFINED: "the entropy loss needs a positive quantity",
+    Status.OUTSIDE_TRANSFORM: "the estimate is outside the domain of the interval's transform",
+    Status.NOT_FINITE: "the value is not finite",
+}
+
+
+def usable(status: Integers) -> Booleans:
+    return status < Status.NO_FAILURES
+
+
+def mark(status: Integers, where: Any, reason: Any) -> Integers:
+    """Give a reason to the entries that have a value so far: the first cause of failure stands."""
+    return np.where(usable(status) & where, reason, status).astype(np.uint8)
+
+
+class Estimate(NamedTuple):
+    """One estimator's output for a block.
+
+    `values` is [replicate, quantity, part], with one part for a point and two for an interval.
+    `slopes` adds a last axis: the derivative in each elicited hyperparameter, if there are any.
+    """
+
+    values: Floats
+    status: Integers
+    slopes: Floats
+
+    @classmethod
+    def checked(cls, values: Floats, status: Integers, slopes: Floats | None = None) -> "Estimate":
+        """Mark undefined values, and blank those that have a reason. A limit may be infinite."""
+        is_point = values.shape[-1] == 1
+        undefined = ~np.isfinite(values) if is_point else np.isnan(values)
+        status = mark(status, undefined.any(axis=-1), Status.NOT_FINITE)
+        values = np.where(usable(status)[..., None], values, np.nan)
+        return cls(values, status, np.empty((*values.shape, 0)) if slopes is None else slopes)

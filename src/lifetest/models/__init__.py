@@ -1,0 +1,1 @@
+"""From a formula to densities, derivatives and quantities."""

@@ -1,0 +1,39 @@
+"""Working coordinates: the increasing map of an interval onto the whole line.
+
+It is the logarithm for a half line and the logit for a finite interval.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifetest.arrays import Floats
+
+
+def to_natural(u: Floats, limits: Sequence[float]) -> Floats:
+    low, high = limits
+    if math.isfinite(low) and math.isfinite(high):
+        return low + (high - low) / (1 + np.exp(-u))
+    if math.isfinite(low):
+        return low + np.exp(u)
+    return high - np.exp(-u) if math.isfinite(high) else u
+
+
+def to_working(value: Floats, limits: Sequence[float]) -> Floats:
+    low, high = limits
+    if math.isfinite(low) and math.isfinite(high):
+        return np.log(value - low) - np.log(high - value)
+    if math.isfinite(low):
+        return np.log(value - low)
+    return -np.log(high - value) if math.isfinite(high) else value
+
+
+def log_jacobian(u: Floats, limits: Sequence[float]) -> Floats:
+    """log of d natural / d working."""
+    low, high = limits
+    if math.isfinite(low) and math.isfinite(high):
+        return math.log(high - low) - np.logaddexp(0, u) - np.logaddexp(0, -u)
+    if math.isfinite(low):
+        return u
+    return -u if math.isfinite(high) else np.zeros_like(u)

@@ -1,0 +1,167 @@
+"""Distributions and quantities as plain data, ready to be keyed and sent to a job."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TypedDict
+
+from lifetest.errors import InputError, located, unknown
+from lifetest.models.formula import (
+    CONSTANTS,
+    NAME,
+    SMOOTH_FUNCTIONS,
+    Tree,
+    check_names,
+    is_number,
+    names_in,
+    parse,
+    substitute,
+)
+
+MAX_PARAMETERS = 4
+POSITIVE = (0.0, math.inf)
+REAL = (-math.inf, math.inf)
+
+# Properties of any distribution, with the name of the argument that each takes.
+PROPERTIES = {
+    "reliability": "t",
+    "hazard": "t",
+    "quantile": "p",
+    "renyi": "rho",
+    "shannon": None,
+    "mean": None,
+    "cv": None,
+}
+CLOSED_FORMS = ("quantile", "renyi", "shannon", "mean", "cv")
+CRITERIA = ("O1", "O2", "O3", "O4")
+
+_RESERVED = {"x", "shannon", "mean", "cv", *CRITERIA}
+
+
+class Distribution(TypedDict):
+    parameters: list[str]
+    bounds: list[Sequence[float]]
+    support: Sequence[float]
+    survival: Tree
+    closed_forms: dict[str, Tree]
+    identified: dict[str, Tree]
+
+
+class Quantity(TypedDict):
+    """A function of the parameters, or a criterion of the information when `criterion` is set."""
+
+    label: str
+    formula: Tree
+    limits: Sequence[float]
+    criterion: str
+
+
+def define_distribution(
+    parameters: Sequence[str],
+    cdf: str | None = None,
+    survival: str | None = None,
+    bounds: Mapping[str, Sequence[float]] | None = None,
+    support: Sequence[float] = POSITIVE,
+    identified: Mapping[str, str] | None = None,
+    **closed_forms: str,
+) -> Distribution:
+    """Check and parse a distribution. `closed_forms` are optional shortcuts, see CLOSED_FORMS."""
+    with located("parameters"):
+        _check_parameters(parameters)
+    bounds = bounds or {}
+    for name, limits in bounds.items():
+        with located("bounds"):
+            if name not in parameters:
+                raise unknown("parameter", name, parameters)
+            _check_interval(limits)
+    with located("support"):
+        _check_interval(support)
+    if (cdf is None) == (survival is None):
+        raise InputError("give exactly one of `cdf` and `survival`.")
+
+    def read(key: str, text: str, argument: str | None = None) -> Tree:
+        with located(key):
+            tree = substitute(parse(text), {})
+            check_names(tree, [*parameters, *filter(None, [argument])], SMOOTH_FUNCTIONS)
+            return tree
+
+    tail: Tree = ["-", 1.0, read("cdf", cdf, "x")] if cdf else read("survival", survival or "", "x")
+    if unused := [name for name in ("x", *parameters) if name not in names_in(tail)]:
+        raise InputError(f"the formula does not use '{unused[0]}'. It needs x and every parameter.")
+    for key in closed_forms:
+        if PROPERTIES[key] in parameters:
+            raise InputError(f"{key}: '{PROPERTIES[key]}' is its argument. Rename that parameter.")
+    return {
+        "parameters": list(parameters),
+        "bounds": [list(bounds.get(name, POSITIVE)) for name in parameters],
+        "support": list(support),
+        "survival": tail,
+        "closed_forms": {
+            key: read(key, text, PROPERTIES[key]) for key, text in closed_forms.items()
+        },
+        "identified": {
+            name: read(f"identified.{name}", text) for name, text in (identified or {}).items()
+        },
+    }
+
+
+def define_quantity(
+    label: str, formula: str, distribution: Distribution, known: Mapping[str, Tree]
+) -> Quantity:
+    """Parse a quantity. `known` holds the factors, constants and earlier quantities."""
+    parameters = distribution["parameters"]
+    names = {**distribution["identified"], **known}
+    tree = substitute(parse(formula), {k: v for k, v in names.items() if k not in parameters})
+    criterion = ""
+    match tree:
+        case "O1" | "O2" | "O3":
+            criterion, tree = str(tree), 0.0
+        case "O4":
+            criterion, tree = "O4", ["log", ["quantile", 0.5]]
+        case ["O4", probability]:
+            criterion, tree = "O4", ["log", ["quantile", probability]]
+    plain = [name for name, argument in PROPERTIES.items() if argument is None]
+    called = {name: 1 for name, argument in PROPERTIES.items() if argument}
+    check_names(tree, [*parameters, *plain, *names], SMOOTH_FUNCTIONS | called)
+    _check_arguments(tree, distribution["support"])
+    limits = POSITIVE if criterion else _limits(tree, distribution)
+    return {"label": label, "formula": tree, "limits": list(limits), "criterion": criterion}
+
+
+def _limits(tree: Tree, distribution: Distribution) -> Sequence[float]:
+    head = tree[0] if isinstance(tree, list) else tree
+    if isinstance(tree, str) and tree in distribution["parameters"]:
+        return distribution["bounds"][distribution["parameters"].index(tree)]
+    if head in ("quantile", "mean"):
+        return distribution["support"]
+    if head == "reliability":
+        return (0.0, 1.0)
+    return POSITIVE if head in ("hazard", "cv") else REAL
+
+
+def _check_arguments(tree: Tree, support: Sequence[float]) -> None:
+    if not isinstance(tree, list):
+        return
+    function, *operands = tree
+    if function not in PROPERTIES:
+        for operand in operands:
+            _check_arguments(operand, support)
+        return
+    (value,) = operands
+    low, high = {"quantile": (0, 1), "renyi": POSITIVE}.get(function, support)
+    if not is_number(value) or not low < value < high:
+        raise InputError(f"{function}() takes a number between {low:g} and {high:g}. Correct it.")
+    if function == "renyi" and value == 1:
+        raise InputError("renyi(1) is the Shannon entropy. Write shannon.")
+
+
+def _check_parameters(parameters: Sequence[str]) -> None:
+    if not 1 <= len(set(parameters)) == len(parameters) <= MAX_PARAMETERS:
+        raise InputError(f"list 1 to {MAX_PARAMETERS} different names.")
+    for name in parameters:
+        if not NAME.fullmatch(name) or name in _RESERVED or name in CONSTANTS:
+            raise InputError(f"'{name}' cannot name a parameter. Use a word such as alpha.")
+
+
+def _check_interval(limits: Sequence[float]) -> None:
+    if len(limits) != 2 or not limits[0] < limits[1]:
+        raise InputError("give [lower, upper] with lower below upper, such as [0, .inf].")

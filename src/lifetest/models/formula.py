@@ -1,0 +1,184 @@
+"""Parse and evaluate the formulas of a study.
+
+A formula becomes a tree of plain JSON values: a number, a name, or `[operator, *operands]`.
+Only whitelisted syntax gets into a tree, and no formula is ever executed as code.
+"""
+
+import ast
+import math
+import operator
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+from lifetest.errors import InputError, shorten, unknown
+
+Tree: TypeAlias = float | str | list[Any]
+
+MAX_LENGTH = 2000
+MAX_DEPTH = 60
+
+NAME = re.compile(r"[^\W\d]\w*")
+CONSTANTS = {"pi": math.pi, "e": math.e, "euler_gamma": 0.5772156649015329}
+
+# Functions that a distribution or a quantity may use, with their numbers of arguments.
+SMOOTH_FUNCTIONS = {
+    "exp": 1,
+    "log": 1,
+    "sqrt": 1,
+    "sin": 1,
+    "cos": 1,
+    "tan": 1,
+    "asin": 1,
+    "atan": 1,
+    "gamma": 1,
+    "loggamma": 1,
+    "digamma": 1,
+    "gamma_cdf": 2,
+    "normal_cdf": 1,
+}
+
+_ARITHMETIC: dict[str, Callable[..., float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "round": lambda value: math.floor(value + 0.5),
+    "min": min,
+    "max": max,
+}
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
+_TOKEN = re.compile(rf"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|{NAME.pattern}|[-+*/^(),]|\S")
+
+
+def parse(text: str | float) -> Tree:
+    """Turn a formula into a tree.
+
+    >>> parse("lambda * x^2")
+    ['*', 'lambda', ['^', 'x', 2.0]]
+    """
+    text = str(text)
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"a formula may hold {MAX_LENGTH} characters. Shorten this one.")
+    # Python parses the structure. Names and numbers are hidden from it, since `lambda` is a
+    # keyword and literals such as 0x10 are not ours.
+    leaves: list[Tree] = []
+    pieces = []
+    for match in _TOKEN.finditer(text.replace("**", "^")):
+        token = match.group()
+        if match.group(1) or NAME.fullmatch(token):
+            pieces.append(f"v{len(leaves)}")
+            leaves.append(_finite(float(token)) if match.group(1) else token)
+        elif token in "+-*/^(),":
+            pieces.append(token.replace("^", "**"))
+        else:
+            raise InputError(f"'{token}' cannot stand in the formula '{shorten(text)}'. Remove it.")
+    try:
+        return _to_tree(ast.parse(" ".join(pieces), mode="eval").body, leaves, 0)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise InputError(
+            f"cannot read the formula '{shorten(text)}'. "
+            "Check its brackets, and write every product with *."
+        ) from None
+
+
+def _to_tree(node: ast.expr, leaves: list[Tree], depth: int) -> Tree:
+    if depth > MAX_DEPTH:
+        raise InputError(f"a formula may nest {MAX_DEPTH} operations. Simplify this one.")
+
+    def convert(*children: ast.expr) -> list[Tree]:
+        return [_to_tree(child, leaves, depth + 1) for child in children]
+
+    match node:
+        case ast.Name(id=placeholder):
+            return leaves[int(placeholder[1:])]
+        case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+            return [_OPERATORS[type(op)], *convert(left, right)]
+        case ast.UnaryOp(ast.USub(), operand):
+            return ["*", -1.0, *convert(operand)]
+        case ast.UnaryOp(ast.UAdd(), operand):
+            return convert(operand)[0]
+        case ast.Call(ast.Name() as function, arguments, []) if arguments:
+            name, *operands = convert(function, *arguments)
+            if isinstance(name, str):
+                return [name, *operands]
+    raise SyntaxError
+
+
+def substitute(tree: Tree, values: Mapping[str, Tree]) -> Tree:
+    """Replace names, and work out the arithmetic that then holds only numbers."""
+    if isinstance(tree, str):
+        return values.get(tree, tree)
+    if not isinstance(tree, list):
+        return tree
+    function, *operands = tree[0], *(substitute(operand, values) for operand in tree[1:])
+    if function not in _ARITHMETIC or not all(map(is_number, operands)):
+        return [function, *operands]
+    try:
+        return _finite(float(_ARITHMETIC[function](*operands)))
+    except TypeError:
+        raise InputError(f"{function}() has the wrong number of arguments. Correct it.") from None
+    except (ArithmeticError, ValueError):
+        numbers = " and ".join(f"{operand:g}" for operand in operands)
+        raise InputError(f"'{function}' of {numbers} has no finite value. Correct it.") from None
+
+
+def evaluate(formula: str | float, values: Mapping[str, float]) -> float:
+    """Work out a formula of known numbers.
+
+    >>> evaluate("floor(m / 2)", {"m": 15})
+    7.0
+    """
+    return reduce_to_number(parse(formula), values)
+
+
+def reduce_to_number(tree: Tree, values: Mapping[str, float]) -> float:
+    result = substitute(tree, CONSTANTS | dict(values))
+    if not isinstance(result, int | float):
+        check_names(result, values, {})
+        raise InputError("this must be a number. Correct it.")
+    return float(result)
+
+
+def check_names(tree: Tree, names: Iterable[str], functions: Mapping[str, int]) -> None:
+    """Refuse any name or function outside those given."""
+    names = list(names)
+    if isinstance(tree, str) and tree not in names and tree not in CONSTANTS:
+        raise unknown("name", tree, names)
+    if isinstance(tree, list):
+        function, *operands = tree
+        for operand in operands:
+            check_names(operand, names, functions)
+        if function in _OPERATORS.values():
+            return
+        if function not in functions:
+            raise unknown("function", function, functions or filter(str.isalpha, _ARITHMETIC))
+        if len(operands) != functions[function]:
+            raise InputError(f"{function}() takes {functions[function]} argument(s). Correct it.")
+
+
+def names_in(tree: Tree) -> set[str]:
+    if isinstance(tree, list):
+        return set().union(*map(names_in, tree[1:]))
+    return {tree} if isinstance(tree, str) else set()
+
+
+def is_number(tree: object) -> bool:
+    return isinstance(tree, int | float)
+
+
+def number_label(value: float) -> str:
+    """Write a number as labels do: with no trailing zeros."""
+    return f"{value + 0.0:.12g}"
+
+
+def _finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise InputError("a number in this formula is too large. Keep numbers below 1e308.")
+    return value

@@ -1,0 +1,105 @@
+"""Generate the source of a model and of its quantities."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import sympy as sp
+
+from lifetest.arrays import Floats
+from lifetest.errors import InputError
+from lifetest.models import printing
+from lifetest.models.coordinates import to_natural
+from lifetest.models.definition import Distribution, Quantity
+from lifetest.models.integrals import integrate
+from lifetest.models.model import Model, execute
+from lifetest.models.symbolic import SymbolicModel
+
+# Arbitrary points in working coordinates, at which identities are tested.
+_PROBES = np.array([[0.31, 0.53, -0.22, 0.17], [0.74, 0.12, 0.41, -0.36]])
+_PROBE_ARGUMENTS = {"quantile": 0.3, "renyi": 0.6}
+
+
+def model_source(distribution: Distribution) -> str:
+    symbolic = SymbolicModel(distribution)
+    definition = {key: dict(distribution)[key] for key in ("parameters", "bounds", "support")}
+    source = (
+        printing.HEADER
+        + printing.differentiable("log_pdf", symbolic.log_pdf, symbolic.working, 3, "x")
+        + printing.differentiable("log_sf", symbolic.log_sf, symbolic.working, 3, "x")
+        + f"inf = 1e999\ndefinition = {definition!r}\nfree = {_free_coordinates(symbolic)!r}\n"
+    )
+    with np.errstate(all="ignore"):
+        _check_closed_forms(symbolic, Model.from_source(source))
+    return source
+
+
+def quantities_source(distribution: Distribution, quantities: Sequence[Quantity]) -> str:
+    symbolic = SymbolicModel(distribution)
+    expressions = [symbolic.quantity(quantity["formula"]) for quantity in quantities]
+    names = [f"quantity{index}" for index in range(len(quantities))]
+    source = printing.HEADER + "".join(
+        printing.differentiable(name, expression, symbolic.working, 2, "integrate")
+        for name, expression in zip(names, expressions, strict=True)
+    )
+    identified = [_is_identified(symbolic, expression) for expression in expressions]
+    return source + (
+        f"inf = 1e999\nfunctions = [{', '.join(names)}]\n"
+        f"definitions = {list(quantities)!r}\nidentified = {identified!r}\n"
+    )
+
+
+def _probe(symbolic: SymbolicModel, expression: sp.Expr, order: int) -> Floats:
+    """The value or gradient at each probe. What depends on the distribution alone is held still."""
+    source = printing.differentiable("probe", expression, symbolic.working, order, "integrate")
+    points = _PROBES[:, : len(symbolic.working)]
+    return execute(printing.HEADER + source)["probe"].jet(order, points, lambda *_: 0.7)[order]
+
+
+def _identified_gradients(symbolic: SymbolicModel) -> Floats:
+    """[probe, identified function, coordinate]"""
+    trees = symbolic.distribution["identified"].values()
+    return np.stack([_probe(symbolic, symbolic.quantity(tree), 1) for tree in trees], axis=1)
+
+
+def _rank(gradients: Floats) -> int:
+    return int(np.linalg.matrix_rank(gradients, rtol=1e-7).max())
+
+
+def _is_identified(symbolic: SymbolicModel, expression: sp.Expr) -> bool:
+    """Whether the expression is constant along the declared ridge."""
+    if not symbolic.distribution["identified"]:
+        return True
+    declared = _identified_gradients(symbolic)
+    gradient = np.nan_to_num(_probe(symbolic, expression, 1))
+    return _rank(np.concatenate([declared, gradient[:, None]], axis=1)) == _rank(declared)
+
+
+def _free_coordinates(symbolic: SymbolicModel) -> list[int]:
+    """Coordinates that reach every identified value while the others stay at zero."""
+    everything = list(range(len(symbolic.working)))
+    if not symbolic.distribution["identified"]:
+        return everything
+    for time in to_natural(np.array([-0.9, -0.2, 0.3, 0.8]), symbolic.distribution["support"]):
+        if not _is_identified(symbolic, symbolic.log_sf.xreplace({symbolic.x: sp.Float(time)})):
+            raise InputError(
+                "distribution.identified: the distribution depends on more than these functions. "
+                "Add the missing one."
+            )
+    declared = _identified_gradients(symbolic)
+    rank = _rank(declared)
+    subsets = map(list, combinations(everything, rank))
+    return next(subset for subset in subsets if _rank(declared[..., subset]) == rank)
+
+
+def _check_closed_forms(symbolic: SymbolicModel, model: Model) -> None:
+    for name in symbolic.distribution["closed_forms"]:
+        argument = _PROBE_ARGUMENTS.get(name, 0.0)
+        stated = _probe(symbolic, symbolic.quantity([name, argument]), 0)
+        numerical = integrate(model, name, _PROBES[:, : model.dimension], argument)
+        for closed, exact in zip(stated, numerical, strict=True):
+            if np.isfinite(exact) and not np.isclose(closed, exact, rtol=1e-4, atol=1e-6):
+                raise InputError(
+                    f"distribution.{name}: the closed form gives {closed:.6g} where the "
+                    f"distribution itself gives {exact:.6g}. Correct it, or leave it out."
+                )

@@ -1,0 +1,117 @@
+"""A distribution in SymPy: its log density and log survival in working coordinates."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from lifetest.errors import InputError
+from lifetest.models import primitives as fn
+from lifetest.models.definition import PROPERTIES, Distribution
+from lifetest.models.formula import Tree
+from lifetest.models.stable import log_of, merge_exponentials, value_of
+
+_CONSTANTS = {"pi": sp.pi, "e": sp.E, "euler_gamma": sp.EulerGamma}
+_LARGEST_EXACT = 1000
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    # SymPy would work out the coefficient's power exactly, however many digits that takes.
+    coefficient = abs(base.as_coeff_Mul()[0])
+    if exponent.is_Number and coefficient and abs(exponent * math.log(coefficient)) > 700:
+        raise InputError("a power in this formula is too large. Keep numbers below 1e308.")
+    return base**exponent
+
+
+_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    "+": lambda a, b: a + b,
+    "-": lambda a, b: a - b,
+    "*": lambda a, b: a * b,
+    "/": lambda a, b: a / b,
+    "^": _power,
+    "digamma": lambda u: sp.polygamma(0, u),
+    "gamma_cdf": lambda shape, z: 1 - fn.gamma_sf(shape, z),
+    "normal_cdf": lambda z: 1 - fn.normal_sf(z),
+} | {
+    name: getattr(sp, name)
+    for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "atan", "gamma", "loggamma")
+}
+
+
+class SymbolicModel:
+    """Symbols are numbered, never named by the user, so no user text reaches generated code."""
+
+    def __init__(self, distribution: Distribution) -> None:
+        self.distribution = distribution
+        bounds = distribution["bounds"]
+        self.x = _symbol("x", distribution["support"])
+        self.parameters = [_symbol(f"p{i}", limits) for i, limits in enumerate(bounds)]
+        self.working = [sp.Symbol(f"u{i}", real=True) for i in range(len(bounds))]
+        self.natural = list(map(_to_natural, self.working, bounds))
+        self.names = dict(zip(distribution["parameters"], self.parameters, strict=True))
+        self._survival = self.expression(distribution["survival"], {"x": self.x})
+
+    @cached_property
+    def log_sf(self) -> sp.Expr:
+        return self.in_working(log_of(self._survival))
+
+    @cached_property
+    def log_pdf(self) -> sp.Expr:
+        return self.in_working(log_of(-sp.diff(self._survival, self.x)))
+
+    def log_jacobian(self, index: int) -> sp.Expr:
+        """log |d parameter / d working coordinate|."""
+        u = self.working[index]
+        low, high = self.distribution["bounds"][index]
+        if math.isfinite(low) and math.isfinite(high):
+            return math.log(high - low) - fn.log1pexp(u) - fn.log1pexp(-u)
+        return log_of(sp.diff(self.natural[index], u))
+
+    def in_working(self, expression: sp.Expr) -> sp.Expr:
+        replacements = dict(zip(self.parameters, self.natural, strict=True))
+        return merge_exponentials(expression.xreplace(replacements))
+
+    def quantity(self, tree: Tree) -> sp.Expr:
+        """A formula of the parameters and the distribution's properties."""
+        return self.in_working(value_of(self.expression(tree, {})))
+
+    def expression(self, tree: Tree, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
+        """The formula as written, in the natural parameters."""
+        if isinstance(tree, str):
+            known = {**_CONSTANTS, **self.names, **symbols}
+            return known[tree] if tree in known else self._property(tree, sp.S.Zero)
+        if not isinstance(tree, list):
+            return _number(tree)
+        function, *operands = tree[0], *(self.expression(node, symbols) for node in tree[1:])
+        if function in PROPERTIES:
+            return self._property(function, *operands)
+        return _FUNCTIONS[function](*operands)
+
+    def _property(self, name: str, argument: sp.Expr) -> sp.Expr:
+        if name == "reliability":
+            return sp.exp(self.log_sf.xreplace({self.x: argument}))
+        if name == "hazard":
+            return sp.exp((self.log_pdf - self.log_sf).xreplace({self.x: argument}))
+        if closed_form := self.distribution["closed_forms"].get(name):
+            return self.expression(closed_form, {PROPERTIES[name] or "": argument})
+        return fn.integrated(sp.Symbol(name), argument)
+
+
+def _symbol(name: str, limits: Sequence[float]) -> sp.Symbol:
+    return sp.Symbol(name, positive=True) if limits[0] >= 0 else sp.Symbol(name, real=True)
+
+
+def _number(value: float) -> sp.Expr:
+    exact = value == int(value) and abs(value) <= _LARGEST_EXACT
+    return sp.Integer(int(value)) if exact else sp.Float(value)
+
+
+def _to_natural(u: sp.Symbol, limits: Sequence[float]) -> sp.Expr:
+    """The symbolic twin of `coordinates.to_natural`."""
+    low, high = limits
+    if math.isfinite(low) and math.isfinite(high):
+        return _number(low) + _number(high - low) * fn.logistic(u)
+    if math.isfinite(low):
+        return _number(low) + sp.exp(u)
+    return _number(high) - sp.exp(-u) if math.isfinite(high) else u

@@ -1,0 +1,107 @@
+"""A laid-out table with its labels and numbers, ready for any medium."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from lifetest.reporting.labels import Label, label_of, symbol
+from lifetest.simulation.results import Result
+from lifetest.study.cells import Cell
+from lifetest.study.layout import Labels, Layout
+from lifetest.study.schema import TableEntry
+
+NO_VALUE = "n.d."
+
+
+class Entry(NamedTuple):
+    """One place in the body. An inset's cell carries its quantity as `name`."""
+
+    result: Result
+    text: str
+    name: Label | None
+
+
+class Grid(NamedTuple):
+    """`stubs` heads the row labels. A label is None where it continues the one before it."""
+
+    layout: Layout
+    stubs: list[Label]
+    rows: list[Labels]
+    columns: list[Labels]
+    row_fields: list[str]
+    column_fields: list[str]
+    body: list[list[Entry | None]]
+
+    def part(self, rows: slice, columns: slice) -> "Grid":
+        body = [line[columns] for line in self.body[rows]]
+        return self._replace(rows=self.rows[rows], columns=self.columns[columns], body=body)
+
+    def row_labels(self) -> list[list[Label]]:
+        """Each row's labels, blank where they repeat those of the row above."""
+        return [
+            [
+                Label("") if above[: depth + 1] == row[: depth + 1] else label_of(field, row[depth])
+                for depth, field in enumerate(self.row_fields)
+            ]
+            for above, row in zip([(), *self.rows], self.rows, strict=False)
+        ]
+
+    def starts_block(self, index: int) -> bool:
+        """Whether an outer label changes at this row."""
+        depth = max(1, len(self.row_fields) - 2)
+        return (
+            len(self.row_fields) > 1
+            and index > 0
+            and self.rows[index][:depth] != self.rows[index - 1][:depth]
+        )
+
+    def headings(self) -> list[list[tuple[Label, int]]]:
+        """For each line of the header, its labels with the number of columns that each spans."""
+        return [
+            [
+                (heading(field, prefix[-1]), len(list(group)))
+                for prefix, group in groupby(column[: depth + 1] for column in self.columns)
+            ]
+            for depth, field in enumerate(self.column_fields)
+        ]
+
+
+def heading(field: str, level: str) -> Label:
+    """A factor's level cannot stand alone above a column, so it is shown as `T = 0.6`."""
+    if field in Cell._fields or not level:
+        return label_of(field, level)
+    name = symbol(field)
+    is_numeral = level.replace(".", "").lstrip("-").isdecimal()
+    return Label(
+        f"{name.text} = {level}", f"{name.math} = {level}" if name.math and is_numeral else ""
+    )
+
+
+def fill(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
+    def entry(row: Labels, column: Labels) -> Entry | None:
+        if (cell := layout.cells.get((row, column))) is None:
+            return None
+        name = symbol(cell.quantity) if column in layout.insets else None
+        return Entry(results[cell], shown(results[cell].value, cell, layout.entry), name)
+
+    body = [[entry(row, column) for column in layout.columns] for row in layout.rows]
+    row_fields, rows = _without_blanks(layout.entry.rows, layout.rows)
+    column_fields, columns = _without_blanks(layout.entry.columns, layout.columns)
+    stubs = list(map(symbol, row_fields))
+    return Grid(layout, stubs, rows, columns, row_fields, column_fields, body)
+
+
+def _without_blanks(fields: Sequence[str], keys: list[Labels]) -> tuple[list[str], list[Labels]]:
+    used = [index for index in range(len(fields)) if any(key[index] for key in keys)]
+    return [fields[index] for index in used], [tuple(key[i] for i in used) for key in keys]
+
+
+def shown(value: float | None, cell: Cell, entry: TableEntry) -> str:
+    """A number as the table prints it; in exponent form if fixed decimals would hide it."""
+    if value is None:
+        return NO_VALUE
+    if cell.statistic == "coverage" and entry.percent:
+        return f"{100 * value:.1f}"
+    if abs(value) >= 1e6 or 0 < abs(value) < 10.0**-entry.decimals:
+        return f"{value:.1e}"
+    return f"{value:.{entry.decimals}f}"

@@ -1,0 +1,136 @@
+"""Tables in LaTeX. They need the booktabs and adjustbox packages."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from lifetest.reporting.grid import NO_VALUE, Entry, Grid
+from lifetest.reporting.labels import GREEK_LETTERS, Label
+from lifetest.study.layout import Labels
+
+# A larger table is continued in another float, so that shrinking it to fit keeps it legible.
+MAX_ROWS = 48
+MAX_COLUMNS = 12
+
+_ESCAPES = (
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {letter: f"$\\{name}$" for name, letter in GREEK_LETTERS.items()}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    | {"[": "{[}", "]": "{]}", "*": "{*}", "\n": " ", "\t": " "}
+    | {"\N{EN DASH}": "--", "\N{EM DASH}": "---", "\N{MINUS SIGN}": "$-$"}
+)
+
+
+def escape(text: str) -> str:
+    return "".join(_ESCAPES.get(character) or _typeset(character) for character in text)
+
+
+def _typeset(character: str) -> str:
+    """pdfLaTeX stops at a character that its fonts lack, so name such a one instead."""
+    if " " <= character <= "~" or "À" <= character <= "ÿ":
+        return character
+    plain = unicodedata.normalize("NFKD", character)[0]
+    return plain if plain.isascii() and plain.isalnum() else f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def _label(label: Label) -> str:
+    return f"${label.math}$" if label.math else escape(label.text)
+
+
+def table(grid: Grid) -> str:
+    entry = grid.layout.entry
+    parts = [
+        grid.part(rows, columns)
+        for columns in _slices(grid.columns, MAX_COLUMNS)
+        for rows in _slices(grid.rows, MAX_ROWS)
+    ]
+    captions = [escape(entry.caption), *["Continued."] * (len(parts) - 1)]
+    return "\n".join(map(_float, parts, captions))
+
+
+def _slices(keys: Sequence[Labels], limit: int) -> Iterator[slice]:
+    """Nearly equal parts, cut where the outermost label possible changes."""
+    start = 0
+    while (left := len(keys) - start) > limit:
+        ideal = start + left / -(-left // limit)
+
+        def cost(cut: int, ideal: float = ideal) -> tuple[int, float]:
+            same = [a == b for a, b in zip(keys[cut - 1], keys[cut], strict=True)]
+            return [*same, False].index(False), abs(cut - ideal)
+
+        cut = min(range(start + limit // 2, start + limit + 1), key=cost)
+        yield slice(start, cut)
+        start = cut
+    yield slice(start, len(keys))
+
+
+def _float(grid: Grid, caption: str) -> str:
+    number = escape(grid.layout.entry.number)
+    undefined = any(entry and entry.text == NO_VALUE for line in grid.body for entry in line)
+    if undefined:
+        caption += f" ({NO_VALUE}: not defined; results.csv gives the reason.)"
+    lines = [
+        r"\begin{table}[htbp]",
+        rf"\renewcommand{{\thetable}}{{{number}}}",
+        rf"\caption{{{caption}}}",
+        r"\centering\small\smallskip",
+        r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.88\textheight}",
+        rf"\begin{{tabular}}{{{'l' * len(grid.stubs)}{'r' * len(grid.columns)}}}",
+        r"\toprule",
+        *_header(grid),
+        r"\midrule",
+    ]
+    for index, (labels, entries) in enumerate(zip(grid.row_labels(), grid.body, strict=True)):
+        if grid.starts_block(index):
+            lines.append(r"\addlinespace")
+        lines.append(_line([*map(_label, labels), *map(_entry, entries)]))
+    ends = [r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}", r"\end{table}", ""]
+    return "\n".join([*lines, *ends])
+
+
+def _header(grid: Grid) -> Iterator[str]:
+    headings = grid.headings()
+    for depth, spans in enumerate(headings, start=1):
+        is_last = depth == len(headings)
+        stubs = [_label(stub) if is_last else "" for stub in grid.stubs]
+        cells = [rf"\multicolumn{{{span}}}{{c}}{{{_label(label)}}}" for label, span in spans]
+        yield _line([*stubs, *cells])
+        if not is_last:
+            edges = [len(stubs)]
+            for _, span in spans:
+                edges.append(edges[-1] + span)
+            yield "".join(
+                rf"\cmidrule(lr){{{left + 1}-{right}}}"
+                for (left, right), (label, _) in zip(pairwise(edges), spans, strict=True)
+                if label.text
+            )
+
+
+def _entry(entry: Entry | None) -> str:
+    if entry is None:
+        return ""
+    mantissa, _, exponent = entry.text.partition("e")
+    number = rf"{mantissa}\times10^{{{int(exponent)}}}" if exponent else mantissa
+    text = entry.text if entry.text == NO_VALUE else f"${number}$"
+    return rf"{_label(entry.name)}\hfill\quad {text}" if entry.name else text
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def document(title: str, files: Sequence[str]) -> str:
+    """A document that shows the tables in `files`."""
+    lines = [
+        r"\documentclass[a4paper]{article}",
+        r"\usepackage[T1]{fontenc}",
+        r"\usepackage{lmodern,booktabs,adjustbox}",
+        r"\usepackage[margin=18mm]{geometry}",
+        r"\extrafloats{500}",
+        r"\begin{document}",
+        rf"\section*{{{escape(title)}}}",
+        *(rf"\input{{{name}}}" for name in files),
+        r"\end{document}",
+    ]
+    return "\n".join([*lines, ""])

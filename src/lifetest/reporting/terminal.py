@@ -1,0 +1,37 @@
+"""The summary that ends a run."""
+
+import csv
+from collections import Counter
+from pathlib import Path
+
+from lifetest.audit.verdicts import VERDICTS
+from lifetest.study.run import PlannedStudy, Run
+
+
+def summary(run: Run) -> str:
+    return "\n" + "\n".join(map(_study_summary, run.studies.values()))
+
+
+def _study_summary(planned: PlannedStudy) -> str:
+    study, config = planned.study, planned.config
+    sizes = [config.replications or s.replications for s in study.scenarios if s.life_test]
+    lines = [f"{study.id}: {sum(sizes):,} replicates, seed {config.seed}"]
+    if config.replications:
+        lines[0] += f" ({config.replications} a scenario, as set by --config)"
+    current = list(filter(planned.is_current, planned.reports))
+    if "diff" in current and study.published:
+        with Path(planned.output("diff")).open(encoding="utf-8", newline="") as stream:
+            rows = list(csv.DictReader(stream))
+        agreeing = sum(row["agrees"] == "true" for row in rows)
+        verdicts = Counter(row["verdict"] for row in rows)
+        lines += [
+            f"  {agreeing:,} of {len(rows):,} printed numbers ({agreeing / len(rows):.0%}) "
+            "agree with the stated method",
+            "  " + ", ".join(f"{verdicts[name]:,} {name}" for name in VERDICTS if verdicts[name]),
+        ]
+    if current:
+        lines.append(
+            f"  see reports/{study.id}/: "
+            + ", ".join(Path(planned.output(r)).name for r in current)
+        )
+    return "\n".join([*lines, ""])

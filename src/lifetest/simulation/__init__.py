@@ -1,0 +1,1 @@
+"""Random streams, stages and performance measures."""

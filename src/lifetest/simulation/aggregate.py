@@ -1,0 +1,93 @@
+"""Summarise all the stored replicates of one scenario."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.files.store import read_arrays
+from lifetest.inference import methods
+from lifetest.inference.intervals import wald_interval
+from lifetest.inference.status import Estimate, Status
+from lifetest.simulation.performance import Measure, exact, measure, root_mse
+from lifetest.simulation.stages import Inputs, fields_of, read_blocks
+
+# (method, prior, loss, quantity, statistic), and the measure
+Summary = tuple[tuple[str, str, str, str, str], Measure]
+
+
+class Estimator(NamedTuple):
+    """One estimator's stored output. `labels` names the quantities on its second axis."""
+
+    method: str
+    prior: str
+    loss: str
+    labels: Sequence[str]
+    estimate: Estimate
+    influence: Floats | None = None
+
+
+def aggregate(inputs: Inputs) -> Iterator[Summary]:
+    settings, quantities = inputs.job.settings, inputs.quantities
+    true_values = quantities.values(inputs.model.to_working([settings["truth"]]))[:, 0]
+    truth = dict(zip(quantities.labels, true_values, strict=True))
+    for label, value in truth.items():
+        yield ("truth", "", "", label, "estimate"), exact(value)
+    if "mle" not in inputs.job.inputs:
+        return
+    yield from _elicitations(inputs)
+    spreads: dict[tuple[str, str], float | None] = {}
+    for method, prior, loss, labels, estimate, influence in estimators(inputs):
+        is_interval = method in methods.INTERVALS
+        for index, label in enumerate(labels):
+            values, status, slopes = (array[:, index] for array in estimate)
+            own = root_mse(values, status, truth[label])
+            # An interval is judged against the first point estimate of its prior, if there is one.
+            shared = spreads.setdefault((prior, label), own)
+            for statistic in methods.INTERVAL_MEASURES if is_interval else methods.POINT_MEASURES:
+                result = measure(statistic, values, status, truth[label], slopes, influence)
+                result["spread"] = shared if is_interval else own
+                yield (method, prior, loss, label, statistic), result
+
+
+def estimators(inputs: Inputs) -> Iterator[Estimator]:
+    """Every estimator of the scenario; each stage's points come before its intervals."""
+    job, labels = inputs.job, inputs.quantities.labels
+    point = fields_of(inputs.mle_arrays, "estimate", Estimate)
+    yield Estimator("mle", "", "", labels, point)
+    for method in filter(methods.WALD.__contains__, job.settings["methods"]):
+        interval = wald_interval(method, point, inputs.mle_arrays["se"], job.settings["level"])
+        yield Estimator(method, "", "", labels, interval)
+    labels = inputs.quantities.of_parameters().labels
+    for name in job.inputs:
+        stage, _, prior = name.partition("/")
+        if stage in methods.BAYES:
+            arrays, influence = (
+                read_blocks(job.paths(name)),
+                _elicited(inputs, prior).get("influence"),
+            )
+            intervals = {kind: method for method, kind in methods.BAYES[stage].items()}
+            for stored in dict.fromkeys(key.rpartition("/")[0] for key in arrays):
+                method, loss = (intervals[stored], "") if stored in intervals else (stage, stored)
+                estimate = fields_of(arrays, stored, Estimate)
+                yield Estimator(method, prior, loss, labels, estimate, influence)
+
+
+def _elicited(inputs: Inputs, prior: str) -> dict[str, Any]:
+    paths = inputs.job.paths(f"elicit/{prior}")
+    return read_arrays(paths[0]) if paths else {}
+
+
+def _elicitations(inputs: Inputs) -> Iterator[Summary]:
+    names = methods.hyperparameter_names(inputs.model.dimension)
+    for stage, _, prior in (name.partition("/") for name in inputs.job.inputs):
+        if stage == "elicit":
+            arrays = _elicited(inputs, prior)
+            fitted = inputs.mle.status == Status.OK
+            for name, value, influence in zip(
+                names, arrays["hyperparameters"].ravel(), arrays["influence"].T, strict=True
+            ):
+                result = measure("mean", influence[:, None] * np.mean(fitted), inputs.mle.status, 0)
+                result["value"] = float(value)
+                yield ("elicitation", prior, "", name, "estimate"), result

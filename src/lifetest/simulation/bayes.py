@@ -1,0 +1,40 @@
+"""What the three Bayes stages share."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from lifetest.files.store import read_arrays, read_checked
+from lifetest.inference.losses import Loss
+from lifetest.inference.mle import plug_in
+from lifetest.inference.newton import Maximum
+from lifetest.inference.posterior import Posterior
+from lifetest.inference.status import Estimate
+from lifetest.inference.summaries import Cloud, summarise
+from lifetest.models.quantities import Quantities
+from lifetest.simulation.stages import Inputs
+
+
+class BayesInputs(Inputs):
+    @cached_property
+    def posterior(self) -> Posterior:
+        elicited = "elicit" in self.job.inputs
+        origin = read_arrays(self.job.path("elicit")) if elicited else self.job.settings
+        source = read_checked(self.job.path("prior"))
+        return Posterior.from_source(self.model, source, origin["hyperparameters"], elicited)
+
+    @cached_property
+    def estimands(self) -> Quantities:
+        return self.quantities.of_parameters()
+
+    @cached_property
+    def mode(self) -> Maximum:
+        return self.posterior.mode(self.samples, self.mle)
+
+    @property
+    def losses(self) -> list[Loss]:
+        return [Loss(*fields) for fields in self.job.settings["losses"]]
+
+    def summarise(self, clouds: Iterable[tuple[int, Cloud]]) -> dict[str, Estimate]:
+        settings, (mle, _) = self.job.settings, plug_in(self.estimands, self.mle)
+        status, intervals, level = self.mode.status, settings["intervals"], settings["level"]
+        return summarise(clouds, self.posterior, status, mle, self.losses, intervals, level)

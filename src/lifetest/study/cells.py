@@ -1,0 +1,130 @@
+"""A cell's identity, and the one selector syntax that picks cells."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BeforeValidator
+
+from lifetest.errors import InputError, unknown
+from lifetest.models.formula import number_label
+
+_NUMERAL = re.compile(r"(?<![\w.])[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?(?![\w.])")
+
+
+class Cell(NamedTuple):
+    """The first six fields identify a value. `section` and `table` only help to select it."""
+
+    scenario: str
+    method: str
+    prior: str
+    loss: str
+    quantity: str
+    statistic: str
+    section: str = ""
+    table: str = ""
+
+    def get(self, name: str) -> str:
+        """A field or a factor; empty if the cell has no such thing."""
+        return getattr(self, name) if name in _FIELDS else factors_of(self.scenario).get(name, "")
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        """Equal for labels that differ only in spacing, trailing zeros or the order of factors."""
+        return (_scenario_key(self.scenario), *map(canonical, self[1:6]))
+
+
+_FIELDS = frozenset(Cell._fields)
+KEY_COLUMNS = Cell._fields[:6]
+
+
+@cache
+def canonical(label: str) -> str:
+    tight = re.sub(r"\s*([(),;=])\s*", r"\1", label.strip())
+    return _NUMERAL.sub(lambda numeral: number_label(float(numeral.group())), tight)
+
+
+@cache
+def factors_of(scenario: str) -> dict[str, str]:
+    pairs = (pair.partition("=") for pair in canonical(scenario).split(";") if pair)
+    return {name: level for name, _, level in pairs}
+
+
+@cache
+def _scenario_key(scenario: str) -> frozenset[tuple[str, str]]:
+    return frozenset(factors_of(scenario).items())
+
+
+def _normalise(selector: Any) -> Any:
+    """Bring every accepted spelling to a list of {name: [label, ...]}."""
+    terms = selector if isinstance(selector, list) else [selector]
+    if not all(isinstance(term, dict) for term in terms):
+        raise ValueError("write a mapping such as {method: mle, n: [30, 60]}, or a list of them.")
+    return [
+        {
+            str(name): [
+                canonical("" if label is None else str(label))
+                for label in (labels if isinstance(labels, list) else [labels])
+            ]
+            for name, labels in term.items()
+        }
+        for term in terms
+    ]
+
+
+# A cell is selected if it meets every condition of at least one term. In a label, * stands for any
+# text; a name that starts with "not " excludes its labels.
+Terms = list[dict[str, list[str]]]
+Selector = Annotated[Terms, BeforeValidator(_normalise)]
+
+
+def select(selector: Terms, cells: Iterable[Cell]) -> list[Cell]:
+    """The selected cells, in the order of the selector's terms."""
+    candidates = list(cells)
+    chosen: dict[Cell, None] = {}
+    for term in selector:
+        kept = candidates
+        for name, labels in term.items():
+            field, wanted = name.removeprefix("not "), not name.startswith("not ")
+            levels = [canonical(cell.get(field)) for cell in kept]
+            allowed = {level for level in set(levels) if _is_among(level, labels) == wanted}
+            kept = [cell for cell, level in zip(kept, levels, strict=True) if level in allowed]
+        chosen |= dict.fromkeys(kept)
+    return list(chosen)
+
+
+def _is_among(level: str, labels: Sequence[str]) -> bool:
+    return any(_fits(level, label) for label in labels)
+
+
+def _fits(level: str, label: str) -> bool:
+    start, star, end = label.partition("*")
+    return level == label or bool(
+        star and level and level.startswith(start) and level.endswith(end)
+    )
+
+
+def select_checked(selector: Terms, cells: Sequence[Cell]) -> list[Cell]:
+    """As `select`, but refuse a name or label that no cell has, since it must be a slip."""
+    for term in selector:
+        for name, labels in term.items():
+            levels = levels_of(name.removeprefix("not "), cells)
+            for label in labels:
+                if label and not any(_fits(level, label) for level in levels):
+                    raise unknown(name, label, filter(None, levels))
+    if not (chosen := select(selector, cells)):
+        raise InputError("this selects no cell. Loosen it.")
+    return chosen
+
+
+def levels_of(name: str, cells: Sequence[Cell]) -> list[str]:
+    """The labels that a field or factor takes, in order of first appearance."""
+    if name in _FIELDS:
+        index = Cell._fields.index(name)
+        return list(map(canonical, dict.fromkeys([cell[index] for cell in cells])))
+    factors: list[Mapping[str, str]] = list(map(factors_of, dict.fromkeys([c[0] for c in cells])))
+    if not any(name in scenario for scenario in factors):
+        names = dict.fromkeys(key for scenario in factors for key in scenario)
+        raise unknown("column or factor", name, [*Cell._fields, *names])
+    return list(dict.fromkeys(scenario.get(name, "") for scenario in factors))

@@ -1,0 +1,90 @@
+"""Read YAML into a validated model, with refusals that name the key."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from lifetest.errors import InputError, shorten, unknown
+from lifetest.files.text import MEGABYTE, read_text
+
+MAX_NODES = 200_000
+
+
+class Strict(BaseModel):
+    """A mapping that refuses unknown keys. A field's docstring is its description in the schema."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, use_attribute_docstrings=True
+    )
+
+
+Document = TypeVar("Document", bound=Strict)
+
+
+def read_yaml(path: Path) -> Any:
+    text = read_text(path, MEGABYTE)
+    try:
+        content = YAML(typ="safe", pure=True).load(text)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        problem = shorten(str(error.problem).split(" with value")[0], 100)
+        raise InputError(
+            f"line {mark.line + 1}: {problem}. Check the indentation (spaces only), brackets "
+            "and quotes there."
+        ) from None
+    except (YAMLError, RecursionError, ValueError, TypeError):
+        raise InputError("this is not readable YAML. Check its brackets and characters.") from None
+    _check_size(content)
+    return content
+
+
+def _check_size(content: Any) -> None:
+    """Aliases can make a small file expand without end."""
+    pending = [content]
+    for _ in range(MAX_NODES):
+        if not pending:
+            return
+        node = pending.pop()
+        if isinstance(node, dict | list):
+            pending.extend(node.values() if isinstance(node, dict) else node)
+    raise InputError(f"it expands to over {MAX_NODES} values. Use fewer aliases.")
+
+
+def validate(model: type[Document], content: Any) -> Document:
+    try:
+        return model.model_validate(content)
+    except ValidationError as failure:
+        errors = failure.errors()
+    # A misspelt key also shows up as a missing one, which is the less helpful message.
+    error = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
+    place = error["loc"]
+    if error["type"] == "extra_forbidden":
+        problem = str(unknown("key", place[-1], _keys_at(model, place[:-1])))
+        place = place[:-1]
+    elif error["type"] == "value_error":
+        problem = str(error["ctx"]["error"])
+    elif error["type"] == "missing":
+        problem = "this key is missing. Add it."
+    else:
+        wanted = "a mapping of keys to values" if error["type"] in _MAPPINGS else ""
+        wanted = f"should be {wanted}" if wanted else error["msg"].removeprefix("Input ")
+        problem = f"{wanted}, but is {shorten(repr(error['input']))}. Correct it."
+    path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)
+    raise InputError(f"{path[1:]}: {problem}" if path else problem)
+
+
+_MAPPINGS = ("model_type", "dict_type")
+
+
+def _keys_at(model: Any, place: tuple[int | str, ...]) -> list[str]:
+    """The keys that the mapping at `place` may hold."""
+    for part in place:
+        if part in model.model_fields:
+            pending = [model.model_fields[part].annotation]
+            while pending and not hasattr(pending[0], "model_fields"):
+                pending += getattr(pending.pop(0), "__args__", ())
+            model = pending[0] if pending else model
+    return [field.alias or name for name, field in model.model_fields.items()]

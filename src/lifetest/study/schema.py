@@ -1,0 +1,157 @@
+"""The format of study.yaml. `docs/study-format.md` describes it for users."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from lifetest.errors import unknown
+from lifetest.inference.methods import METHODS
+from lifetest.models.catalog import CATALOG
+from lifetest.study.cells import Selector
+from lifetest.study.documents import Strict
+
+MAX_REPLICATIONS = 10_000_000
+MAX_DRAWS = 2_000_000
+MAX_SCENARIOS = 10_000
+
+# A number, or a formula of the scenario's factors and constants.
+Formula = str
+
+
+class DistributionEntry(Strict):
+    parameters: list[str] = []
+    """Names of up to four parameters."""
+    cdf: Formula | None = None
+    """The distribution function of x."""
+    survival: Formula | None = None
+    """The survival function of x, in place of `cdf`."""
+    bounds: dict[str, tuple[float, float]] = {}
+    """[lower, upper] for each parameter that is not simply positive."""
+    support: tuple[float, float] = (0, float("inf"))
+    """The range of x."""
+    identified: dict[str, Formula] = {}
+    """For a model that is not identifiable: the functions of its parameters that are."""
+    quantile: Formula | None = None
+    """An optional closed form, of p."""
+    shannon: Formula | None = None
+    """An optional closed form of the Shannon entropy."""
+    renyi: Formula | None = None
+    """An optional closed form of the Renyi entropy, of rho."""
+    mean: Formula | None = None
+    """An optional closed form of the mean."""
+    cv: Formula | None = None
+    """An optional closed form of the coefficient of variation."""
+    by: str | None = None
+    """In place of all other keys: a factor whose levels name built-in distributions."""
+
+
+def built_in(name: Any) -> Any:
+    if isinstance(name, str) and name not in CATALOG:
+        raise unknown("distribution", name, CATALOG)
+    return CATALOG[name] if isinstance(name, str) else name
+
+
+def _known_method(name: str) -> str:
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    return name
+
+
+def _under(key: str) -> BeforeValidator:
+    """Accept bare text as the mapping {key: text}."""
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+class ChainEntry(Strict):
+    draws: Formula = "11000"
+    """The length of each chain, burn-in included."""
+    burn_in: Formula = "1000"
+    """The number of first draws to discard."""
+    update: Literal["joint", "one_at_a_time"] = "joint"
+    """Whether a proposal moves all parameters, or each in turn."""
+
+
+class Settings(Strict):
+    """What a study sets for all its scenarios, and a section or a scenario's `with` overrides."""
+
+    distribution: Annotated[DistributionEntry | None, BeforeValidator(built_in)] = None
+    """A built-in distribution's name, or your own."""
+    truth: dict[str, Formula] = {}
+    """The true value of each parameter that is not a factor."""
+    constants: dict[str, Formula] = {}
+    """Numbers that formulas may use and that labels leave out."""
+    censoring: Annotated[dict[str, Formula], _under("kind")] = {"kind": "complete"}
+    """A scheme's name, or a mapping of `kind` and the settings to change."""
+    removals: Any = None
+    """Failure number: withdrawals; or a list; or `binomial`; or one of these for each `scheme`."""
+    quantities: list[Annotated[dict[str, Formula], _under("")]] = []
+    """What to estimate; all the parameters if left out. `name: formula` defines your own."""
+    methods: list[Annotated[str, AfterValidator(_known_method)]] = ["mle", "wald"]
+    """Estimators and intervals."""
+    priors: dict[str, Annotated[dict[str, Formula], _under("*")]] = {}
+    """By label: a prior for each parameter, one prior for all, or `elicited`."""
+    losses: list[str] = ["squared"]
+    """Losses of the Bayes point estimates."""
+    chain: ChainEntry = ChainEntry()
+    """The Metropolis-Hastings chain."""
+    level: Formula = "0.95"
+    """The level of every interval."""
+    replications: Formula = "1000"
+    """Replicates in each scenario. For a paper, the number that it used."""
+
+
+class Section(Settings):
+    name: str = "simulation"
+    """The section's name, which selectors may use."""
+    scenarios: list[dict[str, Any]] = [{}]
+    """Entries of factors. Lists are crossed; the mappings in a list vary together."""
+
+
+class Inset(Strict):
+    title: str
+    """The column's heading."""
+    quantities: list[str]
+    """Quantities that run down this column, beside the other rows of their scenario."""
+
+
+class TableEntry(Strict):
+    number: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,30}$")]
+    """The table's number, such as 2 or A1. It names the files."""
+    caption: str = ""
+    """What the table shows."""
+    select: Selector = [{}]
+    """The cells to show."""
+    rows: list[str]
+    """Factors and result columns that label the rows, outermost first."""
+    columns: list[str]
+    """Those that label the columns."""
+    insets: list[Inset] = []
+    """Columns that hold quantities of their own."""
+    decimals: Annotated[int, Field(ge=0, le=12)] = 4
+    """Digits after the point."""
+    percent: bool = False
+    """Whether to show coverage as a percentage."""
+
+
+class Caveat(Strict):
+    select: Selector
+    """The cells concerned."""
+    reason: str
+    """Why, in a sentence."""
+
+
+class StudyFile(Section):
+    format: Literal[1] = 1
+    """The version of this format."""
+    title: str = ""
+    """The study's title."""
+    citation: str = ""
+    """The paper that it replicates."""
+    sections: list[Section] = []
+    """Parts that override the keys above. Without them the file is one section."""
+    tables: list[TableEntry] = []
+    """The tables to write. Without them each section gets default ones."""
+    infinite: list[Caveat] = []
+    """Cells whose target is formally infinite or does not exist."""
+    choices: list[str] = []
+    """What was chosen where the paper is silent, and why."""

@@ -1,0 +1,115 @@
+"""Load a study folder, refusing any mistake before work starts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from lifetest.errors import InputError, located
+from lifetest.study.cells import Cell, select_checked
+from lifetest.study.documents import read_yaml, validate
+from lifetest.study.factors import expand, scenario_label
+from lifetest.study.layout import Layout, default_tables, lay_out
+from lifetest.study.published import Published, read_published
+from lifetest.study.scenarios import Scenario, resolve
+from lifetest.study.schema import MAX_SCENARIOS, Section, Settings, StudyFile
+
+STUDY_FILE = "study.yaml"
+PUBLISHED_FILE = "published.csv"
+
+
+@dataclass(frozen=True)
+class Study:
+    folder: Path
+    file: StudyFile
+    scenarios: list[Scenario]
+
+    @property
+    def id(self) -> str:
+        return self.folder.name
+
+    @property
+    def title(self) -> str:
+        return self.file.title or self.id
+
+    @property
+    def has_published(self) -> bool:
+        return (self.folder / PUBLISHED_FILE).exists()
+
+    @cached_property
+    def published(self) -> list[Published]:
+        return read_published(self.folder / PUBLISHED_FILE) if self.has_published else []
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [cell for scenario in self.scenarios for cell in scenario.cells()]
+
+    @cached_property
+    def tables(self) -> list[Layout]:
+        layouts: dict[str, Layout] = {}
+        for entry in self.file.tables or default_tables(self.cells):
+            with located(f"{self.folder / STUDY_FILE}: table {entry.number}"):
+                if entry.number.lower() in layouts:
+                    raise InputError("two tables have this number. Renumber one.")
+                layouts[entry.number.lower()] = lay_out(entry, self.cells)
+        return list(layouts.values())
+
+    @cached_property
+    def infinite(self) -> dict[Cell, str]:
+        """The reason for each cell whose target is formally infinite."""
+        reasons: dict[Cell, str] = {}
+        for number, caveat in enumerate(self.file.infinite, start=1):
+            with located(f"{self.folder / STUDY_FILE}: infinite[{number}].select"):
+                chosen = select_checked(caveat.select, self.cells)
+            reasons = dict.fromkeys(chosen, caveat.reason) | reasons
+        return reasons
+
+    def check(self) -> None:
+        """Read the parts that load lazily, so that their mistakes are refused too."""
+        _ = self.tables, self.infinite, self.published
+
+
+def load_study(folder: Path) -> Study:
+    path = folder / STUDY_FILE
+    with located(path):
+        file = validate(StudyFile, read_yaml(path))
+        if file.sections and "scenarios" in file.model_fields_set:
+            raise InputError("scenarios: with `sections`, they belong in a section. Move them.")
+        scenarios: list[Scenario] = []
+        reported = set()
+        for section in file.sections or [file]:
+            for place, scenario in _scenarios(file, section):
+                scenarios.append(scenario)
+                keys = {Cell(scenario.label, m, "", "", "", "").key for m in scenario.methods}
+                if keys & reported:
+                    raise InputError(f"{place}: it is listed twice. Add a factor, or keep one.")
+                if len(scenarios) > MAX_SCENARIOS:
+                    raise InputError(f"there are over {MAX_SCENARIOS} scenarios. Split the study.")
+                reported |= keys
+        if not scenarios:
+            raise InputError("scenarios: the list is empty. Add one, such as {n: 30}.")
+    return Study(folder, file, scenarios)
+
+
+def _scenarios(file: StudyFile, section: Section) -> Iterator[tuple[str, Scenario]]:
+    prefix = f"section {section.name}: " if file.sections else ""
+    for number, entry in enumerate(section.scenarios, start=1):
+        with located(f"{prefix}scenarios[{number}]"):
+            combinations = list(expand(entry))
+        for factors, constants, overrides in combinations:
+            place = f"{prefix}scenario {scenario_label(factors) or number}"
+            with located(place):
+                own = [validate(Settings, overrides), validate(Settings, {"constants": constants})]
+                scenario = resolve(section.name, factors, layered(file, section, *own))
+            yield place, scenario
+
+
+def layered(*layers: Settings) -> Settings:
+    """Each key comes from the last layer that sets it. Constants add up."""
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        given = layer.model_fields_set & Settings.model_fields.keys()
+        merged |= {key: getattr(layer, key) for key in given}
+    merged["constants"] = {k: v for layer in layers for k, v in layer.constants.items()}
+    return Settings.model_construct(**merged)

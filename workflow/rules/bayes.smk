@@ -1,0 +1,62 @@
+rule elicit:
+    """A prior matched to all the MLEs of a scenario."""
+    input:
+        job_inputs,
+    output:
+        "results/elicit/{key}/elicit.npz",
+    log:
+        "results/elicit/{key}/elicit.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/elicit.py {params.job:q} > {log:q} 2>&1"
+
+
+rule lindley:
+    """Lindley's approximation for a block of replicates."""
+    input:
+        job_inputs,
+    output:
+        "results/lindley/{key}/{block}.npz",
+    log:
+        "results/lindley/{key}/{block}.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/lindley.py {params.job:q} > {log:q} 2>&1"
+
+
+rule mcmc:
+    """A chain for each replicate of a block."""
+    input:
+        job_inputs,
+    output:
+        "results/mcmc/{key}/{block}.npz",
+    log:
+        "results/mcmc/{key}/{block}.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/mcmc.py {params.job:q} > {log:q} 2>&1"
+
+
+rule quadrature:
+    """The exact posterior of each replicate of a block."""
+    input:
+        job_inputs,
+    output:
+        "results/quadrature/{key}/{block}.npz",
+    log:
+        "results/quadrature/{key}/{block}.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/quadrature.py {params.job:q} > {log:q} 2>&1"

@@ -1,0 +1,57 @@
+# SymPy runs only here, so that the many simulation jobs need not import it.
+
+
+rule model:
+    """The density, the survival function and their derivatives."""
+    output:
+        "results/model/{key}/model.py",
+    log:
+        "results/model/{key}/model.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/model.py {params.job:q} > {log:q} 2>&1"
+
+
+rule quantities:
+    """The quantities and their derivatives."""
+    output:
+        "results/quantities/{key}/quantities.py",
+    log:
+        "results/quantities/{key}/quantities.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/quantities.py {params.job:q} > {log:q} 2>&1"
+
+
+rule prior:
+    """A log prior and its derivatives."""
+    output:
+        "results/prior/{key}/prior.py",
+    log:
+        "results/prior/{key}/prior.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/prior.py {params.job:q} > {log:q} 2>&1"
+
+
+rule kernel:
+    """The compiled sampler."""
+    output:
+        "results/kernel/{key}/kernel.py",
+    log:
+        "results/kernel/{key}/kernel.log",
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        job=job_json,
+    shell:
+        "{PYTHON:q} -P {SCRIPTS:q}/kernel.py {params.job:q} > {log:q} 2>&1"
