@@ -26,6 +26,13 @@ class Events(NamedTuple):
         filler = times[counts > 0][:1]
         return cls(np.where(counts > 0, times, filler) if filler.size else times, counts)
 
+    def one_by_one(self) -> "Events":
+        """The same events with a column for each unit, so that every count is 0 or 1."""
+        used = np.arange(self.units.max(initial=0)) < self.units[:, None]
+        times = np.zeros(used.shape)
+        times[used] = np.repeat(self.times.ravel(), self.counts.ravel().astype(int))
+        return Events.packed(times, used.astype(float))
+
     def take(self, rows: Any) -> "Events":
         return Events(self.times[rows], self.counts[rows])
 

@@ -1,6 +1,7 @@
 """One unit of work, as the workflow hands it to a script."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -59,3 +60,6 @@ def run(work: Callable[[Job], None]) -> None:
     except OSError as error:
         sys.exit(f"Error: {error}. Mend that and run the same command again.")
     print(f"CPU seconds: {started:.2f} to start, {time.process_time() - started:.2f} of work")
+    # Tearing down Numba or SciPy takes longer than many a job, and every file is already closed.
+    sys.stdout.flush()
+    os._exit(0)

@@ -62,7 +62,7 @@ def run_chains(
             streams[row].standard_exponential(out=thresholds[lane])
         draws, accepted = np.empty_like(normals), np.zeros(len(rows))
         kernel.sample(
-            _in_lanes(samples.failures.take(rows), kernel.failures_terms),
+            _in_lanes(samples.failures.take(rows).one_by_one(), kernel.failures_terms),
             _in_lanes(samples.withdrawals.take(rows), kernel.withdrawals_terms),
             posterior.hyperparameters,
             starts[rows],

@@ -138,6 +138,14 @@ def log1mexp(u: float) -> float:
 
 
 @inlined
+def split(x: float) -> tuple[float, float]:
+    """A mantissa in [1, 2) and the log of the rest. NaN unless x is a positive normal number."""
+    exponent = _from_bits((_bits(x) >> 52) & 0x7FF | _ROUNDER_BITS) - (_ROUNDER + 1023)
+    mantissa = _from_bits(_bits(x) & 0xFFFFFFFFFFFFF | _ONE_BITS)
+    return mantissa, exponent * _LOG2 if (x >= _SMALLEST_NORMAL) & (x < math.inf) else math.nan
+
+
+@inlined
 def log1pexp(u: float) -> float:
     small = exp(-abs(u))
     total = 1 + small

@@ -11,10 +11,12 @@ sin, cos, tan, asin, atan = np.sin, np.cos, np.tan, np.arcsin, np.arctan
 
 
 def log1mexp(u: Floats) -> Floats:
-    """log|1 - exp(-u)|, switching forms at log 2 (Maechler 2012)."""
-    size = np.abs(u)
-    near_zero = np.log(-np.expm1(-size))
-    return np.where(size < np.log(2), near_zero, np.log1p(-np.exp(-size))) + np.maximum(-u, 0)
+    """log|1 - exp(-u)|. The plain form loses digits near zero, so those entries are redone."""
+    u = np.asarray(u, dtype=float)
+    result = np.asarray(np.log1p(-np.exp(-u)))
+    if (redone := u < 1 / 16).any():
+        result[redone] = np.log(-np.expm1(-np.abs(u[redone]))) + np.maximum(-u[redone], 0)
+    return result
 
 
 def reciprocal_expm1(u: Floats) -> Floats:

@@ -25,6 +25,8 @@ class Layout(NamedTuple):
 def lay_out(entry: TableEntry, cells: Sequence[Cell]) -> Layout:
     with located("select"):
         chosen = select_checked(entry.select, cells)
+    with located("show"):
+        chosen = select_checked(entry.show, chosen)
     with located("rows and columns"):
         ranks = {name: _ranks(name, entry, chosen) for name in (*entry.rows, *entry.columns)}
 
@@ -46,7 +48,7 @@ def lay_out(entry: TableEntry, cells: Sequence[Cell]) -> Layout:
 
     placed: dict[tuple[Labels, Labels], Cell] = {}
     insets = set()
-    for term in entry.select:
+    for term in entry.show:
         for cell in sorted(select([term], chosen), key=lambda cell: order(cell, entry.columns)):
             row, column = labels(cell, entry.rows), labels(cell, entry.columns)
             if inset := inset_of.get(cell.quantity):
@@ -64,7 +66,7 @@ def lay_out(entry: TableEntry, cells: Sequence[Cell]) -> Layout:
 
 def _ranks(name: str, entry: TableEntry, cells: Sequence[Cell]) -> dict[str, int]:
     """Labels come in the order that the selector lists them, or else in that of the results."""
-    listed = [label for term in entry.select for label in term.get(name, [])]
+    listed = [label for term in (*entry.select, *entry.show) for label in term.get(name, [])]
     ordered = dict.fromkeys([*listed, *levels_of(name, cells)])
     return defaultdict(int, {label: rank for rank, label in enumerate(ordered)})
 

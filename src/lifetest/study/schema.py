@@ -69,6 +69,8 @@ class ChainEntry(Strict):
     """The number of first draws to discard."""
     update: Literal["joint", "one_at_a_time"] = "joint"
     """Whether a proposal moves all parameters, or each in turn."""
+    stated: bool = True
+    """False if the paper gives no length. Its chain then counts as 1000 effective draws."""
 
 
 class Settings(Strict):
@@ -121,6 +123,8 @@ class TableEntry(Strict):
     """What the table shows."""
     select: Selector = [{}]
     """The cells to show."""
+    show: Selector = [{}]
+    """A further selection, whose terms come in the order of the columns. Tables can share it."""
     rows: list[str]
     """Factors and result columns that label the rows, outermost first."""
     columns: list[str]
