@@ -31,6 +31,16 @@ def plan_run():
         refuse(error)
 
 
+def drop_default_rate_limit():
+    """Under a rate limit Snakemake 9 leaves a timer running for every job that has ended.
+
+    That took a tenth of a full run's CPU, and the default of 100 jobs a second never binds.
+    """
+    limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
 def lock_directory():
     try:
         hold_lock(Path(".snakemake", "run.flock"))
@@ -72,3 +82,4 @@ def report_json(report):
 
 
 RUN = plan_run()
+drop_default_rate_limit()

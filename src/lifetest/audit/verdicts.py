@@ -52,7 +52,7 @@ def _standard_error(result: Result) -> float:
     assert result.value is not None and result.mcse is not None
     if result.cell.statistic != "coverage":
         return result.mcse
-    # A coverage of 0 or 1 has an estimated error of zero; add two hits and two misses (Agresti-Coull).
+    # A coverage of 0 or 1 has a plain error of zero; add two hits and two misses (Agresti-Coull).
     used = result.measure["used"]
     share = (result.value * used + 2) / (used + 4)
     return max(result.mcse, math.sqrt(share * (1 - share) / (used + 4)))

@@ -1,10 +1,10 @@
 """The cache's files: written atomically, and checked on every read."""
 
 import hashlib
+import io
 import json
 import os
 import uuid
-import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,8 +13,6 @@ from typing import Any
 import numpy as np
 
 from lifetest.errors import InputError
-
-CHECKSUM_PREFIX = "# sha256 "
 
 
 @contextmanager
@@ -32,18 +30,17 @@ def atomic(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with atomic(path) as temporary:
-        temporary.write_bytes(text.encode())
+    _write_bytes(path, text.encode())
 
 
 def write_checked(path: Path, text: str) -> None:
-    write_text(path, f"{_checksum(text.encode())}\n{text}")
+    """Text below a first line that holds its checksum, as a comment."""
+    _write_bytes(path, _checksum(text.encode()) + b"\n" + text.encode())
 
 
 def read_checked(path: Path) -> str:
-    header, _, body = path.read_bytes().partition(b"\n")
-    if header != _checksum(body).encode():
-        raise _damaged(path)
+    checksum, _, body = path.read_bytes().partition(b"\n")
+    _verify(path, body, checksum)
     return body.decode()
 
 
@@ -56,27 +53,33 @@ def read_record(path: Path) -> Any:
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
-    with atomic(path) as temporary, temporary.open("wb") as stream:
-        np.savez(stream, **arrays)
+    """An ordinary .npz file, with a checksum of the whole as its zip comment."""
+    stream = io.BytesIO()
+    np.savez(stream, **arrays)
+    # A zip file ends with the length of its comment, which is zero as NumPy writes it.
+    body = stream.getvalue()[:-2] + _CHECKSUM_LENGTH.to_bytes(2, "little")
+    _write_bytes(path, body + _checksum(body))
 
 
 def read_arrays(path: Path) -> dict[str, Any]:
-    """Read every array of a file. The zip format's own checksums catch damage."""
-    with path.open("rb") as stream:
-        try:
-            with zipfile.ZipFile(stream) as archive:
-                if archive.testzip() is not None:
-                    raise _damaged(path)
-            stream.seek(0)
-            with np.load(stream) as arrays:
-                return dict(arrays)
-        except (zipfile.BadZipFile, ValueError, EOFError, OSError, RuntimeError):
-            raise _damaged(path) from None
+    content = path.read_bytes()
+    _verify(path, content[:-_CHECKSUM_LENGTH], content[-_CHECKSUM_LENGTH:])
+    with np.load(io.BytesIO(content)) as arrays:
+        return dict(arrays)
 
 
-def _checksum(content: bytes) -> str:
-    return CHECKSUM_PREFIX + hashlib.sha256(content).hexdigest()
+def _write_bytes(path: Path, content: bytes) -> None:
+    with atomic(path) as temporary:
+        temporary.write_bytes(content)
 
 
-def _damaged(path: Path) -> InputError:
-    return InputError(f"{path}: this cache file is damaged. Delete it and run again to rebuild it.")
+def _checksum(content: bytes) -> bytes:
+    return f"# sha256 {hashlib.sha256(content).hexdigest()}".encode()
+
+
+_CHECKSUM_LENGTH = len(_checksum(b""))
+
+
+def _verify(path: Path, content: bytes, checksum: bytes) -> None:
+    if checksum != _checksum(content):
+        raise InputError(f"{path}: this cache file is damaged. Delete it and run again.")

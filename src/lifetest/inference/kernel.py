@@ -11,7 +11,20 @@ import numba
 
 from lifetest.files.store import read_checked
 
-_ARRAYS = (3, 3, 2, 2, 4, 3, 3, 3, 1)
+_SIGNATURE = tuple(
+    numba.types.Array(numba.boolean if name == "changed" else numba.float64, dimensions, "C")
+    for name, dimensions in {
+        "failures": 3,
+        "withdrawals": 3,
+        "constants": 2,
+        "hyper": 2,
+        "changed": 2,
+        "start": 2,
+        "factors": 4,
+        "normals": 3,
+        "thresholds": 3,
+    }.items()
+)
 
 
 def load_kernel(path: Path) -> ModuleType:
@@ -29,7 +42,7 @@ def load_kernel(path: Path) -> ModuleType:
         specification.loader.exec_module(module)
     finally:
         numba.config.CACHE_DIR = previous
-    module.sample.compile(tuple(numba.types.Array(numba.float64, n, "C") for n in _ARRAYS))
+    module.sample.compile(_SIGNATURE)
     return module
 
 

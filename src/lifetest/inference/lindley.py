@@ -14,9 +14,8 @@ from lifetest.arrays import Booleans, Floats, apply, ordered_sum, quadratic_form
 from lifetest.censoring.sample import Samples
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.losses import Loss
-from lifetest.inference.newton import Maximum
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Estimate, Status, mark
+from lifetest.inference.status import Estimate, Maximum, Status, mark
 from lifetest.models.quantities import Quantities
 
 

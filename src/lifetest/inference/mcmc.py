@@ -1,18 +1,17 @@
 """Run one Metropolis-Hastings chain for each sample of a block."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from types import ModuleType
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lifetest.arrays import Floats
+from lifetest.arrays import Booleans, Floats, ordered_sum
 from lifetest.censoring.sample import Events, Samples
-from lifetest.inference.newton import Maximum
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Status
+from lifetest.inference.status import Maximum, Status
 
-_LANES = 32
+_LANES = 64
 _MAX_STEPS_IN_MEMORY = 2_000_000
 # The best step for a normal target, in standard deviations (Gelman, Roberts and Gilks 1996).
 _STEP = 2.38
@@ -50,44 +49,64 @@ def run_chains(
     streams: Sequence[np.random.Generator],
 ) -> Iterator[Chain]:
     """A chain for each sample whose posterior has a mode. Its curvature shapes the proposals."""
-    lanes = max(1, min(_LANES, _MAX_STEPS_IN_MEMORY // settings.draws))
+    lanes = min(_LANES, max(1, _MAX_STEPS_IN_MEMORY // settings.draws))
+    lanes -= lanes % 16 if lanes > 16 else 0
     sampled = np.flatnonzero(mode.status == Status.OK)
     for first in range(0, len(sampled), lanes):
         rows = sampled[first : first + lanes]
         factors = _proposal_factors(mode.covariance[rows], settings.update)
-        normals = np.empty((len(rows), settings.draws, posterior.model.dimension))
-        thresholds = np.empty((len(rows), settings.draws, factors.shape[1]))
+        draws = np.empty((len(rows), settings.draws, posterior.model.dimension))
+        thresholds = np.empty((len(rows), settings.draws, len(factors)))
         for lane, row in enumerate(rows):
-            streams[row].standard_normal(out=normals[lane])
+            streams[row].standard_normal(out=draws[lane])
             streams[row].standard_exponential(out=thresholds[lane])
-        draws, accepted = np.empty_like(normals), np.zeros(len(rows))
-        kernel.sample(
-            _in_lanes(samples.failures.take(rows).one_by_one(), kernel.failures_terms),
-            _in_lanes(samples.withdrawals.take(rows), kernel.withdrawals_terms),
+        failures, withdrawals, constants = _in_lanes(kernel, samples.take(rows))
+        accepted = kernel.sample(
+            failures,
+            withdrawals,
+            constants,
             posterior.hyperparameters,
-            starts[rows],
+            _changed_slots(kernel, len(factors), len(failures), len(withdrawals)),
+            np.ascontiguousarray(starts[rows].T),
             factors,
-            normals,
-            thresholds,
             draws,
-            accepted,
+            thresholds,
         )
         yield from map(Chain, rows.tolist(), draws, accepted / thresholds[0].size)
 
 
 def _proposal_factors(covariance: Floats, update: str) -> Floats:
-    """[chain, move, parameter, normal]: the matrix that turns normals into each move's jump."""
+    """[move, parameter, normal, chain]: the matrix that turns normals into each move's jump."""
     chains, dimension, _ = covariance.shape
     if update == "joint":
-        return np.linalg.cholesky(covariance)[:, None] * (_STEP / np.sqrt(dimension))
+        root = np.linalg.cholesky(covariance) * (_STEP / np.sqrt(dimension))
+        return np.ascontiguousarray(np.moveaxis(root, 0, -1)[None])
     conditional_sd = np.diagonal(np.linalg.inv(covariance), axis1=1, axis2=2) ** -0.5
-    factors = np.zeros((chains, dimension, dimension, dimension))
+    factors = np.zeros((dimension, dimension, dimension, chains))
     index = np.arange(dimension)
-    factors[:, index, index, index] = _STEP * conditional_sd
+    factors[index, index, index] = _STEP * conditional_sd.T
     return factors
 
 
-def _in_lanes(events: Events, data_terms: Callable[[Floats], list[Any]]) -> Floats:
-    """[event, slot, chain]: the count, then each term of the data alone."""
-    times, counts = Events.packed(*events)
-    return np.ascontiguousarray(np.stack([counts, *data_terms(times)]).transpose(2, 0, 1))
+def _in_lanes(kernel: ModuleType, samples: Samples) -> tuple[Floats, Floats, Floats]:
+    """The kernel's data: failures and withdrawals as [event, term, chain], then [constant, chain].
+
+    Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
+    """
+    samples = Samples(samples.failures.one_by_one(), Events.packed(*samples.withdrawals))
+    latest = np.max([np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples], axis=0)
+    arrays, constants = [], [np.log(latest)]
+    for kind, (times, counts) in samples._asdict().items():
+        log_ratio = np.log(times / latest[:, None])
+        terms = getattr(kernel, f"{kind}_terms")(times, log_ratio)
+        arrays.append(np.ascontiguousarray(np.stack([counts, *terms]).transpose(2, 0, 1)))
+        for term in getattr(kernel, f"{kind}_constants")(times, log_ratio):
+            constants.append(ordered_sum(np.where(counts > 0, counts * term, 0.0)))
+    return arrays[0], arrays[1], np.array(constants)
+
+
+def _changed_slots(kernel: ModuleType, moves: int, failures: int, withdrawals: int) -> Booleans:
+    """[move, slot]: which of the kernel's partial results each move changes."""
+    sizes = {"": 1, "failures": failures, "withdrawals": withdrawals}
+    slots = [changed for kind, changed in kernel.KEPT for _ in range(sizes[kind])]
+    return np.ascontiguousarray(np.array(slots, dtype=bool).reshape(-1, moves).T)

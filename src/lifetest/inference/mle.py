@@ -7,8 +7,8 @@ import numpy as np
 from lifetest.arrays import Booleans, Floats, Integers, ordered_sum, quadratic_form
 from lifetest.censoring.sample import Samples
 from lifetest.inference.likelihood import log_likelihood
-from lifetest.inference.newton import GRID_SIZES, Maximum, maximise
-from lifetest.inference.status import Estimate, Status, mark
+from lifetest.inference.newton import GRID_SIZES, maximise
+from lifetest.inference.status import Estimate, Maximum, Status, mark
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities

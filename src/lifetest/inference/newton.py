@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum
-from lifetest.inference.status import Status
+from lifetest.inference.status import Maximum, Status
 from lifetest.models.jets import Jet
 
 # objective(rows, points, order) is the jet of function rows[i] at points[i].
@@ -25,15 +24,6 @@ _CONVERGED_GAIN = 1e-13
 _SMALLEST_EIGENVALUE = 1e-10
 # A log-parameter with a larger variance has run off along an asymptote.
 _LARGEST_LOG_VARIANCE = 1e7
-
-
-class Maximum(NamedTuple):
-    """`covariance` is minus the inverse Hessian. All is NaN where `status` is not OK."""
-
-    point: Floats
-    value: Floats
-    covariance: Floats
-    status: Integers
 
 
 def maximise(

@@ -8,8 +8,8 @@ from lifetest.arrays import Floats, Integers
 from lifetest.censoring.sample import Samples
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.mle import is_bounded
-from lifetest.inference.newton import Maximum, maximise
-from lifetest.inference.status import Status
+from lifetest.inference.newton import maximise
+from lifetest.inference.status import Maximum, Status
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.censoring.sample import Events, Samples
-from lifetest.inference.newton import Maximum
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Status
+from lifetest.inference.status import Maximum, Status
 from lifetest.inference.summaries import Cloud
 from lifetest.models.quantities import Quantities
 

@@ -1,4 +1,4 @@
-"""Why an estimate is missing, or needs care."""
+"""What estimators return, and why a value is missing or needs care."""
 
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -70,3 +70,12 @@ class Estimate(NamedTuple):
         status = mark(status, undefined.any(axis=-1), Status.NOT_FINITE)
         values = np.where(usable(status)[..., None], values, np.nan)
         return cls(values, status, np.empty((*values.shape, 0)) if slopes is None else slopes)
+
+
+class Maximum(NamedTuple):
+    """`covariance` is minus the inverse Hessian. All is NaN where `status` is not OK."""
+
+    point: Floats
+    value: Floats
+    covariance: Floats
+    status: Integers

@@ -138,11 +138,32 @@ def log1mexp(u: float) -> float:
 
 
 @inlined
-def split(x: float) -> tuple[float, float]:
-    """A mantissa in [1, 2) and the log of the rest. NaN unless x is a positive normal number."""
-    exponent = _from_bits((_bits(x) >> 52) & 0x7FF | _ROUNDER_BITS) - (_ROUNDER + 1023)
-    mantissa = _from_bits(_bits(x) & 0xFFFFFFFFFFFFF | _ONE_BITS)
-    return mantissa, exponent * _LOG2 if (x >= _SMALLEST_NORMAL) & (x < math.inf) else math.nan
+def counted(count: float, value: float) -> float:
+    """Padding has a count of zero, and adds nothing even if its value is not finite."""
+    return count * value if count > 0 else 0.0
+
+
+@inlined
+def multiply_in(
+    mantissa: float, twos: float, small: float, count: float, u: float
+) -> tuple[float, float, float]:
+    """Multiply mantissa * 2^twos by |1 - exp(-u)| if `count` is 1, and add exp(-u) to `small`."""
+    k, p = _reduce(-_clamp(u, -708.0, 708.0))
+    scale = _two_to(k)
+    product = mantissa * (abs(fma(-p, scale, 1 - scale)) if count > 0 else 1.0)
+    exponent = _from_bits((_bits(product) >> 52) & 0x7FF | _ROUNDER_BITS) - (_ROUNDER + 1023)
+    return (
+        _from_bits(_bits(product) & 0xFFFFFFFFFFFFF | _ONE_BITS),
+        twos + exponent if (product >= _SMALLEST_NORMAL) & (u > -708) else math.nan,
+        small + counted(count, fma(p, scale, scale)),
+    )
+
+
+@inlined
+def log_product(mantissa: float, twos: float, small: float) -> float:
+    """Where every factor rounds to nearly 1, the sum of their distances from 1 is the sharper."""
+    logarithm = fma(twos, _LOG2, _log_normal(mantissa, 0.0))
+    return -small if small < 1e-7 else logarithm
 
 
 @inlined

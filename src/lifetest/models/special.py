@@ -13,10 +13,16 @@ sin, cos, tan, asin, atan = np.sin, np.cos, np.tan, np.arcsin, np.arctan
 def log1mexp(u: Floats) -> Floats:
     """log|1 - exp(-u)|. The plain form loses digits near zero, so those entries are redone."""
     u = np.asarray(u, dtype=float)
+    if (is_small := u < 1 / 16).all():
+        return _log1mexp_near_zero(u)
     result = np.asarray(np.log1p(-np.exp(-u)))
-    if (redone := u < 1 / 16).any():
-        result[redone] = np.log(-np.expm1(-np.abs(u[redone]))) + np.maximum(-u[redone], 0)
+    if (redone := np.flatnonzero(is_small)).size:
+        result.put(redone, _log1mexp_near_zero(u.take(redone)))
     return result
+
+
+def _log1mexp_near_zero(u: Floats) -> Floats:
+    return np.log(-np.expm1(-np.abs(u))) - np.minimum(u, 0)
 
 
 def reciprocal_expm1(u: Floats) -> Floats:

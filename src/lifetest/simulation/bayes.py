@@ -6,9 +6,8 @@ from functools import cached_property
 from lifetest.files.store import read_arrays, read_checked
 from lifetest.inference.losses import Loss
 from lifetest.inference.mle import plug_in
-from lifetest.inference.newton import Maximum
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Estimate
+from lifetest.inference.status import Estimate, Maximum
 from lifetest.inference.summaries import Cloud, summarise
 from lifetest.models.quantities import Quantities
 from lifetest.simulation.stages import Inputs

@@ -10,8 +10,7 @@ import numpy as np
 from lifetest.censoring.sample import Samples
 from lifetest.files.job import Job
 from lifetest.files.store import read_arrays, read_checked, write_arrays
-from lifetest.inference.newton import Maximum
-from lifetest.inference.status import Estimate
+from lifetest.inference.status import Estimate, Maximum
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 

@@ -25,21 +25,23 @@ def file_digest(path: Path) -> str:
 
 @cache
 def source_digest(stage: str) -> str:
-    """Covers a stage's script, every module of ours that it reaches, and their libraries' versions.
+    """Covers the source that a stage runs, and the versions of the libraries that it imports."""
+    sources = reached_sources(stage)
+    imported = {name.partition(".")[0] for path in sources for name in _imports(path)}
+    versions = {name: _version(name) for name in _LIBRARIES if name in imported}
+    return digest(sorted(map(file_digest, sources)), versions)
 
-    Following the imports means that no list has to be kept up to date by hand.
-    """
-    pending, reached, libraries = [ROOT / "scripts" / f"{stage}.py"], set(), set()
+
+def reached_sources(stage: str) -> set[Path]:
+    """A stage's script and every module of ours that it imports, however indirectly."""
+    pending, reached = [ROOT / "scripts" / f"{stage}.py"], set()
     while pending:
         if (path := pending.pop()) not in reached:
             reached.add(path)
-            for name in _imports(path):
-                libraries.add(name.partition(".")[0])
-                module = _SOURCE_ROOT.joinpath(*name.split(".")).with_suffix(".py")
-                if name.startswith("lifetest.") and module.is_file():
-                    pending.append(module)
-    versions = {name: _version(name) for name in _LIBRARIES if name in libraries}
-    return digest(sorted(map(file_digest, reached)), versions)
+            ours = (name.split(".") for name in _imports(path) if name.startswith("lifetest."))
+            modules = (_SOURCE_ROOT.joinpath(*parts).with_suffix(".py") for parts in ours)
+            pending += filter(Path.is_file, modules)
+    return reached
 
 
 _version = cache(version)

@@ -123,5 +123,7 @@ class _ScenarioPlan:
             settings |= {"intervals": kinds, "level": scenario.level}
         if stage == "mcmc":
             settings |= {"chain": scenario.chain, "streams": identity}
-            code["kernel"] = self._code("kernel", families=prior["families"])
+            code["kernel"] = self._code(
+                "kernel", families=prior["families"], update=scenario.chain["update"]
+            )
         return settings, code

@@ -1,0 +1,77 @@
+import ast
+import doctest
+import importlib
+import subprocess
+import sys
+
+import pytest
+
+from lifetest.study.config import BUILT_IN_STUDIES, ROOT
+from lifetest.study.keys import reached_sources
+
+LAYERS = [
+    "errors",
+    "arrays",
+    "files",
+    "models",
+    "censoring",
+    "inference",
+    "study",
+    "analysis",
+    "simulation",
+    "audit",
+    "reporting",
+    "cli",
+]
+PACKAGE = ROOT / "src" / "lifetest"
+SOURCES = sorted(path for path in PACKAGE.rglob("*.py") if not path.name.startswith("__"))
+
+
+def test_imports_point_only_up_the_list_of_layers():
+    for path in SOURCES:
+        own = LAYERS.index(path.relative_to(PACKAGE).with_suffix("").parts[0])
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                package, _, rest = node.module.partition(".")
+                assert package != "snakemake"
+                assert package != "lifetest" or LAYERS.index(rest.partition(".")[0]) <= own, path
+
+
+def test_the_library_names_no_paper():
+    authors = [folder.name.rstrip("0123456789") for folder in BUILT_IN_STUDIES.iterdir()]
+    for path in SOURCES:
+        words = "".join(c if c.isalpha() else " " for c in path.read_text("utf-8").lower()).split()
+        assert not set(authors) & set(words), path
+
+
+@pytest.mark.parametrize("module", ["lifetest.study.run", "lifetest.simulation.aggregate"])
+def test_what_every_job_loads_imports_no_slow_library(module):
+    code = f"import sys, {module}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"sympy", "pandas", "scipy", "numba", "matplotlib"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("source", "stages"),
+    [
+        ("inference/metropolis.py", {"kernel"}),
+        ("inference/vector_math.py", {"kernel"}),
+        ("inference/mcmc.py", {"mcmc"}),
+        ("inference/likelihood.py", {"mle", "lindley", "mcmc"}),
+        ("reporting/latex.py", {"tables"}),
+    ],
+)
+def test_a_source_file_enters_the_keys_of_the_stages_that_run_it(source, stages):
+    candidates = ["model", "kernel", "samples", "mle", "lindley", "mcmc", "tables"]
+    assert {stage for stage in candidates if PACKAGE / source in reached_sources(stage)} == stages
+
+
+def test_examples_in_docstrings_run():
+    names = [
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        for path in SOURCES
+        if b">>>" in path.read_bytes()
+    ]
+    outcomes = [doctest.testmod(importlib.import_module(name)) for name in names]
+    assert outcomes
+    assert not any(outcome.failed for outcome in outcomes)

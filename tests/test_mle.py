@@ -1,0 +1,175 @@
+import engine
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from lifetest.censoring.sample import Samples
+from lifetest.inference.intervals import wald_interval
+from lifetest.inference.mle import fit, plug_in
+from lifetest.inference.status import Estimate, Status
+
+GE = "generalized_exponential"
+HYBRID = {"kind": "generalized_type1_progressive_hybrid", "removals": {"1": 5, "m": 5}}
+HYBRID |= {"n": 30, "m": 20, "k": 10, "T": 1.0}
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "fixed", "convert"),
+    [
+        ("weibull", stats.weibull_min, {}, lambda c, _, s: (c, s)),
+        ("gamma", stats.gamma, {}, lambda a, _, s: (a, s)),
+        (GE, stats.exponweib, {"fc": 1}, lambda a, _, __, s: (a, 1 / s)),
+        ("lognormal", stats.lognorm, {}, lambda sigma, _, s: (np.log(s), sigma)),
+    ],
+)
+def test_mle_matches_scipys_censored_fit(name, family, fixed, convert):
+    model = engine.model(name)
+    samples = engine.draw("weibull", [1.5, 1.2], 4, **HYBRID)
+    ours = fit(model, samples)
+    for row in range(samples.size):
+        failed, right = (np.repeat(e.times[row], e.counts[row].astype(int)) for e in samples)
+        theirs = family.fit(stats.CensoredData(failed, right=right), floc=0, **fixed)
+        loglik = family.logpdf(failed, *theirs).sum() + family.logsf(right, *theirs).sum()
+        np.testing.assert_allclose(model.to_natural(ours.point[row]), convert(*theirs), atol=5e-4)
+        assert -1e-10 < ours.value[row] - loglik < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "estimates", "loglik"),
+    [
+        ("insulating_fluid", "weibull", [0.9743234, 9.225424], -25.650320),
+        ("insulating_fluid", GE, [0.9581273, 0.1046461], -25.647930),
+        ("insulating_fluid", "exponential", [0.1100564], -25.654098),
+        ("ball_bearings", GE, [5.283211, 0.03229609], -112.976221),
+        ("ball_bearings", "weibull", [2.102903, 81.89343], -113.688664),
+        ("ball_bearings", "gamma", [4.028215, 17.93307], -113.027208),
+        ("nist_type1", "weibull", [1.720797, 606.5276], -75.134618),
+        ("generator_fans", "weibull", [1.058446, 26296.85], -135.152720),
+        ("huge_times", "weibull", [1.651950, 1.184751e10], -193.561758),
+        ("huge_times", GE, [2.287645, 1.448804e-10], -193.431786),
+        ("tiny_times", "weibull", [1.341782, 2.855620e-9], 112.146955),
+        ("tiny_times", GE, [1.603270, 4.926517e8], 112.173622),
+        ("wide_range", "gamma", [0.1318557, 555866.7], -65.521043),
+        ("wide_range", "weibull", [0.1828970, 4952.915], -65.181769),
+        ("tight_cluster", "weibull", [142.2517, 1006.863], -27.443180),
+        ("tight_cluster", GE, [2.479972e46, 0.1069005], -27.489209),
+        ("heavy_censoring", "weibull", [1.840408, 2232.129], -34.504084),
+        ("ties", "weibull", [1.622482, 53.68214], -102.626741),
+        ("hybrid_stop", GE, [2.863408, 1.387996], -8.943365),
+        ("one_failure_inside", "weibull", [2.945032, 2034.703], -9.103076),
+        ("one_failure_last", "exponential", [2e-5], -11.819778),
+    ],
+)
+def test_hard_files_need_no_starting_values(file, name, estimates, loglik):
+    model = engine.model(name)
+    mle = fit(model, engine.case(file))
+    np.testing.assert_allclose(model.to_natural(mle.point[0]), estimates, rtol=1e-4)
+    assert mle.value[0] == pytest.approx(loglik, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "status"),
+    [
+        ("one_failure_last", "weibull", Status.NO_MAXIMUM),
+        ("one_failure_last", GE, Status.NO_MAXIMUM),
+        ("no_failures", "weibull", Status.NO_FAILURES),
+        ("insulating_fluid", "undeclared_ridge", Status.RIDGE),
+    ],
+)
+def test_where_no_mle_exists_the_reason_is_given(file, name, status):
+    mle = fit(engine.model(name), engine.case(file))
+    assert mle.status.tolist() == [status]
+    assert np.isnan(mle.point).all()
+
+
+@given(st.floats(-25, 25))
+def test_the_unit_of_time_only_rescales_the_estimate(log_unit):
+    failures, withdrawals = engine.case("insulating_fluid")
+    rescaled = Samples(
+        *(e._replace(times=e.times * np.exp(log_unit)) for e in (failures, withdrawals))
+    )
+    point = fit(engine.model(GE), rescaled).point[0]
+    np.testing.assert_allclose(point, np.log([0.9581273, 0.1046461]) - [0, log_unit], atol=1e-6)
+
+
+def test_a_replicate_does_not_depend_on_its_block():
+    samples = engine.draw(GE, [2, 1.2], 40, **HYBRID)
+    whole = fit(engine.model(GE), samples)
+    alone = fit(engine.model(GE), engine.draw(GE, [2, 1.2], 1, **HYBRID))
+    assert np.array_equal(whole.point[0], alone.point[0])
+    assert np.array_equal(whole.covariance[0], alone.covariance[0])
+
+
+def test_delta_method_on_the_insulating_fluid():
+    listed = engine.quantities("weibull", "shape", "scale", "reliability(2)", "shannon")
+    point, se = plug_in(listed, fit(listed.model, engine.case("insulating_fluid")))
+    np.testing.assert_allclose(se[0, :2], [0.2931, 3.7353], atol=1e-4)
+    limits = wald_interval("wald", point, se, 0.95).values[0, 2:]
+    np.testing.assert_allclose(limits, [[0.640571, 0.955709], [2.307166, 4.158362]], atol=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("method", "transform"),
+    [
+        ("log_wald", np.log),
+        ("logit_wald", lambda q: np.log(q / (1 - q))),
+        ("arcsine_wald", lambda q: np.arcsin(np.sqrt(q))),
+    ],
+)
+def test_transformed_intervals_are_wald_intervals_on_their_scale(method, transform):
+    point = Estimate.checked(np.array([[[0.2], [1.3]]]), np.zeros((1, 2), dtype=np.uint8))
+    interval = wald_interval(method, point, np.array([[0.05, 0.1]]), 0.9)
+    slope = (transform(0.2 + 1e-6) - transform(0.2 - 1e-6)) / 2e-6
+    expected = stats.norm(transform(0.2), 0.05 * slope).interval(0.9)
+    np.testing.assert_allclose(transform(interval.values[0, 0]), expected, rtol=1e-8)
+    assert interval.status[0, 1] == (
+        Status.OK if method == "log_wald" else Status.OUTSIDE_TRANSFORM
+    )
+
+
+def test_criteria_match_a_numerical_information_matrix():
+    listed = engine.quantities("weibull", "O1", "O2", "O3", "O4(0.1)")
+    sample = engine.case("ball_bearings")
+    mle = fit(listed.model, sample)
+    shape, scale = best = listed.model.to_natural(mle.point[0])
+
+    def loglik(point):
+        return stats.weibull_min.logpdf(sample.failures.times, point[0], scale=point[1]).sum()
+
+    steps = np.diag(1e-4 * best)
+    information = -np.array(
+        [
+            [
+                (
+                    loglik(best + a + b)
+                    - loglik(best + a - b)
+                    - loglik(best - a + b)
+                    + loglik(best - a - b)
+                )
+                / (4 * a.sum() * b.sum())
+                for b in steps
+            ]
+            for a in steps
+        ]
+    )
+    inverse = np.linalg.inv(information)
+    slope = np.array([-np.log(-np.log(0.9)) / shape**2, 1 / scale])
+    expected = [
+        np.trace(information),
+        np.trace(inverse),
+        np.linalg.det(inverse),
+        slope @ inverse @ slope,
+    ]
+    np.testing.assert_allclose(plug_in(listed, mle)[0].values.ravel(), expected, rtol=1e-5)
+
+
+def test_a_declared_ridge_gives_the_weibull_fit_and_no_more():
+    sample = engine.case("insulating_fluid")
+    listed = engine.quantities("new_weibull_pareto", "beta", "reliability(2)", "theta", "O3")
+    point, se = plug_in(listed, fit(listed.model, sample))
+    np.testing.assert_allclose(point.values[0, :2, 0], [0.9743234, 0.798140], atol=1e-6)
+    assert se[0, 0] == pytest.approx(0.2931, abs=1e-4)
+    assert point.status[0, 2:].tolist() == [Status.NOT_IDENTIFIABLE, Status.SINGULAR_INFORMATION]
+    assert np.isnan(point.values[0, 2:]).all()

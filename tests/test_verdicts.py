@@ -1,0 +1,53 @@
+import pytest
+
+from lifetest.audit.diff import diff
+from lifetest.simulation.performance import exact
+from lifetest.simulation.results import Result
+from lifetest.study.cells import Cell
+from lifetest.study.published import Published
+
+
+def judged(printed, statistic="mean", stated=1000, infinite="", **changes):
+    cell = Cell("n=30", "mle", "", "", "alpha", statistic)
+    measure = exact(1.0) | {"mcse": 0.01, "used": 1000, "attempted": 1000, "spread": 0.3} | changes
+    (row,) = diff([Published(cell, printed, 1, "")], [Result(cell, measure, stated, infinite)])
+    return row
+
+
+def test_the_tolerance_combines_both_errors_and_the_rounding():
+    assert judged("1.00").comparison.tolerance == pytest.approx(0.03 * 2**0.5 + 0.005)
+    assert judged("1.000", stated=50).comparison.tolerance == pytest.approx(0.03 * 21**0.5 + 0.0005)
+
+
+@pytest.mark.parametrize(
+    ("printed", "options", "verdict", "agrees"),
+    [
+        ("1.042", {}, "reproduced", True),
+        ("1.044", {}, "differs", False),
+        ("1.042", {"spread": 0.05}, "inconclusive", True),
+        ("1.044", {"spread": 0.05}, "differs", False),
+        ("1.044", {"dominated": True}, "inconclusive", False),
+        ("1.042", {"infinite": "why"}, "reproduced", True),
+        ("0.998", {"statistic": "coverage", "mcse": 0.0}, "reproduced", True),
+        ("0.980", {"statistic": "coverage", "mcse": 0.0}, "differs", False),
+        ("1.0015", {"attempted": 0, "mcse": 0.0}, "reproduced", True),
+        ("1.0017", {"attempted": 0, "mcse": 0.0}, "differs", False),
+    ],
+)
+def test_verdicts(printed, options, verdict, agrees):
+    row = judged(printed, **options)
+    assert (row.verdict, row.comparison.agrees) == (verdict, agrees)
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"value": None, "used": 0, "counts": {"NOT_IDENTIFIABLE": 1000}}, "not identifiable"),
+        ({"infinite": "why", "dominated": True}, "no run settles"),
+        ({"infinite": "why", "counts": {"UNSETTLED": 200}}, "200 of 1000 kept"),
+    ],
+)
+def test_a_cell_without_a_value_is_undefined_and_says_why(options, reason):
+    row = judged("1.0", **options)
+    assert (row.verdict, row.comparison, row.result.value) == ("undefined", None, None)
+    assert reason in row.reason
