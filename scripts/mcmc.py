@@ -5,13 +5,14 @@ from lifetest.inference.kernel import load_kernel
 from lifetest.inference.mcmc import ChainSettings, run_chains, starting_points
 from lifetest.inference.summaries import Cloud
 from lifetest.simulation.bayes import BayesInputs
+from lifetest.simulation.replacements import step
 from lifetest.simulation.stages import write_estimates
 from lifetest.simulation.streams import streams
 
 
 def main(job: Job) -> None:
     given, settings = BayesInputs(job), ChainSettings(**job.settings["chain"])
-    chains = run_chains(
+    chains = step(job, "mcmc", run_chains)(
         load_kernel(job.path("kernel")),
         given.posterior,
         given.samples,

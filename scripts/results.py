@@ -6,7 +6,8 @@ from lifetest.study.run import PlannedStudy
 
 
 def main(job: Job) -> None:
-    write_results(job.target, collect(PlannedStudy.of_job(job)))
+    planned = PlannedStudy.of_job(job)
+    write_results(job.target, collect(planned.study, planned.plans.values()))
 
 
 run(main)

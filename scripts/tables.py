@@ -8,7 +8,7 @@ from lifetest.study.run import PlannedStudy
 
 def main(job: Job) -> None:
     planned = PlannedStudy.of_job(job)
-    write_tables(job.target, planned.study, collect(planned))
+    write_tables(job.target, planned.study, collect(planned.study, planned.plans.values()))
 
 
 run(main)

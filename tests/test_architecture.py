@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from lifetest.study.config import BUILT_IN_STUDIES, ROOT
-from lifetest.study.keys import reached_sources
+from lifetest.study.keys import reached_sources, script_of
 
 LAYERS = [
     "errors",
@@ -63,7 +63,9 @@ def test_what_every_job_loads_imports_no_slow_library(module):
 )
 def test_a_source_file_enters_the_keys_of_the_stages_that_run_it(source, stages):
     candidates = ["model", "kernel", "samples", "mle", "lindley", "mcmc", "tables"]
-    assert {stage for stage in candidates if PACKAGE / source in reached_sources(stage)} == stages
+    assert {
+        stage for stage in candidates if PACKAGE / source in reached_sources(script_of(stage))
+    } == stages
 
 
 def test_examples_in_docstrings_run():

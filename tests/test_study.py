@@ -133,7 +133,7 @@ def test_selectors_intersect_names_and_unite_terms():
 
 
 def stages(run):
-    return {(job.stage, job.output) for job in run._jobs.values()}
+    return {(job.stage, job.output) for job in run.jobs.values()}
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 rule elicit:
     """A prior matched to all the MLEs of a scenario."""
     input:
-        job_inputs,
+        job_inputs("elicit", "npz"),
     output:
         "results/elicit/{key}/elicit.npz",
     log:
@@ -9,15 +9,15 @@ rule elicit:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/elicit.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule lindley:
     """Lindley's approximation for a block of replicates."""
     input:
-        job_inputs,
+        job_inputs("lindley", "npz"),
     output:
         "results/lindley/{key}/{block}.npz",
     log:
@@ -25,15 +25,15 @@ rule lindley:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/lindley.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule mcmc:
     """A chain for each replicate of a block."""
     input:
-        job_inputs,
+        job_inputs("mcmc", "npz"),
     output:
         "results/mcmc/{key}/{block}.npz",
     log:
@@ -41,15 +41,15 @@ rule mcmc:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/mcmc.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule quadrature:
     """The exact posterior of each replicate of a block."""
     input:
-        job_inputs,
+        job_inputs("quadrature", "npz"),
     output:
         "results/quadrature/{key}/{block}.npz",
     log:
@@ -57,6 +57,6 @@ rule quadrature:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/quadrature.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"

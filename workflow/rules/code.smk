@@ -10,9 +10,9 @@ rule model:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/model.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule quantities:
@@ -24,9 +24,9 @@ rule quantities:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/quantities.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule prior:
@@ -38,9 +38,9 @@ rule prior:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/prior.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule kernel:
@@ -52,6 +52,6 @@ rule kernel:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/kernel.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"

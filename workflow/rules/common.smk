@@ -3,19 +3,16 @@ import sys
 
 from lifetest.errors import InputError
 from lifetest.files.lock import hold_lock
-from lifetest.study.config import ROOT
-from lifetest.study.run import Run
-
-# Scripts run through `shell:`, which starts faster than `script:` and allows spaces in paths.
-PYTHON = sys.executable
-SCRIPTS = ROOT / "scripts"
+from lifetest.study import server
+from lifetest.study.keys import script_of
+from lifetest.study.run import REPORTS, Run
 
 
 wildcard_constraints:
     key="[0-9a-f]+",
     block="[0-9]+-[0-9]+",
     study="[^/]+",
-    report="[a-z]+",
+    report="[a-z_]+",
 
 
 def refuse(error):
@@ -26,26 +23,31 @@ def refuse(error):
 
 def plan_run():
     try:
-        return Run(config)
+        run = Run(config)
+        run.check()
+        return run
     except InputError as error:
         refuse(error)
+
+
+def begin():
+    try:
+        hold_lock(Path(".snakemake", "run.flock"))
+    except InputError as error:
+        refuse(error)
+    drop_default_rate_limit()
+    SERVERS.append(server.start(SERVER_ADDRESS))
 
 
 def drop_default_rate_limit():
     """Under a rate limit Snakemake 9 leaves a timer running for every job that has ended.
 
-    That took a tenth of a full run's CPU, and the default of 100 jobs a second never binds.
+    That takes a seventh of a full run's CPU, and the default of 100 jobs a second never binds.
+    No option lifts the limit. Should these attributes move, the run is only slower.
     """
-    limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
-    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
-        workflow.scheduling_settings.max_jobs_per_timespan = None
-
-
-def lock_directory():
-    try:
-        hold_lock(Path(".snakemake", "run.flock"))
-    except InputError as error:
-        refuse(error)
+    limiter = getattr(getattr(workflow, "scheduler", None), "job_rate_limiter", None)
+    if (getattr(limiter, "max_jobs", 0), getattr(limiter, "timespan", 0)) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
 
 
 def print_summary():
@@ -54,32 +56,44 @@ def print_summary():
     print(summary(RUN))
 
 
-def cached_job(wildcards):
-    return RUN.job(wildcards.key, wildcards.get("block", ""))
+def command(job):
+    """Scripts run through `shell:`, which starts faster than `script:` and allows spaces in paths."""
+    launcher = [sys.executable, "-I", "-S", script_of("launch"), SERVER_ADDRESS]
+    return list(map(str, [*launcher, script_of(job.stage), job.to_json()]))
 
 
-def job_inputs(wildcards):
-    return [path for paths in cached_job(wildcards).inputs.values() for path in paths]
+def cached_job(stage, suffix, wildcards):
+    return RUN.job(f"results/{stage}/{wildcards.key}/{wildcards.get('block', stage)}.{suffix}")
 
 
-def job_json(wildcards):
-    return cached_job(wildcards).to_json()
+def job_inputs(stage, suffix):
+    return lambda wildcards: cached_job(stage, suffix, wildcards).input_paths
+
+
+def job_command(wildcards, output):
+    return command(RUN.job(output[0]))
 
 
 def report_inputs(report):
-    def inputs(wildcards):
-        planned = RUN.studies[wildcards.study]
-        return [planned.stamp(report), *planned.summaries]
-
-    return inputs
+    return lambda wildcards: RUN.studies[wildcards.study].inputs(report)
 
 
-def report_json(report):
-    def job(wildcards):
-        return RUN.studies[wildcards.study].job(report).to_json()
+def report_command(report):
+    return lambda wildcards: command(RUN.studies[wildcards.study].job(report))
 
-    return job
+
+def overview_inputs(name):
+    return lambda wildcards: RUN.inputs(name)
+
+
+def overview_command(name):
+    return lambda wildcards: command(RUN.overview_job(name))
+
+
+def targets(*reports):
+    return lambda wildcards: RUN.targets(*reports)
 
 
 RUN = plan_run()
-drop_default_rate_limit()
+SERVER_ADDRESS = server.new_address()
+SERVERS = []

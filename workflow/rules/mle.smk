@@ -1,7 +1,7 @@
 rule mle:
     """Maximum likelihood for a block of replicates."""
     input:
-        job_inputs,
+        job_inputs("mle", "npz"),
     output:
         "results/mle/{key}/{block}.npz",
     log:
@@ -9,6 +9,6 @@ rule mle:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/mle.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"

@@ -18,16 +18,45 @@ rule write_results:
     input:
         report_inputs("results"),
     output:
-        "reports/{study}/results.csv",
+        report(
+            "reports/{study}/results.csv",
+            caption="../report/results.rst",
+            category="{study}",
+            subcategory="Results",
+            labels={"file": "results"},
+        ),
     log:
         "results/logs/{study}/results.log",
     localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=report_json("results"),
+        command=report_command("results"),
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/results.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
+
+
+rule write_real_data:
+    """The real-data rows alone, which need no simulation."""
+    input:
+        report_inputs("real_data"),
+    output:
+        report(
+            "reports/{study}/real_data.csv",
+            caption="../report/real_data.rst",
+            category="{study}",
+            subcategory="Results",
+            labels={"file": "real_data"},
+        ),
+    log:
+        "results/logs/{study}/real_data.log",
+    localrule: True
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        command=report_command("real_data"),
+    shell:
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule write_tables:
@@ -35,30 +64,95 @@ rule write_tables:
     input:
         report_inputs("tables"),
     output:
-        directory("reports/{study}/tables"),
+        report(
+            directory("reports/{study}/tables"),
+            patterns=["{name}.csv"],
+            caption="../report/tables.rst",
+            category="{study}",
+            subcategory="Tables",
+            labels={"file": "{name}"},
+        ),
     log:
         "results/logs/{study}/tables.log",
     localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=report_json("tables"),
+        command=report_command("tables"),
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/tables.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
-rule write_diff:
-    """Each printed number beside ours."""
+rule write_figures:
+    """The study's figures as PNG and PDF."""
     input:
-        report_inputs("diff"),
+        report_inputs("figures"),
     output:
-        "reports/{study}/diff.csv",
+        report(
+            directory("reports/{study}/figures"),
+            patterns=["{name}.png"],
+            caption="../report/figures.rst",
+            category="{study}",
+            subcategory="Figures",
+            labels={"file": "{name}"},
+        ),
     log:
-        "results/logs/{study}/diff.log",
+        "results/logs/{study}/figures.log",
     localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=report_json("diff"),
+        command=report_command("figures"),
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/diff.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
+
+
+rule write_page:
+    """The study's page."""
+    input:
+        report_inputs("page"),
+    output:
+        "reports/{study}/index.html",
+    log:
+        "results/logs/{study}/page.log",
+    localrule: True
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        command=report_command("page"),
+    shell:
+        "{params.command:q} > {log:q} 2>&1"
+
+
+rule write_index:
+    """The page over all studies."""
+    input:
+        overview_inputs("index"),
+    output:
+        "reports/index.html",
+    log:
+        "results/logs/index.log",
+    localrule: True
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        command=overview_command("index"),
+    shell:
+        "{params.command:q} > {log:q} 2>&1"
+
+
+rule write_scoreboard:
+    """The committed summary of a full run."""
+    input:
+        overview_inputs("scoreboard"),
+    output:
+        "reports/README.md",
+    log:
+        "results/logs/scoreboard.log",
+    localrule: True
+    conda:
+        "../envs/lifetest.yaml"
+    params:
+        command=overview_command("scoreboard"),
+    shell:
+        "{params.command:q} > {log:q} 2>&1"

@@ -1,7 +1,7 @@
 rule samples:
     """Censored samples for a block of replicates."""
     input:
-        job_inputs,
+        job_inputs("samples", "npz"),
     output:
         "results/samples/{key}/{block}.npz",
     log:
@@ -9,6 +9,6 @@ rule samples:
     conda:
         "../envs/lifetest.yaml"
     params:
-        job=job_json,
+        command=job_command,
     shell:
-        "{PYTHON:q} -P {SCRIPTS:q}/samples.py {params.job:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"

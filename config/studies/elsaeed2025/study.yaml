@@ -2,6 +2,9 @@ title: Generalized exponential under generalized Type-II hybrid censoring
 citation: >-
   El-Saeed and Abdellatif (2025). Point and interval estimation of reliability and entropy for
   generalized exponential distribution under generalized Type-II hybrid censoring scheme. CC BY 4.0.
+aims: >-
+  To compare maximum likelihood and Bayes estimates of the parameters, the reliability and two
+  entropies, and three kinds of interval for them.
 
 distribution: generalized_exponential_scale
 quantities: [alpha, beta, reliability(0.5), shannon, renyi(0.3), renyi(0.6)]
@@ -53,8 +56,46 @@ sections:
     scenarios:
       - {model: *models, n: 60}
 
+  - name: rivals
+    data: repairable.csv
+    credit: &repairable >-
+      Times between failures of 30 repairable items, from Murthy, Xie and Jiang (2004), Weibull
+      Models, as in the paper's Table 20.
+    methods: [mle]
+    goodness_of_fit: true
+    ks: asymptotic
+    scenarios:
+      - model: gen_ex
+        with: {quantities: [par1: alpha, par2: beta, alpha, beta]}
+      - model: weibull
+        with: {distribution: weibull, quantities: [par1: shape, par2: scale]}
+      - model: burr_xii
+        with:
+          distribution: {parameters: [c, k], survival: (1 + x^c)^-k}
+          quantities: [par1: c, par2: k]
+      - model: gie
+        with:
+          distribution: {parameters: [a, lambda], survival: (1 - exp(-lambda / x))^a}
+          quantities: [par1: a, par2: lambda]
+      - model: exponential
+        with: {distribution: exponential, quantities: [par1: mean]}
+      - model: gamma
+        with: {distribution: gamma, quantities: [par1: shape, par2: scale]}
+
+  - name: censored
+    data: repairable.csv
+    credit: *repairable
+    censoring: {kind: generalized_type2_hybrid, failures: r}
+    methods: [censoring, mle, wald, log_wald, mcmc, hpd]
+    priors: {noninformative: 'gamma(0, 0)'}
+    scenarios:
+      - r: [10, 20]
+        times: [{T1: 0.65, T2: 1.5}, {T1: 1.2, T2: 2.25}, {T1: 1.25, T2: 4.75}]
+
 infinite:
-  - select: {prior: noninformative, loss: squared, quantity: beta}
+  - select:
+      - {prior: noninformative, loss: squared, quantity: beta}
+      - {prior: noninformative, quantity: beta, loss: null, statistic: [estimate, se, skewness]}
     reason: Under this prior the density of log β falls only like a power, so β has no posterior mean.
   - select:
       prior: noninformative
@@ -78,6 +119,8 @@ choices:
   - >-
     The chain walks on the log scale, with the Jacobian. A walk on the natural scale misses the long
     tail of β when there are few failures.
+  - The mission time for the real data is 0.5, and the KS p-value is the asymptotic one, as suits tied data.
+  - Table 21 does not name its parameters, so they are par1 and par2. The se of a Bayes estimate is the posterior sd.
 
 tables:
   - number: 1
@@ -157,3 +200,42 @@ tables:
     caption: Mean limits, length and coverage (%) of the 95% intervals at α = 2.5, β = 2.5, n = 120, r = 60.
     select: {alpha: 2.5, n: 120, method: [wald, log_wald, hpd]}
     <<: *intervals
+  - number: 21
+    caption: Six models fitted to the complete data, with their criteria and KS tests.
+    select: {section: rivals, quantity: [par1, par2, fit]}
+    rows: [model]
+    columns: [quantity, statistic]
+  - number: 22
+    caption: Estimates and standard errors for six censored samples of the real data.
+    select: [{section: censored, method: mle}, {section: censored, method: mcmc, loss: "*"}]
+    show: [{quantity: [alpha, beta]}, {statistic: estimate}]
+    rows: [r, T1, T2, method, loss]
+    columns: [quantity, statistic]
+  - number: 23
+    caption: 95% intervals for six censored samples of the real data.
+    select: {section: censored, method: [wald, log_wald, hpd], statistic: [lower, upper]}
+    rows: [r, T1, T2, quantity]
+    columns: [method, statistic]
+
+figures:
+  - number: 1
+    kind: curves
+    caption: Density and reliability of the generalized exponential, at parameters of our choice.
+    show: [density, reliability]
+    parameters:
+      - {alpha: 0.5, beta: 1.5}
+      - {alpha: 1, beta: 0.5}
+      - {alpha: 2.5, beta: 1}
+      - {alpha: 2.5, beta: 2.5}
+  - number: 2
+    kind: scheme
+    caption: The three ways in which a generalized Type-II hybrid test stops.
+  - number: 3
+    kind: trace
+    caption: One chain under the informative prior, at α = 0.5, β = 1.5, n = 60, r = 30, T = (0.06, 0.67).
+    select: {alpha: 0.5, n: 60, T1: 0.06, prior: informative}
+  - number: 4
+    kind: fit
+    caption: The real data with the six fitted models.
+    select: {section: rivals}
+    show: [density, cdf]

@@ -3,6 +3,9 @@ citation: >-
   Shi, Shi and Zhou (2021). Estimation for entropy and parameters of generalized Bilal distribution
   under adaptive Type II progressive hybrid censoring scheme. Entropy 23, 206.
   doi:10.3390/e23020206. CC BY 4.0.
+aims: >-
+  To compare maximum likelihood with Lindley's estimates under three losses, and Wald with credible
+  intervals, for the parameters and the Shannon entropy.
 
 distribution: generalized_bilal
 censoring: adaptive_type2_progressive
@@ -36,10 +39,39 @@ sections:
     methods: [truth]
     scenarios: [{beta: 1, lambda: 2}]
 
+  - name: complete
+    data: precipitation.csv
+    credit: &precipitation March precipitation in Minneapolis-Saint Paul, in inches, from Hinkley (1977).
+    censoring: complete
+    methods: [mle]
+    goodness_of_fit: true
+    scenarios: [{case: complete}]
+
+  - name: censored
+    data: precipitation.csv
+    credit: *precipitation
+    constants: {m: 20}
+    priors: {noninformative: 'gamma(0, 0)'}
+    scenarios:
+      - case: I
+        constants: {T: 4}
+        with:
+          removals: [1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1]
+          observed:
+            [0.32, 0.52, 0.77, 0.81, 0.96, 1.18, 1.20, 1.31, 1.35, 1.43, 1.51, 1.62, 1.74, 1.87,
+             1.89, 1.95, 2.10, 2.48, 2.81, 3.37]
+      - case: II
+        constants: {T: 2}
+        with:
+          removals: [1, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 2]
+          observed:
+            [0.32, 0.47, 0.52, 0.59, 0.77, 0.81, 0.9, 0.96, 1.18, 1.20, 1.35, 1.43, 1.74, 1.87,
+             1.95, 2.10, 2.20, 2.48, 2.81, 3.09]
+
 infinite:
   - select: {loss: entropy(1), quantity: shannon}
     reason: >-
-      The posterior gives H ≤ 0 a positive probability, so E[1/H] does not exist. The value is
+      The posterior gives H ≤ 0 a positive probability, so E[1/H] does not exist. Any value is
       that of Lindley's formula.
 
 choices:
@@ -52,6 +84,7 @@ choices:
   - A negative Lindley mean of β or λ is kept and flagged. entropy(-1) is the posterior mean.
   - Wald limits are not clipped. H may be negative.
   - All methods share the samples of a scenario. Each scenario has its own random numbers.
+  - The real data's two censored samples are the printed ones.
 
 tables:
   - number: 1
@@ -78,6 +111,22 @@ tables:
     caption: Mean and MSE of Lindley's estimates under general entropy loss, T = 1.5.
     select: {section: simulation, T: 1.5, loss: entropy(*), statistic: [mean, mse]}
     <<: *by_loss
+  - number: 7
+    caption: MLEs and Lindley's estimates under squared loss, real data.
+    select: {section: censored, statistic: estimate}
+    show: [{method: mle}, {method: lindley, loss: squared}]
+    rows: [quantity]
+    columns: [method, case]
+  - number: 8
+    caption: Lindley's estimates under LINEX and general entropy losses, real data.
+    select: {section: censored, method: lindley, not loss: squared}
+    rows: [quantity]
+    columns: [loss, case]
+  - number: 9
+    caption: 95% Wald and credible intervals, real data.
+    select: {section: censored, method: [wald, equal_tailed]}
+    rows: [quantity]
+    columns: [method, case, statistic]
   - number: A1
     caption: Mean limits, length and coverage of the 95% Wald intervals, T = 0.6.
     select: {section: simulation, T: 0.6, method: wald}
@@ -94,3 +143,17 @@ tables:
     caption: Mean limits, length and coverage of the 95% credible intervals, T = 1.5.
     select: {section: simulation, T: 1.5, method: equal_tailed}
     <<: *intervals
+
+figures:
+  - number: 1
+    kind: measure
+    caption: MSE of the estimates of the entropy against the sample size, from Tables 1 to 6.
+    select: {section: simulation, quantity: shannon, statistic: mse}
+    x: n
+    panels:
+      - {title: (a) MLE, select: {method: mle}}
+      - {title: "(b) Lindley, squared loss", select: {loss: squared}}
+      - {title: "(c) LINEX, T = 0.6", select: {loss: linex(*), T: 0.6}}
+      - {title: "(d) LINEX, T = 1.5", select: {loss: linex(*), T: 1.5}}
+      - {title: "(e) General entropy, T = 0.6", select: {loss: entropy(*), T: 0.6}}
+      - {title: "(f) General entropy, T = 1.5", select: {loss: entropy(*), T: 1.5}}

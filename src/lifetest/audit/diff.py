@@ -1,40 +1,104 @@
 """Set each printed number beside ours."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lifetest.audit.verdicts import Comparison, compare, judge
-from lifetest.files.tables import write_csv
-from lifetest.simulation.results import Result
-from lifetest.study.cells import KEY_COLUMNS
-from lifetest.study.published import Published
+from statsmodels.stats.multitest import fdrcorrection
 
+from lifetest.audit.as_computed import as_computed
+from lifetest.audit.verdicts import STANDARD_ERRORS, Comparison, compare, judge
+from lifetest.files.tables import write_csv
+from lifetest.simulation.results import Result, collect
+from lifetest.study.cells import KEY_COLUMNS, is_selected
+from lifetest.study.errata import Erratum
+from lifetest.study.published import Published
+from lifetest.study.run import PlannedStudy
+
+FALSE_DISCOVERY_RATE = 0.05
 COLUMNS = (
     "table",
     *KEY_COLUMNS,
     *("published", "replicated", "mcse", "tolerance", "agrees"),
     *("as_computed", "as_computed_tolerance", "as_computed_agrees"),
-    *("verdict", "errata", "reason"),
+    *("verdict", "errata", "reason", "survives_fdr"),
 )
 
 
 class Judged(NamedTuple):
+    """`survives` is set for a cell that differs: whether it does under false-discovery control."""
+
     published: Published
     result: Result | None
     comparison: Comparison | None
+    reenacted: Result | None
+    reenacted_comparison: Comparison | None
     verdict: str
+    errata: list[str]
     reason: str
+    survives: bool | None = None
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return [each for each in (self.comparison, self.reenacted_comparison) if each]
 
 
-def diff(published: Sequence[Published], results: Sequence[Result]) -> list[Judged]:
-    by_key = {result.cell.key: result for result in results}
+def judge_cell(
+    published: Published,
+    result: Result | None,
+    reenacted: Result | None = None,
+    applied: Sequence[Erratum] = (),
+    covering: Sequence[Erratum] = (),
+    fitted: bool = False,
+) -> Judged:
+    """`applied` are the errata behind `reenacted`. `covering` are all that name the cell."""
+    stated, again = compare(published, result), compare(published, reenacted)
+    verdict, reason = judge(result, stated, again, fitted)
+    named = {"reproduced": [], "explained": applied}.get(verdict, [*applied, *covering])
+    notes = [reason, result.flag if result else ""]
+    if verdict == "differs" and not named:
+        notes.insert(1, "no cause is known")
+    ids = list(dict.fromkeys(erratum.id for erratum in named))
+    return Judged(
+        published, result, stated, reenacted, again, verdict, ids, "; ".join(filter(None, notes))
+    )
+
+
+def diff(planned: PlannedStudy) -> list[Judged]:
+    study, plan = planned.study, planned.errata
+    results = {result.cell.key: result for result in collect(study, planned.plans.values())}
+    reenacted, by_id = as_computed(plan), {erratum.id: erratum for erratum in plan.errata}
     judged = []
-    for printed in published:
-        result = by_key.get(printed.cell.key)
-        comparison = compare(printed, result) if result else None
-        judged.append(Judged(printed, result, comparison, *judge(result, comparison)))
-    return judged
+    for index, (published, cell) in enumerate(
+        zip(study.published, study.printed_cells, strict=True)
+    ):
+        applied = [by_id[name] for name in plan.cells[index].errata] if index in reenacted else []
+        covering = [erratum for erratum in plan.errata if is_selected(erratum.cells, cell)]
+        fitted = any(is_selected(erratum.fitted_to, cell) for erratum in applied)
+        ours = results.get(cell.key)
+        judged.append(judge_cell(published, ours, reenacted.get(index), applied, covering, fitted))
+    return control_false_discoveries(judged)
+
+
+def control_false_discoveries(judged: Sequence[Judged]) -> list[Judged]:
+    """By Benjamini and Yekutieli's rule, which allows for cells that share their samples."""
+    compared = [index for index, each in enumerate(judged) if each.comparisons]
+    p_values = [max(each.p_value for each in judged[index].comparisons) for index in compared]
+    rejected = (
+        fdrcorrection(p_values, FALSE_DISCOVERY_RATE, method="negcorr")[0] if compared else []
+    )
+    survivors = {index for index, survives in zip(compared, rejected, strict=True) if survives}
+    return [
+        each._replace(survives=index in survivors) if each.verdict == "differs" else each
+        for index, each in enumerate(judged)
+    ]
+
+
+def expected_false_alarms(judged: Sequence[Judged]) -> float:
+    """How many cells of a faultless paper would lie outside their tolerance, at most."""
+    random = sum(bool(each.comparison and each.comparison.error) for each in judged)
+    return random * math.erfc(STANDARD_ERRORS / math.sqrt(2))
 
 
 def write_diff(path: Path, judged: Sequence[Judged]) -> None:
@@ -42,8 +106,15 @@ def write_diff(path: Path, judged: Sequence[Judged]) -> None:
 
 
 def _row(judged: Judged) -> list[object]:
-    published, result, comparison, verdict, reason = judged
-    ours = (result.value, result.mcse) if result else (None, None)
-    test = (comparison.tolerance, comparison.agrees) if comparison else (None, None)
-    labels = (published.cell.table, *published.cell[:6])
-    return [*labels, published.value, *ours, *test, None, None, None, verdict, "", reason]
+    def test(comparison: Comparison | None) -> tuple[object, object]:
+        return (comparison.tolerance, comparison.agrees) if comparison else (None, None)
+
+    cell, result, reenacted = judged.published.cell, judged.result, judged.reenacted
+    return [
+        *(cell.table, *cell[:6], judged.published.value),
+        *((result.value, result.mcse) if result and not result.unknown else (None, None)),
+        *test(judged.comparison),
+        reenacted and reenacted.value,
+        *test(judged.reenacted_comparison),
+        *(judged.verdict, ";".join(judged.errata), judged.reason, judged.survives),
+    ]

@@ -19,7 +19,10 @@ _LOCATIONS = ("mean", "bias", "lower", "upper", "estimate", "median", "mode")
 
 
 class Comparison(NamedTuple):
-    """`error` is the combined standard error; zero for a deterministic cell."""
+    """`error` is the combined standard error; zero for a deterministic cell.
+
+    `p_value` is the chance of so large a difference, beyond rounding, if the paper is right.
+    """
 
     difference: float
     error: float
@@ -27,25 +30,35 @@ class Comparison(NamedTuple):
     agrees: bool
     sharp: bool
     reliable: bool
+    p_value: float
+
+    @property
+    def convinces(self) -> bool:
+        return self.agrees and self.sharp and self.reliable
 
 
-def compare(published: Published, result: Result) -> Comparison | None:
+def compare(published: Published, result: Result | None) -> Comparison | None:
     """None if we have no value to compare with."""
-    if result.value is None or result.mcse is None:
+    if result is None or result.value is None or result.mcse is None or result.unknown:
         return None
     measure, value = result.measure, result.value
+    difference, error = published.value - value, 0.0
     if measure["attempted"] > 1:
         # The paper's own error is ours, scaled to the number of replicates that it used.
         error = _standard_error(result) * math.sqrt(1 + measure["attempted"] / result.stated)
         tolerance = STANDARD_ERRORS * error + published.unit / 2
+    elif result.cell.method == "censoring":
+        tolerance = published.unit / 2
     else:
-        error, spread = 0.0, measure["spread"]
+        spread = measure["spread"]
         slack = OPTIMISER_SHARE_OF_SE * spread if spread else OPTIMISER_SHARE_OF_VALUE * abs(value)
         tolerance = published.unit + slack
-    difference = published.value - value
+    agrees, excess = abs(difference) <= tolerance, max(0.0, abs(difference) - published.unit / 2)
+    p_value = math.erfc(excess / error / math.sqrt(2)) if error else float(agrees)
     sharp = not error or tolerance < _sharp_below(result, value)
-    agrees = abs(difference) <= tolerance
-    return Comparison(difference, error, tolerance, agrees, sharp, not measure["dominated"])
+    return Comparison(
+        difference, error, tolerance, agrees, sharp, not measure["dominated"], p_value
+    )
 
 
 def _standard_error(result: Result) -> float:
@@ -65,23 +78,29 @@ def _sharp_below(result: Result, value: float) -> float:
     return SHARP_SHARE * (spread if spread and result.cell.statistic in _LOCATIONS else abs(value))
 
 
-def judge(result: Result | None, comparison: Comparison | None) -> tuple[str, str]:
-    """The verdict and its reason."""
+def judge(
+    result: Result | None,
+    stated: Comparison | None,
+    as_computed: Comparison | None = None,
+    fitted: bool = False,
+) -> tuple[str, str]:
+    """The verdict and its reason. `fitted` says that the re-enactment was fitted to this cell."""
     if result is None:
         return "inconclusive", "the study does not compute this cell"
+    comparisons = [each for each in (stated, as_computed) if each]
+    if stated and stated.convinces and not result.recovered:
+        return "reproduced", ""
+    if as_computed and as_computed.convinces and not (fitted or result.recovered):
+        return "explained", ""
     if result.value is None:
-        return "undefined", result.flag
-    if comparison is None:
-        verdict, reason = "inconclusive", "too few replicates have a value"
-    elif not comparison.reliable:
-        verdict, reason = "inconclusive", "the tolerance is unreliable"
-    elif comparison.agrees and comparison.sharp:
-        verdict, reason = "reproduced", ""
-    elif comparison.agrees:
-        verdict, reason = "inconclusive", "it agrees, but the tolerance is too wide to mean much"
-    else:
-        verdict, reason = (
-            "differs",
-            f"off by {abs(comparison.difference) / comparison.tolerance:.3g} times the tolerance",
-        )
-    return verdict, "; ".join(filter(None, [reason, result.flag]))
+        return "undefined", ""
+    if not stated:
+        return "inconclusive", "" if result.unknown else "too few replicates have a value"
+    if any(each.convinces for each in comparisons):
+        return "inconclusive", "it agrees, but an input was recovered from this very number"
+    if any(each.agrees and not each.sharp for each in comparisons):
+        how = "" if stated.agrees else " under the errata"
+        return "inconclusive", f"it agrees{how}, but the tolerance is too wide to mean much"
+    if not all(each.reliable for each in comparisons):
+        return "inconclusive", "a few replicates carry the value, so its tolerance is unreliable"
+    return "differs", f"off by {abs(stated.difference) / stated.tolerance:.3g} times the tolerance"

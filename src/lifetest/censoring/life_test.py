@@ -34,7 +34,7 @@ def simulate(
         removals[elapsed >= last_removal, index] = 0
         at_risk -= 1 + removals[:, index]
     times = np.where(np.isfinite(hazards), model.inverse_hazard(u, hazards), np.inf)
-    return _stopped(test, times, removals)
+    return stopped(test, times, removals)
 
 
 def censor(test: LifeTest, lifetimes: Any, stream: np.random.Generator) -> Samples:
@@ -78,7 +78,7 @@ def _replay(test: LifeTest, failures: Any, plan: Floats) -> Samples:
     removals = np.where(times < test["removals_until"], plan, 0.0)
     if not np.isfinite(stopping_point(test["stop"], times)[0]).all():
         raise InputError(f"the test cannot stop after {len(failures)} failures. List them all.")
-    return _stopped(test, times, removals)
+    return stopped(test, times, removals)
 
 
 def stopping_point(rule: Tree, times: Floats) -> tuple[Floats, Floats]:
@@ -97,7 +97,7 @@ def stopping_point(rule: Tree, times: Floats) -> tuple[Floats, Floats]:
     return moment, (times <= moment[:, None]).sum(axis=1).astype(float)
 
 
-def _stopped(test: LifeTest, times: Floats, removals: Floats) -> Samples:
+def stopped(test: LifeTest, times: Floats, removals: Floats) -> Samples:
     """Cut short tests that ran until no unit was left."""
     stop, seen = stopping_point(test["stop"], times)
     failed = np.arange(times.shape[1]) < seen[:, None]

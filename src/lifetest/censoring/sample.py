@@ -1,6 +1,6 @@
 """The one form that every censored sample takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +60,18 @@ class Samples(NamedTuple):
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Floats]) -> "Samples":
         return cls(*(Events(*arrays[kind]) for kind in cls._fields))
+
+    @classmethod
+    def joined(cls, blocks: Sequence["Samples"]) -> "Samples":
+        def join(kind: Sequence[Events]) -> Events:
+            width = max(events.times.shape[1] for events in kind)
+            padded = [
+                np.pad(events, [(0, 0), (0, 0), (0, width - events.times.shape[1])])
+                for events in kind
+            ]
+            return Events.packed(*np.concatenate(padded, axis=1))
+
+        return cls(*map(join, zip(*blocks, strict=True)))
 
     def to_arrays(self) -> dict[str, Floats]:
         return {kind: np.stack(events) for kind, events in self._asdict().items()}

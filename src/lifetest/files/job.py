@@ -1,7 +1,6 @@
 """One unit of work, as the workflow hands it to a script."""
 
 import json
-import os
 import sys
 import time
 from collections.abc import Callable
@@ -16,7 +15,7 @@ from lifetest.errors import InputError
 
 @dataclass(frozen=True)
 class Job:
-    """What to compute (`settings`), from which files, for which replicates, and for whom."""
+    """`inputs` are other jobs' outputs. `files` are a study's own data or code."""
 
     stage: str
     description: str
@@ -24,6 +23,7 @@ class Job:
     settings: dict[str, Any]
     inputs: dict[str, list[str]] = field(default_factory=dict)
     block: tuple[int, int] = (0, 0)
+    files: dict[str, str] = field(default_factory=dict)
 
     @property
     def replicates(self) -> range:
@@ -32,6 +32,10 @@ class Job:
     @property
     def target(self) -> Path:
         return Path(self.output)
+
+    @property
+    def input_paths(self) -> list[str]:
+        return [path for paths in self.inputs.values() for path in paths]
 
     def path(self, name: str) -> Path:
         (only,) = self.paths(name)
@@ -60,6 +64,3 @@ def run(work: Callable[[Job], None]) -> None:
     except OSError as error:
         sys.exit(f"Error: {error}. Mend that and run the same command again.")
     print(f"CPU seconds: {started:.2f} to start, {time.process_time() - started:.2f} of work")
-    # Tearing down Numba or SciPy takes longer than many a job, and every file is already closed.
-    sys.stdout.flush()
-    os._exit(0)

@@ -49,13 +49,13 @@ def lindley(
     low, high = quantities.limits.T
     estimates = {}
     for loss in losses:
-        estimate, positive = _under_loss(loss, values, central, variance)
+        estimate, positive = under_loss(loss, values, central, variance)
         status = mark(fitted, loss.needs_positive & (values <= 0), Status.LOSS_UNDEFINED)
         status = mark(status, ~positive, Status.LINDLEY_NOT_POSITIVE)
         status = mark(status, (estimate < low) | (estimate > high), Status.OUT_OF_RANGE)
         slopes = np.empty((*values.shape, 1, len(steps)))
         for index, moved in enumerate(nudged):
-            change = _under_loss(loss, values, moved, variance)[0] - estimate
+            change = under_loss(loss, values, moved, variance)[0] - estimate
             slopes[..., 0, index] = change / steps[index]
         estimates[loss.label] = Estimate.checked(estimate[..., None], status, slopes)
     return estimates
@@ -66,7 +66,7 @@ def _contract(tensors: Floats, covariance: Floats) -> Floats:
     return ordered_sum(ordered_sum(tensors * covariance[:, None]))
 
 
-def _under_loss(
+def under_loss(
     loss: Loss, values: Floats, shift: Floats, variance: Floats
 ) -> tuple[Floats, Booleans]:
     """The estimate, and whether the approximation of E[g] is positive where it has to be."""

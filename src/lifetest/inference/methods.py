@@ -12,12 +12,19 @@ BAYES: dict[str, dict[str, str | None]] = {
         "quadrature_equal_tailed": "equal_tailed",
     },
 }
+MAX_QUADRATURE_PARAMETERS = 3
 STAGE_OF = {method: stage for stage, methods in BAYES.items() for method in methods}
 INTERVALS = (*WALD, *(name for group in BAYES.values() for name, kind in group.items() if kind))
-METHODS = ("truth", "elicitation", "mle", *WALD, *STAGE_OF)
+METHODS = ("truth", "elicitation", "censoring", "mle", *WALD, *STAGE_OF)
 
 POINT_MEASURES = ("mean", "bias", "mse")
 INTERVAL_MEASURES = ("lower", "upper", "length", "coverage")
+
+# What only real data report.
+POSTERIOR_STATISTICS = ("estimate", "median", "mode", "se", "skewness")
+DIAGNOSTICS = ("ess", "rhat")
+FIT_STATISTICS = ("nll", "aic", "bic", "ks", "ks_p")
+CENSORING_QUANTITIES = ("failures", "stop_time", "removed_at_last_failure", "removed_at_T")
 
 
 def hyperparameter_names(dimension: int) -> list[str]:

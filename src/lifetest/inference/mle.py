@@ -30,7 +30,10 @@ def fit(model: Model, samples: Samples, grid_sizes: Sequence[int] = GRID_SIZES) 
         u = np.zeros((len(rows), model.dimension))
         u[:, free] = points
         jet = log_likelihood(model, samples.take(fitted[rows]), u, order)
-        return [part[(slice(None), *np.ix_(*[free] * rank))] for rank, part in enumerate(jet)]
+        for rank in range(1, order + 1):
+            for axis in range(1, rank + 1):
+                jet[rank] = jet[rank].take(free, axis=axis)
+        return jet
 
     found = maximise(objective, len(fitted), is_bounded(model)[free], grid_sizes=grid_sizes)
     result = Maximum(

@@ -68,7 +68,7 @@ def elicit(estimates: Floats) -> tuple[Floats, Floats]:
     Also returns each replicate's influence, [replicate, hyperparameter]: to first order the
     hyperparameters' error is its mean. A replicate without an MLE has none.
     """
-    fitted = np.isfinite(estimates).all(axis=1)
+    fitted = np.all(np.isfinite(estimates), axis=1)
     if fitted.sum() < 2:
         raise InputError("a prior cannot be elicited from fewer than two MLEs. Add replications.")
     mean, variance = estimates[fitted].mean(axis=0), estimates[fitted].var(axis=0, ddof=1)
@@ -77,7 +77,7 @@ def elicit(estimates: Floats) -> tuple[Floats, Floats]:
     on_variance = (estimates - mean) ** 2 / variance - 1
     relative = np.stack([2 * on_mean - on_variance, on_mean - on_variance], axis=-1)
     influence = (relative * hyperparameters).reshape(len(estimates), -1) / fitted.mean()
-    return hyperparameters, np.where(fitted[:, None], influence, 0.0)
+    return hyperparameters, np.where(np.expand_dims(fitted, 1), influence, 0.0)
 
 
 def gamma_scores(parameters: Floats) -> Floats:

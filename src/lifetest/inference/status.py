@@ -24,6 +24,7 @@ class Status(IntEnum):
     LOSS_UNDEFINED = 17
     OUTSIDE_TRANSFORM = 18
     NOT_FINITE = 19
+    CENSORED_SAMPLE = 20
 
 
 REASONS = {
@@ -39,6 +40,7 @@ REASONS = {
     Status.LOSS_UNDEFINED: "the entropy loss needs a positive quantity",
     Status.OUTSIDE_TRANSFORM: "the estimate is outside the domain of the interval's transform",
     Status.NOT_FINITE: "the value is not finite",
+    Status.CENSORED_SAMPLE: "the Kolmogorov-Smirnov test needs a complete sample",
 }
 
 
@@ -70,6 +72,9 @@ class Estimate(NamedTuple):
         status = mark(status, undefined.any(axis=-1), Status.NOT_FINITE)
         values = np.where(usable(status)[..., None], values, np.nan)
         return cls(values, status, np.empty((*values.shape, 0)) if slopes is None else slopes)
+
+    def of_quantity(self, index: int) -> "Estimate":
+        return Estimate(self.values[:, index], self.status[:, index], self.slopes[:, index])
 
 
 class Maximum(NamedTuple):

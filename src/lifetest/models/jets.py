@@ -31,7 +31,7 @@ def partials(dimension: int, order: int) -> list[tuple[int, ...]]:
 def assemble(entries: Sequence[Any], dimension: int, order: int) -> Jet:
     """Spread distinct partial derivatives into symmetric arrays, coordinates last."""
     shape = np.broadcast_shapes(*map(np.shape, entries))
-    jet = [np.empty(shape + (dimension,) * degree) for degree in range(order + 1)]
+    jet: list[Any] = [np.empty(shape + (dimension,) * degree) for degree in range(order + 1)]
     for indices, entry in zip(partials(dimension, order), entries, strict=True):
         for ordering in set(permutations(indices)):
             jet[len(indices)][(..., *ordering)] = entry

@@ -62,7 +62,7 @@ def differentiable(
     """Source that defines `name` as a `Differentiable` of (u, argument)."""
     if expression.has(primitives.log_gamma_sf, primitives.integrated):
         order = 0
-    derivatives = {(): expression}
+    derivatives: dict[tuple[int, ...], sp.Expr] = {(): expression}
     for indices in partials(len(working), order)[1:]:
         derivatives[indices] = sp.diff(derivatives[indices[:-1]], working[indices[-1]])
     unpack = [f"{symbol} = u[..., {index}]" for index, symbol in enumerate(working)]

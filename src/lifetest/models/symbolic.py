@@ -1,8 +1,9 @@
 """A distribution in SymPy: its log density and log survival in working coordinates."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
@@ -24,7 +25,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return base**exponent
 
 
-_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+_FUNCTIONS: dict[str, Any] = {
     "+": lambda a, b: a + b,
     "-": lambda a, b: a - b,
     "*": lambda a, b: a * b,

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from lifetest.reporting.labels import Label, label_of, symbol
+from lifetest.reporting.labels import Label, assignment, label_of, symbol
 from lifetest.simulation.results import Result
 from lifetest.study.cells import Cell
 from lifetest.study.layout import Labels, Layout
@@ -59,22 +59,11 @@ class Grid(NamedTuple):
         """For each line of the header, its labels with the number of columns that each spans."""
         return [
             [
-                (heading(field, prefix[-1]), len(list(group)))
+                (assignment(field, prefix[-1]), len(list(group)))
                 for prefix, group in groupby(column[: depth + 1] for column in self.columns)
             ]
             for depth, field in enumerate(self.column_fields)
         ]
-
-
-def heading(field: str, level: str) -> Label:
-    """A factor's level cannot stand alone above a column, so it is shown as `T = 0.6`."""
-    if field in Cell._fields or not level:
-        return label_of(field, level)
-    name = symbol(field)
-    is_numeral = level.replace(".", "").lstrip("-").isdecimal()
-    return Label(
-        f"{name.text} = {level}", f"{name.math} = {level}" if name.math and is_numeral else ""
-    )
 
 
 def fill(layout: Layout, results: Mapping[Cell, Result]) -> Grid:

@@ -4,6 +4,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from lifetest.study.cells import NAMES, Cell, factors_of
+from lifetest.study.factors import level_label
+
 
 class Label(NamedTuple):
     """`math` is TeX that we composed ourselves. Where it is empty, `text` must be escaped."""
@@ -47,6 +50,7 @@ _CALL = re.compile(r"(\w+)\(([-+.;e0-9]+)\)")
 _NAMED = {
     "shannon": Label("Shannon H", r"H_\mathrm{S}"),
     "cv": Label("CV"),
+    "loss_weight": Label("weight"),
 }
 _FUNCTIONS = {
     "reliability": ("R({})", "R({})"),
@@ -61,6 +65,7 @@ _WORDS = {
     "method": {
         "truth": "True value",
         "elicitation": "Elicited",
+        "censoring": "Sample",
         "mle": "MLE",
         "lindley": "Lindley",
         "mcmc": "MCMC",
@@ -74,7 +79,17 @@ _WORDS = {
         "quadrature_hpd": "Exact HPD",
         "quadrature_equal_tailed": "Exact equal-tailed",
     },
-    "statistic": {"mse": "MSE"},
+    "statistic": {
+        "mse": "MSE",
+        "se": "SE",
+        "nll": "-log L",
+        "aic": "AIC",
+        "bic": "BIC",
+        "ks": "KS",
+        "ks_p": "KS p",
+        "ess": "ESS",
+        "rhat": "R-hat",
+    },
 }
 
 
@@ -91,11 +106,38 @@ def symbol(name: str) -> Label:
         return Label(text, f"{math}_{{{index}}}" if index else math)
     if (match := _CALL.fullmatch(name)) and match[1] in _FUNCTIONS:
         return Label(*(form.format(match[2].replace(";", ", ")) for form in _FUNCTIONS[match[1]]))
-    return _NAMED.get(name, Label(name))
+    return _NAMED.get(name, Label(name.replace("_", " ")))
 
 
 def label_of(field: str, level: str) -> Label:
     """One level of a result column or of a factor."""
-    if field in ("quantity", "loss"):
+    if field in ("quantity", "loss", "loss_shape"):
         return symbol(level)
     return Label(_WORDS.get(field, {}).get(level, level))
+
+
+def assignment(field: str, level: float | str) -> Label:
+    """A level that can stand alone: `T = 0.6` for a factor, the bare label for a result column."""
+    text = level_label(level)
+    if field in NAMES or not text:
+        return label_of(field, text)
+    name = symbol(field)
+    if not text.replace(".", "").lstrip("-").isdecimal():
+        return Label(f"{name.text} {text}")
+    return Label(f"{name.text} = {text}", f"{name.math} = {text}" if name.math else "")
+
+
+def scenario_name(scenario: str) -> str:
+    return ", ".join(assignment(*pair).text for pair in factors_of(scenario).items())
+
+
+def estimator_name(method: str, prior: str, loss: str) -> Label:
+    parts = label_of("method", method).text, prior, label_of("loss", loss).text
+    return Label(", ".join(filter(None, parts)))
+
+
+def cell_name(cell: Cell) -> str:
+    """A cell in words, such as `MSE of α (MLE) at n = 30`."""
+    statistic, quantity = label_of("statistic", cell.statistic), symbol(cell.quantity)
+    name = f"{statistic.text} of {quantity.text} ({estimator_name(*cell[1:4]).text})"
+    return f"{name} at {scenario_name(cell.scenario)}" if cell.scenario else name

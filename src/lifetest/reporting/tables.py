@@ -8,7 +8,7 @@ from lifetest.files.tables import write_csv
 from lifetest.reporting import latex
 from lifetest.reporting.grid import Grid, fill
 from lifetest.simulation.results import Result
-from lifetest.study.cells import Cell
+from lifetest.study.cells import NAMES
 from lifetest.study.study import Study
 
 
@@ -28,7 +28,7 @@ def _csv_rows(grid: Grid) -> Iterator[list[str]]:
     header = list(grid.row_fields)
     for column, inset in zip(grid.columns, is_inset, strict=True):
         name = " ".join(
-            level if field in Cell._fields else f"{field}={level}"
+            level if field in NAMES else f"{field}={level}"
             for field, level in zip(grid.column_fields, column, strict=True)
             if level
         )

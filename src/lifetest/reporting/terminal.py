@@ -14,7 +14,7 @@ def summary(run: Run) -> str:
 
 def _study_summary(planned: PlannedStudy) -> str:
     study, config = planned.study, planned.config
-    sizes = [config.replications or s.replications for s in study.scenarios if s.life_test]
+    sizes = [config.replications or s.replications for s in study.scenarios if s.is_simulated]
     lines = [f"{study.id}: {sum(sizes):,} replicates, seed {config.seed}"]
     if config.replications:
         lines[0] += f" ({config.replications} a scenario, as set by --config)"

@@ -28,10 +28,13 @@ class Estimator(NamedTuple):
     influence: Floats | None = None
 
 
+def true_values(inputs: Inputs) -> dict[str, float]:
+    values = inputs.quantities.values(inputs.model.to_working([inputs.job.settings["truth"]]))
+    return dict(zip(inputs.quantities.labels, values[:, 0], strict=True))
+
+
 def aggregate(inputs: Inputs) -> Iterator[Summary]:
-    settings, quantities = inputs.job.settings, inputs.quantities
-    true_values = quantities.values(inputs.model.to_working([settings["truth"]]))[:, 0]
-    truth = dict(zip(quantities.labels, true_values, strict=True))
+    truth = true_values(inputs)
     for label, value in truth.items():
         yield ("truth", "", "", label, "estimate"), exact(value)
     if "mle" not in inputs.job.inputs:
@@ -41,7 +44,7 @@ def aggregate(inputs: Inputs) -> Iterator[Summary]:
     for method, prior, loss, labels, estimate, influence in estimators(inputs):
         is_interval = method in methods.INTERVALS
         for index, label in enumerate(labels):
-            values, status, slopes = (array[:, index] for array in estimate)
+            values, status, slopes = estimate.of_quantity(index)
             own = root_mse(values, status, truth[label])
             # An interval is judged against the first point estimate of its prior, if there is one.
             shared = spreads.setdefault((prior, label), own)

@@ -4,7 +4,7 @@ Every measure is a mean over the usable replicates of one term for each.
 """
 
 from collections.abc import Callable
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _DOMINANT_SHARE = 0.5
 # The hyperparameters are moved this many standard errors to find their effect on a measure.
 _NUDGE = 2.0
 
-_TERMS: dict[str, Callable[[Floats, float], Floats]] = {
+_TERMS: dict[str, Callable[[Floats, float], Any]] = {
     "mean": lambda values, truth: values[:, 0],
     "bias": lambda values, truth: values[:, 0] - truth,
     "mse": lambda values, truth: (values[:, 0] - truth) ** 2,
@@ -69,11 +69,7 @@ def measure(
     slopes: Floats | None = None,
     influence: Floats | None = None,
 ) -> Measure:
-    """One measure of the estimates `values[replicate, part]`.
-
-    With an elicited prior every replicate also moves all the others, through its `influence` on the
-    hyperparameters and the estimates' `slopes` in them. That enters the standard error.
-    """
+    """One measure of the estimates `values[replicate, part]`."""
     kept = usable(status)
     codes, numbers = np.unique(status[status != Status.OK], return_counts=True)
     result = exact(np.nan)
@@ -81,6 +77,29 @@ def measure(
     result["counts"] = {Status(code).name: int(n) for code, n in zip(codes, numbers, strict=True)}
     if not kept.any():
         return result
+    value, errors = replicate_errors(statistic, values, status, truth, slopes, influence)
+    result["value"], squares = finite_or_none(value), errors**2
+    if (used := result["used"]) > 1:
+        result["mcse"] = finite_or_none(np.sqrt(squares.sum() * used / (used - 1)))
+        is_shared = squares.max() <= _DOMINANT_SHARE * squares.sum()
+        result["dominated"] = statistic != "coverage" and not is_shared
+    return result
+
+
+def replicate_errors(
+    statistic: str,
+    values: Floats,
+    status: Integers,
+    truth: float,
+    slopes: Floats | None = None,
+    influence: Floats | None = None,
+) -> tuple[float, Floats]:
+    """A measure, and each replicate's share of its error. Their squares sum to its variance.
+
+    With an elicited prior every replicate also moves all the others, through its `influence` on the
+    hyperparameters and the estimates' `slopes` in them.
+    """
+    kept = usable(status)
     terms = _TERMS[statistic](values[kept], truth)
     errors = np.zeros(len(status))
     errors[kept] = (terms - terms.mean()) / kept.sum()
@@ -89,14 +108,7 @@ def measure(
             shift = step * np.nan_to_num(slopes[kept, :, index])
             up, down = (_TERMS[statistic](values[kept] + s, truth).mean() for s in (shift, -shift))
             errors += (up - down) / (2 * step) * influence[:, index] / len(status)
-    squares = errors**2
-    if len(terms) > 1:
-        result["mcse"] = finite_or_none(np.sqrt(squares.sum() * len(terms) / (len(terms) - 1)))
-    result["value"] = finite_or_none(terms.mean())
-    result["dominated"] = statistic != "coverage" and not (
-        squares.max() <= _DOMINANT_SHARE * squares.sum()
-    )
-    return result
+    return float(terms.mean()), errors
 
 
 def root_mse(values: Floats, status: Integers, truth: float) -> float | None:

@@ -58,7 +58,9 @@ class Inputs:
 
     @cached_property
     def samples(self) -> Samples:
-        return Samples.from_arrays(read_arrays(self.job.path("samples")))
+        return Samples.joined(
+            [Samples.from_arrays(read_arrays(p)) for p in self.job.paths("samples")]
+        )
 
     @cached_property
     def mle_arrays(self) -> Arrays:

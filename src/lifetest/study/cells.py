@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from operator import attrgetter
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator
@@ -27,7 +28,16 @@ class Cell(NamedTuple):
 
     def get(self, name: str) -> str:
         """A field or a factor; empty if the cell has no such thing."""
-        return getattr(self, name) if name in _FIELDS else factors_of(self.scenario).get(name, "")
+        return getattr(self, name) if name in NAMES else factors_of(self.scenario).get(name, "")
+
+    @property
+    def loss_shape(self) -> str:
+        """The loss without its weight, so that a table can set the two apart."""
+        return re.sub(r";.*\)", ")", self.loss)
+
+    @property
+    def loss_weight(self) -> str:
+        return self.loss.partition(";")[2].rstrip(")")
 
     @property
     def key(self) -> tuple[Any, ...]:
@@ -36,6 +46,7 @@ class Cell(NamedTuple):
 
 
 _FIELDS = frozenset(Cell._fields)
+NAMES = (*Cell._fields, "loss_shape", "loss_weight")
 KEY_COLUMNS = Cell._fields[:6]
 
 
@@ -56,6 +67,10 @@ def _scenario_key(scenario: str) -> frozenset[tuple[str, str]]:
     return frozenset(factors_of(scenario).items())
 
 
+def _label(value: Any) -> str:
+    return canonical("" if value is None else str(value))
+
+
 def _normalise(selector: Any) -> Any:
     """Bring every accepted spelling to a list of {name: [label, ...]}."""
     terms = selector if isinstance(selector, list) else [selector]
@@ -63,10 +78,7 @@ def _normalise(selector: Any) -> Any:
         raise ValueError("write a mapping such as {method: mle, n: [30, 60]}, or a list of them.")
     return [
         {
-            str(name): [
-                canonical("" if label is None else str(label))
-                for label in (labels if isinstance(labels, list) else [labels])
-            ]
+            str(name): list(map(_label, labels if isinstance(labels, list) else [labels]))
             for name, labels in term.items()
         }
         for term in terms
@@ -77,6 +89,25 @@ def _normalise(selector: Any) -> Any:
 # text; a name that starts with "not " excludes its labels.
 Terms = list[dict[str, list[str]]]
 Selector = Annotated[Terms, BeforeValidator(_normalise)]
+# New labels for some of a cell's fields and factors.
+Assignment = dict[str, Annotated[str, BeforeValidator(_label)]]
+
+
+def relabelled(cell: Cell, labels: Mapping[str, str]) -> Cell:
+    factors = factors_of(cell.scenario) | {k: v for k, v in labels.items() if k not in _FIELDS}
+    scenario = ";".join(f"{name}={level}" for name, level in factors.items())
+    return cell._replace(**{"scenario": scenario} | {k: labels[k] for k in labels.keys() & _FIELDS})
+
+
+def is_selected(selector: Terms, cell: Cell) -> bool:
+    for term in selector:
+        for name, labels in term.items():
+            field = name.removeprefix("not ")
+            if _is_among(canonical(cell.get(field)), labels) != (field == name):
+                break
+        else:
+            return True
+    return False
 
 
 def select(selector: Terms, cells: Iterable[Cell]) -> list[Cell]:
@@ -95,7 +126,7 @@ def select(selector: Terms, cells: Iterable[Cell]) -> list[Cell]:
 
 
 def _is_among(level: str, labels: Sequence[str]) -> bool:
-    return any(_fits(level, label) for label in labels)
+    return level in labels or any(_fits(level, label) for label in labels if "*" in label)
 
 
 def _fits(level: str, label: str) -> bool:
@@ -120,11 +151,10 @@ def select_checked(selector: Terms, cells: Sequence[Cell]) -> list[Cell]:
 
 def levels_of(name: str, cells: Sequence[Cell]) -> list[str]:
     """The labels that a field or factor takes, in order of first appearance."""
-    if name in _FIELDS:
-        index = Cell._fields.index(name)
-        return list(map(canonical, dict.fromkeys([cell[index] for cell in cells])))
+    if name in NAMES:
+        return list(map(canonical, dict.fromkeys(map(attrgetter(name), cells))))
     factors: list[Mapping[str, str]] = list(map(factors_of, dict.fromkeys([c[0] for c in cells])))
     if not any(name in scenario for scenario in factors):
         names = dict.fromkeys(key for scenario in factors for key in scenario)
-        raise unknown("column or factor", name, [*Cell._fields, *names])
+        raise unknown("column or factor", name, [*NAMES, *names])
     return list(dict.fromkeys(scenario.get(name, "") for scenario in factors))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lifetest.errors import InputError, shorten
 from lifetest.models.formula import NAME, number_label
-from lifetest.study.cells import Cell
+from lifetest.study.cells import NAMES
 from lifetest.study.schema import MAX_SCENARIOS
 
 Level = float | str
@@ -58,7 +58,7 @@ def _options(name: str, value: Any) -> Iterator[Combination]:
 
 
 def _checked_level(name: str, level: Any) -> Level:
-    if not NAME.fullmatch(name) or name in Cell._fields:
+    if not NAME.fullmatch(name) or name in NAMES:
         raise InputError(f"'{shorten(name)}' cannot name a factor. Use another word, such as n.")
     if isinstance(level, int | float) and not isinstance(level, bool) and abs(level) < 1e300:
         return float(level)

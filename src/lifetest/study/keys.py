@@ -9,10 +9,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from lifetest.errors import InputError
 from lifetest.study.config import ROOT
 
 _SOURCE_ROOT = Path(__file__).resolve().parents[2]
-_LIBRARIES = ("numpy", "scipy", "sympy", "numba", "matplotlib")
+_LIBRARIES = ("numpy", "scipy", "sympy", "numba", "matplotlib", "arviz_stats")
+_TEMPLATES = _SOURCE_ROOT / "lifetest" / "reporting" / "templates"
 
 
 def digest(*parts: Any) -> str:
@@ -23,18 +25,32 @@ def file_digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
 
 
+def script_of(stage: str) -> Path:
+    return ROOT / "scripts" / f"{stage}.py"
+
+
+def stage_digest(stage: str) -> str:
+    return source_digest(script_of(stage))
+
+
 @cache
-def source_digest(stage: str) -> str:
-    """Covers the source that a stage runs, and the versions of the libraries that it imports."""
-    sources = reached_sources(stage)
-    imported = {name.partition(".")[0] for path in sources for name in _imports(path)}
+def source_digest(script: Path) -> str:
+    """Covers the source that a script runs, and the versions of the libraries that it imports."""
+    sources = reached_sources(script)
+    imported = {name.partition(".")[0] for name in reached_modules(script)}
     versions = {name: _version(name) for name in _LIBRARIES if name in imported}
-    return digest(sorted(map(file_digest, sources)), versions)
+    templates = _TEMPLATES.iterdir() if "jinja2" in imported else []
+    return digest(sorted(map(file_digest, [*sources, *templates])), versions)
 
 
-def reached_sources(stage: str) -> set[Path]:
-    """A stage's script and every module of ours that it imports, however indirectly."""
-    pending, reached = [ROOT / "scripts" / f"{stage}.py"], set()
+def reached_modules(script: Path) -> list[str]:
+    """Every name that a script's sources import, ours or not. Some are not modules but members."""
+    return sorted({name for path in reached_sources(script) for name in _imports(path)})
+
+
+def reached_sources(script: Path) -> set[Path]:
+    """A script and every module of ours that it imports, however indirectly."""
+    pending, reached = [script], set()
     while pending:
         if (path := pending.pop()) not in reached:
             reached.add(path)
@@ -49,7 +65,10 @@ _version = cache(version)
 
 @cache
 def _imports(path: Path) -> list[str]:
-    return list(_imported_names(ast.parse(path.read_bytes())))
+    try:
+        return list(_imported_names(ast.parse(path.read_bytes())))
+    except SyntaxError as error:
+        raise InputError(f"{path}: line {error.lineno}: {error.msg}. Correct it.") from None
 
 
 def _imported_names(module: ast.Module) -> Iterator[str]:

@@ -1,13 +1,14 @@
 """Turn scenarios into jobs. Every output's path holds the key of its content."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from lifetest.files.job import Job
-from lifetest.inference.methods import BAYES, STAGE_OF
+from lifetest.inference.methods import BAYES
 from lifetest.inference.priors import Prior
 from lifetest.study.config import RunConfig
-from lifetest.study.keys import digest, source_digest
+from lifetest.study.keys import digest, file_digest, source_digest, stage_digest
 from lifetest.study.scenarios import Scenario
 
 Block = tuple[int, int]
@@ -26,11 +27,11 @@ class Output(NamedTuple):
 
 
 class Planner:
-    """Collects jobs by key and block, so scenarios that need the same thing share one job."""
+    """Collects jobs by output path, so scenarios that need the same thing share one job."""
 
-    def __init__(self, config: RunConfig) -> None:
+    def __init__(self, config: RunConfig, jobs: dict[str, Job] | None = None) -> None:
         self.config = config
-        self.jobs: dict[tuple[str, str], Job] = {}
+        self.jobs = {} if jobs is None else jobs
 
     def add(
         self,
@@ -40,82 +41,124 @@ class Planner:
         inputs: Mapping[str, Output],
         suffix: str,
         blocks: Sequence[Block] = (),
+        files: Mapping[str, Path] | None = None,
     ) -> Output:
+        """`files` are a study's own data or code. Their content enters the key, not their path."""
+        files = files or {}
+        contents = {
+            name: source_digest(path) if name == "code" else file_digest(path)
+            for name, path in files.items()
+        }
         # A block's key leaves out how many blocks there are, so more replications reuse it.
         upstream = {name: output.key if blocks else output.paths for name, output in inputs.items()}
-        key = digest(stage, source_digest(stage), settings, upstream)
-        names = [f"{start}-{stop}" for start, stop in blocks] or [""]
-        paths = [f"results/{stage}/{key}/{name or stage}.{suffix}" for name in names]
-        for index, (name, path) in enumerate(zip(names, paths, strict=True)):
-            files = {k: v.needed_by(index if blocks else None) for k, v in inputs.items()}
+        key = digest(stage, stage_digest(stage), settings, upstream, contents)
+        names = [f"{start}-{stop}" for start, stop in blocks] or [stage]
+        paths = [f"results/{stage}/{key}/{name}.{suffix}" for name in names]
+        places = {name: str(path) for name, path in files.items()}
+        for index, path in enumerate(paths):
+            needs = {k: v.needed_by(index if blocks else None) for k, v in inputs.items()}
             block = blocks[index] if blocks else (0, 0)
-            self.jobs.setdefault((key, name), Job(stage, description, path, settings, files, block))
+            self.jobs.setdefault(
+                path, Job(stage, description, path, settings, needs, block, places)
+            )
         return Output(key, paths, blocks)
 
-    def summary(self, study: str, scenario: Scenario) -> Output:
-        """Plan all of a scenario's work, and return its last step."""
-        return _ScenarioPlan(self, f"{study} {scenario.label}", scenario).simulation()
 
+class ScenarioPlan:
+    """All the work of one scenario. `summary` is its last step, which reads `estimates`.
 
-class _ScenarioPlan:
-    def __init__(self, planner: Planner, description: str, scenario: Scenario) -> None:
-        self.planner, self.description, self.scenario = planner, description, scenario
-        self.code = {
-            "model": self._code("model"),
-            "quantities": self._code("quantities", quantities=scenario.quantities),
+    `replace` names functions of the file `code` that stand in for steps of the engine.
+    """
+
+    def __init__(
+        self,
+        planner: Planner,
+        study: str,
+        scenario: Scenario,
+        replace: Mapping[str, str] | None = None,
+        code: Path = Path(),
+    ) -> None:
+        self.planner, self.scenario, self.replace, self.code = (
+            planner,
+            scenario,
+            replace or {},
+            code,
+        )
+        self.description = f"{study} {scenario.label}"
+        self.generated = {
+            "model": self._generate("model"),
+            "quantities": self._generate("quantities", quantities=scenario.quantities),
         }
+        if scenario.data:
+            self.estimates = self._analysis_code()
+            self.summary = self._analysis(scenario.data)
+        else:
+            self.estimates = self.generated | (self._simulation() if scenario.life_test else {})
+            settings = {
+                "truth": scenario.truth,
+                "level": scenario.level,
+                "methods": scenario.methods,
+            }
+            self.summary = self.add("aggregate", settings, self.estimates, "json")
 
-    def _add(
+    @property
+    def job(self) -> Job:
+        return self.planner.jobs[self.summary.paths[0]]
+
+    def add(
         self,
         stage: str,
         settings: dict[str, Any],
         inputs: Mapping[str, Output],
         suffix: str = "npz",
         blocks: Sequence[Block] = (),
+        **files: Path,
     ) -> Output:
-        return self.planner.add(stage, self.description, settings, inputs, suffix, blocks)
+        steps = {name: new for name, new in self.replace.items() if stage in (name, "analyse")}
+        if steps:
+            settings, files = settings | {"replace": steps}, files | {"code": self.code}
+        return self.planner.add(stage, self.description, settings, inputs, suffix, blocks, files)
 
-    def _code(self, stage: str, **settings: Any) -> Output:
-        return self._add(stage, {"distribution": self.scenario.distribution, **settings}, {}, "py")
+    def _generate(self, stage: str, **settings: Any) -> Output:
+        return self.add(stage, {"distribution": self.scenario.distribution, **settings}, {}, "py")
 
-    def simulation(self) -> Output:
-        scenario = self.scenario
-        inputs = self.code | (self._estimates() if scenario.life_test else {})
-        settings = {"truth": scenario.truth, "level": scenario.level, "methods": scenario.methods}
-        return self._add("aggregate", settings, inputs, "json")
+    def _posterior_code(self, stage: str, prior: Prior) -> dict[str, Output]:
+        families, update = prior["families"], self.scenario.chain["update"]
+        code = {"prior": self._generate("prior", families=families)}
+        if stage == "mcmc":
+            code["kernel"] = self._generate("kernel", families=families, update=update)
+        return code
 
-    def _estimates(self) -> dict[str, Output]:
+    def _simulation(self) -> dict[str, Output]:
         scenario, config = self.scenario, self.planner.config
         total, size = config.replications or scenario.replications, config.block_size
         blocks = [(start, min(start + size, total)) for start in range(0, total, size)]
         design = {"truth": scenario.truth, "life_test": scenario.life_test}
         identity = digest(config.seed, scenario.distribution["survival"], design)
-        model = {"model": self.code["model"]}
-        samples = self._add("samples", design | {"streams": identity}, model, blocks=blocks)
-        mle = self._add("mle", {}, self.code | {"samples": samples}, blocks=blocks)
-        outputs = {"mle": mle}
+        model = {"model": self.generated["model"]}
+        samples = self.add("samples", design | {"streams": identity}, model, blocks=blocks)
+        mle = self.add("mle", {}, self.generated | {"samples": samples}, blocks=blocks)
+        outputs = {"samples": samples, "mle": mle}
         for name, prior in scenario.priors.items():
-            inputs = self.code | {"samples": samples, "mle": mle}
+            inputs = self.generated | {"samples": samples, "mle": mle}
             if prior["hyperparameters"] is None:
-                elicited = self._add("elicit", {}, model | {"mle": mle})
+                elicited = self.add("elicit", {}, model | {"mle": mle})
                 inputs["elicit"] = outputs[f"elicit/{name}"] = elicited
-            for stage in dict.fromkeys(STAGE_OF[m] for m in scenario.methods if m in STAGE_OF):
-                settings, code = self._bayes(stage, prior, identity)
-                outputs[f"{stage}/{name}"] = self._add(
-                    stage, settings, inputs | code, blocks=blocks
+            for stage in scenario.stages:
+                settings, code = (
+                    self._bayes(stage, prior, identity),
+                    self._posterior_code(stage, prior),
                 )
+                outputs[f"{stage}/{name}"] = self.add(stage, settings, inputs | code, blocks=blocks)
         return outputs
 
-    def _bayes(
-        self, stage: str, prior: Prior, identity: str
-    ) -> tuple[dict[str, Any], dict[str, Output]]:
-        """Only the settings and code that the stage uses, so that others can change freely."""
+    def _bayes(self, stage: str, prior: Prior, identity: str) -> dict[str, Any]:
+        """Only the settings that the stage uses, so that others can change freely."""
         scenario = self.scenario
         settings: dict[str, Any] = {
             "hyperparameters": prior["hyperparameters"],
             "losses": scenario.losses if stage in scenario.methods else [],
         }
-        code = {"prior": self._code("prior", families=prior["families"])}
         if stage != "lindley":
             kinds = [
                 kind for name, kind in BAYES[stage].items() if kind and name in scenario.methods
@@ -123,7 +166,27 @@ class _ScenarioPlan:
             settings |= {"intervals": kinds, "level": scenario.level}
         if stage == "mcmc":
             settings |= {"chain": scenario.chain, "streams": identity}
-            code["kernel"] = self._code(
-                "kernel", families=prior["families"], update=scenario.chain["update"]
-            )
-        return settings, code
+        return settings
+
+    def _analysis_code(self) -> dict[str, Output]:
+        return self.generated | {
+            f"{kind}/{name}": output
+            for name, prior in self.scenario.priors.items()
+            for stage in self.scenario.stages
+            for kind, output in self._posterior_code(stage, prior).items()
+        }
+
+    def _analysis(self, data: Path) -> Output:
+        scenario = self.scenario
+        design = {"life_test": scenario.life_test, "observed": scenario.settings.observed}
+        priors = scenario.priors if scenario.stages else {}
+        settings = design | {
+            "streams": digest(self.planner.config.seed, design),
+            "stages": scenario.stages,
+            "priors": {name: prior["hyperparameters"] for name, prior in priors.items()},
+            "losses": scenario.losses,
+            "chain": scenario.chain,
+            "level": scenario.level,
+            "ks": scenario.settings.ks,
+        }
+        return self.add("analyse", settings, self.estimates, "json", data=data)

@@ -39,7 +39,7 @@ def read_published(path: Path) -> list[Published]:
         for row, printed, scale in zip(
             rows, numerals(rows, "printed"), numerals(rows, "scale"), strict=True
         ):
-            cell = Cell(*(row.cells[name] for name in KEY_COLUMNS), table=row.cells["table"])
+            cell = Cell(**{name: row.cells[name] for name in ("table", *KEY_COLUMNS)})
             if (first := lines.setdefault((cell.table, cell.key), row.line)) != row.line:
                 raise InputError(f"line {row.line}: it repeats the cell of line {first}. Keep one.")
             if float(scale) <= 0:

@@ -1,10 +1,14 @@
 """Resolve a study's settings, for one combination of factors, into numbers and trees."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from lifetest.censoring.data_file import read_data, under_test
 from lifetest.censoring.design import LifeTest, Removals, define_life_test
 from lifetest.errors import InputError, located, unknown
 from lifetest.inference import methods
@@ -21,7 +25,7 @@ from lifetest.models.formula import (
     parse,
     substitute,
 )
-from lifetest.study.cells import Cell, canonical
+from lifetest.study.cells import canonical
 from lifetest.study.factors import Level, level_label, scenario_label
 from lifetest.study.schema import (
     MAX_DRAWS,
@@ -34,12 +38,17 @@ from lifetest.study.schema import (
 Numbers = Mapping[str, float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scenario:
+    """Either `truth` or `data` is given. `factors` and `settings` are what it was resolved from."""
+
     section: str
     label: str
+    factors: Mapping[str, Level]
+    settings: Settings
     distribution: Distribution
     truth: list[float]
+    data: Path | None
     life_test: LifeTest | None
     quantities: list[Quantity]
     methods: list[str]
@@ -49,48 +58,33 @@ class Scenario:
     level: float
     replications: int
 
-    def cells(self) -> Iterator[Cell]:
-        """Every value that the scenario reports, in the order of results.csv."""
-        for method, prior, loss in self._estimators():
-            for quantity, statistics in self._reported(method):
-                for statistic in statistics:
-                    yield Cell(self.label, method, prior, loss, quantity, statistic, self.section)
+    @property
+    def stages(self) -> list[str]:
+        """The Bayes stages that its methods need."""
+        return list(dict.fromkeys(filter(None, map(methods.STAGE_OF.get, self.methods))))
 
-    def _estimators(self) -> Iterator[tuple[str, str, str]]:
-        for method in self.methods:
-            if method == "elicitation":
-                elicited = (name for name, p in self.priors.items() if not p["hyperparameters"])
-                yield from ((method, name, "") for name in elicited)
-            elif method not in methods.STAGE_OF:
-                yield method, "", ""
-            else:
-                losses = [""] if method in methods.INTERVALS else [x.label for x in self.losses]
-                yield from ((method, name, loss) for name in self.priors for loss in losses)
-
-    def _reported(self, method: str) -> Iterator[tuple[str, tuple[str, ...]]]:
-        if method == "elicitation":
-            names = methods.hyperparameter_names(len(self.distribution["parameters"]))
-            yield from ((name, ("estimate",)) for name in names)
-            return
-        for quantity in self.quantities:
-            if quantity["criterion"]:
-                if method == "mle":
-                    yield quantity["label"], ("mean",)
-            elif method == "truth":
-                yield quantity["label"], ("estimate",)
-            elif method in methods.INTERVALS:
-                yield quantity["label"], methods.INTERVAL_MEASURES
-            else:
-                yield quantity["label"], methods.POINT_MEASURES
+    @property
+    def is_simulated(self) -> bool:
+        return self.life_test is not None and self.data is None
 
 
-def resolve(section: str, factors: Mapping[str, Level], settings: Settings) -> Scenario:
+def resolve(
+    folder: Path, section: str, factors: Mapping[str, Level], settings: Settings
+) -> Scenario:
     numbers = _numbers(factors, settings.constants)
     with located("distribution"):
         distribution = _distribution(settings.distribution, factors)
-    with located("truth"):
-        truth = _truth(settings.truth, distribution, numbers)
-    numbers = truth | numbers
+    data, truth = (folder / settings.data if settings.data else None), {}
+    if data:
+        factors = {"data": data.stem, **factors}
+        life_test = _test_of_data(data, distribution, settings, factors, numbers)
+    else:
+        with located("truth"):
+            truth = _truth(settings.truth, distribution, numbers)
+        numbers = truth | numbers
+        life_test = (
+            None if settings.methods == ["truth"] else _life_test(settings, factors, numbers)
+        )
     with located("quantities"):
         quantities = _quantities(settings.quantities, distribution, numbers)
     priors = {}
@@ -99,27 +93,60 @@ def resolve(section: str, factors: Mapping[str, Level], settings: Settings) -> S
             priors[name] = _prior(entry, distribution, numbers)
     with located("losses"):
         losses = list(dict.fromkeys(define_loss(text, numbers) for text in settings.losses))
-    with located("methods"):
-        _check_methods(settings.methods, distribution, quantities, priors, losses)
     with located("level"):
         if not 0 < (level := evaluate(settings.level, numbers)) < 1:
             raise InputError(f"{level:g} is not between 0 and 1. Write 95% as 0.95.")
     draws = _count("chain.draws", settings.chain.draws, numbers, 100, MAX_DRAWS)
     burn_in = _count("chain.burn_in", settings.chain.burn_in, numbers, 0, draws - 50)
-    return Scenario(
+    scenario = Scenario(
         section=section,
         label=scenario_label(factors),
+        factors=factors,
+        settings=settings,
         distribution=distribution,
         truth=list(truth.values()),
-        life_test=_life_test(settings, factors, numbers) if settings.methods != ["truth"] else None,
+        data=data,
+        life_test=life_test,
         quantities=quantities,
-        methods=list(dict.fromkeys(settings.methods)),
+        methods=_methods(settings, distribution),
         priors=priors,
         losses=losses,
         chain={"draws": draws, "burn_in": burn_in, "update": settings.chain.update},
         level=level,
         replications=_count("replications", settings.replications, numbers, 2, MAX_REPLICATIONS),
     )
+    with located("methods"):
+        _check_methods(scenario)
+    return scenario
+
+
+def _methods(settings: Settings, distribution: Distribution) -> list[str]:
+    """A chain on real data always reports its diagnostics, beside the exact posterior."""
+    names = list(settings.methods)
+    if settings.data and (sampled := [name for name in names if name in methods.BAYES["mcmc"]]):
+        names.append("mcmc")
+        if len(distribution["parameters"]) <= methods.MAX_QUADRATURE_PARAMETERS:
+            names += ["quadrature", *(f"quadrature_{name}" for name in sampled if name != "mcmc")]
+    return list(dict.fromkeys(names))
+
+
+def _test_of_data(
+    path: Path,
+    distribution: Distribution,
+    settings: Settings,
+    factors: Mapping[str, Level],
+    numbers: Numbers,
+) -> LifeTest | None:
+    """The test that censors the data, tried once so that a mistake shows now."""
+    with located("data"):
+        data = read_data(path, distribution["support"])
+    if settings.censoring == {"kind": "complete"}:
+        if settings.observed:
+            raise InputError("observed: it belongs to a censoring scheme. Name the scheme.")
+        return None
+    test = _life_test(settings, factors, {"n": float(data.failures.units[0]), **numbers})
+    under_test(data, test, settings.observed, np.random.default_rng(0))
+    return test
 
 
 def _numbers(factors: Mapping[str, Level], constants: Mapping[str, str]) -> dict[str, float]:
@@ -248,24 +275,22 @@ def _prior(entry: Mapping[str, str], distribution: Distribution, numbers: Number
     return {"families": [m[0] for m in marginals], "hyperparameters": [m[1] for m in marginals]}
 
 
-def _check_methods(
-    names: list[str],
-    distribution: Distribution,
-    quantities: list[Quantity],
-    priors: Mapping[str, Prior],
-    losses: list[Loss],
-) -> None:
-    if not names:
+def _check_methods(scenario: Scenario) -> None:
+    if not scenario.methods:
         raise InputError("the list is empty. Name at least one, such as mle.")
-    for name in names:
+    only_criteria = all(quantity["criterion"] for quantity in scenario.quantities)
+    too_many = len(scenario.distribution["parameters"]) > methods.MAX_QUADRATURE_PARAMETERS
+    for name in scenario.methods:
         stage = methods.STAGE_OF.get(name)
-        if stage and not priors:
+        if name in (("truth", "elicitation") if scenario.data else ("censoring",)):
+            raise InputError(f"{name} needs {'a truth' if scenario.data else 'data'}. Remove it.")
+        if stage and not scenario.priors:
             raise InputError(f"{name} needs a prior. Add `priors`.")
-        if name == stage and not losses:
+        if name == stage and not scenario.losses:
             raise InputError(f"{name} needs a loss. Add one to `losses`.")
-        if name not in ("mle", "elicitation") and all(q["criterion"] for q in quantities):
-            raise InputError(f"{name} does not apply to O1 to O4. Add another quantity.")
-        if stage == "quadrature" and len(distribution["parameters"]) > 3:
+        if only_criteria and (scenario.data or name not in ("mle", "elicitation")):
+            raise InputError("O1 to O4 cannot stand alone here. Add another quantity.")
+        if stage == "quadrature" and too_many:
             raise InputError(f"{name} takes at most three parameters. Use mcmc.")
-        if name == "elicitation" and all(prior["hyperparameters"] for prior in priors.values()):
+        if name == "elicitation" and all(p["hyperparameters"] for p in scenario.priors.values()):
             raise InputError("elicitation needs a prior that is `elicited`. Add one.")

@@ -16,6 +16,7 @@ MAX_SCENARIOS = 10_000
 
 # A number, or a formula of the scenario's factors and constants.
 Formula = str
+Number = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,30}$")]
 
 
 class DistributionEntry(Strict):
@@ -80,6 +81,16 @@ class Settings(Strict):
     """A built-in distribution's name, or your own."""
     truth: dict[str, Formula] = {}
     """The true value of each parameter that is not a factor."""
+    data: str | None = None
+    """In place of a truth: a CSV file of real data, in the study's folder."""
+    credit: str = ""
+    """Where those data come from."""
+    observed: list[float] = []
+    """The failures that a recorded test saw of those data. Without it, removals are random."""
+    goodness_of_fit: bool = False
+    """Whether to report the criteria and the Kolmogorov-Smirnov test of real data."""
+    ks: Literal["exact", "asymptotic"] = "exact"
+    """The law of that test's p-value."""
     constants: dict[str, Formula] = {}
     """Numbers that formulas may use and that labels leave out."""
     censoring: Annotated[dict[str, Formula], _under("kind")] = {"kind": "complete"}
@@ -117,7 +128,7 @@ class Inset(Strict):
 
 
 class TableEntry(Strict):
-    number: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,30}$")]
+    number: Number
     """The table's number, such as 2 or A1. It names the files."""
     caption: str = ""
     """What the table shows."""
@@ -144,6 +155,32 @@ class Caveat(Strict):
     """Why, in a sentence."""
 
 
+class FigurePanel(Strict):
+    title: str = ""
+    """The panel's heading."""
+    select: Selector
+    """The cells that it shows."""
+
+
+class FigureEntry(Strict):
+    number: Number
+    """The figure's number. It names the files."""
+    kind: Literal["curves", "scheme", "trace", "likelihood", "conditional", "fit", "measure"]
+    """What to draw."""
+    caption: str = ""
+    """What the figure shows."""
+    select: Selector = [{}]
+    """The scenarios, priors and quantities to draw."""
+    show: list[str] = []
+    """Which of the kind's panels to draw; all of them if left out."""
+    parameters: list[dict[str, float]] = []
+    """For `curves`: the parameters of each curve."""
+    x: str = "n"
+    """For `measure`: the factor along the horizontal axis."""
+    panels: list[FigurePanel] = []
+    """For `measure`: a further selection for each panel."""
+
+
 class StudyFile(Section):
     format: Literal[1] = 1
     """The version of this format."""
@@ -157,5 +194,13 @@ class StudyFile(Section):
     """The tables to write. Without them each section gets default ones."""
     infinite: list[Caveat] = []
     """Cells whose target is formally infinite or does not exist."""
+    recovered: list[Caveat] = []
+    """Cells that an input was fitted to, which therefore cannot count as reproduced."""
+    unknown: list[Caveat] = []
+    """Cells of a sample that the paper does not give, which cannot be compared."""
+    figures: list[FigureEntry] = []
+    """The figures to draw, besides those that every study gets."""
+    aims: str = ""
+    """What the study sets out to learn."""
     choices: list[str] = []
     """What was chosen where the paper is silent, and why."""

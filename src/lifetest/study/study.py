@@ -10,8 +10,10 @@ from lifetest.errors import InputError, located
 from lifetest.study.cells import Cell, select_checked
 from lifetest.study.documents import read_yaml, validate
 from lifetest.study.factors import expand, scenario_label
+from lifetest.study.figure_plan import FigurePlan, plan_figure
 from lifetest.study.layout import Layout, default_tables, lay_out
 from lifetest.study.published import Published, read_published
+from lifetest.study.reported import cells_of
 from lifetest.study.scenarios import Scenario, resolve
 from lifetest.study.schema import MAX_SCENARIOS, Section, Settings, StudyFile
 
@@ -42,8 +44,22 @@ class Study:
         return read_published(self.folder / PUBLISHED_FILE) if self.has_published else []
 
     @cached_property
+    def scenario_of(self) -> dict[Cell, Scenario]:
+        return {cell: scenario for scenario in self.scenarios for cell in cells_of(scenario)}
+
+    @cached_property
     def cells(self) -> list[Cell]:
-        return [cell for scenario in self.scenarios for cell in scenario.cells()]
+        return list(self.scenario_of)
+
+    @cached_property
+    def cell_by_key(self) -> dict[Any, Cell]:
+        return {cell.key: cell for cell in self.cells}
+
+    @cached_property
+    def printed_cells(self) -> list[Cell]:
+        """Each published cell under our labels, with no section if the study lacks it."""
+        cells = (printed.cell for printed in self.published)
+        return [self.cell_by_key.get(cell.key, cell)._replace(table=cell.table) for cell in cells]
 
     @cached_property
     def tables(self) -> list[Layout]:
@@ -56,18 +72,30 @@ class Study:
         return list(layouts.values())
 
     @cached_property
-    def infinite(self) -> dict[Cell, str]:
-        """The reason for each cell whose target is formally infinite."""
-        reasons: dict[Cell, str] = {}
-        for number, caveat in enumerate(self.file.infinite, start=1):
-            with located(f"{self.folder / STUDY_FILE}: infinite[{number}].select"):
-                chosen = select_checked(caveat.select, self.cells)
-            reasons = dict.fromkeys(chosen, caveat.reason) | reasons
+    def caveats(self) -> dict[str, dict[Cell, str]]:
+        """For each kind of caveat, the reason of each cell that it covers."""
+        reasons: dict[str, dict[Cell, str]] = {}
+        for kind in ("infinite", "recovered", "unknown"):
+            reasons[kind] = {}
+            for number, caveat in enumerate(getattr(self.file, kind), start=1):
+                with located(f"{self.folder / STUDY_FILE}: {kind}[{number}].select"):
+                    chosen = select_checked(caveat.select, self.cells)
+                reasons[kind] = dict.fromkeys(chosen, caveat.reason) | reasons[kind]
         return reasons
+
+    @cached_property
+    def figures(self) -> list[FigurePlan]:
+        plans: dict[str, FigurePlan] = {}
+        for entry in self.file.figures:
+            with located(f"{self.folder / STUDY_FILE}: figure {entry.number}"):
+                if entry.number.lower() in plans:
+                    raise InputError("two figures have this number. Renumber one.")
+                plans[entry.number.lower()] = plan_figure(entry, self.scenario_of)
+        return list(plans.values())
 
     def check(self) -> None:
         """Read the parts that load lazily, so that their mistakes are refused too."""
-        _ = self.tables, self.infinite, self.published
+        _ = self.tables, self.caveats, self.figures, self.published
 
 
 def load_study(folder: Path) -> Study:
@@ -77,11 +105,11 @@ def load_study(folder: Path) -> Study:
         if file.sections and "scenarios" in file.model_fields_set:
             raise InputError("scenarios: with `sections`, they belong in a section. Move them.")
         scenarios: list[Scenario] = []
-        reported = set()
+        reported: set[Any] = set()
         for section in file.sections or [file]:
-            for place, scenario in _scenarios(file, section):
+            for place, scenario in _scenarios(folder, file, section):
                 scenarios.append(scenario)
-                keys = {Cell(scenario.label, m, "", "", "", "").key for m in scenario.methods}
+                keys = {cell.key for cell in cells_of(scenario)}
                 if keys & reported:
                     raise InputError(f"{place}: it is listed twice. Add a factor, or keep one.")
                 if len(scenarios) > MAX_SCENARIOS:
@@ -92,7 +120,7 @@ def load_study(folder: Path) -> Study:
     return Study(folder, file, scenarios)
 
 
-def _scenarios(file: StudyFile, section: Section) -> Iterator[tuple[str, Scenario]]:
+def _scenarios(folder: Path, file: StudyFile, section: Section) -> Iterator[tuple[str, Scenario]]:
     prefix = f"section {section.name}: " if file.sections else ""
     for number, entry in enumerate(section.scenarios, start=1):
         with located(f"{prefix}scenarios[{number}]"):
@@ -101,7 +129,7 @@ def _scenarios(file: StudyFile, section: Section) -> Iterator[tuple[str, Scenari
             place = f"{prefix}scenario {scenario_label(factors) or number}"
             with located(place):
                 own = [validate(Settings, overrides), validate(Settings, {"constants": constants})]
-                scenario = resolve(section.name, factors, layered(file, section, *own))
+                scenario = resolve(folder, section.name, factors, layered(file, section, *own))
             yield place, scenario
 
 

@@ -1,0 +1,176 @@
+errata:
+  - id: iid-sample
+    status: confirmed
+    title: The simulated samples are not progressively censored
+    evidence: >-
+      The printed bias of θ is above the correct one in every scenario, several times over for the
+      smaller s of each n. The tables follow if s independent lifetimes are sorted, the binomial removals
+      are attached as if those units had been withdrawn, and the sample is censored at T2. The Bayes
+      columns are not re-enacted, since their prior is unknown.
+    cells: {section: simulation, method: [mle, wald], not quantity: O4}
+    reenact: {replace: {samples: sorted_independent_lifetimes}}
+
+  - id: wald-from-spread
+    status: confirmed
+    title: The Wald length is 3.92 times the spread of the estimates
+    evidence: >-
+      It is not a mean of Wald lengths. The tables alone show it: WACI = 3.92 √((MSE - bias²) 1000/999).
+      For the first row of Table 3 that gives 3.5687, as printed.
+    cells: {section: simulation, method: wald, statistic: length}
+    reenact: {summary: length_from_spread}
+
+  - id: coverage-of-spread
+    status: confirmed
+    title: Coverage is the share of the estimates within their own mean ± 1.96 sd
+    evidence: >-
+      The true value plays no part, so every printed coverage lies between 93.7% and 96.5%. That hides
+      real undercoverage of the Wald interval for R(0.85).
+    cells: {section: simulation, statistic: coverage}
+    reenact: {summary: share_within_spread}
+
+  - id: wrong-truth
+    status: confirmed
+    title: At n = 30 the biases of R and h are taken from β and θ
+    evidence: >-
+      In 91 cells the squared bias exceeds the MSE, and Table 3 has a reliability with a bias of -1.0730.
+      They are the mean estimate less β for R, and less θ for h, as when a vector of two true values is
+      recycled. The MSEs use the right true values.
+    cells: {n: 30, statistic: bias, quantity: [reliability(*), hazard(*)]}
+    reenact: {summary: bias_from_a_parameter}
+
+  - id: copied-intervals
+    status: confirmed
+    title: At n = 30 the intervals of R and h repeat those of β and θ
+    evidence: WACI, CP and WCCI in both R rows equal the β row, and in both h rows the θ row, in all 144 cells.
+    cells: {n: 30, method: [wald, hpd], quantity: [reliability(*), hazard(*)]}
+    reenact:
+      - {cells: {quantity: reliability(*)}, source: {quantity: beta}}
+      - {cells: {quantity: hazard(*)}, source: {quantity: theta}}
+
+  - id: criteria-permuted
+    status: confirmed
+    title: The criteria O1 to O3 carry each other's labels
+    evidence: >-
+      The printed O1 is the trace of the inverse information (O2 in Table 2), the printed O2 is its
+      determinant (O3), and the printed O3 is the trace of the information (O1).
+    cells: {quantity: [O1, O2, O3]}
+    reenact:
+      - {cells: {quantity: O1}, source: {quantity: O2}}
+      - {cells: {quantity: O2}, source: {quantity: O3}}
+      - {cells: {quantity: O3}, source: {quantity: O1}}
+
+  - id: criteria-copied
+    status: confirmed
+    title: In the first block of Table 5, O3 and O4 repeat O1 and O2
+    evidence: The block prints 0.0822 and 0.0011 twice.
+    cells: {table: 5, n: 30, r: 0.3, s: 20, quantity: [O3, O4]}
+    reenact:
+      - {cells: {quantity: O3}, source: {quantity: O1}}
+      - {cells: {quantity: O4}, source: {quantity: O2}}
+
+  - id: o4-not-estimator-variance
+    status: confirmed
+    title: O4 is not the variance of an estimator
+    evidence: >-
+      It does not fall with n, and scatters round the variance of the log lifetime itself: 0.60, 5.4 and
+      3.3 in Tables 3, 4 and 5. It behaves as the sample variance of log y in one replicate. Each cell is
+      then a single draw, so the level and spread are confirmed, but not the exact expression.
+    cells: {quantity: O4}
+    reenact:
+      study: {censoring: {kind: complete, units: s}, removals: null}
+      summary: variance_of_log_lifetimes
+      replications: 1
+
+  - id: bayes-too-good
+    status: confirmed
+    title: The Bayes columns are far more accurate than the described prior allows
+    evidence: >-
+      A prior matched to the MLEs gives β and θ about a quarter of the MLE's MSE. The printed ratios are
+      0.005 to 0.065. No rule was found; see prior-at-truth.
+    cells: {section: simulation, prior: informative}
+
+  - id: bayes-plug-in
+    status: confirmed
+    title: The Bayes R and h of Table 6 are plug-in values
+    evidence: >-
+      All 24 equal R and h at the printed Bayes estimates of β and θ, to rounding. This derives one
+      printed number from others, so it explains no cell.
+    cells: {table: 6, method: mcmc, quantity: [reliability(*), hazard(*)]}
+
+  - id: mse-block
+    status: confirmed
+    title: Five MSEs in Table 3 contradict their own WACI and bias
+    evidence: >-
+      For n = 50, r = 0.8 and s = 45 those imply 0.1881, 0.0791, 0.00314, 0.5691 and 6.014. Printed are
+      0.17088, 0.07091, 0.00301, 0.55691 and 5.70139. The gaps are within Monte Carlo error.
+    cells: {table: 3, n: 50, r: 0.8, s: 45, method: mle, statistic: mse, not quantity: reliability(0.85)}
+
+  - id: hazard-formula
+    status: confirmed
+    title: The printed hazard function is negative
+    evidence: >-
+      Equation 5 has exp(u) for exp(-u). It gives -0.4998 where Section 6 has 1.4899. The tables use f/S.
+
+  - id: likelihood-formulas
+    status: confirmed
+    title: The printed likelihood and its derivatives are wrong, with no trace in the tables
+    evidence: >-
+      The survival term has e for e - 1, so it is not 1 at y = 0. Equation 6 drops θ from 1 - y^θ and
+      the -1 from its exponent, and the derivatives inherit that. Equations 11 to 13 count (θβ)^D twice.
+      The recovered real samples show that the authors' likelihood code was right.
+
+  - id: true-values
+    status: confirmed
+    title: The four true values in Section 6 hold for one of the three models only
+    evidence: >-
+      They are those of β = 0.4, θ = 0.5. The pairs there are (β, θ), as in the captions, although the
+      model is defined in the order (θ, β).
+
+  - id: text-claims
+    status: confirmed
+    title: The text reports results that the study does not hold
+    evidence: >-
+      Sections 6 and 8 report an effect of T1 and T2, which were never varied. The introduction
+      announces two data sets, RMSE and relative bias, none of which appears. Section 7 cites Table 4
+      for Table 6.
+
+  - id: first-removal
+    status: suspected
+    title: The first removal may not use the stated probability
+    evidence: >-
+      With r = 0.8 the printed bias of θ stays somewhat above the re-enacted one, and the recovered
+      real samples have too small a first removal for p = 0.8. A fixed probability of 0.3 for the first
+      removal fits, but was chosen after seeing the numbers.
+    cells: {section: simulation, r: 0.8, method: [mle, wald]}
+
+  - id: prior-at-truth
+    status: suspected
+    title: The Bayes columns behave as if the prior were centred on the true values
+    evidence: >-
+      It would also have to be much tighter than the likelihood, and tighter again for the larger s of
+      each n. Only fitted constants give the right order of magnitude.
+    cells: {section: simulation, prior: informative}
+
+  - id: wcci-from-spread
+    status: suspected
+    title: From n = 50 the HPD length may be the spread of the point estimates
+    evidence: >-
+      It drops threefold or more from n = 30 to n = 50, and from there on is close to 3.92 times the
+      sd of the Bayes estimates.
+    cells: {method: hpd, n: [50, 100]}
+
+  - id: se-digit
+    status: suspected
+    title: One standard error in Table 6 may have a wrong digit
+    evidence: >-
+      For s = 20 and p = 0.2 it is 0.5264, or 0.59 of the estimate of β. Random samples with such
+      estimates have standard errors near 0.326, which suggests 0.3264.
+    cells: {table: 6, s: 20, p: 0.2, method: mle, quantity: beta, statistic: se}
+
+  - id: real-bayes-noise
+    status: suspected
+    title: The real-data chains may have mixed poorly
+    evidence: >-
+      For s = 20 the samples with p = 0.5 and 0.8 have posterior means of β 0.003 apart, yet 1.3577 and
+      1.6921 are printed.
+    cells: {table: 6, method: mcmc}

@@ -1,0 +1,13 @@
+"""Measure the verdict rule on fake papers from our own engine."""
+
+from lifetest.audit.calibration import calibrate, write_calibration
+from lifetest.files.job import Job, run
+from lifetest.study.run import Run
+
+
+def main(job: Job) -> None:
+    studies = Run.of_job(job).studies.values()
+    write_calibration(job.target, [calibrate(each) for each in studies if each.study.published])
+
+
+run(main)

@@ -1,0 +1,14 @@
+"""Look for contradictions within a study's printed numbers."""
+
+from lifetest.audit.checks import check, write_checks
+from lifetest.audit.context import context_of
+from lifetest.files.job import Job, run
+from lifetest.study.run import PlannedStudy
+
+
+def main(job: Job) -> None:
+    planned = PlannedStudy.of_job(job)
+    write_checks(job.target, check(planned.study.published, context_of(planned)))
+
+
+run(main)

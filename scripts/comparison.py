@@ -1,0 +1,14 @@
+"""Draw a study's printed numbers against ours."""
+
+from lifetest.audit.diff import diff
+from lifetest.files.job import Job, run
+from lifetest.reporting.figures.comparison import write_comparison
+from lifetest.study.run import PlannedStudy
+
+
+def main(job: Job) -> None:
+    planned = PlannedStudy.of_job(job)
+    write_comparison(job.target, planned.study, diff(planned))
+
+
+run(main)

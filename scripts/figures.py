@@ -1,0 +1,12 @@
+"""Draw a study's figures."""
+
+from lifetest.files.job import Job, run
+from lifetest.reporting.figures.catalog import write_figures
+from lifetest.study.run import PlannedStudy
+
+
+def main(job: Job) -> None:
+    write_figures(job.target, PlannedStudy.of_job(job))
+
+
+run(main)

@@ -1,0 +1,12 @@
+"""Write a study's page."""
+
+from lifetest.files.job import Job, run
+from lifetest.reporting.page import write_page
+from lifetest.study.run import PlannedStudy
+
+
+def main(job: Job) -> None:
+    write_page(job.target, PlannedStudy.of_job(job))
+
+
+run(main)

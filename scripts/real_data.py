@@ -1,0 +1,14 @@
+"""Write the real-data rows of a study's results."""
+
+from lifetest.files.job import Job, run
+from lifetest.simulation.results import collect, write_results
+from lifetest.study.run import PlannedStudy
+
+
+def main(job: Job) -> None:
+    planned = PlannedStudy.of_job(job)
+    plans = [plan for scenario, plan in planned.plans.items() if scenario.data]
+    write_results(job.target, collect(planned.study, plans))
+
+
+run(main)

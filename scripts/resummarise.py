@@ -1,0 +1,13 @@
+"""Apply the summary functions of a study's errata to one scenario."""
+
+from lifetest.audit.stored import resummarise
+from lifetest.files.job import Job, run
+from lifetest.files.store import write_record
+from lifetest.simulation.stages import Inputs
+
+
+def main(job: Job) -> None:
+    write_record(job.target, list(resummarise(Inputs(job))))
+
+
+run(main)

@@ -1,0 +1,52 @@
+"""Several chains on one sample: their descriptions and diagnostics."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from lifetest.arrays import Floats
+from lifetest.inference.status import Maximum
+from lifetest.inference.summaries import Cloud
+from lifetest.models.quantities import Quantities
+
+CHAINS = 32
+# Chains start this many posterior standard deviations apart, so that R-hat can show a failure.
+_DISPERSION = 2.0
+_EQUAL_MASSES = (np.arange(4000) + 0.5) / 4000
+
+
+def dispersed_starts(mode: Maximum, streams: Sequence[np.random.Generator]) -> Floats:
+    normals = np.array([stream.standard_normal(mode.point.shape[1]) for stream in streams])
+    return mode.point[0] + _DISPERSION * normals @ np.linalg.cholesky(mode.covariance[0]).T
+
+
+def describe(cloud: Cloud) -> dict[str, Floats]:
+    """Each quantity's posterior mean, median, mode, standard deviation and skewness."""
+    standardised = (cloud.values - cloud.mean[:, None]) / cloud.sd[:, None]
+    return {
+        "estimate": cloud.mean,
+        "median": cloud.quantiles(np.array([0.5]))[:, 0],
+        "mode": np.array(list(map(_mode, cloud.quantiles(_EQUAL_MASSES)))),
+        "se": cloud.sd,
+        "skewness": cloud.expect(standardised**3),
+    }
+
+
+def _mode(ordered: Floats) -> float:
+    """The peak of a kernel density estimate. A long tail would only coarsen its grid."""
+    bulk = ordered[len(ordered) // 200 : -len(ordered) // 200]
+    if not (np.isfinite(bulk).all() and bulk[0] < bulk[-1]):
+        return float(np.median(ordered))
+    grid, density, _ = array_stats.kde(bulk, bw="silverman")
+    return float(grid[density.argmax()])
+
+
+def diagnose(quantities: Quantities, draws: Sequence[Floats]) -> dict[str, Any]:
+    """For each quantity, the bulk effective size of one chain and the rank-normalised R-hat."""
+    values = quantities.values(np.array(draws))
+    return {
+        "ess": [array_stats.ess(each, method="bulk") / len(draws) for each in values],
+        "rhat": [array_stats.rhat(each) for each in values],
+    }

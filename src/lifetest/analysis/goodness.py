@@ -1,0 +1,36 @@
+"""How well a fitted distribution describes one sample."""
+
+import math
+
+import numpy as np
+from scipy import stats
+
+from lifetest.arrays import Floats
+from lifetest.censoring.sample import Samples
+from lifetest.inference.status import Maximum
+from lifetest.models.model import Model
+
+
+def goodness_of_fit(model: Model, sample: Samples, mle: Maximum, ks: str) -> dict[str, float]:
+    """The criteria, and for a complete sample the Kolmogorov-Smirnov test.
+
+    Its p-value, `exact` or `asymptotic`, makes no allowance for the fitted parameters.
+    """
+    nll, size = -float(mle.value[0]), len(model.free)
+    units = float(sample.failures.units[0] + sample.withdrawals.units[0])
+    found = {"nll": nll, "aic": 2 * nll + 2 * size, "bic": 2 * nll + size * math.log(units)}
+    if sample.withdrawals.units.any():
+        return found
+    test = stats.ks_1samp(
+        sample.failures.one_by_one().times[0],
+        lambda x: -np.expm1(model.log_sf(mle.point[0], x)),
+        method="exact" if ks == "exact" else "asymp",
+    )
+    return found | {"ks": float(test.statistic), "ks_p": float(test.pvalue)}
+
+
+def kaplan_meier(sample: Samples) -> tuple[Floats, Floats]:
+    """The distinct times, and the estimated survival just after each."""
+    failed, censored = (events.one_by_one().times[0] for events in sample)
+    curve = stats.ecdf(stats.CensoredData(failed, right=censored)).sf
+    return curve.quantiles, curve.probabilities

@@ -1,0 +1,89 @@
+"""Test the judge itself, on fake papers that our own engine prints from another seed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from lifetest.audit.checks import check
+from lifetest.audit.context import context_of
+from lifetest.audit.diff import Judged, judge_cell
+from lifetest.files.tables import write_csv
+from lifetest.simulation.results import collect
+from lifetest.study.published import Published
+from lifetest.study.run import PlannedStudy
+
+# Sizes of the planted errors, in combined standard errors.
+PLANTED = (2, 4, 6, 10)
+
+
+class Calibration(NamedTuple):
+    """Verdicts on the unaltered fake paper, and how many errors of each size were caught."""
+
+    study: str
+    verdicts: Counter[str]
+    contradictions: int
+    planted: int
+    caught: Counter[int]
+
+
+def printed_like(model: Published, value: float) -> Published:
+    """The value with the same rounding as the paper gives its own."""
+    places = -int(Decimal(model.printed).as_tuple().exponent)
+    return model._replace(printed=f"{value / model.scale:.{max(places, 0)}f}")
+
+
+def calibrate(planned: PlannedStudy) -> Calibration:
+    """Real data are left out, since most of their cells do not depend on the seed."""
+    study = planned.study
+    ours, theirs = (
+        {r.cell.key: r for r in collect(study, (p for s, p in plans.items() if s.is_simulated))}
+        for plans in (planned.plans, planned.fake_paper)
+    )
+    judged = []
+    for model in study.published:
+        # A fake paper, like a real one, prints whatever finite number its run gave.
+        if (fake := theirs.get(model.cell.key)) and (value := fake.measure["value"]) is not None:
+            judged.append(judge_cell(printed_like(model, value), ours[model.cell.key]))
+    altered = [each for each in judged if each.comparison and each.comparison.error]
+    caught = Counter(
+        size
+        for size in PLANTED
+        for index, each in enumerate(altered)
+        if _with_error(each, size * (-1) ** index).verdict == "differs"
+    )
+    found = check([each.published for each in judged], context_of(planned))
+    return Calibration(
+        study.id, Counter(j.verdict for j in judged), len(found), len(altered), caught
+    )
+
+
+def _with_error(judged: Judged, size: float) -> Judged:
+    assert judged.comparison
+    value = judged.published.value + size * judged.comparison.error
+    return judge_cell(printed_like(judged.published, value), judged.result)
+
+
+def write_calibration(path: Path, studies: Sequence[Calibration]) -> None:
+    total = Calibration(
+        "all",
+        sum((each.verdicts for each in studies), Counter()),
+        sum(each.contradictions for each in studies),
+        sum(each.planted for each in studies),
+        sum((each.caught for each in studies), Counter()),
+    )
+    header = ["study", "cells", "defined", "share_differs", "share_reproduced", "contradictions"]
+    rows: list[Sequence[object]] = [
+        [*header, "planted", *(f"share_caught_{size}" for size in PLANTED)]
+    ]
+    for study, verdicts, contradictions, planted, caught in [*studies, total]:
+        defined = verdicts.total() - verdicts["undefined"]
+        shares = [_share(verdicts[name], defined) for name in ("differs", "reproduced")]
+        power = [_share(caught[size], planted) for size in PLANTED]
+        rows.append([study, verdicts.total(), defined, *shares, contradictions, planted, *power])
+    write_csv(path, rows)
+
+
+def _share(count: int, total: int) -> float | None:
+    return round(count / total, 4) if total else None

@@ -1,0 +1,211 @@
+"""Contradictions within a paper's printed numbers. Every check allows for rounding."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifetest.audit.repeats import repeated_blocks
+from lifetest.errors import InputError
+from lifetest.files.tables import write_csv
+from lifetest.inference.losses import Loss, define_loss
+from lifetest.inference.methods import STAGE_OF
+from lifetest.study.cells import KEY_COLUMNS, Cell, relabelled
+from lifetest.study.published import Published
+
+CHECKS = {
+    "mse_below_squared_bias": "An MSE is below its own squared bias",
+    "length_not_upper_minus_lower": "A length is not the upper less the lower limit",
+    "wald_not_centred": "A Wald interval is not centred on its estimate",
+    "out_of_range": "A probability or a posterior value is outside its range",
+    "coverage_off_grid": "The stated number of replications cannot give a coverage",
+    "coverage_grid": "The coverages fit another number of replications",
+    "jensen_order": "Bayes estimates stand in an order that Jensen's inequality forbids",
+    "repeated_block": "A block of cells repeats other cells",
+}
+_SLACK = 1e-9
+_MAX_REPLICATIONS = 20_000
+_BY_CHANCE = 1e-4
+_LOCATIONS = ("mean", "estimate", "median", "mode", "lower", "upper")
+
+
+class Context(NamedTuple):
+    """What a study's design says of each cell, by its key. Any of it may be missing."""
+
+    truths: dict[Any, float]
+    limits: dict[Any, Sequence[float]]
+    replications: dict[Any, int]
+
+
+class Contradiction(NamedTuple):
+    check: str
+    published: Published
+    detail: str
+
+
+class _Printed:
+    def __init__(self, published: Sequence[Published], context: Context) -> None:
+        self.all, self.context = published, context
+        self._by_key = {each.cell.key: each for each in published}
+
+    def having(self, statistic: str) -> Iterator[Published]:
+        return (each for each in self.all if each.cell.statistic == statistic)
+
+    def beside(self, published: Published, **labels: str) -> Published | None:
+        return self._by_key.get(relabelled(published.cell, labels).key)
+
+    def truth(self, cell: Cell) -> float | None:
+        """From the design, or else from a factor that bears the quantity's name."""
+        try:
+            return self.context.truths.get(cell.key) or float(cell.get(cell.quantity))
+        except ValueError:
+            return self.context.truths.get(cell.key)
+
+
+def check(published: Sequence[Published], context: Context | None = None) -> list[Contradiction]:
+    printed = _Printed(published, context or Context({}, {}, {}))
+    found = [
+        c
+        for test in (_mses, _lengths, _centres, _ranges, _coverages, _orders)
+        for c in test(printed)
+    ]
+    return found + [Contradiction("repeated_block", *each) for each in repeated_blocks(published)]
+
+
+def _rounding(*numbers: Published) -> float:
+    return sum(number.unit for number in numbers) / 2 + _SLACK
+
+
+def _mses(printed: _Printed) -> Iterator[Contradiction]:
+    for mse in printed.having("mse"):
+        truth = printed.truth(mse.cell)
+        if source := printed.beside(mse, statistic="bias"):
+            bias = source.value
+        elif truth is not None and (source := printed.beside(mse, statistic="mean")):
+            bias = source.value - truth
+        else:
+            continue
+        if max(0, abs(bias) - _rounding(source)) ** 2 > mse.value + _rounding(mse):
+            detail = f"the bias is {bias:.4g}, whose square is {bias**2:.4g}"
+            yield Contradiction("mse_below_squared_bias", mse, detail)
+
+
+def _lengths(printed: _Printed) -> Iterator[Contradiction]:
+    for length in printed.having("length"):
+        lower, upper = (printed.beside(length, statistic=name) for name in ("lower", "upper"))
+        if lower and upper:
+            span = upper.value - lower.value
+            if abs(span - length.value) > _rounding(lower, upper, length):
+                yield Contradiction(
+                    "length_not_upper_minus_lower", length, f"the limits give {span:.6g}"
+                )
+
+
+def _centres(printed: _Printed) -> Iterator[Contradiction]:
+    for lower in printed.having("lower"):
+        upper = printed.beside(lower, statistic="upper")
+        points = (printed.beside(lower, method="mle", statistic=s) for s in ("estimate", "mean"))
+        point = next(filter(None, points), None)
+        # A lower limit of 0 or an upper one of 1 may have been clipped.
+        if lower.cell.method == "wald" and upper and point and lower.value and upper.value != 1:
+            centre = (lower.value + upper.value) / 2
+            if abs(centre - point.value) > _rounding(lower, upper) / 2 + _rounding(point):
+                detail = f"the midpoint is {centre:.6g} and the MLE {point.printed}"
+                yield Contradiction("wald_not_centred", lower, detail)
+
+
+def _ranges(printed: _Printed) -> Iterator[Contradiction]:
+    for each in printed.all:
+        cell, function = each.cell, each.cell.quantity.partition("(")[0]
+        usual = {"reliability": (0, 1), "hazard": (0, math.inf), "cv": (0, math.inf)}
+        low, high = printed.context.limits.get(cell.key) or usual.get(
+            function, (-math.inf, math.inf)
+        )
+        # Wald limits and Lindley's values may leave the range through no slip.
+        confined = (
+            cell.method in ("mle", "truth") or STAGE_OF.get(cell.method, "lindley") != "lindley"
+        )
+        if cell.statistic in ("coverage", "ks", "ks_p"):
+            low, high = 0, 1
+        elif cell.statistic in ("mse", "length", "se"):
+            low, high = 0, math.inf
+        elif confined and cell.statistic == "bias":
+            low, high = low - high, high - low
+        elif not (confined and cell.statistic in _LOCATIONS):
+            continue
+        if not low - _rounding(each) <= each.value <= high + _rounding(each):
+            yield Contradiction("out_of_range", each, f"it must lie between {low:g} and {high:g}")
+
+
+def _is_on_grid(coverage: Published, count: int) -> bool:
+    return abs(coverage.value - round(coverage.value * count) / count) <= _rounding(coverage)
+
+
+def _coverages(printed: _Printed) -> Iterator[Contradiction]:
+    groups = defaultdict(list)
+    for coverage in printed.having("coverage"):
+        groups[printed.context.replications.get(coverage.cell.key)].append(coverage)
+    for stated, coverages in groups.items():
+        fitting = _fitting_count(coverages)
+        other = f"{fitting} would give them all" if fitting else "no count fits them all closely"
+        for coverage in coverages:
+            if stated and not _is_on_grid(coverage, stated):
+                detail = f"it is no multiple of 1/{stated}; {other}"
+                yield Contradiction("coverage_off_grid", coverage, detail)
+        if fitting and fitting != stated:
+            detail = f"all {len(coverages)} coverages are multiples of 1/{fitting}"
+            suffix = f", where {stated} replications are stated" if stated else ""
+            yield Contradiction("coverage_grid", coverages[0], detail + suffix)
+
+
+def _fitting_count(coverages: Sequence[Published]) -> int | None:
+    """The smallest count that gives every coverage, if arbitrary digits would hardly fit it."""
+    distinct = list({each.value: each for each in coverages}.values())
+    finest = min(_MAX_REPLICATIONS, int(1 / min(each.unit for each in distinct)))
+    for count in range(2, finest):
+        if all(_is_on_grid(each, count) for each in distinct):
+            chance = math.prod(_share_on_grid(each.unit, count) for each in distinct)
+            return count if count * chance < _BY_CHANCE else None
+    return None
+
+
+def _share_on_grid(unit: float, count: int) -> float:
+    """Of all the numbers that can be printed with this last digit, those that the count gives."""
+    numbers = np.linspace(0, 1, min(round(1 / unit), 10**5) + 1)
+    return float(np.mean(np.abs(numbers - np.round(numbers * count) / count) <= unit / 2 + _SLACK))
+
+
+def _orders(printed: _Printed) -> Iterator[Contradiction]:
+    """A LINEX or entropy estimate falls as its shape rises. Lindley's formula need not obey."""
+    series: dict[Any, dict[float, Published]] = defaultdict(dict)
+    for each in printed.all:
+        cell = each.cell
+        is_exact = cell.method in ("mcmc", "quadrature")
+        if is_exact and cell.statistic in ("mean", "bias", "estimate") and (loss := _loss(cell)):
+            rest = cell._replace(loss="").key
+            series[rest, loss.family, loss.weight][loss.shape] = each
+            if loss.is_mean:
+                series[rest, "linex", 0.0][0.0] = each
+    reported: Mapping[Published, str] = {
+        later: f"it exceeds the {earlier.printed} of {earlier.cell.loss}"
+        for by_shape in series.values()
+        for earlier, later in pairwise(by_shape[shape] for shape in sorted(by_shape))
+        if later.value - earlier.value > _rounding(earlier, later)
+    }
+    yield from (Contradiction("jensen_order", each, detail) for each, detail in reported.items())
+
+
+def _loss(cell: Cell) -> Loss | None:
+    try:
+        return define_loss(cell.loss, {})
+    except InputError:
+        return None
+
+
+def write_checks(path: Path, found: Sequence[Contradiction]) -> None:
+    rows = [(c, p.cell.table, *p.cell[:6], p.printed, detail) for c, p, detail in found]
+    write_csv(path, [("check", "table", *KEY_COLUMNS, "printed", "detail"), *rows])

@@ -1,0 +1,20 @@
+"""What a study's design adds to the checks of its printed numbers."""
+
+from lifetest.audit.checks import Context
+from lifetest.simulation.aggregate import true_values
+from lifetest.simulation.stages import Inputs
+from lifetest.study.run import PlannedStudy
+
+
+def context_of(planned: PlannedStudy) -> Context:
+    """True values, ranges and stated replications. All follow from formulas, with no simulation."""
+    study, context = planned.study, Context({}, {}, {})
+    truths = {s: true_values(Inputs(plan.job)) for s, plan in planned.plans.items() if not s.data}
+    for cell, scenario in study.scenario_of.items():
+        limits = {quantity["label"]: quantity["limits"] for quantity in scenario.quantities}
+        if cell.quantity in limits:
+            context.limits[cell.key] = limits[cell.quantity]
+        if cell.quantity in truths.get(scenario, {}):
+            context.truths[cell.key] = truths[scenario][cell.quantity]
+            context.replications[cell.key] = scenario.replications
+    return context

@@ -1,0 +1,94 @@
+"""Find blocks of simulation cells whose digits repeat those of other cells.
+
+Pairs of equal numbers are grouped by the change of labels that leads from one to the other. A group
+counts when it has far more distinct matches than the closeness of its numbers would give by chance.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from statistics import median
+from typing import Any
+
+from scipy.special import pdtrc
+
+from lifetest.study.cells import KEY_COLUMNS, factors_of, relabelled
+from lifetest.study.published import Published
+
+_BY_CHANCE = 1e-7
+_FEWEST_MATCHES = 4
+# Estimates of one quantity may agree this closely, relative to their size, by nature.
+_NATURAL_GAP = 0.002
+# A match is no evidence where its digits are so few that it has a larger chance than this.
+_WEAK_MATCH = 0.15
+_MOST_EQUALS = 40
+
+# (first table, second table, the labels of the first, the labels of the second)
+Shift = tuple[str, str, tuple[tuple[str, str], ...], tuple[tuple[str, str], ...]]
+
+
+def repeated_blocks(published: Sequence[Published]) -> Iterator[tuple[Published, str]]:
+    """Each repeating cell, and what it repeats."""
+    # Different analyses of real data may rightly rest on one sample, and so be equal.
+    simulated = [each for each in published if not each.cell.get("data")]
+    by_key = {(each.cell.table, each.cell.key): each for each in simulated}
+    reported: dict[Published, str] = {}
+    for shift, matches in _matches_by_shift(simulated).items():
+        if len(matches) >= _FEWEST_MATCHES:
+            pairs = list(_pairs(shift, simulated, by_key))
+            if _is_beyond_chance(pairs, len(matches)):
+                origin = ", ".join(f"{name} = {level}" for name, level in shift[2])
+                detail = f"it equals the cell of Table {shift[0]} with {origin}"
+                for later in _copies(pairs):
+                    reported.setdefault(later, detail)
+    yield from reported.items()
+
+
+def _chance(number: Published, gap: float = 0.0) -> float:
+    return number.unit / max(_NATURAL_GAP * abs(number.value), gap, number.unit)
+
+
+def _matches_by_shift(published: Sequence[Published]) -> dict[Shift, set[str]]:
+    equal = defaultdict(list)
+    for each in published:
+        if _chance(each) <= _WEAK_MATCH:
+            equal[each.cell.statistic, each.printed].append(each)
+    matches = defaultdict(set)
+    for group in equal.values():
+        for first, second in combinations(group[:_MOST_EQUALS], 2):
+            a, b = first.cell, second.cell
+            names = [n for n in (*factors_of(a.scenario), *KEY_COLUMNS[1:]) if a.get(n) != b.get(n)]
+            # Two estimators of one quantity on the same samples can be one and the same.
+            if set(names) - {"method", "prior", "loss"}:
+                labels = (tuple((name, cell.get(name)) for name in names) for cell in (a, b))
+                matches[a.table, b.table, next(labels), next(labels)].add(first.printed)
+    return matches
+
+
+def _pairs(
+    shift: Shift, published: Sequence[Published], by_key: dict[Any, Published]
+) -> Iterator[tuple[Published, Published]]:
+    """All the pairs that the shift relates, equal or not."""
+    table, other_table, before, after = shift
+    for first in published:
+        if first.cell.table == table and all(first.cell.get(n) == level for n, level in before):
+            second = by_key.get((other_table, relabelled(first.cell, dict(after)).key))
+            if second:
+                yield first, second
+
+
+def _is_beyond_chance(pairs: Sequence[tuple[Published, Published]], matches: int) -> bool:
+    strong = [pair for pair in pairs if _chance(pair[0]) <= _WEAK_MATCH]
+    gaps = defaultdict(list)
+    for first, second in strong:
+        gaps[first.cell.statistic].append(abs(first.value - second.value))
+    typical = {statistic: median(values) for statistic, values in gaps.items()}
+    expected = sum(_chance(first, typical[first.cell.statistic]) for first, _ in strong)
+    return pdtrc(matches - 1, expected) < _BY_CHANCE
+
+
+def _copies(pairs: Sequence[tuple[Published, Published]]) -> list[Published]:
+    """The later cell of each equal pair, in the scenarios that have a telling match."""
+    equal = [second for first, second in pairs if first.printed == second.printed]
+    scenarios = {each.cell.scenario for each in equal if _chance(each) <= _WEAK_MATCH}
+    return [each for each in equal if each.cell.scenario in scenarios]

@@ -1,0 +1,123 @@
+"""Describe a study's design in words: data generation, estimands and methods."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from lifetest.inference.status import REASONS, Status
+from lifetest.models.formula import number_label
+from lifetest.reporting.labels import estimator_name, label_of, scenario_name, symbol
+from lifetest.simulation.results import Result
+from lifetest.study.scenarios import Scenario
+from lifetest.study.study import Study
+
+
+class Section(NamedTuple):
+    """`facts` pairs each heading with its distinct values among the section's scenarios."""
+
+    name: str
+    facts: list[tuple[str, list[str]]]
+    scenarios: list[str]
+
+
+class Trouble(NamedTuple):
+    """How often one estimator of a section has no value, or a flagged one, for one reason."""
+
+    section: str
+    estimator: str
+    quantities: str
+    reason: str
+    outcome: str
+    estimates: int
+    attempted: int
+
+
+def sections(study: Study, replications: int | None) -> Iterator[Section]:
+    groups = defaultdict(list)
+    for scenario in study.scenarios:
+        groups[scenario.section].append(scenario)
+    for name, scenarios in groups.items():
+        facts: dict[str, dict[str, None]] = defaultdict(dict)
+        for scenario in scenarios:
+            for heading, text in _facts(scenario, replications):
+                facts[heading][text] = None
+        listed = [(heading, list(texts)) for heading, texts in facts.items() if any(texts)]
+        yield Section(name, listed, [scenario_name(scenario.label) for scenario in scenarios])
+
+
+def _facts(scenario: Scenario, replications: int | None) -> Iterator[tuple[str, str]]:
+    settings, parameters = scenario.settings, scenario.distribution["parameters"]
+    if (entry := settings.distribution) and not entry.by:
+        yield "Distribution", f"F(x) = {entry.cdf}" if entry.cdf else f"S(x) = {entry.survival}"
+    if scenario.data:
+        yield "Data", f"{scenario.data.name}. {settings.credit}"
+    else:
+        values = zip(parameters, scenario.truth, strict=True)
+        yield "True values", ", ".join(f"{symbol(n).text} = {number_label(v)}" for n, v in values)
+    if scenario.life_test:
+        censoring = {"kind": "a scheme of the study's own"} | settings.censoring
+        kind = censoring.pop("kind").replace("_", " ")
+        yield "Censoring", ", ".join([kind, *(f"{k} = {v}" for k, v in censoring.items())])
+        yield "Removals", _plain(settings.removals)
+    yield "Estimands", _names(symbol(quantity["label"]).text for quantity in scenario.quantities)
+    yield "Methods", _names(label_of("method", method).text for method in scenario.methods)
+    if scenario.stages:
+        for label, prior in scenario.priors.items():
+            marginals = (
+                f"{symbol(name).text} ~ {family}({_names(map(number_label, numbers))})"
+                for name, family, numbers in zip(
+                    parameters, prior["families"], prior["hyperparameters"] or [], strict=False
+                )
+            )
+            yield "Priors", f"{label}: {_names(marginals) or 'gammas elicited from the MLEs'}"
+        yield "Losses", _names(symbol(loss.label).text for loss in scenario.losses)
+    if "mcmc" in scenario.stages:
+        chain = scenario.chain
+        update = chain["update"].replace("_", " ")
+        yield "Chain", f"{chain['draws']:,} draws with a burn-in of {chain['burn_in']:,}, {update}"
+    if scenario.is_simulated:
+        yield "Replications", f"{replications or scenario.replications:,}"
+
+
+def _names(names: Iterable[str]) -> str:
+    return ", ".join(names)
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        nested = any(isinstance(each, dict | list) for each in value.values())
+        form = "scheme {}: {}" if nested else "{1} at failure {0}"
+        parts = (
+            f"binomial with probability {each}"
+            if key == "binomial"
+            else form.format(key, _plain(each))
+            for key, each in value.items()
+        )
+        return ("; " if nested else ", ").join(parts)
+    return "" if value is None else str(value)
+
+
+def troubles(results: Sequence[Result]) -> list[Trouble]:
+    """Counts of estimates, each a replicate of one quantity in one scenario."""
+    counts: Counter[tuple[str, str, str]] = Counter()
+    quantities: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
+    attempted: Counter[tuple[str, str]] = Counter()
+    for result in results:
+        cell = result.cell
+        if cell.statistic in ("mse", "coverage"):
+            estimator = (cell.section, estimator_name(*cell[1:4]).text)
+            attempted[estimator] += result.measure["attempted"]
+            for status, count in result.measure["counts"].items():
+                counts[*estimator, status] += count
+                quantities[*estimator, status][symbol(cell.quantity).text] = None
+    return [
+        Trouble(
+            *key[:2],
+            _names(quantities[key]),
+            REASONS[Status[key[2]]],
+            "left out" if Status[key[2]] >= Status.NO_FAILURES else "kept and flagged",
+            count,
+            attempted[key[:2]],
+        )
+        for key, count in counts.items()
+    ]

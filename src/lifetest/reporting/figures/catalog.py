@@ -1,0 +1,41 @@
+"""Draw the figures that a study asks for, and those that every study gets."""
+
+from pathlib import Path
+
+from lifetest.errors import located
+from lifetest.reporting.figures import measures, models, posteriors
+from lifetest.reporting.figures.scheme import draw_scheme
+from lifetest.reporting.figures.sources import Sources
+from lifetest.reporting.figures.style import drawing
+from lifetest.reporting.gallery import standard_figures
+from lifetest.simulation.results import collect
+from lifetest.study.run import PlannedStudy
+
+_KINDS = {
+    "curves": models.draw_curves,
+    "fit": models.draw_fit,
+    "scheme": draw_scheme,
+    "trace": posteriors.draw_trace,
+    "likelihood": posteriors.draw_likelihood,
+    "conditional": posteriors.draw_conditional,
+}
+
+
+def write_figures(folder: Path, planned: PlannedStudy) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    study, sources = planned.study, Sources(planned)
+    results = collect(study, planned.plans.values())
+    for plan in study.figures:
+        number = plan.entry.number
+        with located(f"{study.id}: figure {number}"), drawing(folder / f"figure{number}") as figure:
+            if plan.entry.kind == "measure":
+                measures.draw_measure(figure, plan, {result.cell: result for result in results})
+            else:
+                _KINDS[plan.entry.kind](figure, plan, sources)
+    standard = standard_figures(planned)
+    if "performance" in standard:
+        with drawing(folder / "performance") as figure:
+            measures.draw_performance(figure, results)
+    if "zip" in standard and (scenario := planned.showcase):
+        with drawing(folder / "zip") as figure:
+            measures.draw_zip(figure, scenario, sources.inputs(scenario))

@@ -1,0 +1,147 @@
+"""Figures of a paper's printed numbers against ours."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+
+from lifetest.audit.diff import Judged
+from lifetest.audit.verdicts import VERDICTS
+from lifetest.reporting.figures import style
+from lifetest.reporting.labels import Label
+from lifetest.study.layout import Layout
+from lifetest.study.study import Study
+
+_GROUPS = {
+    "estimates and biases": ("mean", "bias", "estimate", "median", "mode"),
+    "MSEs": ("mse",),
+    "interval limits and lengths": ("lower", "upper", "length"),
+    "coverages": ("coverage",),
+}
+
+
+def write_comparison(folder: Path, study: Study, judged: Sequence[Judged]) -> None:
+    with style.drawing(folder / "published_against_replicated") as figure:
+        draw_agreement(figure, judged)
+    with style.drawing(folder / "verdict_map") as figure:
+        draw_verdict_map(figure, study.tables, judged)
+
+
+def _verdict_legend(figure: Figure) -> None:
+    for verdict, (colour, marker) in style.VERDICT_STYLE.items():
+        look: dict[str, Any] = {"mfc": colour, "mec": style.GREY, "mew": 1.5 if marker == "_" else 0.4, "ms": 7}
+        figure.axes[0].plot([], [], marker, linestyle="none", label=verdict, **look)
+    style.legend(figure, 5)
+
+
+def _nothing_to_show(figure: Figure) -> None:
+    figure.set_size_inches(5, 1)
+    figure.text(0.5, 0.5, "No printed number has a value of ours to stand beside.", ha="center")
+
+
+def draw_agreement(figure: Figure, judged: Sequence[Judged]) -> None:
+    compared = [each for each in judged if each.comparison]
+    groups = {
+        title: members
+        for title, statistics in _GROUPS.items()
+        if (members := [each for each in compared if each.published.cell.statistic in statistics])
+    }
+    if not groups:
+        return _nothing_to_show(figure)
+    for axes, (title, members) in zip(
+        style.panels(figure, len(groups), 2, (4.2, 3.6)), groups.items(), strict=True
+    ):
+        printed = np.array([each.published.value for each in members])
+        ours = printed - [each.comparison.difference for each in members if each.comparison]
+        for verdict in reversed(VERDICTS):
+            colour, marker = style.VERDICT_STYLE[verdict]
+            chosen = [each.verdict == verdict for each in members]
+            if any(chosen):
+                axes.scatter(
+                    ours[chosen],
+                    printed[chosen],
+                    13,
+                    colour,
+                    marker=marker,
+                    edgecolors=style.GREY,
+                    linewidths=0.2,
+                )
+        _diagonal_axes(axes, np.append(ours, printed))
+        axes.set(title=title, xlabel="ours, by the stated method", ylabel="printed")
+    return _verdict_legend(figure)
+
+
+def _diagonal_axes(axes: Axes, values: np.ndarray) -> None:
+    sizes = np.abs(values[values != 0])
+    if sizes.size and sizes.max() > 100 * np.quantile(sizes, 0.05):
+        linear_below = 10 ** np.floor(np.log10(np.quantile(sizes, 0.1)))
+        for set_scale in (axes.set_xscale, axes.set_yscale):
+            if values.min() > 0:
+                set_scale("log")
+            else:
+                set_scale("symlog", linthresh=linear_below)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+    axes.plot(*[[values.min(), values.max()]] * 2, color="black", lw=0.7, zorder=0)
+
+
+def draw_verdict_map(figure: Figure, tables: Sequence[Layout], judged: Sequence[Judged]) -> None:
+    verdicts = {
+        (each.published.cell.table, each.published.cell.key): each.verdict for each in judged
+    }
+    grids = {}
+    for layout in tables:
+        grid = np.full((len(layout.rows), len(layout.columns)), "", dtype=object)
+        for (row, column), cell in layout.cells.items():
+            place = layout.rows.index(row), layout.columns.index(column)
+            grid[place] = verdicts.get((layout.entry.number, cell.key), "")
+        if grid.any():
+            grids[layout.entry.number] = grid
+    if not grids:
+        return _nothing_to_show(figure)
+    height = float(np.clip(0.085 * max(map(len, grids.values())), 2.3, 6))
+    columns = 6 if len(grids) > 12 else 5 if len(grids) > 8 else 4
+    panels = style.panels(figure, len(grids), columns, (10.5 / columns, height))
+    for axes, (number, grid) in zip(panels, grids.items(), strict=True):
+        colours = [
+            [to_rgba(style.VERDICT_STYLE[v][0] if v else "white") for v in row] for row in grid
+        ]
+        axes.pcolormesh(np.array(colours), edgecolors="white", linewidth=0.3)
+        for verdict, (_, marker) in style.VERDICT_STYLE.items():
+            rows, places = np.nonzero(grid == verdict)
+            axes.plot(
+                places + 0.5, rows + 0.5, marker, ms=2.3, mew=0.6 * (marker == "_"), color="#222222"
+            )
+        # A short table keeps its cells about as tall as those of the others.
+        axes.set(title=f"Table {number}", ylim=(max(len(grid), 4 * height), 0))
+        axes.set_axis_off()
+    return _verdict_legend(figure)
+
+
+def draw_scoreboard(figure: Figure, counts: Mapping[str, Counter[str]]) -> None:
+    """One bar for each study, split by verdict."""
+    (axes,) = style.panels(figure, 1, 1, (8, 0.45 * len(counts) + 0.5))
+    names = [style.typeset(Label(name)) for name in counts]
+    left = np.zeros(len(counts))
+    for verdict in VERDICTS:
+        shares = np.array([100 * each[verdict] / each.total() for each in counts.values()])
+        bars = axes.barh(
+            names,
+            shares,
+            left=left,
+            color=style.VERDICT_STYLE[verdict][0],
+            edgecolor="white",
+            label=verdict,
+        )
+        axes.bar_label(
+            bars, [f"{share:.0f}" if share >= 2.5 else "" for share in shares], label_type="center"
+        )
+        left += shares
+    axes.set(xlim=(0, 100), xlabel="share of the printed numbers (%)")
+    axes.invert_yaxis()
+    style.legend(figure, 5)

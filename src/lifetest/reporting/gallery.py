@@ -1,0 +1,54 @@
+"""Which figures a study has, with their captions. Pages need this without loading matplotlib."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lifetest.inference.methods import INTERVALS
+from lifetest.reporting.labels import scenario_name
+from lifetest.study.run import PlannedStudy
+
+
+class Picture(NamedTuple):
+    """`path` is relative to the study's page and has no suffix."""
+
+    path: str
+    title: str
+    caption: str
+
+
+def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
+    """The figures that a simulation gets without asking."""
+    pictures = {}
+    if any(cell.statistic == "mse" for cell in planned.study.cells):
+        pictures["performance"] = Picture(
+            "figures/performance",
+            "Bias and MSE",
+            "Each estimator under its first loss, with bars of 1.96 Monte Carlo standard errors. "
+            "Scenarios are numbered as in the design.",
+        )
+    if (scenario := planned.showcase) and set(scenario.methods) & set(INTERVALS):
+        pictures["zip"] = Picture(
+            "figures/zip",
+            "Zip plot of coverage",
+            f"The intervals of the scenario {scenario_name(scenario.label)}, ranked by how nearly "
+            "they miss. Misses below the dotted line mean undercoverage.",
+        )
+    return pictures
+
+
+def pictures(planned: PlannedStudy) -> Iterator[Picture]:
+    for plan in planned.study.figures:
+        number = plan.entry.number
+        yield Picture(f"figures/figure{number}", f"Figure {number}", plan.entry.caption)
+    yield from standard_figures(planned).values()
+    if planned.study.has_published:
+        yield Picture(
+            "comparison/published_against_replicated",
+            "Printed against ours",
+            "A point on the diagonal agrees with the stated method.",
+        )
+        yield Picture(
+            "comparison/verdict_map",
+            "Map of the verdicts",
+            "Each table in its own shape. White cells are not printed in the paper.",
+        )

@@ -1,0 +1,86 @@
+"""The format of errata.yaml: what is wrong in a paper, and how to re-enact it."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from lifetest.errors import InputError, located
+from lifetest.study.cells import Assignment, Selector
+from lifetest.study.documents import Strict, read_yaml, validate
+from lifetest.study.schema import Settings
+
+ERRATA_FILE = "errata.yaml"
+ERRATA_CODE = "errata.py"
+
+
+class Step(Strict):
+    """One change. Those to the study apply first, then a summary, then those to labels."""
+
+    cells: Selector = [{}]
+    """Which of the erratum's cells it applies to."""
+    study: Settings | None = None
+    """Settings to change. Quantities, priors and constants replace those of the same name."""
+    factors: dict[str, float] = {}
+    """Factors whose value was not the one in the label."""
+    replace: dict[Literal["samples", "mle", "lindley", "mcmc", "delta_method", "wald"], str] = {}
+    """Steps of the engine, each with the function of errata.py that stands in for it."""
+    replications: Annotated[int | None, Field(ge=1)] = None
+    """The number of replicates that the printed value really rests on."""
+    summary: str = ""
+    """A function of errata.py that gives the value from the stored replicates."""
+    source: Assignment = {}
+    """The labels to change to reach the cell whose value was printed here."""
+    sort: list[Assignment] = []
+    """Labels of the cells whose values were printed in rising order."""
+
+    @property
+    def changes_study(self) -> bool:
+        return bool(self.study or self.factors or self.replace)
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, dict) else value
+
+
+class Erratum(Strict):
+    id: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,60}$")]
+    """A short name."""
+    status: Literal["confirmed", "suspected"]
+    """Only a confirmed finding is re-enacted."""
+    title: str
+    """The finding in one line."""
+    evidence: str
+    """What was printed, what is right, and how we know."""
+    cells: Selector = []
+    """The printed cells that it covers; none for a slip of the text alone."""
+    reenact: Annotated[list[Step], BeforeValidator(_listed)] = []
+    """What the authors appear to have computed."""
+    fitted_to: Selector = []
+    """Cells from which an input of the re-enactment was recovered. They stay inconclusive."""
+
+
+class ErrataFile(Strict):
+    format: Literal[1] = 1
+    """The version of this format."""
+    errata: list[Erratum]
+    """The findings."""
+
+
+def read_errata(folder: Path) -> list[Erratum]:
+    path = folder / ERRATA_FILE
+    if not path.exists():
+        return []
+    with located(path):
+        errata = validate(ErrataFile, read_yaml(path)).errata
+        ids = [erratum.id for erratum in errata]
+        for erratum in errata:
+            with located(erratum.id):
+                if ids.count(erratum.id) > 1:
+                    raise InputError("two errata have this id. Rename one.")
+                if erratum.reenact and erratum.status == "suspected":
+                    raise InputError("only a confirmed finding is re-enacted. Remove `reenact`.")
+                needs_code = any(step.replace or step.summary for step in erratum.reenact)
+                if needs_code and not (folder / ERRATA_CODE).exists():
+                    raise InputError(f"it names a function. Define that in {ERRATA_CODE}.")
+    return errata
