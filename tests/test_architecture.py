@@ -56,13 +56,14 @@ def test_what_every_job_loads_imports_no_slow_library(module):
     [
         ("inference/metropolis.py", {"kernel"}),
         ("inference/vector_math.py", {"kernel"}),
-        ("inference/mcmc.py", {"mcmc"}),
-        ("inference/likelihood.py", {"mle", "lindley", "mcmc"}),
+        ("inference/mcmc.py", {"mcmc", "figures"}),
+        ("inference/likelihood.py", {"mle", "lindley", "mcmc", "figures"}),
         ("reporting/latex.py", {"tables"}),
+        ("reporting/figures/style.py", {"figures"}),
     ],
 )
 def test_a_source_file_enters_the_keys_of_the_stages_that_run_it(source, stages):
-    candidates = ["model", "kernel", "samples", "mle", "lindley", "mcmc", "tables"]
+    candidates = ["model", "kernel", "samples", "mle", "lindley", "mcmc", "tables", "figures"]
     assert {
         stage for stage in candidates if PACKAGE / source in reached_sources(script_of(stage))
     } == stages

@@ -1,3 +1,5 @@
+import shutil
+
 import engine
 import pytest
 from studies import TINY, write_study
@@ -13,7 +15,9 @@ TABLE = "tables: [{number: 1, rows: [quantity], columns: [statistic], select: %s
 
 
 def plan(folder, **config):
-    return Run({"studies": [str(folder)], "seed": 1, "block_size": 1000} | config)
+    run = Run({"studies": [str(folder)], "seed": 1, "block_size": 1000} | config)
+    run.check()
+    return run
 
 
 def test_the_papers_have_their_published_sizes():
@@ -28,8 +32,7 @@ def test_every_printed_number_has_its_place_in_the_table_of_its_number(folder):
     study = load_study(folder)
     places = {(t.entry.number, cell.key) for t in study.tables for cell in t.cells.values()}
     places |= {("text", cell.key) for cell in study.cells}
-    simulated = [p.cell for p in study.published if not p.cell.get("data")]
-    assert [cell for cell in simulated if (cell.table, cell.key) not in places] == []
+    assert [cell for cell in study.printed_cells if (cell.table, cell.key) not in places] == []
 
 
 def test_lists_are_crossed_and_formulas_use_the_factors():
@@ -163,3 +166,26 @@ def test_more_replications_reuse_the_finished_blocks(tmp_path):
         "1000-2000.npz",
         "aggregate.json",
     }
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("errata.yaml", "{m: 32, statistic: mse}", "{m: 33}", "copied: cells: unknown m '33'"),
+        ("errata.yaml", "source: {m: 8}", "source: {m: 9}", "no scenario is n=40;m=9"),
+        ("errata.yaml", "factors: {m: 8}", "factors: {m: 80}", "fewer-failures: .* is above units"),
+        ("errata.yaml", "status: confirmed", "status: suspected", "only a confirmed finding"),
+        ("errata.py", "def root_mse", "def root mse", "line 6"),
+        ("claims.yaml", "{m: 32}]}]", "{m: 31}]}]", "more-failures: no two cells differ"),
+        ("study.yaml", "fluid.csv", "absent.csv", "absent.csv: cannot read it"),
+        ("study.yaml", "kind: fit, select: {section: fluid}", "kind: likelihood", "two parameters"),
+        ("fluid.csv", "0.78,0", "-0.78,0", "fluid.csv: line 3: the time -0.78"),
+        ("fluid.csv", "0.78,0", "0.78,0.5", "fluid.csv: line 3: removed is 0.5"),
+    ],
+)
+def test_a_mistake_in_any_file_of_a_study_is_refused(tmp_path, file, old, new, message):
+    folder = shutil.copytree(engine.DATA / "audited", tmp_path / "paper")
+    (folder / file).write_text((folder / file).read_text().replace(old, new))
+    with pytest.raises(InputError, match=message) as refusal:
+        plan(folder)
+    assert file in str(refusal.value)

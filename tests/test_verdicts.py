@@ -1,6 +1,6 @@
 import pytest
 
-from lifetest.audit.diff import diff
+from lifetest.audit.diff import judge_cell
 from lifetest.simulation.performance import exact
 from lifetest.simulation.results import Result
 from lifetest.study.cells import Cell
@@ -10,8 +10,7 @@ from lifetest.study.published import Published
 def judged(printed, statistic="mean", stated=1000, infinite="", **changes):
     cell = Cell("n=30", "mle", "", "", "alpha", statistic)
     measure = exact(1.0) | {"mcse": 0.01, "used": 1000, "attempted": 1000, "spread": 0.3} | changes
-    (row,) = diff([Published(cell, printed, 1, "")], [Result(cell, measure, stated, infinite)])
-    return row
+    return judge_cell(Published(cell, printed, 1, ""), Result(cell, measure, stated, infinite))
 
 
 def test_the_tolerance_combines_both_errors_and_the_rounding():

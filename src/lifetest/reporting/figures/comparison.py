@@ -34,7 +34,12 @@ def write_comparison(folder: Path, study: Study, judged: Sequence[Judged]) -> No
 
 def _verdict_legend(figure: Figure) -> None:
     for verdict, (colour, marker) in style.VERDICT_STYLE.items():
-        look: dict[str, Any] = {"mfc": colour, "mec": style.GREY, "mew": 1.5 if marker == "_" else 0.4, "ms": 7}
+        look: dict[str, Any] = {
+            "mfc": colour,
+            "mec": style.GREY,
+            "mew": 1.5 if marker == "_" else 0.4,
+            "ms": 7,
+        }
         figure.axes[0].plot([], [], marker, linestyle="none", label=verdict, **look)
     style.legend(figure, 5)
 
