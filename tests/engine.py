@@ -1,15 +1,14 @@
 """Short ways to build the engine's objects in tests."""
 
-import csv
 import tempfile
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from lifetest.censoring.data_file import read_data
 from lifetest.censoring.design import define_life_test
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.sample import Samples
 from lifetest.files.store import write_checked
 from lifetest.inference import mcmc, mle, quadrature
 from lifetest.inference.kernel import load_kernel
@@ -31,11 +30,6 @@ _SCRATCH = tempfile.TemporaryDirectory()
 FORMULAS = CATALOG | {
     "inverse_weibull": {"parameters": ["alpha", "lambda"], "cdf": "exp(-lambda * x^(-alpha))"},
     "burr": {"parameters": ["c", "k"], "survival": "(1 + x^c)^-k"},
-    "lognormal": {
-        "parameters": ["mu", "sigma"],
-        "bounds": {"mu": [-np.inf, np.inf]},
-        "cdf": "normal_cdf((log(x) - mu) / sigma)",
-    },
     "mixture": {
         "parameters": ["w", "rate"],
         "bounds": {"w": [0, 1]},
@@ -47,6 +41,35 @@ FORMULAS = CATALOG | {
     },
     "undeclared_ridge": {"parameters": ["a", "b"], "survival": "exp(-a * b * x)"},
 }
+
+GE = "generalized_exponential"
+# file, distribution, MLEs and log-likelihood
+HARD_FILES = [
+    ("insulating_fluid", "weibull", [0.9743234, 9.225424], -25.650320),
+    ("insulating_fluid", GE, [0.9581273, 0.1046461], -25.647930),
+    ("insulating_fluid", "exponential", [0.1100564], -25.654098),
+    ("ball_bearings", GE, [5.283211, 0.03229609], -112.976221),
+    ("ball_bearings", "weibull", [2.102903, 81.89343], -113.688664),
+    ("ball_bearings", "gamma", [4.028215, 17.93307], -113.027208),
+    ("nist_type1", "weibull", [1.720797, 606.5276], -75.134618),
+    ("generator_fans", "weibull", [1.058446, 26296.85], -135.152720),
+    ("huge_times", "weibull", [1.651950, 1.184751e10], -193.561758),
+    ("huge_times", GE, [2.287645, 1.448804e-10], -193.431786),
+    ("tiny_times", "weibull", [1.341782, 2.855620e-9], 112.146955),
+    ("tiny_times", GE, [1.603270, 4.926517e8], 112.173622),
+    ("wide_range", "gamma", [0.1318557, 555866.7], -65.521043),
+    ("wide_range", "weibull", [0.1828970, 4952.915], -65.181769),
+    ("tight_cluster", "weibull", [142.2517, 1006.863], -27.443180),
+    ("tight_cluster", GE, [2.479972e46, 0.1069005], -27.489209),
+    ("heavy_censoring", "weibull", [1.840408, 2232.129], -34.504084),
+    ("ties", "weibull", [1.622482, 53.68214], -102.626741),
+    ("hybrid_stop", GE, [2.863408, 1.387996], -8.943365),
+    ("one_failure_inside", "weibull", [2.945032, 2034.703], -9.103076),
+    ("one_failure_last", "exponential", [2e-5], -11.819778),
+    ("censored_at_zero", "weibull", [1.720531, 46.67989], -19.042464),
+    ("spreadsheet_export", "weibull", [2.216777, 391.0991], -27.480321),
+    ("status_true_false", "weibull", [2.216777, 391.0991], -27.480321),
+]
 
 
 def distribution(name):
@@ -122,12 +145,4 @@ def _summaries(clouds, post, fit, mode, estimands, labels):
 
 
 def case(name):
-    """One of the clean files in data/cases, as a sample."""
-    with (DATA / "cases" / f"{name}.csv").open(encoding="utf-8-sig") as stream:
-        rows = list(csv.DictReader(stream))
-    events = []
-    for row in rows:
-        time = float(row["time"])
-        events.append((time, float(row.get("status", 1)), float(row.get("count", 1))))
-        events.append((time, 0, float(row.get("removed", 0))))
-    return Samples.single(*np.transpose(events))
+    return read_data(DATA / "cases" / f"{name}.csv", (0, np.inf))

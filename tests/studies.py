@@ -51,6 +51,11 @@ def snakemake(directory, *arguments, cores=2, check=True, **config):
     return done
 
 
+def lifetest_command(*arguments, cwd=None):
+    command = [sys.executable, "-m", "lifetest", *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+
+
 def read_rows(path):
     with Path(path).open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream))

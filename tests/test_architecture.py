@@ -21,6 +21,7 @@ LAYERS = [
     "simulation",
     "audit",
     "reporting",
+    "api",
     "cli",
 ]
 PACKAGE = ROOT / "src" / "lifetest"

@@ -128,6 +128,7 @@ def test_lindleys_error_falls_like_the_square_of_the_sample_size(name, truth):
         ("generalized_bilal", [1, 2], [[1, 3], [2, 3]], None, "one_at_a_time"),
         ("new_weibull_pareto", [0.5, 1.5, 1], [[5, 5], [6, 4], [6, 5]], None, "one_at_a_time"),
         ("gamma", [2, 0.5], [[0.5, 0.4], [4, 8]], ("lognormal", "gamma"), "joint"),
+        ("weibull", [2, 1], [[2.5, 4], [3, 2]], ("uniform", "beta"), "joint"),
         ("mixture", [0.5, 1], [[8, 10], [1, 0.2]], ("gamma", "normal"), "joint"),
     ],
 )

@@ -42,8 +42,9 @@ def test_published_numbers_read_alike_however_they_were_saved(tmp_path, content)
     [
         ("0.0400", "n/a", "line 2: printed is 'n/a'"),
         ("95.2", "", "line 3: printed is missing"),
-        ("0.0400", '"1,234"', "line 2: printed is '1,234'"),
+        ("0.0400", '"1,23"', "line 2: printed is '1,23'"),
         ("0.0400", "0,0400", "line 2: it has more cells"),
+        ("2,n=30,wald,,,alpha,coverage", "Total,,,,,,", "line 3: method is missing"),
         ("statistic", "measure", "no column 'statistic'"),
         ("wald,,,alpha,coverage", "mle,,,alpha,mse", "line 3: it repeats the cell of line 2"),
     ],

@@ -36,32 +36,7 @@ def test_mle_matches_scipys_censored_fit(name, family, fixed, convert):
         assert -1e-10 < ours.value[row] - loglik < 1e-5
 
 
-@pytest.mark.parametrize(
-    ("file", "name", "estimates", "loglik"),
-    [
-        ("insulating_fluid", "weibull", [0.9743234, 9.225424], -25.650320),
-        ("insulating_fluid", GE, [0.9581273, 0.1046461], -25.647930),
-        ("insulating_fluid", "exponential", [0.1100564], -25.654098),
-        ("ball_bearings", GE, [5.283211, 0.03229609], -112.976221),
-        ("ball_bearings", "weibull", [2.102903, 81.89343], -113.688664),
-        ("ball_bearings", "gamma", [4.028215, 17.93307], -113.027208),
-        ("nist_type1", "weibull", [1.720797, 606.5276], -75.134618),
-        ("generator_fans", "weibull", [1.058446, 26296.85], -135.152720),
-        ("huge_times", "weibull", [1.651950, 1.184751e10], -193.561758),
-        ("huge_times", GE, [2.287645, 1.448804e-10], -193.431786),
-        ("tiny_times", "weibull", [1.341782, 2.855620e-9], 112.146955),
-        ("tiny_times", GE, [1.603270, 4.926517e8], 112.173622),
-        ("wide_range", "gamma", [0.1318557, 555866.7], -65.521043),
-        ("wide_range", "weibull", [0.1828970, 4952.915], -65.181769),
-        ("tight_cluster", "weibull", [142.2517, 1006.863], -27.443180),
-        ("tight_cluster", GE, [2.479972e46, 0.1069005], -27.489209),
-        ("heavy_censoring", "weibull", [1.840408, 2232.129], -34.504084),
-        ("ties", "weibull", [1.622482, 53.68214], -102.626741),
-        ("hybrid_stop", GE, [2.863408, 1.387996], -8.943365),
-        ("one_failure_inside", "weibull", [2.945032, 2034.703], -9.103076),
-        ("one_failure_last", "exponential", [2e-5], -11.819778),
-    ],
-)
+@pytest.mark.parametrize(("file", "name", "estimates", "loglik"), engine.HARD_FILES)
 def test_hard_files_need_no_starting_values(file, name, estimates, loglik):
     model = engine.model(name)
     mle = fit(model, engine.case(file))

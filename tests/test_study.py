@@ -82,6 +82,28 @@ def test_a_scenario_overrides_its_section_and_constants_add_up(tmp_path):
             "{parameters: [shape, scale], cdf: 1 - exp(-x / scale)}",
             "does not use 'shape'",
         ),
+        ("weibull", "{parameters: [shape, scale], cdf: exp(-(x / scale)^shape)}", "F falls at"),
+        (
+            "weibull",
+            "{parameters: [shape, scale], cdf: shape * x / (scale + x)}",
+            r"outside \[0, 1\]",
+        ),
+        (
+            "weibull",
+            "{parameters: [shape, scale], cdf: x / (scale + shape * x)}",
+            "reaches only 0.667",
+        ),
+        (
+            "weibull",
+            "{parameters: [shape, scale], survival: exp(-shape * x) / scale}",
+            "starts from 0.5",
+        ),
+        (
+            "weibull",
+            "{parameters: [shape, scale], cdf: shape * scale * x * 9^9^9^9}",
+            "no finite value",
+        ),
+        ("elicited", "uniform(-2, -1)", "overlapping the parameter's range"),
         ("type1_progressive", "type_1_progressive", "unknown scheme"),
         ("hpd", "hdp", r"methods\[5\]: unknown method 'hdp'"),
         ("reliability(1)", "reliability(-1)", "takes a number between 0 and inf"),

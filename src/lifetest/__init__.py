@@ -1,7 +1,26 @@
-"""Simulation studies of censored life tests.
+"""Fit, simulate and study censored life tests.
 
-The workflow's commands, the study format and the result files are the public interface.
-Every submodule is internal.
+The names in `__all__`, the commands, the study format and the result files are the public
+interface. Every submodule is internal.
 """
 
-__all__: list[str] = []
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lifetest.errors import InputError
+
+if TYPE_CHECKING:
+    from lifetest.api import Distribution, Fit, fit, run_study, simulate
+
+__all__ = ["Distribution", "Fit", "InputError", "fit", "run_study", "simulate"]
+
+
+def __getattr__(name: str) -> Any:
+    # Every job of the workflow imports this package, and none of them needs the API's SymPy.
+    if name in __all__:
+        return getattr(import_module("lifetest.api"), name)
+    raise AttributeError(f"module 'lifetest' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -147,7 +147,7 @@ tables:
 figures:
   - number: 1
     kind: measure
-    caption: MSE of the estimates of the entropy against the sample size, from Tables 1 to 6.
+    caption: MSE of the estimates of the entropy against n, from Tables 1 to 6. m is 15 up to n = 50, then 30.
     select: {section: simulation, quantity: shannon, statistic: mse}
     x: n
     panels:

@@ -17,12 +17,11 @@ from lifetest.inference.intervals import wald_interval
 from lifetest.inference.lindley import lindley
 from lifetest.inference.losses import Loss
 from lifetest.inference.mcmc import Chain, ChainSettings, run_chains
-from lifetest.inference.mle import fit, plug_in
+from lifetest.inference.mle import fit_one, plug_in
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.priors import matching_gamma
 from lifetest.inference.status import Estimate, Maximum, Status
 from lifetest.inference.summaries import Cloud, summarise
-from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 
 
@@ -41,11 +40,6 @@ class Finding(NamedTuple):
     spread: float
 
 
-def thorough_fit(model: Model, sample: Samples) -> Maximum:
-    """With one sample there is time to start from the finest grid."""
-    return fit(model, sample, grid_sizes=(21, 3))
-
-
 @dataclass
 class Analysis:
     """`steps` may replace the functions that it names."""
@@ -57,7 +51,7 @@ class Analysis:
 
     @cached_property
     def mle(self) -> Maximum:
-        return self.steps("mle", thorough_fit)(self.quantities.model, self.sample)
+        return self.steps("mle", fit_one)(self.quantities.model, self.sample)
 
     @cached_property
     def estimands(self) -> Quantities:
@@ -126,7 +120,8 @@ class Analysis:
         if mode.status[0] != Status.OK:
             return []
         starts = chains.dispersed_starts(mode, streams)
-        modes = Maximum(*(np.take(array, copies, axis=0) for array in mode))  # type: ignore[arg-type]
+        starts[~posterior.allows(starts)] = mode.point[0]
+        modes = mode.take(copies)
         sampler = self.steps("mcmc", run_chains)
         return list(
             sampler(kernel, posterior, self.sample.take(copies), starts, modes, settings, streams)

@@ -30,7 +30,13 @@ def goodness_of_fit(model: Model, sample: Samples, mle: Maximum, ks: str) -> dic
 
 
 def kaplan_meier(sample: Samples) -> tuple[Floats, Floats]:
-    """The distinct times, and the estimated survival just after each."""
-    failed, censored = (events.one_by_one().times[0] for events in sample)
-    curve = stats.ecdf(stats.CensoredData(failed, right=censored)).sf
-    return curve.quantiles, curve.probabilities
+    """The distinct times, and the estimated survival just after each.
+
+    SciPy's `ecdf` takes no counts, and a row may stand for millions of units.
+    """
+    times, positions = np.unique(np.hstack([e.times for e in sample]).ravel(), return_inverse=True)
+    leaving = np.bincount(positions, np.hstack([events.counts for events in sample]).ravel())
+    failing = np.bincount(
+        positions[: sample.failures.times.size], sample.failures.counts[0], len(times)
+    )
+    return times, np.cumprod(1 - failing / np.cumsum(leaving[::-1])[::-1], dtype=np.float64)

@@ -83,6 +83,9 @@ class _Differences:
             return None, ours
         # The printed difference has our error, scaled to the paper's own number of replicates.
         error *= math.sqrt(max(each.measure["attempted"] / each.stated for each in (low, high)))
+        if low.cell.statistic in ("mse", "length") and low.value and high.value:
+            # Such a measure's error is in proportion to its size.
+            error *= abs(first.value + second.value) / (low.value + high.value)
         margin = STANDARD_ERRORS * error + (first.unit + second.unit) / 2
         return _direction(size(second.value) - size(first.value), margin), ours
 

@@ -1,91 +1,139 @@
-"""Read a life test from a file, and put complete data through a censoring scheme."""
+"""Read a life test from a table: `time`, `time,removed` or `time,status[,count]`."""
 
-from collections import Counter
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from lifetest.arrays import Floats
-from lifetest.censoring.design import LifeTest
-from lifetest.censoring.life_test import censor, recorded
+from lifetest.arrays import Booleans, Floats
 from lifetest.censoring.sample import Samples
-from lifetest.errors import InputError, located, shorten
-from lifetest.files.tables import Row, numerals, read_table
+from lifetest.errors import InputError, located, shorten, unknown
+from lifetest.files.tables import Table, column_name, numerals, read_table
 
-_STATUS = {
-    **dict.fromkeys(["1", "1.0", "true", "yes", "f", "failed", "failure"], True),
-    **dict.fromkeys(["0", "0.0", "false", "no", "s", "censored", "suspended"], False),
+_WORDS = {
+    **dict.fromkeys(["f", "fail", "failed", "failure", "event", "dead", "died"], True),
+    **dict.fromkeys(["s", "c", "censored", "right censored", "right-censored", "alive"], False),
+    **dict.fromkeys(["suspended", "suspension", "survived", "running"], False),
 }
+_FLAGS = dict.fromkeys(["1", "true", "yes", "y"], True) | dict.fromkeys(
+    ["0", "false", "no", "n"], False
+)
+_STATUS_COLUMNS = ("status", "event", "failed", "failure", "state", "censored")
+_COUNT_COLUMNS = ("count", "counts", "quantity", "qty", "frequency", "freq")
+_REMOVED_COLUMNS = ("removed", "removals", "withdrawn")
+_OUT_OF_SCOPE = re.compile(
+    r"(.*[ _.])?(left|right|lower|upper|start|entry|interval|trunc\w*|time[ _]?2|last inspected)"
+    r"([ _.].*)?"
+)
 _MAX_COUNT = 10**9
 
 
-def read_data(path: Path, support: Sequence[float]) -> Samples:
-    """A file with the columns `time`, `time,removed` or `time,status[,count]`."""
-    with located(path):
-        rows = read_table(path, ["time"])
-        if not rows:
-            raise InputError("there are no rows below the header. Add the times.")
-        columns = rows[0].cells
-        times = np.array(numerals(rows, "time"), dtype=float)
-        failed = np.array([_failed(row) if "status" in columns else True for row in rows])
-        counts = _counts(rows, "count") if "count" in columns else np.ones(len(rows))
-        removed = _counts(rows, "removed") if "removed" in columns else np.zeros(len(rows))
-        low, high = support
-        for index in np.flatnonzero((times < low) | (times >= high) | (failed & (times == low))):
+class Columns(NamedTuple):
+    """What settles a file that cannot be read by its header alone."""
+
+    time: str = "time"
+    status: str = ""
+    decimal: str = ""
+    ignore: Sequence[str] = ()
+
+
+class LifeData(NamedTuple):
+    """Rows of a time, whether it is a failure, and a count, each with its line in the file."""
+
+    times: Floats
+    failed: Booleans
+    counts: Floats
+    lines: Sequence[int]
+    ignored: Sequence[str] = ()
+
+    def sample(self, support: Sequence[float]) -> Samples:
+        """The data as a sample of a distribution that lives on `support`."""
+        (low, high), times = support, self.times
+        outside = (times < low) | (times >= high) | (self.failed & (times == low))
+        for row in np.flatnonzero(outside & (self.counts > 0)).tolist():
             raise InputError(
-                f"line {rows[index].line}: the time {times[index]:g} is not between {low:g} and "
-                f"{high:g}, where the distribution lives. Correct it, or choose another one."
+                f"line {self.lines[row]}: the time {times[row]:g} is not between {low:g} and "
+                f"{high:g}, so its likelihood is zero or unbounded. Correct the time, or choose "
+                "another distribution."
             )
-    # A unit censored at the start of the support says nothing.
-    informative = np.tile(times > low, 2)
-    return Samples.single(
-        np.tile(times, 2),
-        np.append(failed, np.zeros(len(rows))),
-        np.append(counts, removed) * informative,
+        # A unit censored at the start of the support says nothing.
+        return Samples.single(times, self.failed, self.counts * (times > low))
+
+
+def read_data(path: Path, support: Sequence[float]) -> Samples:
+    with located(path):
+        return read_life_data(path, Columns()).sample(support)
+
+
+def read_life_data(path: Path, columns: Columns) -> LifeData:
+    time = column_name(columns.time)
+    return life_data(read_table(path, [time], bare=time == "time"), columns)
+
+
+def life_data(table: Table, columns: Columns) -> LifeData:
+    if not table.lines:
+        raise InputError("there are no rows of data. Add the times.")
+    time, given = column_name(columns.time), column_name(columns.status)
+    for name in filter(None, (time, given, *map(column_name, columns.ignore))):
+        if name not in table.columns:
+            raise unknown("column", name, table.columns)
+    others = [
+        name for name in table.columns if name not in (time, *map(column_name, columns.ignore))
+    ]
+    status, count, removed = (
+        next((name for name in names if name in others), "")
+        for names in ([given] if given else _STATUS_COLUMNS, _COUNT_COLUMNS, _REMOVED_COLUMNS)
+    )
+    ignored = [name for name in others if name not in (status, count, removed)]
+    for name in ignored:
+        _check_harmless(name, table.columns[name], is_censored=bool(status or removed))
+    times = np.array(numerals(table, time, columns.decimal), dtype=float)
+    failed = _failed(table, status) if status else np.ones(len(times), dtype=bool)
+    counts = _counts(table, count, columns.decimal) if count else np.ones(len(times))
+    if not removed:
+        return LifeData(times, failed, counts, table.lines, ignored)
+    counts = np.append(counts, _counts(table, removed, columns.decimal))
+    return LifeData(
+        np.tile(times, 2), np.append(failed, failed & False), counts, table.lines * 2, ignored
     )
 
 
-def _failed(row: Row) -> bool:
-    if (status := row.cells["status"].lower()) not in _STATUS:
+def _check_harmless(name: str, cells: Sequence[str], is_censored: bool) -> None:
+    """Refuse a column that would change the meaning of the times if it were understood."""
+    remedy = f"If it means something else, rename it or give `lifetest fit` --ignore '{name}'."
+    if _OUT_OF_SCOPE.fullmatch(name):
         raise InputError(
-            f"line {row.line}: status is '{shorten(row.cells['status'])}'. "
-            "It must be 1 for a failure or 0 for a censored unit."
+            f"the column '{name}' suggests left or interval censoring or truncation, which "
+            f"lifetest does not handle. {remedy}"
         )
-    return _STATUS[status]
-
-
-def _counts(rows: Sequence[Row], column: str) -> Floats:
-    counts = np.array(numerals(rows, column), dtype=float)
-    for index in np.flatnonzero((counts < 0) | (counts > _MAX_COUNT) | (counts % 1 != 0)).tolist():
+    levels = {cell.lower() for cell in cells}
+    if not is_censored and len(levels) > 1 and levels <= _WORDS.keys() | _FLAGS.keys():
         raise InputError(
-            f"line {rows[index].line}: {column} is {counts[index]:g}. Use a whole number from 0."
+            f"the column '{name}' looks like a status. If it is, call it status or give "
+            f"`lifetest fit` --status '{name}'. {remedy}"
+        )
+
+
+def _failed(table: Table, column: str) -> Booleans:
+    meanings = _WORDS | {flag: value != (column == "censored") for flag, value in _FLAGS.items()}
+    levels = {cell: re.sub(r"[.,]0+$", "", cell.lower()) for cell in set(table.columns[column])}
+    for line, cell in zip(table.lines, table.columns[column], strict=True):
+        if levels[cell] not in meanings:
+            problem = f"is '{shorten(cell)}'" if cell else "is missing"
+            censored, failure = "10" if column == "censored" else "01"
+            raise InputError(
+                f"line {line}: {column} {problem}. It must be 0 or 1: {failure} for a failure "
+                f"and {censored} for a right-censored unit."
+            )
+    return np.array([meanings[levels[cell]] for cell in table.columns[column]])
+
+
+def _counts(table: Table, column: str, decimal: str) -> Floats:
+    counts = np.array(numerals(table, column, decimal), dtype=float)
+    for row in np.flatnonzero((counts < 0) | (counts > _MAX_COUNT) | (counts % 1 != 0)).tolist():
+        raise InputError(
+            f"line {table.lines[row]}: {column} is {counts[row]:g}. Use a whole number from 0."
         )
     return counts
-
-
-def under_test(
-    data: Samples, test: LifeTest | None, observed: Sequence[float], stream: np.random.Generator
-) -> Samples:
-    """The sample that `test` sees of complete data. Without a test, the data as they are.
-
-    `observed` lists the failures that a recorded test saw. Without it, removals are random.
-    """
-    if test is None:
-        return data
-    if data.withdrawals.units.any():
-        raise InputError("censoring: these data are censored already. Use censoring: complete.")
-    lifetimes = data.failures.one_by_one().times[0]
-    if len(lifetimes) != test["units"] * test["group_size"]:
-        raise InputError(
-            f"censoring: the test takes {test['units'] * test['group_size']} units, but the data "
-            f"hold {len(lifetimes)}. Correct n."
-        )
-    if not observed:
-        return censor(test, lifetimes, stream)
-    with located("observed"):
-        if strangers := Counter(observed) - Counter(lifetimes.tolist()):
-            raise InputError(f"{min(strangers):g} is not among the data that often. Correct it.")
-        if len(observed) > test["units"] - sum(test["removals"]):
-            raise InputError("the removals leave too few units for these failures. Correct them.")
-        return recorded(test, observed)

@@ -33,6 +33,15 @@ class Events(NamedTuple):
         times[used] = np.repeat(self.times.ravel(), self.counts.ravel().astype(int))
         return Events.packed(times, used.astype(float))
 
+    def thinned(self, size: int) -> "Events":
+        """A single row as at most `size` quantiles that share its units equally."""
+        if self.times.size <= size:
+            return self
+        order = np.argsort(self.times[0])
+        reached = np.cumsum(self.counts[0, order])
+        chosen = order[np.searchsorted(reached, (np.arange(size) + 0.5) / size * reached[-1])]
+        return Events(self.times[:, chosen], np.full((1, size), reached[-1] / size))
+
     def take(self, rows: Any) -> "Events":
         return Events(self.times[rows], self.counts[rows])
 

@@ -9,7 +9,7 @@ MEGABYTE = 1_000_000
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with every kind of line ending turned into a newline."""
+    """UTF-8, UTF-16 or Windows-1252, with plain newlines and spaces."""
     try:
         if path.stat().st_size > max_bytes:
             raise InputError(f"the file is over {max_bytes // MEGABYTE} MB. Use a smaller one.")
@@ -22,7 +22,8 @@ def read_text(path: Path, max_bytes: int) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            text = text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+            return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError("this is not a text file. Save it as UTF-8 text.")
 
 

@@ -46,6 +46,7 @@ def lindley(
     ]
     singular = np.full(values.shape, not posterior.model.identifiable)
     fitted = mark(mle.status[:, None], singular, Status.SINGULAR_INFORMATION)
+    fitted = mark(fitted, ~posterior.allows(mle.point)[:, None], Status.OUTSIDE_PRIOR)
     low, high = quantities.limits.T
     estimates = {}
     for loss in losses:

@@ -34,8 +34,8 @@ class Chain(NamedTuple):
 
 
 def starting_points(posterior: Posterior, mle: Maximum, mode: Maximum) -> Floats:
-    """The MLE, or the posterior mode where there is no single MLE."""
-    has_mle = (mle.status == Status.OK) & posterior.model.identifiable
+    """The MLE, or the posterior mode where there is no single MLE that the prior allows."""
+    has_mle = (mle.status == Status.OK) & posterior.model.identifiable & posterior.allows(mle.point)
     return np.where(has_mle[:, None], mle.point, mode.point)
 
 

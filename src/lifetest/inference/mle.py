@@ -13,12 +13,19 @@ from lifetest.models.jets import Jet
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 
+_GRID_EVENTS = 400
+
 
 def is_bounded(model: Model) -> Booleans:
     return np.isfinite(np.array(model.bounds, dtype=float)).any(axis=1)
 
 
-def fit(model: Model, samples: Samples, grid_sizes: Sequence[int] = GRID_SIZES) -> Maximum:
+def fit(
+    model: Model,
+    samples: Samples,
+    grid_sizes: Sequence[int] = GRID_SIZES,
+    start: Floats | None = None,
+) -> Maximum:
     """The MLE and the inverse observed information, in working coordinates.
 
     On a declared ridge the coordinates that are not free stay at zero, with no variance.
@@ -35,7 +42,8 @@ def fit(model: Model, samples: Samples, grid_sizes: Sequence[int] = GRID_SIZES) 
                 jet[rank] = jet[rank].take(free, axis=axis)
         return jet
 
-    found = maximise(objective, len(fitted), is_bounded(model)[free], grid_sizes=grid_sizes)
+    given = None if start is None else start[np.ix_(fitted, free)]
+    found = maximise(objective, len(fitted), is_bounded(model)[free], given, grid_sizes)
     result = Maximum(
         np.zeros((samples.size, model.dimension)),
         np.zeros(samples.size),
@@ -49,6 +57,15 @@ def fit(model: Model, samples: Samples, grid_sizes: Sequence[int] = GRID_SIZES) 
     for array in (result.point, result.value, result.covariance):
         array[result.status != Status.OK] = np.nan
     return result
+
+
+def fit_one(model: Model, sample: Samples) -> Maximum:
+    """One sample has time for the finest grid of starts. A large one is thinned for that."""
+    thinned = Samples(*(events.thinned(_GRID_EVENTS) for events in sample))
+    found = fit(model, thinned, GRID_SIZES[::-1])
+    if all(events.times.size <= _GRID_EVENTS for events in sample):
+        return found
+    return found if found.status[0] != Status.OK else fit(model, sample, (), found.point)
 
 
 def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:

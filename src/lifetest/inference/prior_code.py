@@ -8,24 +8,31 @@ from lifetest.inference.priors import FAMILIES
 from lifetest.models import printing
 from lifetest.models.definition import Distribution
 from lifetest.models.formula import parse
+from lifetest.models.primitives import log_within
 from lifetest.models.stable import value_of
 from lifetest.models.symbolic import SymbolicModel
 
 
-def log_prior(symbolic: SymbolicModel, families: Sequence[str]) -> sp.Expr:
+def log_prior(symbolic: SymbolicModel, families: Sequence[str], guided: bool = False) -> sp.Expr:
     """The log density of the working coordinates. Its hyperparameters are read from `hyper`."""
     total = sp.S.Zero
-    for index, family in enumerate(families):
+    for index, family in enumerate(map(FAMILIES.__getitem__, families)):
         a, b = (sp.Symbol(f"hyper[{index}, {which}]", real=True) for which in (0, 1))
         symbols = {"x": symbolic.parameters[index], "a": a, "b": b}
-        marginal = symbolic.expression(parse(FAMILIES[family].log_density), symbols)
+        marginal = symbolic.expression(parse(family.log_density), symbols)
+        if guided and family.guide:
+            limits = sp.Add(*marginal.atoms(log_within))
+            marginal = limits + symbolic.expression(parse(family.guide), symbols)
         total += symbolic.in_working(value_of(marginal)) + symbolic.log_jacobian(index)
     return total
 
 
 def prior_source(distribution: Distribution, families: Sequence[str]) -> str:
     symbolic = SymbolicModel(distribution)
-    expression = log_prior(symbolic, families)
-    return printing.HEADER + printing.differentiable(
-        "log_prior", expression, symbolic.working, 2, "hyper"
+    functions = (
+        printing.differentiable(
+            name, log_prior(symbolic, families, guided), symbolic.working, 2, "hyper"
+        )
+        for name, guided in (("log_prior", False), ("log_guide", True))
     )
+    return printing.HEADER + "".join(functions) + f"families = {list(families)!r}\n"

@@ -6,16 +6,22 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.errors import InputError, unknown
+from lifetest.errors import InputError, located, unknown
+from lifetest.models.definition import Distribution
 from lifetest.models.formula import parse, reduce_to_number
 
 
 class Family(NamedTuple):
-    """A log density, up to a constant, of the parameter `x` with hyperparameters `a` and `b`."""
+    """A log density, up to a constant, of the parameter `x` with hyperparameters `a` and `b`.
+
+    A density that ends abruptly has a smooth `guide` inside the same limits, whose mode and
+    curvature place the chain and the grid.
+    """
 
     form: str
     log_density: str
     needs_positive: bool
+    guide: str = ""
 
 
 FAMILIES = {
@@ -24,6 +30,18 @@ FAMILIES = {
         "lognormal(mean of log, sd of log), sd above 0", "-((log(x) - a) / b)^2 / 2 - log(x)", True
     ),
     "normal": Family("normal(mean, sd), sd above 0", "-((x - a) / b)^2 / 2", False),
+    "uniform": Family(
+        "uniform(lower, upper), overlapping the parameter's range",
+        "log_within(x, a, b)",
+        False,
+        "log(x - a) + log(b - x)",
+    ),
+    "beta": Family(
+        "beta(a, b), both above 0",
+        "(a - 1) * log(x) + (b - 1) * log(1 - x) + log_within(x, 0, 1)",
+        True,
+        "(a - 1) * log(x) + b * log(1 - x)",
+    ),
     "flat": Family("flat", "0", False),
 }
 ELICITED = "elicited"
@@ -36,6 +54,27 @@ class Prior(TypedDict):
     hyperparameters: list[list[float]] | None
 
 
+def define_prior(
+    entry: Mapping[str, str], distribution: Distribution, numbers: Mapping[str, float]
+) -> Prior:
+    """From a prior for each parameter's name, where * stands for all the others."""
+    parameters, bounds = distribution["parameters"], distribution["bounds"]
+    if entry == {"*": ELICITED}:
+        if distribution["identified"] or any(low < 0 for low, _ in bounds):
+            raise InputError("only positive, identifiable parameters can be elicited. State it.")
+        return {"families": ["gamma"] * len(parameters), "hyperparameters": None}
+    for name in entry:
+        if name not in (*parameters, "*"):
+            raise unknown("parameter", name, parameters)
+    marginals = []
+    for name, limits in zip(parameters, bounds, strict=True):
+        with located(name):
+            if (text := entry.get(name, entry.get("*"))) is None:
+                raise InputError("it has no prior. Add one, such as gamma(2, 1).")
+            marginals.append(define_marginal(text, limits, numbers))
+    return {"families": [m[0] for m in marginals], "hyperparameters": [m[1] for m in marginals]}
+
+
 def define_marginal(
     text: str, bounds: Sequence[float], variables: Mapping[str, float]
 ) -> tuple[str, list[float]]:
@@ -45,16 +84,25 @@ def define_marginal(
     if name not in FAMILIES:
         raise unknown("prior", name, FAMILIES)
     if FAMILIES[name].needs_positive and bounds[0] < 0:
-        raise InputError(f"{name} is for a positive parameter. Use normal or flat.")
+        raise InputError(f"{name} is for a positive parameter. Use normal, uniform or flat.")
     numbers = [reduce_to_number(argument, variables) for argument in arguments]
     match name, numbers:
         case "flat", []:
             return name, [0.0, 0.0]
         case "gamma", [shape, rate] if shape >= 0 and rate >= 0:
             return name, numbers
+        case "uniform", [low, high] if max(low, bounds[0]) < min(high, bounds[1]):
+            return name, [max(low, bounds[0]), min(high, bounds[1])]
+        case "beta", [a, b] if a > 0 and b > 0 and bounds[0] < 1:
+            return name, numbers
         case "normal" | "lognormal", [_, sd] if sd > 0:
             return name, numbers
     raise InputError(f"cannot read '{text}'. Write {FAMILIES[name].form}.")
+
+
+def prior_range(family: str, hyperparameters: Sequence[float]) -> Sequence[float]:
+    """Where the prior is positive, if that is a finite interval; otherwise NaN."""
+    return {"uniform": hyperparameters, "beta": (0.0, 1.0)}.get(family, (np.nan, np.nan))
 
 
 def matching_gamma(mean: Floats, variance: Floats) -> Floats:

@@ -13,8 +13,10 @@ from lifetest.inference.status import Maximum, Status
 from lifetest.inference.summaries import Cloud
 from lifetest.models.quantities import Quantities
 
-# Points on each axis, by the number of parameters: for a simulation, and for one data set.
+# Points on each axis, by the number of parameters: for a simulation, for `lifetest fit`, and
+# for a study's real data.
 COARSE = {1: 801, 2: 71, 3: 35}
+MEDIUM = {1: 20_001, 2: 251, 3: 61}
 FINE = {1: 20_001, 2: 601, 3: 121}
 
 # Axes are stretched as _WIDTH * sinh(s) up to _REACH standard deviations, to hold heavy tails.

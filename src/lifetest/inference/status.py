@@ -25,6 +25,7 @@ class Status(IntEnum):
     OUTSIDE_TRANSFORM = 18
     NOT_FINITE = 19
     CENSORED_SAMPLE = 20
+    OUTSIDE_PRIOR = 21
 
 
 REASONS = {
@@ -41,6 +42,7 @@ REASONS = {
     Status.OUTSIDE_TRANSFORM: "the estimate is outside the domain of the interval's transform",
     Status.NOT_FINITE: "the value is not finite",
     Status.CENSORED_SAMPLE: "the Kolmogorov-Smirnov test needs a complete sample",
+    Status.OUTSIDE_PRIOR: "the MLE, about which Lindley expands, is outside the prior's range",
 }
 
 
@@ -84,3 +86,6 @@ class Maximum(NamedTuple):
     value: Floats
     covariance: Floats
     status: Integers
+
+    def take(self, rows: Any) -> "Maximum":
+        return Maximum(self.point[rows], self.value[rows], self.covariance[rows], self.status[rows])

@@ -184,6 +184,11 @@ def log_abs(x: float) -> float:
 
 
 @inlined
+def log_within(x: float, low: float, high: float) -> float:
+    return 0.0 if (x > low) & (x < high) else -math.inf
+
+
+@inlined
 def loggamma(x: float) -> float:
     return math.lgamma(x) if x > 0 else math.nan
 

@@ -37,6 +37,14 @@ CATALOG: dict[str, dict[str, Any]] = {
         "mean": "shape * scale",
         "cv": "1 / sqrt(shape)",
     },
+    "lognormal": {
+        "parameters": ["mu", "sigma"],
+        "bounds": {"mu": [float("-inf"), float("inf")]},
+        "cdf": "normal_cdf((log(x) - mu) / sigma)",
+        "shannon": "mu + log(sigma * sqrt(2 * pi * e))",
+        "mean": "exp(mu + sigma^2 / 2)",
+        "cv": "sqrt(exp(sigma^2) - 1)",
+    },
     "generalized_exponential": {
         "parameters": ["alpha", "lambda"],
         "cdf": "(1 - exp(-lambda * x))^alpha",

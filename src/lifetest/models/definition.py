@@ -8,11 +8,14 @@ from lifetest.errors import InputError, located, unknown
 from lifetest.models.formula import (
     CONSTANTS,
     NAME,
+    QUANTITY_FUNCTIONS,
     SMOOTH_FUNCTIONS,
     Tree,
     check_names,
+    evaluate,
     is_number,
     names_in,
+    number_label,
     parse,
     substitute,
 )
@@ -81,7 +84,11 @@ def define_distribution(
     def read(key: str, text: str, argument: str | None = None) -> Tree:
         with located(key):
             tree = substitute(parse(text), {})
-            check_names(tree, [*parameters, *filter(None, [argument])], SMOOTH_FUNCTIONS)
+            check_names(
+                tree,
+                [*parameters, *filter(None, [argument])],
+                SMOOTH_FUNCTIONS if argument == "x" else QUANTITY_FUNCTIONS,
+            )
             return tree
 
     tail: Tree = ["-", 1.0, read("cdf", cdf, "x")] if cdf else read("survival", survival or "", "x")
@@ -104,6 +111,29 @@ def define_distribution(
     }
 
 
+def define_truth(
+    entry: Mapping[str, str | float], distribution: Distribution, numbers: Mapping[str, float]
+) -> dict[str, float]:
+    """The true value of each parameter, from `entry` or else from the scenario's numbers."""
+    parameters = distribution["parameters"]
+    for name in entry:
+        if name not in parameters:
+            raise unknown("parameter", name, parameters)
+    truth = {}
+    for name, (low, high) in zip(parameters, distribution["bounds"], strict=True):
+        with located(name):
+            if name not in entry and name not in numbers:
+                raise InputError("it has no true value. Give one here, or make it a factor.")
+            truth[name] = value = evaluate(entry.get(name, name), numbers)
+            if value != numbers.get(name, value):
+                raise InputError("a factor of this name has another value. Keep one of the two.")
+            if not low < value < high:
+                raise InputError(
+                    f"{value:g} is out of range. Use one between {low:g} and {high:g}."
+                )
+    return truth
+
+
 def define_quantity(
     label: str, formula: str, distribution: Distribution, known: Mapping[str, Tree]
 ) -> Quantity:
@@ -121,10 +151,36 @@ def define_quantity(
             criterion, tree = "O4", ["log", ["quantile", probability]]
     plain = [name for name, argument in PROPERTIES.items() if argument is None]
     called = {name: 1 for name, argument in PROPERTIES.items() if argument}
-    check_names(tree, [*parameters, *plain, *names], SMOOTH_FUNCTIONS | called)
+    check_names(tree, [*parameters, *plain, *names], QUANTITY_FUNCTIONS | called)
     _check_arguments(tree, distribution["support"])
     limits = POSITIVE if criterion else _limits(tree, distribution)
     return {"label": label, "formula": tree, "limits": list(limits), "criterion": criterion}
+
+
+def define_quantities(
+    pairs: Sequence[tuple[str, str]], distribution: Distribution, numbers: Mapping[str, float]
+) -> list[Quantity]:
+    """From pairs of a name, which may be empty, and a formula. With none, the parameters."""
+    parameters = distribution["parameters"]
+    known: dict[str, Tree] = {k: v for k, v in numbers.items() if k not in parameters}
+    quantities: dict[str, Quantity] = {}
+    for name, formula in pairs or [("", parameter) for parameter in parameters]:
+        label = name or _quantity_label(formula, known)
+        with located(label):
+            if label in quantities:
+                raise InputError("it is listed twice. Keep one.")
+            quantities[label] = define_quantity(label, formula, distribution, known)
+        if NAME.fullmatch(name) and not quantities[label]["criterion"]:
+            known[name] = quantities[label]["formula"]
+    return list(quantities.values())
+
+
+def _quantity_label(formula: str, known: Mapping[str, Tree]) -> str:
+    """reliability(t) is labelled by the value of t."""
+    match substitute(parse(formula), known):
+        case [str(function), argument] if is_number(argument):
+            return f"{function}({number_label(argument)})"
+    return "".join(formula.split())
 
 
 def _limits(tree: Tree, distribution: Distribution) -> Sequence[float]:

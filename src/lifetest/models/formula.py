@@ -33,10 +33,11 @@ SMOOTH_FUNCTIONS = {
     "atan": 1,
     "gamma": 1,
     "loggamma": 1,
-    "digamma": 1,
     "gamma_cdf": 2,
     "normal_cdf": 1,
 }
+# The compiled sampler has no digamma, so only quantities and closed forms may use it.
+QUANTITY_FUNCTIONS = SMOOTH_FUNCTIONS | {"digamma": 1}
 
 _ARITHMETIC: dict[str, Callable[..., float]] = {
     "+": operator.add,
@@ -144,6 +145,15 @@ def reduce_to_number(tree: Tree, values: Mapping[str, float]) -> float:
         check_names(result, values, {})
         raise InputError("this must be a number. Correct it.")
     return float(result)
+
+
+def compute(
+    tree: Tree, values: Mapping[str, Any], functions: Mapping[str, Callable[..., Any]]
+) -> Any:
+    """Work out a checked tree with the caller's own arithmetic."""
+    if isinstance(tree, list):
+        return functions[tree[0]](*(compute(operand, values, functions) for operand in tree[1:]))
+    return {**CONSTANTS, **values}[tree] if isinstance(tree, str) else tree
 
 
 def check_names(tree: Tree, names: Iterable[str], functions: Mapping[str, int]) -> None:

@@ -75,3 +75,10 @@ class log_normal_sf(RealFunction):
 
 class integrated(RealFunction):
     """integrated(name, argument): a property of the distribution that has no closed form."""
+
+
+class log_within(RealFunction):
+    """log_within(x, low, high): 0 between the limits, and minus infinity outside them."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.S.Zero

@@ -41,6 +41,10 @@ def log_abs(u: Floats) -> Floats:
     return np.log(np.abs(u))
 
 
+def log_within(x: Floats, low: float, high: float) -> Floats:
+    return np.where((x > low) & (x < high), 0.0, -np.inf)
+
+
 def loggamma(u: Floats) -> Floats:
     """NaN at or below zero, where a closed form in gamma functions no longer holds."""
     return np.where(np.greater(u, 0), _scipy().gammaln(u), np.nan)

@@ -31,6 +31,7 @@ _FUNCTIONS: dict[str, Any] = {
     "*": lambda a, b: a * b,
     "/": lambda a, b: a / b,
     "^": _power,
+    "log_within": fn.log_within,
     "digamma": lambda u: sp.polygamma(0, u),
     "gamma_cdf": lambda shape, z: 1 - fn.gamma_sf(shape, z),
     "normal_cdf": lambda z: 1 - fn.normal_sf(z),

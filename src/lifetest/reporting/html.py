@@ -18,10 +18,10 @@ from lifetest.study.config import ROOT
 # A verdict never rests on colour alone.
 MARKS = dict(zip(VERDICTS, "✓≈∅?✗", strict=True))
 MEANINGS = {
-    "reproduced": "agrees with the stated method, done correctly",
-    "explained": "agrees once confirmed errata are re-enacted",
-    "undefined": "no correct value exists",
-    "inconclusive": "we cannot tell",
+    "reproduced": "matching the stated method, done correctly",
+    "explained": "matching once confirmed errata are re-enacted",
+    "undefined": "with no correct value",
+    "inconclusive": "too uncertain to call",
     "differs": "none of these",
 }
 _PACKAGES = ("lifetest", "snakemake", "numpy", "scipy", "sympy", "numba", "matplotlib")

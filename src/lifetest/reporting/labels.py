@@ -139,5 +139,6 @@ def estimator_name(method: str, prior: str, loss: str) -> Label:
 def cell_name(cell: Cell) -> str:
     """A cell in words, such as `MSE of α (MLE) at n = 30`."""
     statistic, quantity = label_of("statistic", cell.statistic), symbol(cell.quantity)
-    name = f"{statistic.text} of {quantity.text} ({estimator_name(*cell[1:4]).text})"
+    limit = " limit" if cell.statistic in ("lower", "upper") else ""
+    name = f"{statistic.text}{limit} of {quantity.text} ({estimator_name(*cell[1:4]).text})"
     return f"{name} at {scenario_name(cell.scenario)}" if cell.scenario else name

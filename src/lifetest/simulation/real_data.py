@@ -9,7 +9,8 @@ import numpy as np
 
 from lifetest.analysis.analyse import Analysis, Finding
 from lifetest.analysis.chains import CHAINS
-from lifetest.censoring.data_file import read_data, under_test
+from lifetest.censoring.data_file import read_data
+from lifetest.censoring.observed import under_test
 from lifetest.files.store import read_checked
 from lifetest.inference.losses import Loss
 from lifetest.inference.mcmc import Chain, ChainSettings

@@ -88,7 +88,9 @@ def _normalise(selector: Any) -> Any:
 # A cell is selected if it meets every condition of at least one term. In a label, * stands for any
 # text; a name that starts with "not " excludes its labels.
 Terms = list[dict[str, list[str]]]
-Selector = Annotated[Terms, BeforeValidator(_normalise)]
+Selector = Annotated[
+    Terms, BeforeValidator(_normalise, json_schema_input_type=dict[str, Any] | list[dict[str, Any]])
+]
 # New labels for some of a cell's fields and factors.
 Assignment = dict[str, Annotated[str, BeforeValidator(_label)]]
 

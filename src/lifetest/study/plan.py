@@ -134,7 +134,7 @@ class ScenarioPlan:
         total, size = config.replications or scenario.replications, config.block_size
         blocks = [(start, min(start + size, total)) for start in range(0, total, size)]
         design = {"truth": scenario.truth, "life_test": scenario.life_test}
-        identity = digest(config.seed, scenario.distribution["survival"], design)
+        identity = digest(config.seed, design)
         model = {"model": self.generated["model"]}
         samples = self.add("samples", design | {"streams": identity}, model, blocks=blocks)
         mle = self.add("mle", {}, self.generated | {"samples": samples}, blocks=blocks)

@@ -9,6 +9,7 @@ from lifetest.files.tables import numerals, read_table
 from lifetest.study.cells import KEY_COLUMNS, Cell
 
 REQUIRED_COLUMNS = ("table", *KEY_COLUMNS, "printed")
+_NEVER_EMPTY = ("table", "method", "quantity", "statistic")
 
 
 class Published(NamedTuple):
@@ -31,18 +32,23 @@ class Published(NamedTuple):
 
 def read_published(path: Path) -> list[Published]:
     with located(path):
-        rows = read_table(path, REQUIRED_COLUMNS)
-        for row in rows:
-            row.cells["scale"] = row.cells.get("scale") or "1"
+        table = read_table(path, REQUIRED_COLUMNS)
+        if not table.lines:
+            raise InputError("there are no rows below the header. Add the printed numbers.")
+        blank = [""] * len(table.lines)
+        table.columns["scale"] = [scale or "1" for scale in table.columns.get("scale", blank)]
+        printed, scales = numerals(table, "printed"), numerals(table, "scale")
+        notes = table.columns.get("note", blank)
         lines: dict[Any, int] = {}
         published = []
-        for row, printed, scale in zip(
-            rows, numerals(rows, "printed"), numerals(rows, "scale"), strict=True
-        ):
-            cell = Cell(**{name: row.cells[name] for name in ("table", *KEY_COLUMNS)})
-            if (first := lines.setdefault((cell.table, cell.key), row.line)) != row.line:
-                raise InputError(f"line {row.line}: it repeats the cell of line {first}. Keep one.")
-            if float(scale) <= 0:
-                raise InputError(f"line {row.line}: scale is {scale}. Use a positive number.")
-            published.append(Published(cell, printed, float(scale), row.cells.get("note", "")))
+        for row, line in enumerate(table.lines):
+            cell = Cell(**{name: table.columns[name][row] for name in ("table", *KEY_COLUMNS)})
+            cell = cell._replace(method=cell.method.lower(), statistic=cell.statistic.lower())
+            if blanks := [name for name in _NEVER_EMPTY if not cell.get(name)]:
+                raise InputError(f"line {line}: {blanks[0]} is missing. Fill it in.")
+            if (first := lines.setdefault((cell.table, cell.key), line)) != line:
+                raise InputError(f"line {line}: it repeats the cell of line {first}. Keep one.")
+            if float(scales[row]) <= 0:
+                raise InputError(f"line {line}: scale is {scales[row]}. Use a positive number.")
+            published.append(Published(cell, printed[row], float(scales[row]), notes[row]))
     return published

@@ -14,7 +14,7 @@ from lifetest.study.keys import digest, file_digest, stage_digest
 from lifetest.study.plan import Planner, ScenarioPlan
 from lifetest.study.reenactment import ErrataPlan
 from lifetest.study.scenarios import Scenario
-from lifetest.study.study import PUBLISHED_FILE, STUDY_FILE, load_study
+from lifetest.study.study import PUBLISHED_FILES, STUDY_FILE, load_study
 
 
 class Report(NamedTuple):
@@ -24,15 +24,15 @@ class Report(NamedTuple):
     reads: tuple[str, ...] = ()
 
 
-_AUDIT = (PUBLISHED_FILE, ERRATA_FILE)
+_AUDIT = (*PUBLISHED_FILES, ERRATA_FILE)
 REPORTS = {
     "results": Report("results.csv"),
     "real_data": Report("real_data.csv"),
     "tables": Report("tables"),
     "figures": Report("figures"),
     "diff": Report("diff.csv", _AUDIT),
-    "checks": Report("checks.csv", (PUBLISHED_FILE,)),
-    "claims": Report("claims.csv", (PUBLISHED_FILE, CLAIMS_FILE)),
+    "checks": Report("checks.csv", PUBLISHED_FILES),
+    "claims": Report("claims.csv", (*PUBLISHED_FILES, CLAIMS_FILE)),
     "comparison": Report("comparison", _AUDIT),
     "page": Report("index.html", (*_AUDIT, CLAIMS_FILE)),
 }

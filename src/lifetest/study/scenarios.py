@@ -8,24 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from lifetest.censoring.data_file import read_data, under_test
+from lifetest.censoring.data_file import read_data
 from lifetest.censoring.design import LifeTest, Removals, define_life_test
+from lifetest.censoring.observed import under_test
 from lifetest.errors import InputError, located, unknown
 from lifetest.inference import methods
 from lifetest.inference.losses import Loss, define_loss
-from lifetest.inference.priors import ELICITED, Prior, define_marginal
-from lifetest.models.definition import Distribution, Quantity, define_distribution, define_quantity
-from lifetest.models.formula import (
-    NAME,
-    Tree,
-    evaluate,
-    is_number,
-    names_in,
-    number_label,
-    parse,
-    substitute,
+from lifetest.inference.priors import Prior, define_prior
+from lifetest.models.definition import (
+    Distribution,
+    Quantity,
+    define_distribution,
+    define_quantities,
+    define_truth,
 )
-from lifetest.study.cells import canonical
+from lifetest.models.formula import (
+    evaluate,
+    names_in,
+    parse,
+)
+from lifetest.models.validation import check_distribution
 from lifetest.study.factors import Level, level_label, scenario_label
 from lifetest.study.schema import (
     MAX_DRAWS,
@@ -80,17 +82,21 @@ def resolve(
         life_test = _test_of_data(data, distribution, settings, factors, numbers)
     else:
         with located("truth"):
-            truth = _truth(settings.truth, distribution, numbers)
+            truth = define_truth(settings.truth, distribution, numbers)
         numbers = truth | numbers
         life_test = (
             None if settings.methods == ["truth"] else _life_test(settings, factors, numbers)
         )
+    with located("distribution"):
+        check_distribution(distribution, list(truth.values()))
     with located("quantities"):
-        quantities = _quantities(settings.quantities, distribution, numbers)
+        quantities = define_quantities(
+            [pair for entry in settings.quantities for pair in entry.items()], distribution, numbers
+        )
     priors = {}
     for name, entry in settings.priors.items():
         with located(f"priors.{name}"):
-            priors[name] = _prior(entry, distribution, numbers)
+            priors[name] = define_prior(entry, distribution, numbers)
     with located("losses"):
         losses = list(dict.fromkeys(define_loss(text, numbers) for text in settings.losses))
     with located("level"):
@@ -186,28 +192,6 @@ def _distribution(entry: DistributionEntry | None, factors: Mapping[str, Level])
     return define_distribution(**entry.model_dump(exclude_none=True))
 
 
-def _truth(
-    entry: Mapping[str, str], distribution: Distribution, numbers: Numbers
-) -> dict[str, float]:
-    parameters = distribution["parameters"]
-    for name in entry:
-        if name not in parameters:
-            raise unknown("parameter", name, parameters)
-    truth = {}
-    for name, (low, high) in zip(parameters, distribution["bounds"], strict=True):
-        with located(name):
-            if name not in entry and name not in numbers:
-                raise InputError("it has no true value. Give one here, or make it a factor.")
-            truth[name] = value = evaluate(entry.get(name, name), numbers)
-            if value != numbers.get(name, value):
-                raise InputError("a factor of this name has another value. Keep one of the two.")
-            if not low < value < high:
-                raise InputError(
-                    f"{value:g} is out of range. Use one between {low:g} and {high:g}."
-                )
-    return truth
-
-
 def _life_test(settings: Settings, factors: Mapping[str, Level], numbers: Numbers) -> LifeTest:
     censoring = dict(settings.censoring)
     kind = censoring.pop("kind", None)
@@ -229,50 +213,6 @@ def _removals(entry: Any, factors: Mapping[str, Level]) -> Removals | None:
     if entry is not None and not isinstance(entry, list):
         raise InputError("write a mapping such as {1: n - m}, or a list with one for each failure.")
     return None if entry is None else list(map(str, entry))
-
-
-def _quantities(
-    entries: list[dict[str, str]], distribution: Distribution, numbers: Numbers
-) -> list[Quantity]:
-    parameters = distribution["parameters"]
-    known: dict[str, Tree] = {k: v for k, v in numbers.items() if k not in parameters}
-    quantities: dict[str, Quantity] = {}
-    pairs = [pair for entry in entries for pair in entry.items()]
-    for name, formula in pairs or [("", parameter) for parameter in parameters]:
-        label = name or _quantity_label(formula, known)
-        with located(label):
-            if label in quantities:
-                raise InputError("it is listed twice. Keep one.")
-            quantities[label] = define_quantity(label, formula, distribution, known)
-        if NAME.fullmatch(name) and not quantities[label]["criterion"]:
-            known[name] = quantities[label]["formula"]
-    return list(quantities.values())
-
-
-def _quantity_label(formula: str, known: Mapping[str, Tree]) -> str:
-    """reliability(t) is labelled by the value of t."""
-    match substitute(parse(formula), known):
-        case [str(function), argument] if is_number(argument):
-            return f"{function}({number_label(argument)})"
-    return canonical(formula)
-
-
-def _prior(entry: Mapping[str, str], distribution: Distribution, numbers: Numbers) -> Prior:
-    parameters, bounds = distribution["parameters"], distribution["bounds"]
-    if entry == {"*": ELICITED}:
-        if distribution["identified"] or any(low < 0 for low, _ in bounds):
-            raise InputError("only positive, identifiable parameters can be elicited. State it.")
-        return {"families": ["gamma"] * len(parameters), "hyperparameters": None}
-    for name in entry:
-        if name not in (*parameters, "*"):
-            raise unknown("parameter", name, parameters)
-    marginals = []
-    for name, limits in zip(parameters, bounds, strict=True):
-        with located(name):
-            if (text := entry.get(name, entry.get("*"))) is None:
-                raise InputError("it has no prior. Add one, such as gamma(2, 1).")
-            marginals.append(define_marginal(text, limits, numbers))
-    return {"families": [m[0] for m in marginals], "hyperparameters": [m[1] for m in marginals]}
 
 
 def _check_methods(scenario: Scenario) -> None:

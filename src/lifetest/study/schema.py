@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
+from lifetest.censoring.design import PRESETS
 from lifetest.errors import unknown
 from lifetest.inference.methods import METHODS
 from lifetest.models.catalog import CATALOG
@@ -15,8 +16,12 @@ MAX_DRAWS = 2_000_000
 MAX_SCENARIOS = 10_000
 
 # A number, or a formula of the scenario's factors and constants.
-Formula = str
-Number = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,30}$")]
+Formula = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
+Number = Annotated[
+    str,
+    Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,30}$"),
+    WithJsonSchema({"type": ["string", "integer"]}),
+]
 
 
 class DistributionEntry(Strict):
@@ -28,7 +33,7 @@ class DistributionEntry(Strict):
     """The survival function of x, in place of `cdf`."""
     bounds: dict[str, tuple[float, float]] = {}
     """[lower, upper] for each parameter that is not simply positive."""
-    support: tuple[float, float] = (0, float("inf"))
+    support: tuple[float, float] = Field(default_factory=lambda: (0, float("inf")))
     """The range of x."""
     identified: dict[str, Formula] = {}
     """For a model that is not identifiable: the functions of its parameters that are."""
@@ -58,9 +63,12 @@ def _known_method(name: str) -> str:
     return name
 
 
-def _under(key: str) -> BeforeValidator:
+def _under(key: str, accepted: Any = str) -> BeforeValidator:
     """Accept bare text as the mapping {key: text}."""
-    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+    return BeforeValidator(
+        lambda value: {key: value} if isinstance(value, str) else value,
+        json_schema_input_type=accepted | dict[str, Formula],
+    )
 
 
 class ChainEntry(Strict):
@@ -77,7 +85,10 @@ class ChainEntry(Strict):
 class Settings(Strict):
     """What a study sets for all its scenarios, and a section or a scenario's `with` overrides."""
 
-    distribution: Annotated[DistributionEntry | None, BeforeValidator(built_in)] = None
+    distribution: Annotated[
+        DistributionEntry | None,
+        BeforeValidator(built_in, json_schema_input_type=Literal[*CATALOG] | DistributionEntry),
+    ] = None
     """A built-in distribution's name, or your own."""
     truth: dict[str, Formula] = {}
     """The true value of each parameter that is not a factor."""
@@ -93,13 +104,17 @@ class Settings(Strict):
     """The law of that test's p-value."""
     constants: dict[str, Formula] = {}
     """Numbers that formulas may use and that labels leave out."""
-    censoring: Annotated[dict[str, Formula], _under("kind")] = {"kind": "complete"}
+    censoring: Annotated[dict[str, Formula], _under("kind", Literal[*PRESETS])] = {
+        "kind": "complete"
+    }
     """A scheme's name, or a mapping of `kind` and the settings to change."""
     removals: Any = None
     """Failure number: withdrawals; or a list; or `binomial`; or one of these for each `scheme`."""
     quantities: list[Annotated[dict[str, Formula], _under("")]] = []
     """What to estimate; all the parameters if left out. `name: formula` defines your own."""
-    methods: list[Annotated[str, AfterValidator(_known_method)]] = ["mle", "wald"]
+    methods: list[
+        Annotated[str, AfterValidator(_known_method), WithJsonSchema({"enum": list(METHODS)})]
+    ] = ["mle", "wald"]
     """Estimators and intervals."""
     priors: dict[str, Annotated[dict[str, Formula], _under("*")]] = {}
     """By label: a prior for each parameter, one prior for all, or `elicited`."""

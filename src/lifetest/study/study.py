@@ -18,7 +18,7 @@ from lifetest.study.scenarios import Scenario, resolve
 from lifetest.study.schema import MAX_SCENARIOS, Section, Settings, StudyFile
 
 STUDY_FILE = "study.yaml"
-PUBLISHED_FILE = "published.csv"
+PUBLISHED_FILES = ("published.csv", "published.xlsx")
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,16 @@ class Study:
         return self.file.title or self.id
 
     @property
+    def published_file(self) -> Path | None:
+        return next(filter(Path.exists, (self.folder / name for name in PUBLISHED_FILES)), None)
+
+    @property
     def has_published(self) -> bool:
-        return (self.folder / PUBLISHED_FILE).exists()
+        return self.published_file is not None
 
     @cached_property
     def published(self) -> list[Published]:
-        return read_published(self.folder / PUBLISHED_FILE) if self.has_published else []
+        return read_published(self.published_file) if self.published_file else []
 
     @cached_property
     def scenario_of(self) -> dict[Cell, Scenario]:

@@ -32,6 +32,7 @@ def draw_measure(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result
     """Colour follows the first label that varies within a panel, and dashes the others."""
     x, dashes = plan.entry.x, dict[tuple[str, ...], int]()
     panels = style.panels(figure, len(plan.panels), 2 if len(plan.panels) % 3 else 3, (3.4, 2.8))
+    coloured = []
     for axes, (title, cells) in zip(panels, plan.panels, strict=True):
         levels = list(dict.fromkeys(cell.get(x) for cell in cells))
         names = _line_labels(cells, x)
@@ -48,13 +49,14 @@ def draw_measure(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result
                 positions, *_with_errors(line), linestyle=linestyle, lw=1.1, elinewidth=0.6, **look
             )
             described = [style.typeset(assignment(*pair)) for pair in zip(names, key, strict=True)]
-            axes.plot([], [], label="".join(described[:1]), linestyle="none", **look)
+            coloured.append("".join(described[:1]))
+            axes.plot([], [], label=coloured[-1], linestyle="none", **look)
             axes.plot([], [], label=", ".join(described[1:]), color=style.GREY, linestyle=linestyle)
         statistic = label_of("statistic", cells[0].statistic).text
         axes.set_xticks(range(len(levels)), [style.typeset(label_of(x, level)) for level in levels])
         axes.set(xlabel=style.named(x), ylabel=f"{statistic} of {style.named(cells[0].quantity)}")
         axes.set_title(style.typeset(label_of("", title)), loc="left")
-    style.legend(figure, 5)
+    style.legend(figure, 5, coloured)
 
 
 def _line_labels(cells: Sequence[Cell], x: str) -> list[str]:

@@ -1,11 +1,16 @@
 """Figures of a distribution: its curves, and its fit to real data."""
 
+from collections.abc import Mapping
+from pathlib import Path
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from lifetest.analysis.fitting import Analysed
 from lifetest.analysis.goodness import kaplan_meier
 from lifetest.arrays import Floats
+from lifetest.censoring.data_file import LifeData
 from lifetest.censoring.sample import Samples
 from lifetest.models.model import Model
 from lifetest.reporting.figures import style
@@ -79,6 +84,26 @@ def draw_fit(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
     style.legend(figure)
 
 
+def save_survival_plot(path: Path, data: LifeData, fits: Mapping[str, Analysed]) -> None:
+    """Fitted survival functions, by name, against the Kaplan-Meier curve."""
+    with np.errstate(all="ignore"), style.drawing(path, [path.suffix]) as figure:
+        (axes,) = style.panels(figure, 1, 1, (6, 3.6))
+        model = next(iter(fits.values())).model
+        _draw_data(axes, "survival", data.sample(model.support), model)
+        for index, (name, fit) in enumerate(fits.items()):
+            x = _times(fit.model, data.times.min(), 1.05 * data.times.max())
+            axes.plot(
+                x,
+                _curve("survival", fit.model, fit.point, x),
+                label=name,
+                **style.line_style(index),
+            )
+        # Under heavy censoring the curves stay close to 1.
+        axes.set(xlabel="time", ylabel="survival", ylim=(max(0, axes.get_ylim()[0]), None))
+        axes.margins(x=0)
+        style.legend(figure)
+
+
 def _draw_data(axes: Axes, name: str, sample: Samples, model: Model) -> None:
     times, survival = kaplan_meier(sample)
     start = model.support[0] if np.isfinite(model.support[0]) else times[0]
@@ -91,5 +116,10 @@ def _draw_data(axes: Axes, name: str, sample: Samples, model: Model) -> None:
         steps = np.append(1, survival)
         steps = 1 - steps if name == "cdf" else steps
         axes.step(
-            np.append(start, times), steps, where="post", color=style.GREY, lw=1, label="data"
+            np.append(start, times),
+            steps,
+            where="post",
+            color=style.GREY,
+            lw=1,
+            label="Kaplan-Meier",
         )

@@ -16,7 +16,7 @@ from lifetest.reporting.figures.sources import Sources, distinctions
 from lifetest.study.figure_plan import FigurePlan
 
 _BLUE, _RED = style.COLOURS[:2]
-_REACH = 3.6  # standard errors to each side
+_REACH = np.array([-4.4, 3.1])  # standard errors; a log-likelihood falls faster on the right
 
 
 def draw_trace(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
@@ -32,6 +32,7 @@ def draw_trace(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
             _PANELS[name](
                 panel, trace.draws[quantity], scenario.chain["burn_in"], style.named(quantity)
             )
+            panel.locator_params(axis="x", nbins=5)
             if quantity in trace.truth:
                 line = panel.axvline if name == "histogram" else panel.axhline
                 line(trace.truth[quantity], color=_RED, linestyle="--", lw=1.1, label="true value")
@@ -80,7 +81,7 @@ def draw_likelihood(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
 def _likelihood(analysis: Analysis, first: Axes, second: Axes, contour: Axes, title: str) -> None:
     model, mle = analysis.quantities.model, analysis.mle
     best, errors = mle.point[0], np.sqrt(np.diag(mle.covariance[0]))
-    grid = best + np.linspace(-_REACH, 0.85 * _REACH, 61)[:, None] * errors
+    grid = best + np.linspace(_REACH[0], _REACH[1], 61)[:, None] * errors
     natural, estimate = model.to_natural(grid), model.to_natural(best)
     names = list(map(style.named, model.parameters))
 

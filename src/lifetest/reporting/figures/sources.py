@@ -61,7 +61,7 @@ def _replay_first_chain(job: Job) -> list[Floats]:
         given.posterior,
         given.samples.take(rows),
         starting_points(given.posterior, given.mle, given.mode)[rows],
-        type(given.mode)._make(array[rows] for array in given.mode),
+        given.mode.take(rows),
         ChainSettings(**job.settings["chain"]),
         streams(job.settings["streams"], "mcmc", rows.tolist()),
     )

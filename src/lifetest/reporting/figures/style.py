@@ -47,7 +47,7 @@ def drawing(path: Path, suffixes: Sequence[str] = (".png", ".pdf")) -> Iterator[
         figure = Figure(layout="constrained", dpi=130)
         yield figure
         for suffix in suffixes:
-            metadata = {"CreationDate" if suffix == ".pdf" else "Software": None}
+            metadata = {{".pdf": "CreationDate", ".svg": "Date"}.get(suffix, "Software"): None}
             with atomic(path.with_suffix(suffix)) as temporary:
                 figure.savefig(temporary, metadata=metadata)
             # The layout is settled, and working it out is most of the cost.
@@ -67,9 +67,9 @@ def panels(
     return axes[:count]
 
 
-def legend(figure: Figure, columns: int = 4) -> None:
+def legend(figure: Figure, columns: int = 4, first: Sequence[str] = ()) -> None:
     """One legend below all panels, where it cannot cover data."""
-    entries: dict[str, Any] = {}
+    entries: dict[str, Any] = dict.fromkeys(filter(None, first))
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

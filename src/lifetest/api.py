@@ -1,0 +1,269 @@
+"""The Python API. `docs/python-api.md` describes it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifetest.analysis.fitting import Analysed, Request, analyse
+from lifetest.censoring import life_test
+from lifetest.censoring.data_file import Columns, LifeData, life_data, read_life_data
+from lifetest.censoring.design import define_life_test
+from lifetest.errors import InputError, located, unknown
+from lifetest.files.tables import Table, column_name
+from lifetest.models import definition
+from lifetest.models.catalog import CATALOG
+from lifetest.models.generate import model_source
+from lifetest.models.model import Model
+from lifetest.models.validation import check_distribution
+from lifetest.reporting import fit_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Distribution:
+    """A built-in distribution by its name, or your own by its `cdf` or `survival` formula of x.
+
+    Parameters are positive unless `bounds` says otherwise.
+
+    >>> Distribution(parameters=["alpha", "lambda"], cdf="exp(-lambda * x^-alpha)")
+    Distribution(F(x) = exp(-lambda * x^-alpha))
+    """
+
+    def __init__(
+        self,
+        name: str = "",
+        *,
+        parameters: Sequence[str] = (),
+        cdf: str | None = None,
+        survival: str | None = None,
+        bounds: Mapping[str, Sequence[float]] | None = None,
+        support: Sequence[float] = (0, math.inf),
+    ) -> None:
+        entry: dict[str, Any] = {"parameters": parameters, "cdf": cdf, "survival": survival}
+        entry |= {"bounds": bounds, "support": support}
+        if not (cdf or survival):
+            if name not in CATALOG:
+                raise unknown("distribution", name, CATALOG)
+            entry = CATALOG[name]
+        self._definition = definition.define_distribution(**entry)
+        if cdf or survival:
+            check_distribution(self._definition)
+        self.name = name or "your distribution"
+        self.parameters = tuple(entry["parameters"])
+        self.formula = (
+            f"F(x) = {entry['cdf']}" if entry.get("cdf") else f"S(x) = {entry['survival']}"
+        )
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model.from_source(model_source(self._definition))
+
+    def __repr__(self) -> str:
+        return f"Distribution({self.formula})"
+
+
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """One distribution fitted to one life test. A value that does not exist is NaN."""
+
+    distribution: Distribution
+    _data: LifeData
+    _request: Request
+    _result: Analysed
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        """The MLE of each parameter; empty if there is none."""
+        return {
+            row.quantity: row.estimate for row in self._result.rows[: self._result.model.dimension]
+        }
+
+    @property
+    def loglik(self) -> float:
+        """The maximised log-likelihood, without the combinatorial constant."""
+        return self._result.loglik
+
+    @property
+    def aic(self) -> float:
+        return self._result.aic
+
+    def table(self) -> "DataFrame":
+        """Every MLE and Bayes estimate with its interval, one a row."""
+        import pandas
+
+        header, *rows = fit_text.csv_rows([self.to_dict()])
+        return pandas.DataFrame(rows, columns=header)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `lifetest fit --json` writes. A value that does not exist is None."""
+        data, result = self._data, self._result
+        failures, censored = (int(data.counts[data.failed == kind].sum()) for kind in (True, False))
+        return fit_text.without_nan(
+            {
+                "distribution": self.distribution.name,
+                "formula": self.distribution.formula,
+                "data": {
+                    "units": failures + censored,
+                    "failures": failures,
+                    "censored": censored,
+                    "ignored_columns": list(data.ignored),
+                },
+                "loglik": self.loglik,
+                "aic": self.aic,
+                "estimates": self.estimates,
+                "level": self._request.level,
+                "intervals": self._request.intervals,
+                "quantities": [row._asdict() for row in result.rows],
+                "bayes": [row._asdict() for row in result.bayes],
+                "notes": result.notes,
+            }
+        )
+
+    def __repr__(self) -> str:
+        return fit_text.as_text([self.to_dict()])
+
+    def _repr_html_(self) -> str:
+        return fit_text.as_html([self.to_dict()])
+
+
+def fit(
+    data: Any,
+    distribution: Distribution | str,
+    *,
+    status: Any = None,
+    count: Any = None,
+    removed: Any = None,
+    quantities: Sequence[str] = (),
+    level: float = 0.95,
+    intervals: str = "transformed",
+    priors: Mapping[str, str] | str | None = None,
+    losses: Sequence[str] = ("squared",),
+) -> Fit:
+    """Fit a distribution by maximum likelihood and, given `priors`, by Bayes's rule.
+
+    `data` is a file's path, a DataFrame with a data file's columns, or an array of times. With an
+    array, `status` (1 for a failure), `count` and `removed` are arrays too.
+
+    >>> round(fit([1, 2, 3, 10], "exponential", status=[1, 1, 1, 0]).estimates["rate"], 4)
+    0.1875
+    """
+    extras = {
+        k: v
+        for k, v in {"status": status, "count": count, "removed": removed}.items()
+        if v is not None
+    }
+    if isinstance(data, str | PathLike):
+        if extras:
+            raise InputError(f"{min(extras)} goes with an array of times. Put it in the file.")
+        with located(data):
+            read = read_life_data(Path(data), Columns())
+    else:
+        read = life_data(
+            _as_table((dict(data.items()) if _has_columns(data) else {"time": data}) | extras),
+            Columns(),
+        )
+    given = {"*": priors} if isinstance(priors, str) else priors or {}
+    request = Request(_listed(quantities), level, intervals, given, _listed(losses))
+    return fit_data(read, _as_distribution(distribution), request)
+
+
+def fit_data(data: LifeData, distribution: Distribution, request: Request) -> Fit:
+    with np.errstate(all="ignore"):
+        result = analyse(distribution._definition, distribution._model, data, request)
+    return Fit(distribution, data, request, result)
+
+
+def simulate(
+    distribution: Distribution | str,
+    truth: Mapping[str, float],
+    censoring: str | Mapping[str, str | float] = "complete",
+    *,
+    removals: Mapping[Any, Any] | Sequence[int] | None = None,
+    seed: int | np.random.Generator | None = None,
+    **factors: float,
+) -> "DataFrame":
+    """Run one life test, and return it as rows of `time`, `status` and `count`.
+
+    `censoring`, `removals` and the factors (n, m, T and so on) are as in a study.
+
+    >>> simulate("weibull", {"shape": 2, "scale": 1}, "type2", n=10, m=3)["count"].tolist()
+    [1, 1, 1, 7]
+    """
+    import pandas
+
+    chosen = _as_distribution(distribution)
+    with located("truth"):
+        values = definition.define_truth(truth, chosen._definition, {})
+    settings = {"kind": censoring} if isinstance(censoring, str) else dict(censoring)
+    kind = settings.pop("kind", None)
+    test = define_life_test(kind and str(kind), settings, removals, values | factors)  # type: ignore[arg-type]
+    with np.errstate(all="ignore"):
+        sample = life_test.simulate(
+            test, chosen._model, list(values.values()), [np.random.default_rng(seed)]
+        )
+    rows = [
+        (time, failed, int(count))
+        for failed, (times, counts) in zip((1, 0), sample, strict=True)
+        for time, count in zip(times[0], counts[0], strict=True)
+    ]
+    rows.sort(key=lambda row: row[0])
+    return pandas.DataFrame(rows, columns=["time", "status", "count"])
+
+
+def run_study(
+    folder: str | PathLike[str],
+    *,
+    replications: int | None = None,
+    seed: int | None = None,
+    cores: int | None = None,
+    directory: str | PathLike[str] = ".",
+) -> "DataFrame":
+    """Run a study's whole workflow in `directory`, and return its results.csv."""
+    import pandas
+
+    from lifetest.study.launch import run_workflow
+
+    study = Path(folder).resolve() if Path(folder).exists() else Path(folder)
+    given = {"replications": replications, "seed": seed}
+    options = ["--config", *(f"{key}={value}" for key, value in given.items() if value is not None)]
+    options += ["--directory", str(directory), "--cores", str(cores or "all")]
+    lines: list[str] = []
+    if run_workflow([str(study)], options, lines.append):
+        first = next((index for index, line in enumerate(lines) if line.startswith("Error")), 0)
+        raise InputError("\n".join(lines[first : first + 30]).removeprefix("Error: "))
+    results = Path(directory, "reports", study.name, "results.csv")
+    return pandas.read_csv(results, keep_default_na=False, na_values={"value": "", "mcse": ""})
+
+
+def _as_distribution(distribution: Distribution | str) -> Distribution:
+    return Distribution(distribution) if isinstance(distribution, str) else distribution
+
+
+def _listed(texts: Sequence[str]) -> Sequence[str]:
+    return [texts] if isinstance(texts, str) else texts
+
+
+def _has_columns(data: Any) -> bool:
+    return isinstance(data, Mapping) or hasattr(data, "columns")
+
+
+def _as_table(columns: Mapping[Any, Any]) -> Table:
+    """Arrays go through the same reader as files, with rows counted from 1."""
+    arrays = {
+        column_name(str(name)): np.asarray(values, dtype=object) for name, values in columns.items()
+    }
+    if len({array.shape for array in arrays.values()}) != 1 or any(
+        a.ndim != 1 for a in arrays.values()
+    ):
+        raise InputError(
+            f"{', '.join(arrays)} must be flat arrays of one length. Check their shapes."
+        )
+    texts = {name: list(map(str, array)) for name, array in arrays.items()}
+    return Table(list(range(1, len(next(iter(texts.values()))) + 1)), texts)

@@ -1,0 +1,98 @@
+"""Show fits, each given as its dictionary, as text, HTML or CSV."""
+
+import html
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+Report = Mapping[str, Any]
+# A paragraph, or a table whose first row is its header.
+Block = str | list[list[str]]
+
+_INTERVALS = {
+    "transformed": "Wald intervals on a log, logit or log-log scale, so within each range",
+    "profile": "profile-likelihood intervals",
+    "wald": "plain Wald intervals",
+}
+
+
+def without_nan(value: Any) -> Any:
+    """JSON has neither NaN nor infinity."""
+    if isinstance(value, dict):
+        return {key: without_nan(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(without_nan, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _rows(records: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> list[list[str]]:
+    def text(value: Any) -> str:
+        return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    return [list(columns), *([text(record[name]) for name in columns] for record in records)]
+
+
+def _blocks(reports: Sequence[Report]) -> Iterator[Block]:
+    data = reports[0]["data"]
+    read = "Read {units:,} units: {failures:,} failed, {censored:,} censored.".format_map(data)
+    ignored = data["ignored_columns"]
+    yield read + (f" Ignored columns: {', '.join(ignored)}." if ignored else "")
+    for report in reports:
+        level = f"{100 * report['level']:g}%"
+        yield f"{report['distribution']}: {report['formula']}"
+        if report["quantities"]:
+            yield _rows(report["quantities"], ["quantity", "estimate", "se", "lower", "upper"])
+            yield (
+                f"Log-likelihood {report['loglik']:.6f}, AIC {report['aic']:.4f}. "
+                f"B10 is the time by which 10% fail.\n"
+                f"Limits are {level} {_INTERVALS[report['intervals']]}."
+            )
+        if report["bayes"]:
+            yield f"Bayes estimates, with {level} equal-tailed limits and Lindley's value:"
+            yield _rows(
+                report["bayes"], ["quantity", "loss", "estimate", "lower", "upper", "lindley"]
+            )
+        notes = [
+            f"{b['quantity']}, {b['loss']}: {b['note']}." for b in report["bayes"] if b["note"]
+        ]
+        if notes := [*report["notes"], *notes]:
+            yield "\n".join(f"Note: {note}" for note in notes)
+    ranked = sorted((r for r in reports if r["aic"] is not None), key=lambda report: report["aic"])
+    if len(ranked) > 1:
+        yield "By AIC, best first:"
+        records = [{**report, "above best": report["aic"] - ranked[0]["aic"]} for report in ranked]
+        yield _rows(records, ["distribution", "loglik", "aic", "above best"])
+
+
+def as_text(reports: Sequence[Report]) -> str:
+    def aligned(table: list[list[str]]) -> str:
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        return "\n".join(
+            "  " + "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+            for row in table
+        )
+
+    return "\n\n".join(b if isinstance(b, str) else aligned(b) for b in _blocks(reports))
+
+
+def as_html(reports: Sequence[Report]) -> str:
+    def element(block: Block) -> str:
+        if isinstance(block, str):
+            return "<p>" + html.escape(block).replace("\n", "<br>") + "</p>"
+        rows = (
+            "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row)
+            for tag, row in zip(["th", *["td"] * len(block)], block, strict=False)
+        )
+        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+    return "\n".join(map(element, _blocks(reports)))
+
+
+def csv_rows(reports: Sequence[Report]) -> Iterator[list[Any]]:
+    columns = ["quantity", "loss", "estimate", "se", "lower", "upper", "lindley", "note"]
+    yield ["distribution", "method", *columns, "loglik", "aic"]
+    for report in reports:
+        for method, key in (("mle", "quantities"), ("bayes", "bayes")):
+            for record in report[key]:
+                values = [record.get(name) for name in columns]
+                yield [report["distribution"], method, *values, report["loglik"], report["aic"]]
