@@ -142,3 +142,12 @@ def test_a_wrong_ridge_is_refused():
     wrong = engine.FORMULAS["new_weibull_pareto"] | {"identified": {"b": "beta", "d": "delta"}}
     with pytest.raises(InputError, match="depends on more"):
         model_source(define_distribution(**wrong))
+
+
+@pytest.mark.parametrize("spread", [0.05, 0.2, 1.0])
+def test_interpolating_over_a_posterior_changes_no_value(spread):
+    listed = engine.quantities("inverse_weibull", "shannon", "quantile(0.3)", "cv")
+    points = np.random.default_rng(1).normal([1.5, 0], spread, (1500, 2))
+    np.testing.assert_allclose(
+        listed.values(points, nearby=True), listed.values(points), rtol=1e-7, atol=1e-8
+    )

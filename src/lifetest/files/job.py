@@ -64,3 +64,7 @@ def run(work: Callable[[Job], None]) -> None:
     except OSError as error:
         sys.exit(f"Error: {error}. Mend that and run the same command again.")
     print(f"CPU seconds: {started:.2f} to start, {time.process_time() - started:.2f} of work")
+    if sys.platform == "linux":
+        import resource
+
+        print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB")

@@ -44,7 +44,7 @@ class Cloud:
     @cached_property
     def values(self) -> Floats:
         """[quantity, point]"""
-        return self.quantities.values(self.points)
+        return self.quantities.values(self.points, nearby=True)
 
     @cached_property
     def mean(self) -> Floats:

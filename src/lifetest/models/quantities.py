@@ -8,6 +8,7 @@ import numpy as np
 from lifetest.arrays import Booleans, Floats
 from lifetest.models.definition import Quantity
 from lifetest.models.integrals import integrate
+from lifetest.models.interpolation import at_many
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
 
@@ -42,12 +43,20 @@ class Quantities:
         functions = [self.functions[i] for i in kept]
         return Quantities(self.model, definitions, functions, self.identified[kept])
 
-    def values(self, u: Floats) -> Floats:
-        """[quantity, ...] at points u[..., parameter]."""
+    def values(self, u: Floats, nearby: bool = False) -> Floats:
+        """[quantity, ...] at points u[..., parameter].
+
+        Points of one posterior are `nearby`, and integrals are interpolated between them.
+        """
         values = np.empty((len(self.functions), *u.shape[:-1]))
         for index, function in enumerate(self.functions):
-            values[index] = function(u, partial(integrate, self.model))
+            values[index] = function(
+                u, self._interpolated if nearby else partial(integrate, self.model)
+            )
         return values
+
+    def _interpolated(self, name: str, u: Floats, argument: float) -> Floats:
+        return at_many(lambda points: integrate(self.model, name, points, argument), u)
 
     def jet(self, order: int, u: Floats) -> Jet:
         """[replicate, quantity, coordinates...] at points u[replicate, parameter]."""
