@@ -26,6 +26,22 @@ chain: {draws: 600, burn_in: 100}
 replications: 30
 """
 
+SMALL = """\
+distribution: exponential
+truth: {rate: 1}
+censoring: progressive_type2
+constants: {m: 6}
+scenarios:
+  - {n: 10, constants: {first: 1, b: 2}}
+  - {n: 20, constants: {first: 5, b: 3}}
+removals: {1: first, m: n - m - first}
+methods: [mle, lindley, mcmc]
+priors: {p: 'gamma(2, b)'}
+losses: [squared]
+chain: {draws: 300, burn_in: 100}
+replications: 20
+"""
+
 
 def write_study(folder, text=TINY, *edits, **files):
     """Each edit is (old, new). Other files are given by name, with _ for the dot."""
@@ -39,12 +55,18 @@ def write_study(folder, text=TINY, *edits, **files):
     return folder
 
 
-def snakemake(directory, *arguments, cores=2, check=True, **config):
-    """Start from the project's root, as users do, and keep the outputs in `directory`."""
+def snakemake_command(directory, *arguments, cores=2, **config):
     settings = [f"{key}={value}" for key, value in config.items()]
     command = [sys.executable, "-m", "snakemake", *arguments, "--directory", directory]
-    command += ["--cores", cores, *(["--config", *settings] if settings else [])]
-    done = subprocess.run(list(map(str, command)), cwd=ROOT, capture_output=True, text=True)
+    return list(
+        map(str, [*command, "--cores", cores, *(["--config", *settings] if settings else [])])
+    )
+
+
+def snakemake(directory, *arguments, check=True, root=ROOT, env=None, **options):
+    """Start from the project's root, as users do, and keep the outputs in `directory`."""
+    command = snakemake_command(directory, *arguments, **options)
+    done = subprocess.run(command, cwd=root, env=env, capture_output=True, text=True)
     done.output = done.stdout + done.stderr
     done.jobs = Counter(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", done.output))
     assert not check or done.returncode == 0, done.output

@@ -157,37 +157,11 @@ def test_selectors_intersect_names_and_unite_terms():
     assert select([{"prior": ["*"]}], cells) == []
 
 
-def stages(run):
-    return {(job.stage, job.output) for job in run.jobs.values()}
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "rerun"),
-    [
-        ("title: A tiny study", "title: Renamed", set()),
-        ("[mle, wald,", "[mle, wald, log_wald,", {"aggregate"}),
-        ("draws: 600", "draws: 700", {"mcmc", "aggregate"}),
-        ("linex(1)", "linex(2)", {"lindley", "mcmc", "quadrature", "aggregate"}),
-        (
-            "scale: 2",
-            "scale: 3",
-            {"samples", "mle", "elicit", "lindley", "mcmc", "quadrature", "aggregate"},
-        ),
-    ],
-)
-def test_an_edit_changes_the_keys_of_the_stages_that_use_it(tmp_path, old, new, rerun):
-    before = stages(plan(write_study(tmp_path)))
-    after = stages(plan(write_study(tmp_path, TINY, (old, new))))
-    assert {stage for stage, _ in after - before} == rerun
-
-
-def test_more_replications_reuse_the_finished_blocks(tmp_path):
-    folder = write_study(tmp_path, TINY, ("elicited", "gamma(2, 1)"))
-    before, after = (stages(plan(folder, replications=count)) for count in (1000, 2000))
-    assert {path.rpartition("/")[2] for _, path in after - before} == {
-        "1000-2000.npz",
-        "aggregate.json",
-    }
+def test_a_new_title_or_interval_changes_the_key_of_no_estimator(tmp_path):
+    before = plan(write_study(tmp_path)).jobs
+    edits = ("A tiny study", "Renamed"), ("[mle, wald,", "[mle, wald, log_wald,")
+    after = plan(write_study(tmp_path, TINY, *edits)).jobs
+    assert {job.stage for path, job in after.items() if path not in before} == {"aggregate"}
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,5 @@ rerun-incomplete: true
 nolock: true
 # The default scheduler solves an integer program for every batch of our many small jobs.
 scheduler: greedy
-# Show progress and failures, not a paragraph for each job.
-quiet: [rules, host, reason]
+# A failed job's log names its scenario and the cause. (`quiet: rules` would hide that.)
 show-failed-logs: true

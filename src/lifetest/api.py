@@ -236,8 +236,8 @@ def run_study(
     options += ["--directory", str(directory), "--cores", str(cores or "all")]
     lines: list[str] = []
     if run_workflow([str(study)], options, lines.append):
-        first = next((index for index, line in enumerate(lines) if line.startswith("Error")), 0)
-        raise InputError("\n".join(lines[first : first + 30]).removeprefix("Error: "))
+        refusals = [line.removeprefix("Error: ") for line in lines if line.startswith("Error: ")]
+        raise InputError("\n".join(dict.fromkeys(refusals) or lines[-30:]))
     results = Path(directory, "reports", study.name, "results.csv")
     return pandas.read_csv(results, keep_default_na=False, na_values={"value": "", "mcse": ""})
 

@@ -208,6 +208,47 @@ def fit(
         raise InputError("\n".join(refusals))
 
 
+@app.command()
+def replay(
+    study: Annotated[str, Argument(help="A study's folder, or a paper's name.")],
+    scenario: Annotated[str, Argument(help="Enough factors to single it out: 'n=30;r=15'.")],
+    replicate: Annotated[int, Argument(help="Its number, from 0.")],
+    seed: Annotated[int | None, Option(help="The run's seed, if not the default.")] = None,
+    replications: Annotated[int | None, Option(help="The run's size, if not the study's.")] = None,
+) -> None:
+    """Compute one replicate again, and print its sample and estimates."""
+    import numpy as np
+
+    from lifetest.simulation import replay as replaying
+    from lifetest.study.run import Run
+
+    given = {"studies": [study], "seed": seed, "replications": replications}
+    (planned,) = Run({k: v for k, v in given.items() if v is not None}).studies.values()
+    with np.errstate(all="ignore"):
+        print(
+            *replaying.replay(planned, replaying.find_scenario(planned, scenario), replicate),
+            sep="\n",
+        )
+
+
+@app.command()
+def clean(yes: Annotated[bool, Option("--yes", help="Delete them.")] = False) -> None:
+    """Find the files of this directory's cache that no study uses any more."""
+    from lifetest.files.lock import hold_lock
+    from lifetest.study import cleaning
+
+    if cleaning.CACHE.is_dir():
+        hold_lock()
+    files = cleaning.unused_files()
+    megabytes = sum(path.stat().st_size for path in files) / 1e6
+    print(f"{len(files):,} files in {cleaning.CACHE}/ are unused: {megabytes:,.1f} MB to free.")
+    if files and yes:
+        cleaning.remove(files)
+        print("Deleted them.")
+    elif files:
+        print("Run `lifetest clean --yes` to delete them.")
+
+
 def _distributions(names: list[str], cdf: str | None, survival: str | None) -> list[Any]:
     from lifetest.api import Distribution
     from lifetest.models.formula import CONSTANTS, names_in, parse

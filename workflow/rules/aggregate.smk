@@ -6,8 +6,12 @@ rule aggregate:
         "results/aggregate/{key}/aggregate.json",
     log:
         "results/aggregate/{key}/aggregate.log",
+    localrule: RUN.is_small
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("aggregate", "json"),
+        runtime=runtime("aggregate", "json"),
     params:
         command=job_command,
     shell:
@@ -22,8 +26,12 @@ rule resummarise:
         "results/resummarise/{key}/resummarise.json",
     log:
         "results/resummarise/{key}/resummarise.log",
+    localrule: RUN.is_small
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("resummarise", "json"),
+        runtime=runtime("resummarise", "json"),
     params:
         command=job_command,
     shell:

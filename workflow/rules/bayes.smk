@@ -6,8 +6,12 @@ rule elicit:
         "results/elicit/{key}/elicit.npz",
     log:
         "results/elicit/{key}/elicit.log",
+    localrule: RUN.is_small
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("elicit", "npz"),
+        runtime=runtime("elicit", "npz"),
     params:
         command=job_command,
     shell:
@@ -22,8 +26,12 @@ rule lindley:
         "results/lindley/{key}/{block}.npz",
     log:
         "results/lindley/{key}/{block}.log",
+    localrule: RUN.is_small
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("lindley", "npz"),
+        runtime=runtime("lindley", "npz"),
     params:
         command=job_command,
     shell:
@@ -40,6 +48,9 @@ rule mcmc:
         "results/mcmc/{key}/{block}.log",
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("mcmc", "npz"),
+        runtime=runtime("mcmc", "npz"),
     params:
         command=job_command,
     shell:
@@ -56,6 +67,9 @@ rule quadrature:
         "results/quadrature/{key}/{block}.log",
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("quadrature", "npz"),
+        runtime=runtime("quadrature", "npz"),
     params:
         command=job_command,
     shell:

@@ -7,6 +7,7 @@ rule model:
         "results/model/{key}/model.py",
     log:
         "results/model/{key}/model.log",
+    localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:
@@ -21,6 +22,7 @@ rule quantities:
         "results/quantities/{key}/quantities.py",
     log:
         "results/quantities/{key}/quantities.log",
+    localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:
@@ -35,6 +37,7 @@ rule prior:
         "results/prior/{key}/prior.py",
     log:
         "results/prior/{key}/prior.log",
+    localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:
@@ -49,6 +52,7 @@ rule kernel:
         "results/kernel/{key}/kernel.py",
     log:
         "results/kernel/{key}/kernel.log",
+    localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:

@@ -4,6 +4,7 @@ import sys
 from lifetest.errors import InputError
 from lifetest.files.lock import hold_lock
 from lifetest.study import server
+from lifetest.study.cleaning import remember
 from lifetest.study.keys import script_of
 from lifetest.study.run import REPORTS, Run
 
@@ -32,9 +33,12 @@ def plan_run():
 
 def begin():
     try:
-        hold_lock(Path(".snakemake", "run.flock"))
+        hold_lock()
+        remember(RUN)
     except InputError as error:
         refuse(error)
+    except OSError as error:
+        refuse(f"{error}. Mend that and run the same command again.")
     drop_default_rate_limit()
     SERVERS.append(server.start(SERVER_ADDRESS))
 
@@ -68,6 +72,18 @@ def cached_job(stage, suffix, wildcards):
 
 def job_inputs(stage, suffix):
     return lambda wildcards: cached_job(stage, suffix, wildcards).input_paths
+
+
+def job_resources(stage, suffix, wildcards, attempt):
+    return RUN.resources[cached_job(stage, suffix, wildcards).output].on_attempt(attempt)
+
+
+def memory(stage, suffix):
+    return lambda wildcards, attempt: job_resources(stage, suffix, wildcards, attempt).megabytes
+
+
+def runtime(stage, suffix):
+    return lambda wildcards, attempt: job_resources(stage, suffix, wildcards, attempt).minutes
 
 
 def job_command(wildcards, output):

@@ -6,8 +6,12 @@ rule mle:
         "results/mle/{key}/{block}.npz",
     log:
         "results/mle/{key}/{block}.log",
+    localrule: RUN.is_small
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("mle", "npz"),
+        runtime=runtime("mle", "npz"),
     params:
         command=job_command,
     shell:

@@ -6,6 +6,7 @@ rule analyse:
         "results/analyse/{key}/analyse.json",
     log:
         "results/analyse/{key}/analyse.log",
+    localrule: True
     conda:
         "../envs/lifetest.yaml"
     params:

@@ -6,8 +6,12 @@ rule samples:
         "results/samples/{key}/{block}.npz",
     log:
         "results/samples/{key}/{block}.log",
+    localrule: RUN.is_small
     conda:
         "../envs/lifetest.yaml"
+    resources:
+        mem_mb=memory("samples", "npz"),
+        runtime=runtime("samples", "npz"),
     params:
         command=job_command,
     shell:

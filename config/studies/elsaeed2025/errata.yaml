@@ -167,7 +167,7 @@ errata:
     title: The non-informative chains behave like a walk that ignores the data
     evidence: >-
       With a burn-in of a fifth, such a walk has 3.5 times as much variance in its mean as within
-      itself, whatever its step. The printed tables imply 3.1 to 4.4 for the entropies at n ≥ 60.
+      itself, whatever its step. The printed tables imply 3.0 to 4.2 for the entropies at n ≥ 60.
     cells: {section: simulation, prior: noninformative}
 
   - id: log-wald-overflow

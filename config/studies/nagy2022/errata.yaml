@@ -67,7 +67,7 @@ errata:
     status: confirmed
     title: The results under prior 1 do not come from the stated prior
     evidence: >-
-      A gamma prior with mean 0.5 pulls α down. At m = 30 its estimate should lie about 0.43 below
+      A gamma prior with mean 0.5 pulls α down. At m = 30 its estimate should lie about 0.6 below
       that of prior 2, but is printed 0.13 above. On the real data the posterior means of α are about
       2.3, against a printed 3.9 to 4.0.
     cells: {prior: informative}

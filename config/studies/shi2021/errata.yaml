@@ -40,7 +40,7 @@ errata:
     evidence: >-
       Squared loss and entropy loss with q = -1 are one estimator, yet on the same real data λ is printed
       as 1.2410 and 1.2618. For (40, 15) under scheme I the printed means of β are about 0.36 from Lindley's
-      values and 0.004 from the posterior's. In the simulation this explains β, but not λ or H.
+      values and 0.005 from the posterior's. In the simulation this explains β, but not λ or H.
     cells: {method: lindley}
     reenact: {cells: {not scheme: III}, source: {method: mcmc}}
 

@@ -180,7 +180,7 @@ def _where(directions: Mapping[Pair, int]) -> str:
 
 
 def _level(name: str, low: Cell, high: Cell) -> str:
-    first, second = (cell.get(name) or "none" for cell in (low, high))
+    first, second = (cell.get(name) or f"none ({cell.method})" for cell in (low, high))
     return first if first == second else f"{first} against {second}"
 
 

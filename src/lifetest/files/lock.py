@@ -1,5 +1,6 @@
 """A lock that the kernel frees when its holder dies, so no run ever has to be unlocked by hand."""
 
+import errno
 import os
 import sys
 from pathlib import Path
@@ -7,8 +8,8 @@ from pathlib import Path
 from lifetest.errors import InputError
 
 
-def hold_lock(path: Path) -> None:
-    """Lock `path` until this process ends."""
+def hold_lock(path: Path = Path(".snakemake", "run.flock")) -> None:
+    """Lock the working directory until this process ends."""
     if sys.platform == "win32":
         return
     import fcntl
@@ -18,3 +19,7 @@ def hold_lock(path: Path) -> None:
         fcntl.flock(os.open(path, os.O_CREAT | os.O_RDWR), fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         raise InputError("another run is active in this directory. Wait for it to end.") from None
+    except OSError as error:
+        # Some cluster file systems have no locks. Writes are atomic, so a second run is only waste.
+        if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP):
+            raise

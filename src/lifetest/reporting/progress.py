@@ -12,6 +12,9 @@ _STEPS = re.compile(r"(\d+) of (\d+) steps .* done")
 _CHATTER = re.compile(
     r"Select jobs|Execute \d+ jobs|Finished jobid|\[\w{3} \w{3} .*\]$|Using |Config file|Assuming "
     r"|Provided cores|Rules claiming|Conda environments|Building DAG|Complete log|Elapsed time"
+    r"|host: |(local)?rule \w+:$|    (input|output|log|jobid|reason|wildcards|resources): |$"
+    # A failed job's command, which is long and says less than its log.
+    r"|RuleException|CalledProcessError|Command '|    shell:|        .*launch\.py|        \(command"
 )
 _SECONDS_BETWEEN_LINES = 30
 

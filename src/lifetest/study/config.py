@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from lifetest.errors import InputError, located, unknown
-from lifetest.study.documents import Strict, validate
+from lifetest.study.documents import Strict, read_yaml, validate
 from lifetest.study.schema import MAX_REPLICATIONS
 from lifetest.study.study import STUDY_FILE
 
@@ -32,7 +32,7 @@ class RunConfig(Strict):
     seed: Annotated[int, Field(ge=0)]
     """The seed of every random stream."""
     block_size: Annotated[int, Field(ge=1, le=100_000)]
-    """Replicates in one job. It changes no result."""
+    """Replicates in each of a scenario's first ten jobs; later ones grow. It changes no result."""
 
     def folders(self) -> list[Path]:
         with located("config: studies"):
@@ -48,7 +48,8 @@ class RunConfig(Strict):
 
 def read_config(config: Mapping[str, Any]) -> RunConfig:
     with located("config (config/config.yaml or --config)"):
-        return validate(RunConfig, dict(config))
+        # Snakemake skips the config file of a workflow that is imported as a module.
+        return validate(RunConfig, read_yaml(ROOT / "config" / "config.yaml") | dict(config))
 
 
 def _folder(name: str) -> Path:

@@ -65,9 +65,9 @@ def lay_out(entry: TableEntry, cells: Sequence[Cell]) -> Layout:
 
 
 def _ranks(name: str, entry: TableEntry, cells: Sequence[Cell]) -> dict[str, int]:
-    """Labels come in the order that the selector lists them, or else in that of the results."""
+    """After a blank, labels come as the selector lists them, or else as the results do."""
     listed = [label for term in (*entry.select, *entry.show) for label in term.get(name, [])]
-    ordered = dict.fromkeys([*listed, *levels_of(name, cells)])
+    ordered = dict.fromkeys(["", *listed, *levels_of(name, cells)])
     return defaultdict(int, {label: rank for rank, label in enumerate(ordered)})
 
 

@@ -1,6 +1,7 @@
 """Turn scenarios into jobs. Every output's path holds the key of its content."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,9 +10,24 @@ from lifetest.inference.methods import BAYES
 from lifetest.inference.priors import Prior
 from lifetest.study.config import RunConfig
 from lifetest.study.keys import digest, file_digest, source_digest, stage_digest
+from lifetest.study.resources import Resources, resources_for
 from lifetest.study.scenarios import Scenario
 
 Block = tuple[int, int]
+
+
+# After this many blocks they grow, so that a huge run still has few jobs.
+_EQUAL_BLOCKS = 10
+_LARGEST_BLOCK = 200
+
+
+def split_into_blocks(total: int, size: int) -> Iterator[Block]:
+    """The edges do not depend on `total`, so a longer run reuses every whole block."""
+    start = 0
+    while start < total:
+        step = size if start < _EQUAL_BLOCKS * size else min(start, _LARGEST_BLOCK * size)
+        yield start, min(start + step, total)
+        start += step
 
 
 class Output(NamedTuple):
@@ -29,9 +45,16 @@ class Output(NamedTuple):
 class Planner:
     """Collects jobs by output path, so scenarios that need the same thing share one job."""
 
-    def __init__(self, config: RunConfig, jobs: dict[str, Job] | None = None) -> None:
+    def __init__(self, config: RunConfig) -> None:
         self.config = config
-        self.jobs = {} if jobs is None else jobs
+        self.jobs: dict[str, Job] = {}
+        self.resources: dict[str, Resources] = {}
+
+    def under(self, config: RunConfig) -> "Planner":
+        """A planner with other settings that adds to the same jobs."""
+        other = copy(self)
+        other.config = config
+        return other
 
     def add(
         self,
@@ -117,7 +140,12 @@ class ScenarioPlan:
         steps = {name: new for name, new in self.replace.items() if stage in (name, "analyse")}
         if steps:
             settings, files = settings | {"replace": steps}, files | {"code": self.code}
-        return self.planner.add(stage, self.description, settings, inputs, suffix, blocks, files)
+        output = self.planner.add(stage, self.description, settings, inputs, suffix, blocks, files)
+        everything = max((each.blocks[-1][1] for each in inputs.values() if each.blocks), default=0)
+        sizes = [stop - start for start, stop in blocks] or [everything]
+        for path, size in zip(output.paths, sizes, strict=True):
+            self.planner.resources[path] = resources_for(stage, self.scenario, size)
+        return output
 
     def _generate(self, stage: str, **settings: Any) -> Output:
         return self.add(stage, {"distribution": self.scenario.distribution, **settings}, {}, "py")
@@ -132,7 +160,7 @@ class ScenarioPlan:
     def _simulation(self) -> dict[str, Output]:
         scenario, config = self.scenario, self.planner.config
         total, size = config.replications or scenario.replications, config.block_size
-        blocks = [(start, min(start + size, total)) for start in range(0, total, size)]
+        blocks = list(split_into_blocks(total, size))
         design = {"truth": scenario.truth, "life_test": scenario.life_test}
         identity = digest(config.seed, design)
         model = {"model": self.generated["model"]}

@@ -138,9 +138,7 @@ class ErrataPlan:
             inputs = {"analysis": plan.summary} if scenario.data else plan.estimates
             settings = {"requests": requests, "truth": scenario.truth, "level": scenario.level}
             settings |= {"methods": scenario.methods, "factors": dict(scenario.factors)}
-            output = planner.add(
-                "resummarise", plan.description, settings, inputs, "json", files={"code": code}
-            )
+            output = plan.add("resummarise", settings, inputs, "json", code=code)
             self.summaries[variant] = output.paths[0]
 
 

@@ -39,6 +39,8 @@ REPORTS = {
 # Reports over all the studies of a run, with their paths under reports/.
 OVERVIEWS = {"index": "index.html", "scoreboard": "README.md", "calibration": "calibration.csv"}
 
+_SMALL_RUN = 1_000_000
+
 
 class PlannedStudy:
     """A study with the jobs that summarise each of its scenarios."""
@@ -69,7 +71,7 @@ class PlannedStudy:
     def fake_paper(self) -> dict[Scenario, ScenarioPlan]:
         """The same study with another seed and its own number of replications."""
         config = self.config.model_copy(update={"seed": self.config.seed + 1, "replications": None})
-        return self._plan(Planner(config, self.planner.jobs))
+        return self._plan(self.planner.under(config))
 
     @property
     def reports(self) -> list[str]:
@@ -146,7 +148,7 @@ class Run:
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.config: RunConfig = read_config(config)
         planner = Planner(self.config)
-        self.jobs = planner.jobs
+        self.jobs, self.resources = planner.jobs, planner.resources
         planned = [PlannedStudy(folder, planner) for folder in self.config.folders()]
         self.studies = {each.study.id: each for each in planned}
 
@@ -167,6 +169,13 @@ class Run:
             # Only the calibration needs the fake papers, so they are planned on demand.
             _ = [planned.fake_paper for planned in self.studies.values()]
         return self.jobs[path]
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the stages other than the Bayes ones take only minutes in all."""
+        scenarios = (each for planned in self.studies.values() for each in planned.study.scenarios)
+        sizes = (self.config.replications or s.replications for s in scenarios if s.is_simulated)
+        return sum(sizes) <= _SMALL_RUN
 
     def targets(self, *reports: str) -> list[str]:
         """Stamps are targets too: Snakemake would not remake one for a report that exists."""
