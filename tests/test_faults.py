@@ -117,6 +117,7 @@ def test_a_damaged_file_is_named_with_its_scenario_and_never_reaches_a_table(col
     assert reports(tmp_path) == reports(directory)
 
     damaged.unlink()
+    shutil.rmtree(tmp_path / "reports")
     next(tmp_path.glob("results/kernel/*/cpu-*")).write_bytes(b"not machine code")
     done = snakemake(tmp_path, "tables", **options)
     assert (done.jobs["mcmc"], done.jobs["aggregate"], done.jobs["mle"]) == (1, 1, 0)

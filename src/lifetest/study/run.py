@@ -47,10 +47,10 @@ class PlannedStudy:
 
     def __init__(self, folder: Path, planner: Planner) -> None:
         self.study, self.planner, self.config = load_study(folder), planner, planner.config
-        self.plans = self._plan(planner)
+        self.plans = self._plan(planner, self.study.scenarios)
 
-    def _plan(self, planner: Planner) -> dict[Scenario, ScenarioPlan]:
-        return {each: ScenarioPlan(planner, self.study.id, each) for each in self.study.scenarios}
+    def _plan(self, planner: Planner, scenarios: list[Scenario]) -> dict[Scenario, ScenarioPlan]:
+        return {each: ScenarioPlan(planner, self.study.id, each) for each in scenarios}
 
     @classmethod
     def of_job(cls, job: Job) -> "PlannedStudy":
@@ -69,9 +69,9 @@ class PlannedStudy:
 
     @cached_property
     def fake_paper(self) -> dict[Scenario, ScenarioPlan]:
-        """The same study with another seed and its own number of replications."""
+        """The study's simulations with another seed and its own number of replications."""
         config = self.config.model_copy(update={"seed": self.config.seed + 1, "replications": None})
-        return self._plan(self.planner.under(config))
+        return self._plan(self.planner.under(config), [s for s in self.plans if s.is_simulated])
 
     @property
     def reports(self) -> list[str]:
