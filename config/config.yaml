@@ -9,6 +9,6 @@ replications:
 # Change it to see how much of a result is Monte Carlo error.
 seed: 1
 
-# Replicates in each of a scenario's first ten jobs; later ones grow. Lower it to spread few
+# Replicates in one job, up to replicate 4000; later blocks grow. Lower it to spread few
 # scenarios over many cores. No result changes.
 block_size: 1000

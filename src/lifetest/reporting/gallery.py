@@ -23,7 +23,7 @@ def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
         pictures["performance"] = Picture(
             "figures/performance",
             "Bias and MSE",
-            "Each estimator under its first loss, with bars of 1.96 Monte Carlo standard errors. "
+            "Each estimator under one loss, with bars of 1.96 Monte Carlo standard errors. "
             "Scenarios are numbered as in the design.",
         )
     if (scenario := planned.showcase) and set(scenario.methods) & set(INTERVALS):

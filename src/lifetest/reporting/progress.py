@@ -13,6 +13,8 @@ _CHATTER = re.compile(
     r"Select jobs|Execute \d+ jobs|Finished jobid|\[\w{3} \w{3} .*\]$|Using |Config file|Assuming "
     r"|Provided cores|Rules claiming|Conda environments|Building DAG|Complete log|Elapsed time"
     r"|host: |(local)?rule \w+:$|    (input|output|log|jobid|reason|wildcards|resources): |$"
+    r"|SNAKEMAKE$|=+$|  (Date|Workflow ID|Platform|Host|User|Command|Snakefile|Config .*):"
+    r"|  (Snakemake|Python) version:|  (Base|Run|Working) directory:"
     # A failed job's command, which is long and says less than its log.
     r"|RuleException|CalledProcessError|Command '|    shell:|        .*launch\.py|        \(command"
 )

@@ -32,7 +32,7 @@ class RunConfig(Strict):
     seed: Annotated[int, Field(ge=0)]
     """The seed of every random stream."""
     block_size: Annotated[int, Field(ge=1, le=100_000)]
-    """Replicates in each of a scenario's first ten jobs; later ones grow. It changes no result."""
+    """Replicates in one job, up to replicate 4000; later blocks grow. It changes no result."""
 
     def folders(self) -> list[Path]:
         with located("config: studies"):

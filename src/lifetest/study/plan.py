@@ -16,16 +16,16 @@ from lifetest.study.scenarios import Scenario
 Block = tuple[int, int]
 
 
-# After this many blocks they grow, so that a huge run still has few jobs.
-_EQUAL_BLOCKS = 10
-_LARGEST_BLOCK = 200
+# From this replicate on, blocks grow, so that a huge run still has few jobs.
+_GROWTH_STARTS = 4000
+_LARGEST_BLOCK = 200_000
 
 
 def split_into_blocks(total: int, size: int) -> Iterator[Block]:
     """The edges do not depend on `total`, so a longer run reuses every whole block."""
     start = 0
     while start < total:
-        step = size if start < _EQUAL_BLOCKS * size else min(start, _LARGEST_BLOCK * size)
+        step = size if start < _GROWTH_STARTS else max(size, min(3 * start, _LARGEST_BLOCK))
         yield start, min(start + step, total)
         start += step
 

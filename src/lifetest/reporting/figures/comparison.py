@@ -17,6 +17,7 @@ from lifetest.reporting.labels import Label
 from lifetest.study.layout import Layout
 from lifetest.study.study import Study
 
+_NOTHING = "No printed number has a value of ours to stand beside."
 _GROUPS = {
     "estimates and biases": ("mean", "bias", "estimate", "median", "mode"),
     "MSEs": ("mse",),
@@ -44,11 +45,6 @@ def _verdict_legend(figure: Figure) -> None:
     style.legend(figure, 5)
 
 
-def _nothing_to_show(figure: Figure) -> None:
-    figure.set_size_inches(5, 1)
-    figure.text(0.5, 0.5, "No printed number has a value of ours to stand beside.", ha="center")
-
-
 def draw_agreement(figure: Figure, judged: Sequence[Judged]) -> None:
     compared = [each for each in judged if each.comparison]
     groups = {
@@ -57,7 +53,7 @@ def draw_agreement(figure: Figure, judged: Sequence[Judged]) -> None:
         if (members := [each for each in compared if each.published.cell.statistic in statistics])
     }
     if not groups:
-        return _nothing_to_show(figure)
+        return style.only_say(figure, _NOTHING)
     for axes, (title, members) in zip(
         style.panels(figure, len(groups), 2, (4.2, 3.6)), groups.items(), strict=True
     ):
@@ -89,7 +85,7 @@ def _diagonal_axes(axes: Axes, values: np.ndarray) -> None:
             if values.min() > 0:
                 set_scale("log")
             else:
-                set_scale("symlog", linthresh=linear_below)
+                set_scale("symlog", linthresh=linear_below, linscale=2)
         for axis in (axes.xaxis, axes.yaxis):
             axis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
     axes.plot(*[[values.min(), values.max()]] * 2, color="black", lw=0.7, zorder=0)
@@ -108,7 +104,7 @@ def draw_verdict_map(figure: Figure, tables: Sequence[Layout], judged: Sequence[
         if grid.any():
             grids[layout.entry.number] = grid
     if not grids:
-        return _nothing_to_show(figure)
+        return style.only_say(figure, _NOTHING)
     height = float(np.clip(0.085 * max(map(len, grids.values())), 2.3, 6))
     columns = 6 if len(grids) > 12 else 5 if len(grids) > 8 else 4
     panels = style.panels(figure, len(grids), columns, (10.5 / columns, height))

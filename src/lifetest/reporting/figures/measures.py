@@ -1,6 +1,6 @@
 """Figures of a simulation's performance measures, with their Monte Carlo errors."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -71,15 +71,20 @@ def _line_labels(cells: Sequence[Cell], x: str) -> list[str]:
 
 
 def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
-    """Bias and MSE in every scenario, for each estimator under its first loss."""
+    """Bias and MSE in every scenario, for each estimator under its most often defined loss."""
     results = [each for each in results if each.cell.statistic in ("bias", "mse")]
     scenarios = {
         name: i for i, name in enumerate(dict.fromkeys(r.cell.scenario for r in results), 1)
     }
-    quantities = list(dict.fromkeys(each.cell.quantity for each in results))[:_MOST_PANELS]
-    losses: dict[tuple[str, str], str] = {}
+    quantities = list(dict.fromkeys(r.cell.quantity for r in results if r.value is not None))[
+        :_MOST_PANELS
+    ]
+    defined: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for cell in (each.cell for each in results if each.value is not None):
-        losses.setdefault((cell.method, cell.prior), cell.loss)
+        defined[cell.method, cell.prior][cell.loss] += 1
+    losses = {estimator: counts.most_common(1)[0][0] for estimator, counts in defined.items()}
+    if not quantities:
+        return style.only_say(figure, "No estimator has a bias or an MSE.")
     axes = iter(style.panels(figure, 2 * len(quantities), 2, (5, 1.7), sharex=True))
     for quantity in quantities:
         for statistic in ("bias", "mse"):
@@ -113,7 +118,7 @@ def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
     for panel in figure.axes[-2:]:
         panel.set_xlabel("scenario")
         panel.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    style.legend(figure, 3)
+    return style.legend(figure, 3)
 
 
 def _finish_performance(

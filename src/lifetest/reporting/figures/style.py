@@ -84,6 +84,11 @@ def legend(figure: Figure, columns: int = 4, first: Sequence[str] = ()) -> None:
         )
 
 
+def only_say(figure: Figure, text: str) -> None:
+    figure.set_size_inches(5, 1)
+    figure.text(0.5, 0.5, text, ha="center")
+
+
 def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
