@@ -58,7 +58,7 @@ def run(
 
     \b
         lifetest run my-study
-        lifetest run nagy2022 tables --cores 4 --config replications=50
+        lifetest run my-study tables --cores 4 --config replications=50
     """
     from lifetest.reporting.progress import progress_display
     from lifetest.study.launch import run_workflow
@@ -201,7 +201,7 @@ def fit(
         if csv:
             write_csv(csv, fit_text.csv_rows(reports))
         if plot:
-            from lifetest.reporting.figures.models import save_survival_plot
+            from lifetest.reporting.figures.survival import save_survival_plot
 
             save_survival_plot(plot, data, {each.distribution.name: each._result for each in fits})
     if refusals:

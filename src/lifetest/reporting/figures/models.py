@@ -1,16 +1,11 @@
 """Figures of a distribution: its curves, and its fit to real data."""
 
-from collections.abc import Mapping
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lifetest.analysis.fitting import Analysed
 from lifetest.analysis.goodness import kaplan_meier
 from lifetest.arrays import Floats
-from lifetest.censoring.data_file import LifeData
 from lifetest.censoring.sample import Samples
 from lifetest.models.model import Model
 from lifetest.reporting.figures import style
@@ -27,13 +22,13 @@ _AXES = {
 }
 
 
-def _curve(name: str, model: Model, u: Floats, x: Floats) -> Floats:
+def curve_of(name: str, model: Model, u: Floats, x: Floats) -> Floats:
     log_pdf, log_sf = model.log_pdf(u, x), model.log_sf(u, x)
     logarithm = {"density": log_pdf, "hazard": log_pdf - log_sf}.get(name, log_sf)
     return -np.expm1(logarithm) if name == "cdf" else np.exp(logarithm)
 
 
-def _times(model: Model, first: float, last: float) -> Floats:
+def time_axis(model: Model, first: float, last: float) -> Floats:
     low, high = model.support
     return np.linspace(low if np.isfinite(low) else first, min(last, high), 402)[1:-1]
 
@@ -53,13 +48,13 @@ def draw_curves(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
     given = [[values[name] for name in model.parameters] for values in plan.entry.parameters]
     points = model.to_working(given or [scenario.truth])
     ends = model.inverse_hazard(points[:, None], np.array([0.001, 2.5]))
-    x = _times(model, ends.min(), ends.max())
+    x = time_axis(model, ends.min(), ends.max())
     for axes, name in zip(
         style.panels(figure, len(plan.show), 3, (4, 2.9)), plan.show, strict=True
     ):
         for index, (u, values) in enumerate(zip(points, given or [scenario.truth], strict=True)):
             label = ", ".join(map(style.typeset, map(assignment, model.parameters, values)))
-            axes.plot(x, _curve(name, model, u, x), label=label, **style.line_style(index))
+            axes.plot(x, curve_of(name, model, u, x), label=label, **style.line_style(index))
         _finish(axes, name)
     style.legend(figure)
 
@@ -72,39 +67,19 @@ def draw_fit(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
     for axes, name in zip(
         style.panels(figure, len(plan.show), 3, (4.2, 3.2)), plan.show, strict=True
     ):
-        _draw_data(axes, name, sample, analyses[0].quantities.model)
+        draw_data(axes, name, sample, analyses[0].quantities.model)
         for index, (analysis, label) in enumerate(
             zip(analyses, distinctions(plan.subjects), strict=True)
         ):
             model = analysis.quantities.model
-            x = _times(model, times.min(), 1.05 * times.max())
-            curve = _curve(name, model, analysis.mle.point[0], x)
+            x = time_axis(model, times.min(), 1.05 * times.max())
+            curve = curve_of(name, model, analysis.mle.point[0], x)
             axes.plot(x, curve, label=label or "fitted", **style.line_style(index))
         _finish(axes, name)
     style.legend(figure)
 
 
-def save_survival_plot(path: Path, data: LifeData, fits: Mapping[str, Analysed]) -> None:
-    """Fitted survival functions, by name, against the Kaplan-Meier curve."""
-    with np.errstate(all="ignore"), style.drawing(path, [path.suffix]) as figure:
-        (axes,) = style.panels(figure, 1, 1, (6, 3.6))
-        model = next(iter(fits.values())).model
-        _draw_data(axes, "survival", data.sample(model.support), model)
-        for index, (name, fit) in enumerate(fits.items()):
-            x = _times(fit.model, data.times.min(), 1.05 * data.times.max())
-            axes.plot(
-                x,
-                _curve("survival", fit.model, fit.point, x),
-                label=name,
-                **style.line_style(index),
-            )
-        # Under heavy censoring the curves stay close to 1.
-        axes.set(xlabel="time", ylabel="survival", ylim=(max(0, axes.get_ylim()[0]), None))
-        axes.margins(x=0)
-        style.legend(figure)
-
-
-def _draw_data(axes: Axes, name: str, sample: Samples, model: Model) -> None:
+def draw_data(axes: Axes, name: str, sample: Samples, model: Model) -> None:
     times, survival = kaplan_meier(sample)
     start = model.support[0] if np.isfinite(model.support[0]) else times[0]
     if name == "density":
