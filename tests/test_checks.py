@@ -102,3 +102,9 @@ def test_a_claim_of_a_hundred_pairs(expects, supporting, opposing, verdict):
     outcome = conclude(Claim(id="c", claim="", expects=expects), directions)
     assert outcome.verdict == verdict
     assert bool(outcome.where) == (verdict == "holds in part")
+
+
+def test_the_limits_of_floating_point_are_no_contradiction():
+    lower, upper = -3.1e40 / 7, 2.2e41 / 3
+    length = row("wald", "length", f"{(upper - lower) * (1 + 1e-15):.4f}")
+    assert check([*limits(f"{lower:.4f}", f"{upper:.4f}"), length]) == []

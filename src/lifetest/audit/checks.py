@@ -77,7 +77,8 @@ def check(published: Sequence[Published], context: Context | None = None) -> lis
 
 
 def _rounding(*numbers: Published) -> float:
-    return sum(number.unit for number in numbers) / 2 + _SLACK
+    """Half of each last digit, and what floating point loses of a huge number."""
+    return sum(number.unit / 2 + _SLACK * max(1, abs(number.value) / 1e3) for number in numbers)
 
 
 def _mses(printed: _Printed) -> Iterator[Contradiction]:
