@@ -71,6 +71,13 @@ def test_another_seed_changes_the_results_and_the_first_comes_back(first_run, tm
     assert not done.jobs.keys() & {"samples", "mle", "mcmc", "aggregate"}
 
 
+def test_a_report_asked_for_by_its_path_is_not_stale(first_run, tmp_path):
+    directory, study, _ = first_run
+    shutil.copytree(directory, tmp_path, dirs_exist_ok=True)
+    snakemake(tmp_path, "reports/tiny/results.csv", studies=study, replications=10)
+    assert results_of(tmp_path) != results_of(directory)
+
+
 def test_a_mistake_stops_the_run_before_any_job(tmp_path):
     study = write_study(tmp_path / "tiny", TINY, ("m: 12", "m: 25"))
     done = snakemake(tmp_path, studies=study, check=False)

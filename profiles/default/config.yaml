@@ -2,7 +2,8 @@
 # So cores, jobs and resources do not belong here.
 
 # Paths hold content keys, so neither a rule's text nor its params need watching.
-rerun-triggers: mtime
+# A changed set of inputs catches a stale report that is asked for by its path.
+rerun-triggers: [mtime, input]
 # Resume after an interruption with no manual step. The workflow takes a lock of its own.
 rerun-incomplete: true
 nolock: true
