@@ -1,18 +1,15 @@
 """Fit one block of replicates by maximum likelihood."""
 
-from lifetest.files.job import Job, run
-from lifetest.files.store import write_arrays
+from lifetest.files.job import run
 from lifetest.inference.mle import fit, plug_in
 from lifetest.simulation.replacements import step
-from lifetest.simulation.stages import Inputs, flatten
+from lifetest.simulation.stages import Arrays, Inputs, flatten, in_pieces
 
 
-def main(job: Job) -> None:
-    inputs = Inputs(job)
-    mle = step(job, "mle", fit)(inputs.model, inputs.samples)
-    estimate, se = plug_in(inputs.quantities, mle)
-    write_arrays(job.target, flatten({"fit": mle, "estimate": estimate}) | {"se": se})
-    print(f"{(mle.status > 0).sum()} fits failed")
+def maximise(given: Inputs) -> Arrays:
+    mle = step(given.job, "mle", fit)(given.model, given.samples)
+    estimate, se = plug_in(given.quantities, mle)
+    return flatten({"fit": mle, "estimate": estimate}) | {"se": se}
 
 
-run(main)
+run(in_pieces(maximise, Inputs))

@@ -1,15 +1,14 @@
 """Integrate the exact posterior of each replicate of one block."""
 
-from lifetest.files.job import Job, run
+from lifetest.files.job import run
 from lifetest.inference.quadrature import COARSE, clouds
 from lifetest.simulation.bayes import BayesInputs
-from lifetest.simulation.stages import write_estimates
+from lifetest.simulation.stages import Arrays, in_pieces
 
 
-def main(job: Job) -> None:
-    given = BayesInputs(job)
+def integrate(given: BayesInputs) -> Arrays:
     grids = clouds(given.posterior, given.samples, given.mode, given.estimands, COARSE)
-    write_estimates(job, given.summarise(grids))
+    return given.summarise((row, grid.moments(given.request)) for row, grid in grids)
 
 
-run(main)
+run(in_pieces(integrate, BayesInputs))

@@ -1,20 +1,19 @@
 """Run the life test for one block of replicates."""
 
 from lifetest.censoring.life_test import simulate
-from lifetest.files.job import Job, run
-from lifetest.files.store import write_arrays
+from lifetest.files.job import run
 from lifetest.simulation.replacements import step
-from lifetest.simulation.stages import Inputs
+from lifetest.simulation.stages import Arrays, Inputs, in_pieces
 from lifetest.simulation.streams import streams
 
 
-def main(job: Job) -> None:
-    model, settings = Inputs(job).model, job.settings
+def draw(given: Inputs) -> Arrays:
+    job, settings = given.job, given.job.settings
     generators = streams(settings["streams"], "samples", job.replicates)
     samples = step(job, "samples", simulate)(
-        settings["life_test"], model, settings["truth"], generators
+        settings["life_test"], given.model, settings["truth"], generators
     )
-    write_arrays(job.target, samples.to_arrays())
+    return samples.to_arrays()
 
 
-run(main)
+run(in_pieces(draw, Inputs))

@@ -11,21 +11,30 @@ from lifetest.censoring.design import define_life_test
 from lifetest.censoring.life_test import simulate
 from lifetest.files.store import write_checked
 from lifetest.inference import mcmc, mle, quadrature
-from lifetest.inference.kernel import load_kernel
+from lifetest.inference.chain_moments import chain_moments
+from lifetest.inference.kernel import Kernel
 from lifetest.inference.kernel_code import kernel_source
 from lifetest.inference.losses import define_loss
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.prior_code import prior_source
-from lifetest.inference.summaries import Cloud, summarise
+from lifetest.inference.summaries import Request, summarise
 from lifetest.models.catalog import CATALOG
 from lifetest.models.definition import define_distribution, define_quantity
 from lifetest.models.generate import model_source, quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
+from lifetest.simd.machine import Cpu, this_cpu
 from lifetest.simulation.streams import streams
 
 DATA = Path(__file__).parent / "data"
 _SCRATCH = tempfile.TemporaryDirectory()
+
+# This CPU, one without AVX-512, and one without AVX or fused multiply-adds, where it can run them.
+CPUS = [this_cpu()] + [
+    cpu
+    for cpu in (Cpu("haswell", "+avx,+avx2,+fma"), Cpu("x86-64", "+sse2"))
+    if set(cpu.features.split(",")) <= set(this_cpu().features.split(","))
+]
 
 FORMULAS = CATALOG | {
     "inverse_weibull": {"parameters": ["alpha", "lambda"], "cdf": "exp(-lambda * x^(-alpha))"},
@@ -99,11 +108,11 @@ def posterior(name, hyperparameters, families=None, elicited=False):
 
 
 @cache
-def kernel(name, families=None, update="joint"):
+def kernel(name, families=None, update="joint", cpu=None):
     families = families or ("gamma",) * model(name).dimension
     path = Path(_SCRATCH.name, "-".join([name, *families, update]), "kernel.py")
     write_checked(path, kernel_source(distribution(name), families, update))
-    return load_kernel(path)
+    return Kernel(path, cpu or this_cpu())
 
 
 def draw(name, truth, count, kind="complete", removals=None, seed=1, **factors):
@@ -119,7 +128,9 @@ def exact_posterior(post, samples, estimands, *labels, sizes=quadrature.FINE):
     fit = mle.fit(post.model, samples)
     mode = post.mode(samples, fit)
     clouds = quadrature.clouds(post, samples, mode, estimands, sizes)
-    return _summaries(clouds, post, fit, mode, estimands, labels)
+    wanted = request(post, *labels)
+    moments = ((row, cloud.moments(wanted)) for row, cloud in clouds)
+    return summarise(moments, wanted, mode.status, mle.plug_in(estimands, fit)[0])
 
 
 def chain_posterior(compiled, post, samples, estimands, *labels, draws=6000, update="joint"):
@@ -134,14 +145,13 @@ def chain_posterior(compiled, post, samples, estimands, *labels, draws=6000, upd
         mcmc.ChainSettings(draws, 500, update),
         streams(1, "mcmc", range(samples.size)),
     )
-    clouds = ((chain.row, Cloud.of_chain(estimands, chain.draws[500:])) for chain in chains)
-    return _summaries(clouds, post, fit, mode, estimands, labels)
+    wanted = request(post, *labels)
+    moments = chain_moments(compiled, estimands, wanted, chains, 500)
+    return summarise(moments, wanted, mode.status, mle.plug_in(estimands, fit)[0])
 
 
-def _summaries(clouds, post, fit, mode, estimands, labels):
-    point, _ = mle.plug_in(estimands, fit)
-    kinds = ["hpd", "equal_tailed"]
-    return summarise(clouds, post, mode.status, point, losses(*labels), kinds, 0.95)
+def request(post, *labels):
+    return Request(losses(*labels), ["hpd", "equal_tailed"], 0.95, post.slope_count)
 
 
 def case(name):

@@ -13,6 +13,7 @@ LAYERS = [
     "errors",
     "arrays",
     "files",
+    "simd",
     "models",
     "censoring",
     "inference",
@@ -49,14 +50,15 @@ def test_the_library_names_no_paper():
 def test_what_every_job_loads_imports_no_slow_library(module):
     code = f"import sys, {module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"sympy", "pandas", "scipy", "numba", "matplotlib"} & set(loaded)
+    assert not {"sympy", "pandas", "scipy", "llvmlite", "matplotlib"} & set(loaded)
 
 
 @pytest.mark.parametrize(
     ("source", "stages"),
     [
-        ("inference/metropolis.py", {"kernel"}),
-        ("inference/vector_math.py", {"kernel"}),
+        ("inference/metropolis.py", {"kernel", "mcmc", "figures"}),
+        ("inference/reductions.py", {"kernel", "mcmc", "figures"}),
+        ("simd/elementary.py", {"kernel", "mcmc", "figures"}),
         ("inference/mcmc.py", {"mcmc", "figures"}),
         ("inference/likelihood.py", {"mle", "lindley", "mcmc", "figures"}),
         ("reporting/latex.py", {"tables"}),

@@ -117,7 +117,7 @@ def test_an_edit_of_the_study_reruns_only_what_uses_it(cold, project, old, new, 
 @pytest.mark.parametrize(
     ("source", "old", "new", "stages"),
     [
-        ("metropolis.py", "(fall < accept", "(2 * fall < accept", {"kernel": 1, "mcmc": 2}),
+        ("metropolis.py", "< thresholds[", "< 0.5 * thresholds[", {"kernel": 1, "mcmc": 2}),
         (
             "likelihood.py",
             "events.counts * entry",

@@ -134,7 +134,7 @@ def test_a_replay_gives_the_stored_estimates(cold, tmp_path, has_cache):
         path for path in directory.glob("results/mcmc/*/7-14.log") if "n=10" in path.read_text()
     )
     with np.load(log.with_suffix(".npz")) as stored:
-        assert f"mcmc p squared\n  rate: {stored['squared/values'][2].item():.10g}" in done.stdout
+        assert f"mcmc p squared\n  rate: {stored['0/squared/values'][2].item():.10g}" in done.stdout
     sample = np.loadtxt(done.stdout.split("\n\n")[1].splitlines()[1:], delimiter=",")
     rate = sample[:, 1].sum() / (sample[:, 0] @ sample[:, 2])
     assert f"mle\n  rate: {rate:.10g}" in done.stdout

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,9 @@ from lifetest.analysis.goodness import goodness_of_fit
 from lifetest.arrays import Floats
 from lifetest.censoring.sample import Samples
 from lifetest.inference import methods, quadrature
+from lifetest.inference.cloud import Cloud
 from lifetest.inference.intervals import wald_interval
+from lifetest.inference.kernel import Kernel
 from lifetest.inference.lindley import lindley
 from lifetest.inference.losses import Loss
 from lifetest.inference.mcmc import Chain, ChainSettings, run_chains
@@ -21,7 +22,7 @@ from lifetest.inference.mle import fit_one, plug_in
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.priors import matching_gamma
 from lifetest.inference.status import Estimate, Maximum, Status
-from lifetest.inference.summaries import Cloud, summarise
+from lifetest.inference.summaries import Request, summarise
 from lifetest.models.quantities import Quantities
 
 
@@ -106,12 +107,12 @@ class Analysis:
     def exact(self, posterior: Posterior, losses: Sequence[Loss]) -> Iterator[Finding]:
         mode = posterior.mode(self.sample, self.mle)
         grids = quadrature.clouds(posterior, self.sample, mode, self.estimands, quadrature.FINE)
-        yield from self._summaries("quadrature", posterior, [c for _, c in grids], losses)
+        yield from self._summaries("quadrature", [c for _, c in grids], losses)
 
     def chains(
         self,
         posterior: Posterior,
-        kernel: ModuleType,
+        kernel: Kernel,
         settings: ChainSettings,
         streams: Sequence[np.random.Generator],
     ) -> list[Chain]:
@@ -128,11 +129,11 @@ class Analysis:
         )
 
     def sampled(
-        self, posterior: Posterior, run: Sequence[Chain], burn_in: int, losses: Sequence[Loss]
+        self, run: Sequence[Chain], burn_in: int, losses: Sequence[Loss]
     ) -> Iterator[Finding]:
         kept = [chain.draws[burn_in:] for chain in run]
         clouds = [Cloud.of_chain(self.estimands, draws) for draws in kept]
-        yield from self._summaries("mcmc", posterior, clouds, losses)
+        yield from self._summaries("mcmc", clouds, losses)
         missing = dict.fromkeys(methods.DIAGNOSTICS, [np.nan] * len(self.estimands.labels))
         status = [Status.OK if run else Status.NO_POSTERIOR_MODE]
         for name, values in (chains.diagnose(self.estimands, kept) if run else missing).items():
@@ -142,16 +143,15 @@ class Analysis:
         yield Finding("mcmc", "", "chain", "acceptance", rates, status * len(rates), np.nan)
 
     def _summaries(
-        self, stage: str, posterior: Posterior, clouds: Sequence[Cloud], losses: Sequence[Loss]
+        self, stage: str, clouds: Sequence[Cloud], losses: Sequence[Loss]
     ) -> Iterator[Finding]:
         labels, rows = self.estimands.labels, max(1, len(clouds))
         status = np.full(rows, Status.OK if clouds else Status.NO_POSTERIOR_MODE, dtype=np.uint8)
         intervals = {kind: method for method, kind in methods.BAYES[stage].items() if kind}
         point = self._at_mle[0]
         mle = Estimate.checked(point.values.repeat(rows, 0), point.status.repeat(rows, 0))
-        found = summarise(
-            enumerate(clouds), posterior, status, mle, losses, list(intervals), self.level
-        )
+        request = Request(losses, list(intervals), self.level)
+        found = summarise(enumerate(c.moments(request) for c in clouds), request, status, mle)
         described = list(map(chains.describe, clouds))
         blank = np.full((1, len(labels)), np.nan)
         statistics = {

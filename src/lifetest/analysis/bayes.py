@@ -12,13 +12,14 @@ from lifetest.censoring.sample import Samples
 from lifetest.errors import InputError
 from lifetest.files.store import write_checked
 from lifetest.inference import quadrature
+from lifetest.inference.cloud import Cloud
 from lifetest.inference.lindley import lindley
 from lifetest.inference.losses import Loss
 from lifetest.inference.methods import MAX_QUADRATURE_PARAMETERS
 from lifetest.inference.mle import plug_in
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.status import REASONS, Maximum, Status
-from lifetest.inference.summaries import Cloud, summarise
+from lifetest.inference.summaries import Request, summarise
 from lifetest.models.definition import Distribution
 from lifetest.models.quantities import Quantities
 
@@ -56,7 +57,8 @@ def bayes_estimates(
         raise InputError("the posterior has no mode, so it may be improper. Use a proper prior.")
     cloud = _cloud(distribution, posterior, quantities, sample, mode)
     point, _ = plug_in(quantities, mle)
-    exact = summarise([(0, cloud)], posterior, mode.status, point, losses, ["equal_tailed"], level)
+    request = Request(losses, ["equal_tailed"], level)
+    exact = summarise([(0, cloud.moments(request))], request, mode.status, point)
     approximate = lindley(posterior, sample, mle, quantities, losses)
     tails = _Tails(posterior, quantities, sample, mode)
     for loss in losses:
@@ -90,7 +92,7 @@ def _cloud(
         is_small = sum(events.times.size for events in sample) <= _FINE_GRID_EVENTS
         sizes = quadrature.MEDIUM if is_small else quadrature.COARSE
         return next(quadrature.clouds(posterior, sample, mode, quantities, sizes))[1]
-    # Numba is slow to import, and only four parameters need it.
+    # LLVM is slow to load, and only four parameters need it.
     from lifetest.inference.kernel import load_kernel
     from lifetest.inference.kernel_code import kernel_source
     from lifetest.inference.mcmc import ChainSettings, run_chains

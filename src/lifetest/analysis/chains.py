@@ -7,8 +7,8 @@ import numpy as np
 from arviz_stats.base import array_stats
 
 from lifetest.arrays import Floats
+from lifetest.inference.cloud import Cloud
 from lifetest.inference.status import Maximum
-from lifetest.inference.summaries import Cloud
 from lifetest.models.quantities import Quantities
 
 CHAINS = 32

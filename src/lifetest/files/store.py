@@ -1,18 +1,21 @@
 """The cache's files: written atomically, and checked on every read."""
 
 import hashlib
-import io
 import json
 import os
 import uuid
-from collections.abc import Iterator, Mapping
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from lifetest.errors import InputError
+
+_BYTES_AT_ONCE = 2**20
 
 
 @contextmanager
@@ -35,12 +38,12 @@ def write_text(path: Path, text: str) -> None:
 
 def write_checked(path: Path, text: str) -> None:
     """Text below a first line that holds its checksum, as a comment."""
-    _write_bytes(path, _checksum(text.encode()) + b"\n" + text.encode())
+    _write_bytes(path, _checksum([text.encode()]) + b"\n" + text.encode())
 
 
 def read_checked(path: Path) -> str:
     checksum, _, body = path.read_bytes().partition(b"\n")
-    _verify(path, body, checksum)
+    _verify(path, _checksum([body]), checksum)
     return body.decode()
 
 
@@ -52,20 +55,45 @@ def read_record(path: Path) -> Any:
     return json.loads(read_checked(path))
 
 
+def write_pieces(path: Path, pieces: Iterable[Mapping[str, Any]]) -> None:
+    """An .npz file of arrays named `<piece>/<name>`, whose zip comment is a checksum of the rest.
+
+    Neither writing nor reading holds more than one piece in memory.
+    """
+    with atomic(path) as temporary:
+        with zipfile.ZipFile(temporary, "w") as archive:
+            archive.comment = bytes(_CHECKSUM_LENGTH)
+            for index, piece in enumerate(pieces):
+                for name, array in piece.items():
+                    with archive.open(f"{index}/{name}.npy", "w", force_zip64=True) as member:
+                        np.save(member, array, allow_pickle=False)
+        with temporary.open("r+b") as file:
+            checksum = _checksum(_all_but_checksum(file))
+            file.write(checksum)
+
+
+def read_pieces(path: Path) -> Iterator[dict[str, Any]]:
+    with path.open("rb") as file:
+        _verify(path, _checksum(_all_but_checksum(file)), file.read())
+        file.seek(0)
+        with np.load(file) as arrays:
+            for _, keys in groupby(arrays, lambda key: key.partition("/")[0]):
+                yield {key.partition("/")[2]: arrays[key] for key in keys}
+
+
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
-    """An ordinary .npz file, with a checksum of the whole as its zip comment."""
-    stream = io.BytesIO()
-    np.savez(stream, **arrays)
-    # A zip file ends with the length of its comment, which is zero as NumPy writes it.
-    body = stream.getvalue()[:-2] + _CHECKSUM_LENGTH.to_bytes(2, "little")
-    _write_bytes(path, body + _checksum(body))
+    write_pieces(path, [arrays])
 
 
 def read_arrays(path: Path) -> dict[str, Any]:
-    content = path.read_bytes()
-    _verify(path, content[:-_CHECKSUM_LENGTH], content[-_CHECKSUM_LENGTH:])
-    with np.load(io.BytesIO(content)) as arrays:
-        return dict(arrays)
+    (arrays,) = read_pieces(path)
+    return arrays
+
+
+def _all_but_checksum(file: BinaryIO) -> Iterator[bytes]:
+    size = os.fstat(file.fileno()).st_size - _CHECKSUM_LENGTH
+    for start in range(0, size, _BYTES_AT_ONCE):
+        yield file.read(min(_BYTES_AT_ONCE, size - start))
 
 
 def _write_bytes(path: Path, content: bytes) -> None:
@@ -73,13 +101,16 @@ def _write_bytes(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
-def _checksum(content: bytes) -> bytes:
-    return f"# sha256 {hashlib.sha256(content).hexdigest()}".encode()
+def _checksum(parts: Iterable[bytes]) -> bytes:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part)
+    return f"# sha256 {digest.hexdigest()}".encode()
 
 
-_CHECKSUM_LENGTH = len(_checksum(b""))
+_CHECKSUM_LENGTH = len(_checksum([]))
 
 
-def _verify(path: Path, content: bytes, checksum: bytes) -> None:
-    if checksum != _checksum(content):
+def _verify(path: Path, found: bytes, stated: bytes) -> None:
+    if found != stated:
         raise InputError(f"{path}: this cache file is damaged. Delete it and run again.")

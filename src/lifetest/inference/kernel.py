@@ -2,76 +2,91 @@
 
 import contextlib
 import hashlib
-import importlib.util
-import os
-import sys
-import tempfile
+from collections.abc import Mapping
+from functools import cache, partial
 from pathlib import Path
-from types import ModuleType
+from typing import Any
 
-import llvmlite.binding as llvm
-import numba
 import numpy as np
 
+from lifetest.arrays import Floats, ordered_sum
+from lifetest.censoring.sample import Events, Samples
 from lifetest.errors import InputError
 from lifetest.files.store import read_arrays, read_checked, write_arrays
+from lifetest.inference.metropolis import Move, draw_noise, walk
+from lifetest.inference.reductions import summary_routines
+from lifetest.inference.summaries import Request
+from lifetest.models.model import execute
+from lifetest.models.quantities import Quantities
+from lifetest.simd.machine import Cpu, Library, Routine, aligned, aligned_copy, this_cpu
+from lifetest.simd.memory import Array
 
-_SIGNATURE = tuple(
-    numba.types.Array(numba.boolean if name == "changed" else numba.float64, dimensions, "C")
-    for name, dimensions in {
-        "failures": 3,
-        "withdrawals": 3,
-        "constants": 2,
-        "hyper": 2,
-        "changed": 2,
-        "start": 2,
-        "factors": 4,
-        "normals": 3,
-        "thresholds": 3,
-    }.items()
-)
+_NOISE = {"normals": "step parameter lane", "thresholds": "step move lane"}
+_DATA = {
+    "failures": "failure failure_term lane",
+    "withdrawals": "withdrawal withdrawal_term lane",
+    "constants": "constant lane",
+    "hyper": "parameter hyperparameter",
+    "kept": "slot lane",
+}
 
 
-def load_kernel(path: Path) -> ModuleType:
-    """Import the file that `kernel_source` wrote.
+class Kernel:
+    """The file that `kernel_source` wrote. Its machine code is kept beside it, in checked files."""
 
-    Numba's own cache is neither checked nor safe on a shared file system. So it works in a private
-    folder, whose content is kept beside `path` as one checked file for each kind of CPU.
-    """
-    source = read_checked(path)
-    name = f"lifetest_kernel_{_digest(source)}"
-    if name in sys.modules:
-        return sys.modules[name]
-    host = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten() + sys.version
-    archive = path.with_name(f"cpu-{_digest(host)}.npz")
-    with tempfile.TemporaryDirectory() as folder:
-        copy, compiled = Path(folder, "kernel.py"), Path(folder, "__pycache__")
-        copy.write_text(source, encoding="utf-8")
-        # Numba trusts its cache only for a source with the same time stamp.
-        os.utime(copy, (0, 0))
-        compiled.mkdir()
+    def __init__(self, path: Path, cpu: Cpu) -> None:
+        self.folder, self.cpu, source = path.parent, cpu, read_checked(path)
+        self._generated = execute(source)
+        self.moves: list[list[int]] = [moved for moved, _ in self._generated["MOVES"]]
+        noise = partial(draw_noise, sum(map(len, self.moves)))
+        chains = {"point": "parameter lane", "jumps": "parameter parameter lane"}
+        routines = {
+            "draw_noise": Routine(noise, state="int: word lane", **_NOISE),
+            "walk": Routine(self._walk, **chains, **_NOISE, accepted="lane", **_DATA),
+        }
+        self.sampler = self._library(routines, source)
+
+    def summaries(self, quantities: Quantities, request: Request) -> Library:
+        identity = (quantities.source, quantities.labels, request.transforms, request.slope_count)
+        return self._library(summary_routines(quantities, request), identity)
+
+    def _walk(self, **arrays: Array) -> None:
+        data = {name: arrays.pop(name) for name in _DATA}
+        moves = [Move(moved, partial(each, **data)) for moved, each in self._generated["MOVES"]]
+        walk(partial(self._generated["log_density"], **data), moves, **arrays)
+
+    def _library(self, routines: Mapping[str, Routine], identity: object) -> Library:
+        """The folder's key covers the compiler's source, so `identity` need only tell the rest."""
+        digest = hashlib.sha256(repr((self.cpu, identity)).encode()).hexdigest()[:20]
+        path = self.folder / f"cpu-{digest}.npz"
         with contextlib.suppress(InputError, FileNotFoundError):
-            for file, content in read_arrays(archive).items():
-                (compiled / Path(file).name).write_bytes(content.tobytes())
-        module = _compiled_module(name, copy)
-        if module.sample.stats.cache_misses:
-            files = compiled.glob("*.nb[ic]")
-            write_arrays(archive, {file.name: np.fromfile(file, np.uint8) for file in files})
-    return module
+            return Library(routines, self.cpu, read_arrays(path)["code"].tobytes())
+        library = Library(routines, self.cpu)
+        write_arrays(path, {"code": np.frombuffer(library.code, np.uint8)})
+        return library
+
+    def data(self, samples: Samples, hyperparameters: Floats) -> dict[str, Any]:
+        """The arrays that the log density reads, for one sample in each lane.
+
+        Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
+        """
+        samples = Samples(samples.failures.one_by_one(), Events.packed(*samples.withdrawals))
+        ends = [np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples]
+        latest = np.max(ends, axis=0)
+        arrays, constants = {}, [np.log(latest)]
+        for kind, (times, counts) in samples._asdict().items():
+            log_ratio = np.log(times / latest[:, None])
+            terms = np.broadcast_arrays(counts, *self._generated[f"{kind}_terms"](times, log_ratio))
+            arrays[kind] = aligned_copy(np.stack(terms).transpose(2, 0, 1))
+            for term in self._generated[f"{kind}_constants"](times, log_ratio):
+                constants.append(ordered_sum(np.where(counts > 0, counts * term, 0.0)))
+        return arrays | {
+            "constants": aligned_copy(np.array(constants)),
+            "hyper": hyperparameters,
+            "kept": aligned(self._generated["KEPT"], samples.size),
+        }
 
 
-def _compiled_module(name: str, path: Path) -> ModuleType:
-    specification = importlib.util.spec_from_file_location(name, path)
-    assert specification and specification.loader
-    module = sys.modules[name] = importlib.util.module_from_spec(specification)
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, ""
-    try:
-        specification.loader.exec_module(module)
-    finally:
-        numba.config.CACHE_DIR = previous
-    module.sample.compile(_SIGNATURE)
-    return module
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+@cache
+def load_kernel(path: Path) -> Kernel:
+    return Kernel(path, this_cpu())

@@ -30,6 +30,11 @@ class Loss(NamedTuple):
         return self.family == "power" and self.shape == -1
 
     @property
+    def transform(self) -> "Loss":
+        """What it shares with every loss of the same g."""
+        return Loss("", self.family, self.shape)
+
+    @property
     def needs_positive(self) -> bool:
         return self.family == "power" and not self.is_mean
 

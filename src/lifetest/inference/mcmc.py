@@ -1,18 +1,22 @@
 """Run one Metropolis-Hastings chain for each sample of a block."""
 
-from collections.abc import Iterator, Sequence
-from types import ModuleType
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lifetest.arrays import Booleans, Floats, ordered_sum
-from lifetest.censoring.sample import Events, Samples
+from lifetest.arrays import Floats, Integers
+from lifetest.censoring.sample import Samples
+from lifetest.inference.kernel import Kernel
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.status import Maximum, Status
+from lifetest.simd.machine import aligned, aligned_copy
+from lifetest.simd.random import STATE_WORDS
 
-_LANES = 64
 _MAX_STEPS_IN_MEMORY = 2_000_000
+# Random numbers are drawn for so many steps at a time, which then still lie in the CPU's cache.
+STRETCH = 256
 # The best step for a normal target, in standard deviations (Gelman, Roberts and Gilks 1996).
 _STEP = 2.38
 
@@ -40,7 +44,7 @@ def starting_points(posterior: Posterior, mle: Maximum, mode: Maximum) -> Floats
 
 
 def run_chains(
-    kernel: ModuleType,
+    kernel: Kernel,
     posterior: Posterior,
     samples: Samples,
     starts: Floats,
@@ -49,64 +53,66 @@ def run_chains(
     streams: Sequence[np.random.Generator],
 ) -> Iterator[Chain]:
     """A chain for each sample whose posterior has a mode. Its curvature shapes the proposals."""
-    lanes = min(_LANES, max(1, _MAX_STEPS_IN_MEMORY // settings.draws))
-    lanes -= lanes % 16 if lanes > 16 else 0
     sampled = np.flatnonzero(mode.status == Status.OK)
-    for first in range(0, len(sampled), lanes):
-        rows = sampled[first : first + lanes]
-        factors = _proposal_factors(mode.covariance[rows], settings.update)
-        draws = np.empty((len(rows), settings.draws, posterior.model.dimension))
-        thresholds = np.empty((len(rows), settings.draws, len(factors)))
-        for lane, row in enumerate(rows):
-            streams[row].standard_normal(out=draws[lane])
-            streams[row].standard_exponential(out=thresholds[lane])
-        failures, withdrawals, constants = _in_lanes(kernel, samples.take(rows))
-        accepted = kernel.sample(
-            failures,
-            withdrawals,
-            constants,
-            posterior.hyperparameters,
-            _changed_slots(kernel, len(factors), len(failures), len(withdrawals)),
-            np.ascontiguousarray(starts[rows].T),
-            factors,
-            draws,
-            thresholds,
-        )
-        yield from map(Chain, rows.tolist(), draws, accepted / thresholds[0].size)
+    # A group takes as long as its largest sample, so samples of a size go together.
+    sampled = sampled[np.argsort(samples.failures.units[sampled], kind="stable")]
+    size = min(kernel.cpu.lanes, max(1, _MAX_STEPS_IN_MEMORY // settings.draws))
+    draws = np.empty((min(size, len(sampled)), posterior.model.dimension, settings.draws))
+    for first in range(0, len(sampled), size):
+        rows = sampled[first : first + size]
+        group = Group(kernel, posterior, samples, starts, mode, streams, rows)
+        rates = group.run(draws[: len(rows)])
+        for lane, row in enumerate(rows.tolist()):
+            yield Chain(row, draws[lane].copy().T, rates[lane])
 
 
-def _proposal_factors(covariance: Floats, update: str) -> Floats:
-    """[move, parameter, normal, chain]: the matrix that turns normals into each move's jump."""
-    chains, dimension, _ = covariance.shape
-    if update == "joint":
-        root = np.linalg.cholesky(covariance) * (_STEP / np.sqrt(dimension))
-        return np.ascontiguousarray(np.moveaxis(root, 0, -1)[None])
+class Group:
+    """The chains of some `rows`, one in each vector lane. Spare lanes repeat the first ones."""
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        posterior: Posterior,
+        samples: Samples,
+        starts: Floats,
+        mode: Maximum,
+        streams: Sequence[np.random.Generator],
+        rows: Integers,
+    ) -> None:
+        self.kernel, lanes = kernel, np.resize(np.arange(len(rows)), kernel.cpu.lanes)
+        states = np.array([streams[row].bit_generator.random_raw(STATE_WORDS) for row in rows])
+        jumps = _jumps(mode.covariance[rows], is_joint=len(kernel.moves) == 1)
+        self.arrays = kernel.data(samples.take(rows[lanes]), posterior.hyperparameters) | {
+            "state": aligned_copy(states.view(np.int64)[lanes].T),
+            "point": aligned_copy(starts[rows[lanes]].T),
+            "jumps": aligned_copy(np.moveaxis(jumps[lanes], 0, -1)),
+            "accepted": aligned(len(lanes)),
+        }
+
+    def stretch(self, steps: int) -> tuple[Callable[[], None], Callable[[], None], Floats]:
+        """A call that draws the noise of some steps, one that takes them, and where they land."""
+        sampler, moves = self.kernel.sampler, len(self.kernel.moves)
+        normals = aligned(steps, *self.arrays["point"].shape)
+        thresholds = aligned(steps, moves, self.kernel.cpu.lanes)
+        arrays = self.arrays | {"normals": normals, "thresholds": thresholds}
+        return sampler.bind("draw_noise", **arrays), sampler.bind("walk", **arrays), normals
+
+    def run(self, draws: Floats) -> list[float]:
+        """Fill `draws[chain, parameter, step]`, and return each chain's acceptance rate."""
+        chains, _, steps = draws.shape
+        stretch = cache(self.stretch)
+        for first in range(0, steps, STRETCH):
+            draw_noise, walk, points = stretch(min(STRETCH, steps - first))
+            draw_noise()
+            walk()
+            draws[..., first : first + STRETCH] = points[..., :chains].T
+        return (self.arrays["accepted"] / (steps * len(self.kernel.moves))).tolist()
+
+
+def _jumps(covariance: Floats, is_joint: bool) -> Floats:
+    """[chain, parameter, normal]: the matrix that turns standard normals into a proposal's jump."""
+    dimension = covariance.shape[-1]
+    if is_joint:
+        return np.linalg.cholesky(covariance) * (_STEP / np.sqrt(dimension))
     conditional_sd = np.diagonal(np.linalg.inv(covariance), axis1=1, axis2=2) ** -0.5
-    factors = np.zeros((dimension, dimension, dimension, chains))
-    index = np.arange(dimension)
-    factors[index, index, index] = _STEP * conditional_sd.T
-    return factors
-
-
-def _in_lanes(kernel: ModuleType, samples: Samples) -> tuple[Floats, Floats, Floats]:
-    """The kernel's data: failures and withdrawals as [event, term, chain], then [constant, chain].
-
-    Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
-    """
-    samples = Samples(samples.failures.one_by_one(), Events.packed(*samples.withdrawals))
-    latest = np.max([np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples], axis=0)
-    arrays, constants = [], [np.log(latest)]
-    for kind, (times, counts) in samples._asdict().items():
-        log_ratio = np.log(times / latest[:, None])
-        terms = getattr(kernel, f"{kind}_terms")(times, log_ratio)
-        arrays.append(np.ascontiguousarray(np.stack([counts, *terms]).transpose(2, 0, 1)))
-        for term in getattr(kernel, f"{kind}_constants")(times, log_ratio):
-            constants.append(ordered_sum(np.where(counts > 0, counts * term, 0.0)))
-    return arrays[0], arrays[1], np.array(constants)
-
-
-def _changed_slots(kernel: ModuleType, moves: int, failures: int, withdrawals: int) -> Booleans:
-    """[move, slot]: which of the kernel's partial results each move changes."""
-    sizes = {"": 1, "failures": failures, "withdrawals": withdrawals}
-    slots = [changed for kind, changed in kernel.KEPT for _ in range(sizes[kind])]
-    return np.ascontiguousarray(np.array(slots, dtype=bool).reshape(-1, moves).T)
+    return _STEP * conditional_sd[..., None] * np.eye(dimension)

@@ -1,77 +1,68 @@
-"""Random-walk Metropolis for many chains at once. It knows only a log density."""
+"""Random-walk Metropolis with a chain in each vector lane. It knows only a log density."""
 
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-import numpy as np
-from numba import njit
+from lifetest.simd.memory import Array, Variable, loop
+from lifetest.simd.random import standard_exponential, standard_normals
+from lifetest.simd.values import Value, fma, where
 
-from lifetest.arrays import Booleans, Floats
+# Gives the log density at a point, and a function to call with the lanes that move there. The
+# latter keeps any partial results that later moves reuse.
+LogDensity = Callable[[list[Value]], tuple[Value, Callable[[Value], None]]]
 
 
-@njit(inline="always")
+class Move(NamedTuple):
+    """A change of some of the parameters, with a log density that recomputes what it affects."""
+
+    parameters: Sequence[int]
+    log_density: LogDensity
+
+
+def draw_noise(dimension: int, state: Array, normals: Array, thresholds: Array) -> None:
+    """Fill `normals[step, parameter]`, and `thresholds[step, move]` with standard exponentials."""
+    for step in loop(normals.shape[0]):
+        for first in range(0, dimension, 2):
+            for index, normal in zip(
+                range(first, dimension), standard_normals(state), strict=False
+            ):
+                normals[step, index] = normal
+        for move in loop(thresholds.shape[1]):
+            thresholds[step, move] = standard_exponential(state)
+
+
 def walk(
-    log_density: Callable[[int, Floats, Any, Floats, Floats, Floats], None],
-    data: Any,
-    changed: Booleans,
-    start: Floats,
-    factors: Floats,
-    normals: Floats,
-    thresholds: Floats,
-) -> Floats:
-    """Overwrite `normals[chain, step, parameter]` with the draws, and count the accepted moves.
+    log_density: LogDensity,
+    moves: Sequence[Move],
+    point: Array,
+    jumps: Array,
+    normals: Array,
+    thresholds: Array,
+    accepted: Array,
+) -> None:
+    """Advance `point`, overwrite `normals[step]` with the draws, and count the `accepted` moves.
 
-    A step is one or more moves. Move j adds `factors[j, :, :, chain] @ normals[chain, step]` to the
-    point, which starts at `start[parameter, chain]`. It is accepted if the log density falls by
-    less than the standard exponential `thresholds[chain, step, j]`; never if that is NaN.
-
-    `log_density(move, points, data, kept, new, out)` may read partial results of the current point
-    from `kept[slot, chain]`. It writes to `new` those that `changed[move, slot]` marks, and all of
-    them for the move -1.
+    A step makes each move in turn, adding `jumps @ normals[step]` to that move's parameters;
+    `jumps` is lower triangular. A move is accepted if the log density falls by less than
+    `thresholds[step, move]`, and never if it is NaN.
     """
-    chains, steps, dimension = normals.shape
-    current, proposal, noise = start.copy(), np.empty_like(start), np.empty_like(start)
-    level, proposed, accepted = np.empty(chains), np.empty(chains), np.zeros(chains)
-    kept, new = np.empty((changed.shape[1], chains)), np.empty((changed.shape[1], chains))
-    accept = np.empty(chains)
-    log_density(-1, current, data, new, kept, level)
-    for step in range(steps):
-        for chain in range(chains):
-            for i in range(dimension):
-                noise[i, chain] = normals[chain, step, i]
-        for move in range(len(factors)):
-            for i in range(dimension):
-                for chain in range(chains):
-                    proposal[i, chain] = current[i, chain]
-                for j in range(dimension):
-                    for chain in range(chains):
-                        proposal[i, chain] += factors[move, i, j, chain] * noise[j, chain]
-            log_density(move, proposal, data, kept, new, proposed)
-            for chain in range(chains):
-                accept[chain] = thresholds[chain, step, move]
-            for chain in range(chains):
-                fall = level[chain] - proposed[chain]
-                accept[chain] = 1.0 if (fall < accept[chain]) & (proposed[chain] < np.inf) else 0.0
-                accepted[chain] += accept[chain]
-                level[chain] = _choose(accept[chain], proposed[chain], level[chain])
-            for i in range(dimension):
-                for chain in range(chains):
-                    current[i, chain] = _choose(
-                        accept[chain], proposal[i, chain], current[i, chain]
-                    )
-            for slot in range(len(kept) if len(factors) > 1 else 0):
-                if changed[move, slot]:
-                    for chain in range(chains):
-                        kept[slot, chain] = _choose(
-                            accept[chain], new[slot, chain], kept[slot, chain]
-                        )
-        for chain in range(chains):
-            for i in range(dimension):
-                normals[chain, step, i] = current[i, chain]
-    return accepted
-
-
-@njit(forceinline=True)
-def _choose(accept: float, new: float, old: float) -> float:
-    """Both are loaded before the choice, which lets the compiler blend where it would branch."""
-    return new if accept > 0 else old
+    everything = range(sum(len(move.parameters) for move in moves))
+    first, keep = log_density([point[i] for i in everything])
+    keep(first.equals(first))
+    level = Variable(first)
+    for step in loop(normals.shape[0]):
+        for number, (parameters, moved_density) in enumerate(moves):
+            proposal = [point[i] for i in everything]
+            for i in parameters:
+                for j in filter(i.__ge__, parameters):
+                    proposal[i] = fma(jumps[i, j], normals[step, j], proposal[i])
+            proposed, keep = moved_density(proposal)
+            accept = (level.value - proposed < thresholds[step, number]) & (proposed < math.inf)
+            level.value = where(accept, proposed, level.value)
+            accepted[()] += where(accept, 1, 0)
+            for i in parameters:
+                point[i] = where(accept, proposal[i], point[i])
+            keep(accept)
+        for i in everything:
+            normals[step, i] = point[i]

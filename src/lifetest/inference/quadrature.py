@@ -8,9 +8,9 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.censoring.sample import Events, Samples
+from lifetest.inference.cloud import Cloud
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.status import Maximum, Status
-from lifetest.inference.summaries import Cloud
 from lifetest.models.quantities import Quantities
 
 # Points on each axis, by the number of parameters: for a simulation, for `lifetest fit`, and

@@ -1,183 +1,107 @@
-"""Bayes estimates and credible intervals from a posterior given as weighted points."""
+"""Bayes estimates and credible intervals, from the moments of each replicate's posterior."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
 from lifetest.inference.losses import Loss
-from lifetest.inference.posterior import Posterior
-from lifetest.inference.priors import gamma_scores
 from lifetest.inference.status import Estimate, Status, mark, usable
-from lifetest.models.quantities import Quantities
 
 # An expectation is unsettled when one point holds more than this share of it.
 _DOMINANT_SHARE = 0.05
 
 
-@dataclass
-class Cloud:
-    """Points [point, parameter] in working coordinates, with weights that sum to one.
+@dataclass(frozen=True)
+class Request:
+    """What is wanted of each posterior. `slope_count` is the number of elicited hyperparameters."""
 
-    A chain's `repeats` count how long it stayed at each point. A grid has none.
+    losses: Sequence[Loss]
+    intervals: Sequence[str]
+    level: float
+    slope_count: int = 0
+
+    @cached_property
+    def transforms(self) -> list[Loss]:
+        return list(dict.fromkeys(loss.transform for loss in self.losses))
+
+
+class Moments(NamedTuple):
+    """All that the estimates need of one posterior. Each array's first axis is the quantity.
+
+    `totals` is the expectation of each transform's term, and `largest` the most that one point
+    adds to it. The term is |q| for the mean. Any other is g(q) / g(anchor), where the anchor is the
+    extreme of q that makes it at most 1, so that it cannot overflow. `heaviest` is the largest
+    weight of a point.
+
+    The slopes of the mean and the variance in each hyperparameter are covariances with the prior's
+    score. `limits` holds the two ends of each interval.
     """
 
-    quantities: Quantities
-    points: Floats
-    weights: Floats
-    repeats: Integers | None = None
+    lowest: Floats
+    highest: Floats
+    mean: Floats
+    variance: Floats
+    heaviest: Floats
+    totals: Floats
+    largest: Floats
+    mean_slopes: Floats
+    variance_slopes: Floats
+    limits: Floats
 
     @classmethod
-    def of_chain(cls, quantities: Quantities, draws: Floats) -> "Cloud":
-        """A rejected step repeats the last draw, so quantities are computed once for each stay."""
-        moved = np.zeros(len(draws) + 1, dtype=bool)
-        moved[[0, -1]] = True
-        for column in draws.T:
-            moved[1:-1] |= column[1:] != column[:-1]
-        edges = np.flatnonzero(moved)
-        repeats = np.diff(edges)
-        return cls(quantities, draws.take(edges[:-1], axis=0), repeats / len(draws), repeats)
-
-    @cached_property
-    def values(self) -> Floats:
-        """[quantity, point]"""
-        return self.quantities.values(self.points, nearby=True)
-
-    @cached_property
-    def mean(self) -> Floats:
-        return self.expect(self.values)
-
-    @cached_property
-    def sd(self) -> Floats:
-        return np.sqrt(self.expect((self.values - self.mean[:, None]) ** 2))
-
-    @cached_property
-    def _extremes(self) -> tuple[Floats, Floats]:
-        return self.values.min(axis=1), self.values.max(axis=1)
-
-    def expect(self, terms: Floats) -> Floats:
-        return (terms * self.weights).sum(axis=-1)
-
-    def estimate(self, loss: Loss) -> tuple[Floats, Integers]:
-        """The Bayes estimate of each quantity before any balancing, and its status."""
-        lowest, highest = self._extremes
-        if loss.is_mean:
-            estimate, terms = self.mean, np.abs(self.values)
-        else:
-            # Terms are taken relative to the largest, which therefore cannot overflow.
-            anchor = lowest if loss.shape > 0 else highest
-            if loss.family == "linex":
-                terms = np.exp(-loss.shape * (self.values - anchor[:, None]))
-            else:
-                terms = (self.values / anchor[:, None]) ** -loss.shape
-        terms *= self.weights
-        total = terms.sum(axis=1)
-        if loss.family == "linex":
-            estimate = anchor - np.log(total) / loss.shape
-        elif not loss.is_mean:
-            estimate = anchor * total ** (-1 / loss.shape)
-        dominant = terms.max(axis=1) > total * max(_DOMINANT_SHARE, 3 * self.weights.max())
-        status = np.where(dominant, Status.UNSETTLED, Status.OK)
-        if loss.needs_positive:
-            status[lowest <= 0] = Status.LOSS_UNDEFINED
-        return estimate, status
-
-    def quantiles(self, probabilities: Floats) -> Floats:
-        """[quantity, probability]. A chain's are interpolated as R and NumPy do by default."""
-        if self.repeats is None:
-            return np.array([np.interp(probabilities, *curve) for curve in self._quantile_curves])
-        position = probabilities * (self._ordered.shape[1] - 1)
-        below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
-        lower, upper = self._ordered[:, below], self._ordered[:, above]
-        return lower + (position - below) * (upper - lower)
-
-    def interval(self, kind: str, level: float) -> Floats:
-        """[quantity, (lower, upper)], equal-tailed or the shortest (Chen and Shao 1999)."""
-        if kind == "equal_tailed":
-            return self.quantiles(np.array([1 - level, 1 + level]) / 2)
-        if self.repeats is None:
-            starts = np.linspace(0, 1 - level, 1001)
-            lowers, uppers = self.quantiles(starts), self.quantiles(starts + level)
-        else:
-            size = self._ordered.shape[1]
-            gap = min(math.floor(level * size + 1e-9), size - 1)
-            lowers, uppers = self._ordered[:, : size - gap], self._ordered[:, gap:]
-        best = (np.arange(len(lowers)), (uppers - lowers).argmin(axis=1))
-        return np.stack([lowers[best], uppers[best]], axis=1)
-
-    @cached_property
-    def _ordered(self) -> Floats:
-        assert self.repeats is not None
-        draws = np.repeat(self.values, self.repeats, axis=1)
-        draws.sort(axis=1)
-        return draws
-
-    @cached_property
-    def _quantile_curves(self) -> list[tuple[Floats, Floats]]:
-        curves = []
-        for values in self.values:
-            order = np.argsort(values)
-            weights = self.weights[order]
-            curves.append((np.cumsum(weights) - weights / 2, values[order]))
-        return curves
-
-    @cached_property
-    def _moment_slopes(self) -> tuple[Floats, Floats]:
-        scores = gamma_scores(self.quantities.model.to_natural(self.points))
-        scores = (scores - self.expect(scores)[:, None]) * self.weights
-        centred = self.values - self.mean[:, None]
-        on_variance = np.einsum("qn,hn->qh", centred**2, scores)
-        return np.einsum("qn,hn->qh", centred, scores), on_variance / (2 * self.sd[:, None] ** 2)
-
-    def slopes(self, estimates: Floats) -> Floats:
-        """[quantity, part, hyperparameter]: how estimates move with the gamma priors.
-
-        The slopes of the posterior mean and sd are covariances with the prior's score. Any other
-        estimate is taken to keep its distance from the mean, counted in standard deviations.
-        """
-        on_mean, on_log_sd = self._moment_slopes
-        return on_mean[:, None] + (estimates - self.mean[:, None])[..., None] * on_log_sd[:, None]
+    def blank(cls, request: Request, *shape: int) -> "Moments":
+        more: dict[str, tuple[int, ...]] = {"limits": (len(request.intervals), 2)}
+        more |= dict.fromkeys(["totals", "largest"], (len(request.transforms),))
+        more |= dict.fromkeys(["mean_slopes", "variance_slopes"], (request.slope_count,))
+        return cls(*(np.full(shape + more.get(name, ()), np.nan) for name in cls._fields))
 
 
 def summarise(
-    clouds: Iterable[tuple[int, Cloud]],
-    posterior: Posterior,
-    status: Integers,
-    mle: Estimate,
-    losses: Sequence[Loss],
-    intervals: Sequence[str],
-    level: float,
+    posteriors: Iterable[tuple[int, Moments]], request: Request, status: Integers, mle: Estimate
 ) -> dict[str, Estimate]:
-    """Estimates by loss label or kind of interval. Rows whose `status` is not OK have no cloud."""
-    shape = mle.status.shape
-    parts = {loss.label: 1 for loss in losses} | dict.fromkeys(intervals, 2)
-    found = {
-        label: Estimate(
-            np.full((*shape, count), np.nan),
-            np.broadcast_to(status[:, None], shape).copy(),
-            np.full((*shape, count, posterior.slope_count), np.nan),
-        )
-        for label, count in parts.items()
-    }
-    for row, cloud in clouds:
-        plain = {}
-        for loss in losses:
-            transform = (loss.family, loss.shape)
-            if transform not in plain:
-                plain[transform] = cloud.estimate(loss)
-            found[loss.label].values[row, :, 0], found[loss.label].status[row] = plain[transform]
-        for kind in intervals:
-            found[kind].values[row] = cloud.interval(kind, level)
-        if posterior.elicited:
-            for estimate in found.values():
-                estimate.slopes[row] = cloud.slopes(estimate.values[row])
-    for loss in losses:
-        if loss.weight:
-            found[loss.label] = _balanced(loss, found[loss.label], mle)
+    """Estimates by loss label or kind of interval. Only rows of `status` OK have moments."""
+    block = Moments.blank(request, *mle.status.shape)
+    for row, moments in posteriors:
+        for whole, part in zip(block, moments, strict=True):
+            whole[row] = part
+    status = np.broadcast_to(status[:, None], mle.status.shape)
+    found = {}
+    for loss in request.losses:
+        plain = _point_estimate(block, request.transforms.index(loss.transform), loss, status)
+        found[loss.label] = _balanced(loss, plain, mle) if loss.weight else plain
+    for index, kind in enumerate(request.intervals):
+        limits = block.limits[:, :, index]
+        found[kind] = Estimate(limits, status, _slopes(block, limits))
     return {label: Estimate.checked(*estimate) for label, estimate in found.items()}
+
+
+def _point_estimate(block: Moments, transform: int, loss: Loss, status: Integers) -> Estimate:
+    """Before any balancing."""
+    total, anchor = block.totals[..., transform], block.lowest if loss.shape > 0 else block.highest
+    if loss.is_mean:
+        values = block.mean
+    elif loss.family == "linex":
+        values = anchor - np.log(total) / loss.shape
+    else:
+        values = anchor * total ** (-1 / loss.shape)
+    share = np.maximum(_DOMINANT_SHARE, 3 * block.heaviest)
+    status = mark(status, block.largest[..., transform] > share * total, Status.UNSETTLED)
+    status = mark(status, loss.needs_positive & (block.lowest <= 0), Status.LOSS_UNDEFINED)
+    return Estimate(values[..., None], status, _slopes(block, values[..., None]))
+
+
+def _slopes(block: Moments, estimates: Floats) -> Floats:
+    """[replicate, quantity, part, hyperparameter]: how estimates move with the gamma priors.
+
+    An estimate is taken to keep its distance from the mean, counted in standard deviations.
+    """
+    on_log_sd = block.variance_slopes / (2 * block.variance[..., None])
+    distance = estimates - block.mean[..., None]
+    return block.mean_slopes[:, :, None] + distance[..., None] * on_log_sd[:, :, None]
 
 
 def _balanced(loss: Loss, plain: Estimate, mle: Estimate) -> Estimate:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from lifetest.arrays import Floats
 from lifetest.errors import InputError
-from lifetest.models import printing
+from lifetest.models import primitives, printing
 from lifetest.models.coordinates import to_natural
 from lifetest.models.definition import Distribution, Quantity
 from lifetest.models.integrals import integrate
@@ -42,10 +42,13 @@ def quantities_source(distribution: Distribution, quantities: Sequence[Quantity]
         printing.differentiable(name, expression, symbolic.working, 2, "integrate")
         for name, expression in zip(names, expressions, strict=True)
     )
+    source += printing.at_point("natural", "u", symbolic.natural, symbolic.working)
+    integrated = [expression.has(primitives.integrated) for expression in expressions]
     identified = [_is_identified(symbolic, expression) for expression in expressions]
     return source + (
         f"inf = 1e999\nfunctions = [{', '.join(names)}]\n"
         f"definitions = {list(quantities)!r}\nidentified = {identified!r}\n"
+        f"integrated = {integrated!r}\n"
     )
 
 

@@ -25,8 +25,9 @@ class _Printer(StrPrinter):
         base = f"({self._print(power.base)})"
         if power.exp == sp.S.Half:
             return f"fn.sqrt{base}"
-        exponent = power.exp if power.exp.is_Integer else self._print(power.exp)
-        return f"{base}**({exponent})"
+        if power.exp.is_Integer:
+            return f"{base}**({power.exp})"
+        return f"fn.power({base}, {self._print(power.exp)})"
 
 
 def _is_plain_number(expression: object) -> bool:
@@ -42,18 +43,25 @@ def code(expression: sp.Expr) -> str:
     return _Printer().doprint(expression)
 
 
-def statements(expressions: Sequence[sp.Expr], prefix: str = "t") -> tuple[list[str], list[str]]:
-    """Assignments for the shared parts, and the code of each expression after them."""
-    shared, results = sp.cse(list(expressions), symbols=sp.numbered_symbols(prefix))
-    return [f"{name} = {code(value)}" for name, value in shared], list(map(code, results))
-
-
 def function(name: str, arguments: str, body: Sequence[str]) -> str:
     return "\n".join([f"def {name}({arguments}):", *indent(body), "", ""])
 
 
 def indent(lines: Sequence[str]) -> list[str]:
     return [f"    {line}" for line in lines]
+
+
+def at_point(
+    name: str, arguments: str, expressions: Sequence[sp.Expr], working: Sequence[sp.Symbol]
+) -> str:
+    """Source of a function that returns the expressions at the points `u[..., coordinate]`."""
+    shared, results = sp.cse(list(expressions), symbols=sp.numbered_symbols("t"))
+    body = [
+        *(f"{symbol} = u[..., {index}]" for index, symbol in enumerate(working)),
+        *(f"{symbol} = {code(value)}" for symbol, value in shared),
+        f"return ({', '.join(map(code, results))},)",
+    ]
+    return function(name, arguments, body)
 
 
 def differentiable(
@@ -65,12 +73,10 @@ def differentiable(
     derivatives: dict[tuple[int, ...], sp.Expr] = {(): expression}
     for indices in partials(len(working), order)[1:]:
         derivatives[indices] = sp.diff(derivatives[indices[:-1]], working[indices[-1]])
-    unpack = [f"{symbol} = u[..., {index}]" for index, symbol in enumerate(working)]
     source = ""
     for degree in range(order + 1):
-        shared, results = statements([derivatives[i] for i in partials(len(working), degree)])
-        body = [*unpack, *shared, f"return ({', '.join(results)},)"]
-        source += function(f"{name}_{degree}", f"u, {argument}", body)
+        entries = [derivatives[indices] for indices in partials(len(working), degree)]
+        source += at_point(f"{name}_{degree}", f"u, {argument}", entries, working)
     functions = ", ".join(f"{name}_{degree}" for degree in range(order + 1))
     return source + f"{name} = Differentiable([{functions}])\n\n"
 

@@ -1,31 +1,44 @@
 """A scenario's quantities at run time."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats
 from lifetest.models.definition import Quantity
 from lifetest.models.integrals import integrate
-from lifetest.models.interpolation import at_many
+from lifetest.models.interpolation import Interpolated
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
 
 
 @dataclass(frozen=True)
 class Quantities:
-    """`identified` is false for a quantity that varies along the model's ridge."""
+    """`identified` is false for a quantity that varies along the model's ridge.
+
+    `integrated` is true for one that holds an integral. `natural` gives each parameter at u.
+    """
 
     model: Model
     definitions: list[Quantity]
     functions: list[Differentiable]
     identified: Booleans
+    integrated: Booleans
+    natural: Callable[..., Any]
+    source: str
+    _integrals: dict[tuple[str, float], Interpolated] = field(default_factory=dict)
 
     @classmethod
     def from_source(cls, model: Model, source: str) -> "Quantities":
         names = execute(source)
-        return cls(model, names["definitions"], names["functions"], np.array(names["identified"]))
+        flags = np.array(names["identified"]), np.array(names["integrated"])
+        return cls(
+            model, names["definitions"], names["functions"], *flags, names["natural"], source
+        )
 
     @property
     def labels(self) -> list[str]:
@@ -38,10 +51,16 @@ class Quantities:
 
     def of_parameters(self) -> "Quantities":
         """All but the optimality criteria, which have no interval and no posterior."""
-        kept = [i for i, definition in enumerate(self.definitions) if not definition["criterion"]]
-        definitions = [self.definitions[i] for i in kept]
-        functions = [self.functions[i] for i in kept]
-        return Quantities(self.model, definitions, functions, self.identified[kept])
+        return self.only(np.array([not each["criterion"] for each in self.definitions]))
+
+    def only(self, kept: Booleans) -> "Quantities":
+        return replace(
+            self,
+            definitions=list(compress(self.definitions, kept)),
+            functions=list(compress(self.functions, kept)),
+            identified=self.identified[kept],
+            integrated=self.integrated[kept],
+        )
 
     def values(self, u: Floats, nearby: bool = False) -> Floats:
         """[quantity, ...] at points u[..., parameter].
@@ -56,7 +75,10 @@ class Quantities:
         return values
 
     def _interpolated(self, name: str, u: Floats, argument: float) -> Floats:
-        return at_many(lambda points: integrate(self.model, name, points, argument), u)
+        if (name, argument) not in self._integrals:
+            function = partial(integrate, self.model, name, argument=argument)
+            self._integrals[name, argument] = Interpolated(function)
+        return self._integrals[name, argument](u)
 
     def jet(self, order: int, u: Floats) -> Jet:
         """[replicate, quantity, coordinates...] at points u[replicate, parameter]."""

@@ -24,7 +24,7 @@ MEANINGS = {
     "inconclusive": "too uncertain to call",
     "differs": "none of these",
 }
-_PACKAGES = ("lifetest", "snakemake", "numpy", "scipy", "sympy", "numba", "matplotlib")
+_PACKAGES = ("lifetest", "snakemake", "numpy", "scipy", "sympy", "llvmlite", "matplotlib")
 
 
 def number(value: float | None) -> str:

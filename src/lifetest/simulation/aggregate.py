@@ -11,7 +11,7 @@ from lifetest.inference import methods
 from lifetest.inference.intervals import wald_interval
 from lifetest.inference.status import Estimate, Status
 from lifetest.simulation.performance import Measure, exact, measure, root_mse
-from lifetest.simulation.stages import Inputs, fields_of, read_blocks
+from lifetest.simulation.stages import Inputs, fields_of
 
 # (method, prior, loss, quantity, statistic), and the measure
 Summary = tuple[tuple[str, str, str, str, str], Measure]
@@ -66,10 +66,7 @@ def estimators(inputs: Inputs) -> Iterator[Estimator]:
     for name in job.inputs:
         stage, _, prior = name.partition("/")
         if stage in methods.BAYES:
-            arrays, influence = (
-                read_blocks(job.paths(name)),
-                _elicited(inputs, prior).get("influence"),
-            )
+            arrays, influence = inputs.joined(name), _elicited(inputs, prior).get("influence")
             intervals = {kind: method for method, kind in methods.BAYES[stage].items()}
             for stored in dict.fromkeys(key.rpartition("/")[0] for key in arrays):
                 method, loss = (intervals[stored], "") if stored in intervals else (stage, stored)

@@ -7,10 +7,10 @@ from lifetest.files.store import read_arrays, read_checked
 from lifetest.inference.losses import Loss
 from lifetest.inference.mle import plug_in
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Estimate, Maximum
-from lifetest.inference.summaries import Cloud, summarise
+from lifetest.inference.status import Maximum
+from lifetest.inference.summaries import Moments, Request, summarise
 from lifetest.models.quantities import Quantities
-from lifetest.simulation.stages import Inputs
+from lifetest.simulation.stages import Arrays, Inputs, flatten
 
 
 class BayesInputs(Inputs):
@@ -33,7 +33,11 @@ class BayesInputs(Inputs):
     def losses(self) -> list[Loss]:
         return [Loss(*fields) for fields in self.job.settings["losses"]]
 
-    def summarise(self, clouds: Iterable[tuple[int, Cloud]]) -> dict[str, Estimate]:
-        settings, (mle, _) = self.job.settings, plug_in(self.estimands, self.mle)
-        status, intervals, level = self.mode.status, settings["intervals"], settings["level"]
-        return summarise(clouds, self.posterior, status, mle, self.losses, intervals, level)
+    @cached_property
+    def request(self) -> Request:
+        settings, slopes = self.job.settings, self.posterior.slope_count
+        return Request(self.losses, settings["intervals"], settings["level"], slopes)
+
+    def summarise(self, posteriors: Iterable[tuple[int, Moments]]) -> Arrays:
+        mle, _ = plug_in(self.estimands, self.mle)
+        return flatten(summarise(posteriors, self.request, self.mode.status, mle))

@@ -12,6 +12,7 @@ from lifetest.analysis.chains import CHAINS
 from lifetest.censoring.data_file import read_data
 from lifetest.censoring.observed import under_test
 from lifetest.files.store import read_checked
+from lifetest.inference.kernel import load_kernel
 from lifetest.inference.losses import Loss
 from lifetest.inference.mcmc import Chain, ChainSettings
 from lifetest.inference.posterior import Posterior
@@ -36,9 +37,6 @@ class DataInputs(Inputs):
         return Posterior.from_source(self.model, source, hyperparameters)
 
     def chains(self, prior: str, count: int = CHAINS) -> list[Chain]:
-        # Numba is slow to import, and many analyses run no chain.
-        from lifetest.inference.kernel import load_kernel
-
         settings = self.job.settings
         return self.analysis.chains(
             self.posterior(prior),
@@ -67,7 +65,7 @@ def _findings(inputs: DataInputs) -> Iterator[tuple[str, Finding]]:
             found.append((prior, analysis.exact(posterior, losses)))
         if "mcmc" in settings["stages"]:
             run, burn_in = inputs.chains(prior), settings["chain"]["burn_in"]
-            found.append((prior, analysis.sampled(posterior, run, burn_in, losses)))
+            found.append((prior, analysis.sampled(run, burn_in, losses)))
     return ((prior, finding) for prior, findings in found for finding in findings)
 
 

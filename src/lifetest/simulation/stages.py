@@ -1,20 +1,24 @@
 """Read and write what the stages pass to each other."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from lifetest.censoring.sample import Samples
 from lifetest.files.job import Job
-from lifetest.files.store import read_arrays, read_checked, write_arrays
-from lifetest.inference.status import Estimate, Maximum
+from lifetest.files.store import read_checked, read_pieces, write_pieces
+from lifetest.inference.status import Maximum, usable
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 
 Arrays = Mapping[str, Any]
+
+# A job holds this many replicates at a time, so its memory does not grow with its block.
+PIECE = 1000
 
 
 def flatten(records: Mapping[str, Any]) -> dict[str, Any]:
@@ -30,23 +34,21 @@ def fields_of(arrays: Arrays, name: str, kind: Any) -> Any:
     return kind(*(arrays[f"{name}/{field}"] for field in kind._fields))
 
 
-def read_blocks(paths: Sequence[Path]) -> dict[str, Any]:
-    """Join the blocks of a stage along their replicates."""
-    blocks = list(map(read_arrays, paths))
-    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
-
-
-def write_estimates(job: Job, estimates: Mapping[str, Estimate]) -> None:
-    write_arrays(job.target, flatten(estimates))
-    for label, estimate in estimates.items():
-        print(f"{label}: {np.isnan(estimate.values[..., 0]).sum()} estimates have no value")
-
-
 class Inputs:
-    """A job's input files, each read when it is first used."""
+    """A job's input files, each read when it is first used, or just one `piece` of some."""
 
-    def __init__(self, job: Job) -> None:
-        self.job = job
+    def __init__(self, job: Job, piece: Mapping[str, Arrays] | None = None) -> None:
+        self.job, self._piece = job, piece
+
+    def _pieces(self, name: str) -> Sequence[Arrays]:
+        if self._piece:
+            return [self._piece[name]]
+        return [piece for path in self.job.paths(name) for piece in read_pieces(path)]
+
+    def joined(self, name: str) -> Arrays:
+        """A stage's arrays for all the replicates."""
+        pieces = self._pieces(name)
+        return {key: np.concatenate([piece[key] for piece in pieces]) for key in pieces[0]}
 
     @cached_property
     def model(self) -> Model:
@@ -58,14 +60,37 @@ class Inputs:
 
     @cached_property
     def samples(self) -> Samples:
-        return Samples.joined(
-            [Samples.from_arrays(read_arrays(p)) for p in self.job.paths("samples")]
-        )
+        return Samples.joined(list(map(Samples.from_arrays, self._pieces("samples"))))
 
     @cached_property
     def mle_arrays(self) -> Arrays:
-        return read_blocks(self.job.paths("mle"))
+        return self.joined("mle")
 
     @property
     def mle(self) -> Maximum:
         return fields_of(self.mle_arrays, "fit", Maximum)
+
+
+Given = TypeVar("Given", bound=Inputs)
+
+
+def in_pieces(compute: Callable[[Given], Arrays], kind: type[Given]) -> Callable[[Job], None]:
+    """The work of a block's job: compute and store one piece after another."""
+
+    def work(job: Job) -> None:
+        sources = {n: read_pieces(job.path(n)) for n in ("samples", "mle") if n in job.inputs}
+        missing: Counter[str] = Counter()
+
+        def pieces() -> Iterator[Arrays]:
+            for start in job.replicates[::PIECE]:
+                part = replace(job, block=(start, min(start + PIECE, job.replicates.stop)))
+                arrays = compute(kind(part, {name: next(each) for name, each in sources.items()}))
+                for name in (name for name in arrays if name.endswith("/status")):
+                    missing[name.removesuffix("/status")] += int((~usable(arrays[name])).sum())
+                yield arrays
+
+        write_pieces(job.target, pieces())
+        for name, count in missing.items():
+            print(f"{name}: {count} have no value")
+
+    return work

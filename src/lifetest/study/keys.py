@@ -13,7 +13,7 @@ from lifetest.errors import InputError
 from lifetest.study.config import ROOT
 
 _SOURCE_ROOT = Path(__file__).resolve().parents[2]
-_LIBRARIES = ("numpy", "scipy", "sympy", "numba", "matplotlib", "arviz_stats")
+_LIBRARIES = ("numpy", "scipy", "sympy", "llvmlite", "matplotlib", "arviz_stats")
 _TEMPLATES = _SOURCE_ROOT / "lifetest" / "reporting" / "templates"
 
 

@@ -1,6 +1,6 @@
 """A process that has the libraries loaded, and forks a copy of itself for each local job.
 
-Importing NumPy, SciPy and Numba takes longer than most jobs do. The server changes no result: a job
+Importing NumPy, SciPy and LLVM takes longer than most jobs do. The server changes no result: a job
 that cannot reach it, as on a cluster's node, simply starts afresh (see scripts/launch.py).
 """
 
@@ -87,9 +87,6 @@ def _warm_up(script: str) -> None:
     for name in reached_modules(Path(script)):
         with contextlib.suppress(Exception):
             importlib.import_module(name)
-    if numba := sys.modules.get("numba"):
-        # Numba loads most of itself at its first compilation.
-        numba.njit(lambda: 0)()
     gc.freeze()
 
 

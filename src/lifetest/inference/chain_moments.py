@@ -1,0 +1,108 @@
+"""Summarise the many chains of a simulation with compiled code."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.inference.cloud import Cloud
+from lifetest.inference.credible import chain_interval, tail_length
+from lifetest.inference.kernel import Kernel
+from lifetest.inference.mcmc import Chain
+from lifetest.inference.summaries import Moments, Request
+from lifetest.models.quantities import Quantities
+from lifetest.simd.machine import aligned
+
+# So many draws, evenly spaced, show roughly where the tails begin.
+_SCOUTS = 512
+
+
+def chain_moments(
+    kernel: Kernel, quantities: Quantities, request: Request, chains: Iterable[Chain], burn_in: int
+) -> Iterator[tuple[int, Moments]]:
+    """Each chain's row, with moments that hold until the next are taken."""
+    summariser = None
+    for row, draws, _ in chains:
+        if not summariser or summariser.size != len(draws) - burn_in:
+            summariser = _Summariser(kernel, quantities, request, len(draws) - burn_in)
+        yield row, summariser.moments(draws[burn_in:])
+
+
+class _Summariser:
+    """The routines of `reductions.py`, bound to arrays that serve one chain after another."""
+
+    def __init__(self, kernel: Kernel, quantities: Quantities, request: Request, size: int) -> None:
+        self.quantities, self.request, self.size = quantities, request, size
+        self.integrals = quantities.only(quantities.integrated)
+        count, lanes = len(quantities.functions), kernel.cpu.lanes
+        blocks = (math.ceil(size / lanes), lanes)
+        points, values = aligned(quantities.model.dimension, *blocks), aligned(count, *blocks)
+        scores, stays = aligned(request.slope_count, *blocks), aligned(*blocks, dtype=np.int64)
+        self.points, self.values = points.reshape(len(points), -1), values.reshape(count, -1)
+        self.tails, self.cuts = np.empty_like(self.values), np.empty((count, 2))
+        self.counts, self.found = np.empty(count, dtype=np.int64), Moments.blank(request, count)
+
+        bind, unpadded = kernel.summaries(quantities, request).bind, stays.ravel()[:size]
+        self.count_stays = bind("count_stays", points=self.points, stays=unpadded)
+        self.evaluate = bind("evaluate", points=points, values=values, scores=scores)
+        self.reduce = bind(
+            "reduce", values=values, scores=scores, stays=stays, **self.found._asdict()
+        )
+        self.gather_tails = bind(
+            "gather_tails",
+            values=self.values,
+            stays=unpadded,
+            cuts=self.cuts,
+            tails=self.tails,
+            counts=self.counts,
+        )
+
+    def moments(self, draws: Floats) -> Moments:
+        self.points[:, : self.size], self.points[:, self.size :] = draws.T, draws[-1:].T
+        self.count_stays()
+        self.evaluate()
+        if self.integrals.functions:
+            cloud = Cloud.of_chain(self.integrals, draws)
+            assert cloud.repeats is not None
+            values = np.repeat(cloud.values, cloud.repeats, axis=1)
+            self.values[self.quantities.integrated, : self.size] = values
+            self.values[self.quantities.integrated, self.size :] = values[:, -1:]
+        self.reduce()
+        if not np.isfinite(self.found.mean).all():
+            return self._with_numpy(draws)
+        if self.request.intervals:
+            ordered = self._ordered_tails()
+            for index, kind in enumerate(self.request.intervals):
+                limits = chain_interval(kind, self.request.level, self.size, ordered)
+                self.found.limits[:, index] = limits
+        return self.found
+
+    def _with_numpy(self, draws: Floats) -> Moments:
+        """The rare chain with an infinite or undefined value. Integrals are too slow to repeat."""
+        cloud, integrated = Cloud.of_chain(self.quantities, draws), self.quantities.integrated
+        assert cloud.repeats is not None
+        cloud.values = self.values[:, np.cumsum(cloud.repeats) - 1]
+        cloud.values[~integrated] = self.quantities.only(~integrated).values(cloud.points)
+        return cloud.moments(self.request)
+
+    def _ordered_tails(self) -> Floats:
+        """Each quantity's sorted draws, exact at both ends but with most of the middle left out."""
+        values, request = self.values[:, : self.size], self.request
+        length = max(tail_length(kind, request.level, self.size) for kind in request.intervals)
+        scouts = np.sort(values[:, :: math.ceil(self.size / _SCOUTS)], axis=1)
+        expected = length / self.size * scouts.shape[1]
+        rank = math.ceil(expected + 3 * math.sqrt(expected) + 3)
+        if 4 * rank > scouts.shape[1]:
+            return np.sort(values, axis=1)
+        low, high = scouts[:, rank], scouts[:, -1 - rank]
+        self.cuts[:, 0], self.cuts[:, 1] = low, high
+        self.gather_tails()
+        tails = self.tails[:, : max(2 * length, *self.counts.tolist())]
+        for row, count, filler in zip(tails, self.counts.tolist(), low.tolist(), strict=True):
+            row[count:] = filler
+        tails.sort(axis=1)
+        for short in np.flatnonzero((tails[:, length - 1] >= low) | (tails[:, -length] <= high)):
+            ordered = np.sort(values[short])
+            tails[short, :length], tails[short, -length:] = ordered[:length], ordered[-length:]
+        return tails

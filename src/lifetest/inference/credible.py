@@ -1,0 +1,30 @@
+"""Credible intervals from a chain's sorted draws, of which they need only the two tails."""
+
+import math
+
+import numpy as np
+
+from lifetest.arrays import Floats
+
+
+def tail_length(kind: str, level: float, size: int) -> int:
+    """How many of `size` draws the interval reads at each end."""
+    if kind == "equal_tailed":
+        return math.floor((1 - level) / 2 * (size - 1)) + 2
+    return max(1, size - math.floor(level * size + 1e-9))
+
+
+def chain_interval(kind: str, level: float, size: int, ordered: Floats) -> Floats:
+    """[quantity, (lower, upper)]. The middle of `ordered[quantity, draw]` may be left out."""
+    length = tail_length(kind, level, size)
+    if kind == "equal_tailed":
+        # Interpolated as R and NumPy do by default.
+        outer, inner = ordered[:, [length - 2, 1 - length]], ordered[:, [length - 1, -length]]
+        return outer + (1 - level) / 2 * (size - 1) % 1 * (inner - outer)
+    return shortest(ordered[:, :length], ordered[:, -length:])
+
+
+def shortest(lowers: Floats, uppers: Floats) -> Floats:
+    """The shortest of each quantity's candidate intervals (Chen and Shao 1999)."""
+    best = (np.arange(len(lowers)), (uppers - lowers).argmin(axis=1))
+    return np.array([lowers[best], uppers[best]]).T

@@ -1,0 +1,159 @@
+"""The routines that summarise one chain, with consecutive draws in the vector lanes.
+
+The last block of lanes is padded with copies of the last draw, whose stay is 0.
+"""
+
+from functools import partial
+from types import FunctionType
+from typing import Any
+
+from lifetest.inference.losses import Loss
+from lifetest.inference.summaries import Request
+from lifetest.models.quantities import Quantities
+from lifetest.simd import functions as fn
+from lifetest.simd.elementary import as_float
+from lifetest.simd.machine import Routine
+from lifetest.simd.memory import Array, Variable, loop
+from lifetest.simd.values import (
+    Value,
+    across_lanes,
+    bits,
+    fma,
+    lift,
+    maximum,
+    minimum,
+    one_if,
+    where,
+)
+
+
+def summary_routines(quantities: Quantities, request: Request) -> dict[str, Routine]:
+    values, scores = "quantity block lane", "score block lane"
+    return {
+        "count_stays": Routine(
+            partial(_count_stays, quantities.model.dimension),
+            points="parameter padded",
+            stays="int: draw",
+        ),
+        "evaluate": Routine(
+            partial(_evaluate, quantities, bool(request.slope_count)),
+            points="parameter block lane",
+            values=values,
+            scores=scores,
+        ),
+        "reduce": Routine(
+            partial(_reduce, request),
+            values=values,
+            scores=scores,
+            stays="int: block lane",
+            **dict.fromkeys(["lowest", "highest", "mean", "variance", "heaviest"], "quantity"),
+            **dict.fromkeys(["totals", "largest"], "quantity transform"),
+            **dict.fromkeys(["mean_slopes", "variance_slopes"], "quantity score"),
+        ),
+        "gather_tails": Routine(
+            _gather_tails,
+            values="quantity padded",
+            stays="int: draw",
+            cuts="quantity end",
+            tails="quantity padded",
+            counts="int: quantity",
+        ),
+    }
+
+
+def _count_stays(dimension: int, points: Array, stays: Array) -> None:
+    """For each draw, how long the chain has been at that point so far."""
+    stay = Variable(lift(1, is_float=False), in_lanes=False)
+    stays[0] = stay.value
+    for draw in loop(stays.shape[0] - 1):
+        change = lift(0, is_float=False)
+        for i in range(dimension):
+            change |= bits(points[i, draw]) ^ bits(points[i, draw + 1])
+        stay.value = stay.value * one_if(change.equals(0)) + 1
+        stays[draw + 1] = stay.value
+
+
+def _in_lanes(generated: Any) -> FunctionType:
+    """A generated function that calls the vector twins of its NumPy functions."""
+    return FunctionType(generated.__code__, {"fn": fn})
+
+
+def _evaluate(
+    quantities: Quantities, with_scores: bool, points: Array, values: Array, scores: Array
+) -> None:
+    """The quantities that hold no integral, and the scores of `priors.gamma_scores`."""
+    for block in loop(points.shape[1]):
+        u = {(..., i): points[i, block] for i in range(quantities.model.dimension)}
+        for index, function in enumerate(quantities.functions):
+            if not quantities.integrated[index]:
+                (values[index, block],) = _in_lanes(function.by_order[0])(u, None)
+        for i, parameter in enumerate(_in_lanes(quantities.natural)(u) if with_scores else []):
+            scores[2 * i, block], scores[2 * i + 1, block] = fn.log(parameter), -parameter
+
+
+def _total(terms: Array, stays: Array) -> Value:
+    total = Variable(0)
+    for block in loop(stays.shape[0]):
+        total.value += where(stays[block] > 0, terms[block], 0)
+    return across_lanes(total.value)
+
+
+def _term(loss: Loss, value: Value, anchor: Value) -> Value:
+    if loss.is_mean:
+        return abs(value)
+    if loss.family == "linex":
+        return fn.exp(-loss.shape * (value - anchor))
+    return fn.power(anchor / value if loss.shape > 0 else value * (1 / anchor), abs(loss.shape))
+
+
+def _reduce(request: Request, values: Array, scores: Array, stays: Array, **out: Array) -> None:
+    """The fields of `Moments` but the limits. As `Cloud.moments`, if all values are finite."""
+    count, longest = Variable(0), Variable(0)
+    for stay in stays:
+        count.value += where(stay > 0, 1, 0)
+        longest.value = maximum(longest.value, as_float(stay))
+    size, longest_stay = across_lanes(count.value), across_lanes(longest.value, maximum)
+    score_means = [_total(scores[h], stays) / size for h in range(request.slope_count)]
+    for q in loop(values.shape[0]):
+        lowest, highest, total = Variable(values[q, 0]), Variable(values[q, 0]), Variable(0)
+        for block in loop(stays.shape[0]):
+            lowest.value = minimum(lowest.value, value := values[q, block])
+            highest.value = maximum(highest.value, value)
+            total.value += where(stays[block] > 0, value, 0)
+        out["lowest"][q] = across_lanes(lowest.value, minimum)
+        out["highest"][q] = across_lanes(highest.value, maximum)
+        out["mean"][q], out["heaviest"][q] = across_lanes(total.value) / size, longest_stay / size
+        for index, loss in enumerate(request.transforms):
+            anchor = out["lowest" if loss.shape > 0 else "highest"][q]
+            total, largest = Variable(0), Variable(0)
+            for block in loop(stays.shape[0]):
+                term = _term(loss, values[q, block], anchor)
+                total.value += where(stays[block] > 0, term, 0)
+                largest.value = maximum(largest.value, term * as_float(stays[block]))
+            out["totals"][q, index] = across_lanes(total.value) / size
+            out["largest"][q, index] = across_lanes(largest.value, maximum) / size
+        if request.slope_count:
+            mean, variance = out["mean"][q], Variable(0)
+            slopes = [(Variable(0), Variable(0)) for _ in score_means]
+            for block in loop(stays.shape[0]):
+                centred = where(stays[block] > 0, values[q, block] - mean, 0)
+                variance.value += centred**2
+                for h, (on_mean, on_variance) in enumerate(slopes):
+                    score = scores[h, block] - score_means[h]
+                    on_mean.value = fma(centred, score, on_mean.value)
+                    on_variance.value = fma(centred**2, score, on_variance.value)
+            out["variance"][q] = across_lanes(variance.value) / size
+            for h, (on_mean, on_variance) in enumerate(slopes):
+                out["mean_slopes"][q, h] = across_lanes(on_mean.value) / size
+                out["variance_slopes"][q, h] = across_lanes(on_variance.value) / size
+
+
+def _gather_tails(values: Array, stays: Array, cuts: Array, tails: Array, counts: Array) -> None:
+    """Copy each quantity's draws outside its two `cuts` to the front of `tails`, and count them."""
+    for q in loop(values.shape[0]):
+        low, high, count = cuts[q, 0], cuts[q, 1], Variable(lift(0, is_float=False), in_lanes=False)
+        for draw in loop(stays.shape[0]):
+            # Always writing, and moving on only in a tail, leaves no branch to mispredict.
+            tails[q, count.value] = value = values[q, draw]
+            count.value += one_if((value < low) | (value > high))
+        counts[q] = count.value

@@ -1,0 +1,1 @@
+"""Turn plain Python arithmetic into vector machine code, through LLVM."""

@@ -1,0 +1,160 @@
+"""Exponentials and logarithms as branch-free polynomials, which run in all lanes at once.
+
+Each table of coefficients is `mpmath.chebyfit` of the function and range that its comment gives.
+"""
+
+import math
+from collections.abc import Sequence
+
+from lifetest.simd.memory import Variable
+from lifetest.simd.values import (
+    Operand,
+    Value,
+    bits,
+    fma,
+    from_bits,
+    lift,
+    maximum,
+    minimum,
+    where,
+)
+
+ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in the low bits.
+ONE_BITS = 0x3FF0000000000000
+_ROUNDER_BITS = 0x4338000000000000
+_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+_FRACTION_BITS = 0xFFFFFFFFFFFFF
+_SMALLEST_NORMAL = 2.0**-1022
+_LOG2 = math.log(2)
+_LOG2_HIGH = 0.6931471803691238  # Its last 21 bits are zero, so multiples of it are exact.
+_LOG2_LOW = 1.9082149292705877e-10
+
+# (exp(r) - 1 - r) / r^2, for |r| up to log(2) / 2
+_EXP = (
+    0.5000000000000001, 0.16666666666666669, 0.041666666666624164, 0.008333333333330063,
+    0.0013888888917196805, 0.00019841269863047473, 2.4801521322233123e-05,
+    2.755726847150101e-06, 2.762007594448146e-07, 2.5100379505709528e-08,
+)  # fmt: skip
+# (2 atanh(s) / s - 2) / s^2 as a function of s^2, for |s| up to 3 - 2 sqrt(2)
+_ATANH = (
+    0.666666666666667, 0.39999999999899505, 0.28571428625975487, 0.2222221113479508,
+    0.18182889125261723, 0.15331721600556042, 0.14616449685043406,
+)  # fmt: skip
+
+
+def polynomial(x: Value, coefficients: Sequence[float]) -> Value:
+    """From the constant term up. Even and odd terms are summed side by side, to halve the wait."""
+    square, halves = x * x, []
+    for terms in (coefficients[::2], coefficients[1::2]):
+        total = lift(terms[-1])
+        for coefficient in reversed(terms[:-1]):
+            total = fma(total, square, coefficient)
+        halves.append(total)
+    return fma(halves[1], x, halves[0])
+
+
+def _clamp(x: Operand, low: float, high: float) -> Value:
+    return minimum(maximum(lift(x), low), high)
+
+
+def _reduce(x: Value, bias: int = 1023) -> tuple[Value, Value, Value]:
+    """An integer k, the bits that end in k + bias, and p, such that exp(x) = 2^k (1 + p)."""
+    shifted = fma(x, 1 / _LOG2, ROUNDER + bias)
+    k = shifted - (ROUNDER + bias)
+    r = fma(k, -_LOG2_LOW, fma(k, -_LOG2_HIGH, x))
+    return k, bits(shifted), fma(polynomial(r, _EXP), r * r, r)
+
+
+def exp(x: Operand) -> Value:
+    # Scaling in two halves reaches both the subnormals and infinity.
+    _, exponent, p = _reduce(_clamp(x, -746, 710), bias=2 * 1023)
+    half = exponent >> 1
+    scale = from_bits(half << 52)
+    return fma(p, scale, scale) * from_bits((exponent - half) << 52)
+
+
+def expm1(x: Operand) -> Value:
+    k, exponent, p = _reduce(_clamp(x, -50, 710), bias=1022)
+    half_scale = from_bits(exponent << 52)
+    return where(k.equals(0), p, 2 * fma(p, half_scale, half_scale - 0.5))
+
+
+def as_float(count: Value) -> Value:
+    """For integers from 0 to 2^51. AVX2 has no instruction for it."""
+    return from_bits(count | _ROUNDER_BITS) - ROUNDER
+
+
+def log_of_normal(x: Value, bias: Operand = 1023) -> Value:
+    """log(x * 2^(1023 - bias)), where x is known to be positive, finite and not subnormal."""
+    shifted = bits(x) + (ONE_BITS - _ROOT_HALF_BITS)
+    k = from_bits(shifted >> 52 | _ROUNDER_BITS) - (ROUNDER + bias)
+    f = from_bits((shifted & _FRACTION_BITS) + _ROOT_HALF_BITS) - 1
+    # log(1 + f) = 2 atanh(s) = f - s (f - s^2 series)
+    s = f / (2 + f)
+    correction = fma(s * s, polynomial(s * s, _ATANH), -f)
+    return fma(k, _LOG2_HIGH, f + fma(s, correction, k * _LOG2_LOW))
+
+
+def log(x: Operand) -> Value:
+    x = lift(x)
+    tiny = x < _SMALLEST_NORMAL
+    result = log_of_normal(where(tiny, x * 2.0**54, x), where(tiny, 1023 + 54, 1023))
+    return where(x > 0, where(x < math.inf, result, x), where(x.equals(0), -math.inf, math.nan))
+
+
+def log1p(x: Operand) -> Value:
+    total = 1 + lift(x)
+    lost = (x - (total - 1)) / total
+    return log(total) + where(abs(lost) < 1, lost, 0)
+
+
+def _one_minus_exp(x: Value) -> tuple[Value, Value]:
+    """1 - exp(x) without cancellation, and exp(x), for |x| up to 708."""
+    _, exponent, p = _reduce(x)
+    scale = from_bits(exponent << 52)
+    return fma(-p, scale, 1 - scale), fma(p, scale, scale)
+
+
+def log1mexp(u: Operand) -> Value:
+    """log|1 - exp(-u)|. Terms below 1e-307 count as that much, which no likelihood notices."""
+    u = lift(u)
+    rest, power = _one_minus_exp(-minimum(abs(u), 708))
+    # What rounding took from `rest`, over `rest`; 2 - rest is near enough to its reciprocal.
+    lost = where(power < 0.7, ((1 - rest) - power) * (2 - rest), 0)
+    return log(rest) + lost - minimum(u, 0)
+
+
+def log1pexp(u: Operand) -> Value:
+    small = exp(-abs(lift(u)))
+    total = 1 + small
+    return log_of_normal(total) + (small - (total - 1)) / total + maximum(lift(u), 0)
+
+
+class Log1mexpSum:
+    """A sum of `log1mexp` terms, as one logarithm of a product whose exponent is held apart.
+
+    It is NaN if a factor is too near 0 or too large for that.
+    """
+
+    def __init__(self) -> None:
+        self.mantissa, self.least, self.powers = Variable(1), Variable(1), Variable(0)
+        self.exponents = Variable(lift(0, is_float=False))
+        self.factors = Variable(0, in_lanes=False)
+
+    def add(self, count: Value, u: Value) -> None:
+        """`count` is 1, or 0 for padding."""
+        rest, power = _one_minus_exp(-_clamp(u, -708, 708))
+        product = abs(self.mantissa.value * where(count > 0, rest, 1))
+        self.mantissa.value = from_bits(bits(product) & _FRACTION_BITS | ONE_BITS)
+        self.exponents.value += bits(product) >> 52
+        self.factors.value += 1
+        self.least.value = minimum(self.least.value, product)
+        self.powers.value += where(count > 0, power, 0)
+
+    @property
+    def value(self) -> Value:
+        twos = as_float(self.exponents.value) - 1023 * self.factors.value
+        total, powers = log_of_normal(self.mantissa.value, 1023 - twos), self.powers.value
+        is_held = (self.least.value >= _SMALLEST_NORMAL) & (powers < math.exp(707))
+        # Where every factor rounds to nearly 1, the sum of their distances from 1 is the sharper.
+        return where(is_held, where(powers < 1e-7, -powers, total), math.nan)

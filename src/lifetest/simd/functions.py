@@ -1,0 +1,48 @@
+"""What generated code calls as `fn` when it is traced. `models/special.py` has the NumPy twins."""
+
+import math
+from functools import partial
+
+from lifetest.simd.elementary import exp, expm1, log, log1mexp, log1p, log1pexp, polynomial
+from lifetest.simd.gamma import digamma, log_gamma_sf, loggamma
+from lifetest.simd.values import Operand, Value, from_c_library, intrinsic, lift, where
+
+# Besides those defined here.
+__all__ = ["exp", "expm1", "log", "log1mexp", "log1pexp", "log_gamma_sf", "loggamma"]
+
+sqrt = partial(intrinsic, "sqrt")
+sin, cos, tan, asin, atan = (
+    partial(from_c_library, name) for name in ("sin", "cos", "tan", "asin", "atan")
+)
+
+
+def power(base: Operand, exponent: Operand) -> Value:
+    if not isinstance(exponent, Value) and float(exponent).is_integer():
+        return lift(base) ** int(exponent)
+    return exp(exponent * log(base))
+
+
+def logistic(u: Operand) -> Value:
+    return 1 / (1 + exp(-u))
+
+
+def log_abs(x: Operand) -> Value:
+    return log(abs(lift(x)))
+
+
+def log_within(x: Value, low: Operand, high: Operand) -> Value:
+    return where((x > low) & (x < high), 0, -math.inf)
+
+
+def polygamma(order: float, x: Operand) -> Value:
+    assert order == 0, "only derivatives hold a higher order, and they are never compiled"
+    return digamma(x)
+
+
+def log_normal_sf(z: Operand) -> Value:
+    z = lift(z)
+    tail = from_c_library("erfc", abs(z) / math.sqrt(2)) / 2
+    # The tail underflows near 38, so from 30 it is the density times Mills's ratio.
+    mills = polynomial(z**-2, [1, -1, 3, -15, 105, -945]) / (z * math.sqrt(2 * math.pi))
+    above = log(where(z < 30, tail, mills)) - where(z < 30, 0, z * z / 2)
+    return where(z < 0, log1p(-tail), above)

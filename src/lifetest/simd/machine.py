@@ -1,0 +1,138 @@
+"""Compile traced routines for a CPU, and call the machine code on NumPy arrays."""
+
+import ctypes
+import math
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+import numpy as np
+from llvmlite import ir
+
+from lifetest.simd.memory import Array
+from lifetest.simd.values import FLOAT, INTEGER, REGISTERS, TRACE, Trace, Value
+
+_CACHE_LINE = 64
+
+
+class Cpu(NamedTuple):
+    """As LLVM names it and its features."""
+
+    name: str
+    features: str
+
+    @property
+    def lanes(self) -> int:
+        features = self.features.split(",")
+        return REGISTERS * (8 if "+avx512f" in features else 4 if "+avx" in features else 2)
+
+    def target(self) -> llvm.TargetMachine:
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        target = llvm.Target.from_triple(llvm.get_process_triple())
+        return target.create_target_machine(self.name, self.features, jit=True)
+
+
+@cache
+def this_cpu() -> Cpu:
+    return Cpu(llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
+
+
+class Routine:
+    """A function of arrays, each declared by its axes, as in `draws="step parameter lane"`.
+
+    Axes of one name have one size, and `lane` can only be the last. Arrays hold floats, unless
+    their declaration starts with `int:`. No two may overlap. Indices are not checked.
+    """
+
+    def __init__(self, function: Callable[..., None], **arrays: str) -> None:
+        self.function = function
+        self.axes = {name: text.removeprefix("int:").split() for name, text in arrays.items()}
+        self.integers = {name for name, text in arrays.items() if text.startswith("int:")}
+        self.sized = sorted({axis for axes in self.axes.values() for axis in axes} - {"lane"})
+
+    def trace(self, module: ir.Module, name: str, lanes: int) -> None:
+        """Its machine code takes a pointer for each array, then the size of each axis."""
+        kinds = [ir.PointerType()] * len(self.axes) + [INTEGER] * len(self.sized)
+        function = ir.Function(module, ir.FunctionType(ir.VoidType(), kinds), name)
+        pointers, sizes = function.args[: len(self.axes)], function.args[len(self.axes) :]
+        arrays = {}
+        for (array, axes), pointer in zip(self.axes.items(), pointers, strict=True):
+            pointer.add_attribute("noalias")
+            shape = [Value([sizes[self.sized.index(axis)]]) for axis in axes if axis != "lane"]
+            element = INTEGER if array in self.integers else FLOAT
+            arrays[array] = Array(pointer, element, shape, "lane" in axes)
+        builder = ir.IRBuilder(function.append_basic_block())
+        builder.branch(body := function.append_basic_block())
+        builder.position_at_end(body)
+        token = TRACE.set(Trace(builder, lanes // REGISTERS))
+        try:
+            self.function(**arrays)
+        finally:
+            TRACE.reset(token)
+        builder.ret_void()
+
+    def arguments(self, arrays: Mapping[str, Any], lanes: int) -> list[int]:
+        """Machine code trusts its arguments, so any array that is not as declared is refused."""
+        sizes = {"lane": lanes}
+        for name, axes in self.axes.items():
+            array, kind = arrays[name], np.int64 if name in self.integers else np.float64
+            declared = tuple(map(sizes.setdefault, axes, array.shape))
+            is_plain = array.dtype == kind and array.flags.c_contiguous
+            if not (is_plain and array.ndim == len(axes) and array.shape == declared):
+                raise ValueError(f"{name} is not a C array of {kind.__name__} {axes} in {sizes}")
+        return [*(arrays[name].ctypes.data for name in self.axes), *(sizes[a] for a in self.sized)]
+
+
+def compile_routines(routines: Mapping[str, Routine], cpu: Cpu) -> bytes:
+    """The content of an object file."""
+    source, target = ir.Module(), cpu.target()
+    source.triple, source.data_layout = target.triple, str(target.target_data)
+    for name, routine in routines.items():
+        routine.trace(source, f"lifetest_{name}", cpu.lanes)
+    module = llvm.parse_assembly(str(source))
+    module.verify()
+    options = llvm.create_pipeline_tuning_options(speed_level=1)
+    options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
+    passes = llvm.create_pass_builder(target, options)
+    passes.getModulePassManager().run(module, passes)
+    return bytes(target.emit_object(module))
+
+
+class Library:
+    """Routines that are loaded and ready to run. Without `code`, they are compiled now."""
+
+    def __init__(
+        self, routines: Mapping[str, Routine], cpu: Cpu, code: bytes | None = None
+    ) -> None:
+        self.routines, self.cpu = routines, cpu
+        # LLVM reads the object file from this memory for as long as the engine lives.
+        self.code = code or compile_routines(routines, cpu)
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), cpu.target())
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(self.code))
+        self._engine.finalize_object()
+
+    def bind(self, name: str, **arrays: Any) -> Callable[[], None]:
+        """A call of the routine on these arrays, which is cheap to repeat."""
+        arguments = list(map(ctypes.c_int64, self.routines[name].arguments(arrays, self.cpu.lanes)))
+        function = ctypes.CFUNCTYPE(None)(self._engine.get_function_address(f"lifetest_{name}"))
+
+        def call(_kept_alive: object = (self, arrays)) -> None:
+            function(*arguments)
+
+        return call
+
+
+def aligned(*shape: int, dtype: type = np.float64) -> Any:
+    """Zeros that start on a cache line, so that no register's load straddles two."""
+    size = math.prod(shape)
+    room: Any = np.zeros(size + _CACHE_LINE // 8, dtype)
+    skipped = -room.ctypes.data % _CACHE_LINE // 8
+    return room[skipped : skipped + size].reshape(shape)
+
+
+def aligned_copy(array: Any) -> Any:
+    copy = aligned(*array.shape, dtype=array.dtype)
+    copy[...] = array
+    return copy

@@ -1,0 +1,90 @@
+"""The arrays, variables and loops of a routine that is being traced."""
+
+from collections.abc import Iterator, Sequence
+from math import prod
+from typing import Any
+
+from llvmlite import ir
+
+from lifetest.simd.values import INTEGER, REGISTERS, TRACE, Operand, Value, lift, spread
+
+
+def loop(count: Operand) -> Iterator[Value]:
+    """`for index in loop(count)` traces its body once, to be run `count` times."""
+    builder, index = TRACE.get().builder, Variable(lift(0, is_float=False), in_lanes=False)
+    test, body, end = (builder.append_basic_block() for _ in range(3))
+    builder.branch(test)
+    builder.position_at_end(test)
+    builder.cbranch((index.value < count).parts[0], body, end)
+    builder.position_at_end(body)
+    yield index.value
+    index.value += 1
+    builder.branch(test)
+    builder.position_at_end(end)
+
+
+class Variable:
+    """Carries a value from one turn of a loop to the next."""
+
+    def __init__(self, initial: Operand, in_lanes: bool = True) -> None:
+        self._shaped = spread if in_lanes else lift
+        builder, parts = TRACE.get().builder, self._shaped(lift(initial)).parts
+        # LLVM moves only those variables into registers that are declared on entry.
+        with builder.goto_entry_block():
+            self._slots = [builder.alloca(part.type) for part in parts]
+        self.value = initial
+
+    @property
+    def value(self) -> Value:
+        return Value(map(TRACE.get().builder.load, self._slots))
+
+    @value.setter
+    def value(self, new: Operand) -> None:
+        for part, slot in zip(self._shaped(lift(new)).parts, self._slots, strict=True):
+            TRACE.get().builder.store(part, slot)
+
+
+class Array:
+    """An array in C order. If `in_lanes`, a last axis that `shape` leaves out holds the lanes.
+
+    Fewer indices than axes give a smaller array. Iterating is a `loop` over the first axis.
+    """
+
+    def __init__(
+        self, pointer: ir.Value, element: ir.Type, shape: Sequence[Value], in_lanes: bool
+    ) -> None:
+        self.pointer, self.element, self.shape, self.in_lanes = pointer, element, shape, in_lanes
+
+    def __getitem__(self, indices: Any) -> Any:
+        part = self._part(indices)
+        if part.shape:
+            return part
+        load = TRACE.get().builder.load
+        return Value(load(address, typ=part._register, align=8) for address in part._addresses())
+
+    def __setitem__(self, indices: Any, new: Operand) -> None:
+        parts = (spread(lift(new)) if self.in_lanes else lift(new)).parts
+        for part, address in zip(parts, self._part(indices)._addresses(), strict=True):
+            TRACE.get().builder.store(part, address, align=8)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[index] for index in loop(self.shape[0]))
+
+    @property
+    def _register(self) -> ir.Type:
+        return ir.VectorType(self.element, TRACE.get().width) if self.in_lanes else self.element
+
+    def _part(self, indices: Any) -> "Array":
+        indices = indices if isinstance(indices, tuple) else (indices,)
+        offset = lift(0, is_float=False)
+        for index, size in zip(indices, self.shape, strict=False):
+            offset = offset * size + index
+        shape = self.shape[len(indices) :]
+        offset = prod(shape, start=offset * (REGISTERS if self.in_lanes else 1))
+        return Array(self._advanced(offset.parts[0]), self.element, shape, self.in_lanes)
+
+    def _addresses(self) -> list[ir.Value]:
+        return [self._advanced(INTEGER(i)) for i in range(REGISTERS if self.in_lanes else 1)]
+
+    def _advanced(self, registers: ir.Value) -> ir.Value:
+        return TRACE.get().builder.gep(self.pointer, [registers], source_etype=self._register)

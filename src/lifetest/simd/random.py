@@ -1,0 +1,42 @@
+"""A random stream in each lane."""
+
+import math
+
+from lifetest.simd.elementary import ONE_BITS, log_of_normal, polynomial
+from lifetest.simd.memory import Array
+from lifetest.simd.values import Value, bits, fma, from_bits, intrinsic, where
+
+STATE_WORDS = 4
+# mpmath.chebyfit of sin(x) / x as a function of x^2, for |x| up to pi / 4
+_SINE = (
+    1.0, -0.16666666666666616, 0.008333333333320363, -0.000198412698286503,
+    2.755731337640013e-06, -2.5050716974102745e-08, 1.5894736651849094e-10,
+)  # fmt: skip
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
+
+
+def random_bits(state: Array) -> Value:
+    """One step of Doty-Humphrey's SFC64, bit for bit as `numpy.random.SFC64` takes it."""
+    a, b, c, counter = (state[word] for word in range(STATE_WORDS))
+    result = a + b + counter
+    state[0], state[1] = b ^ b >> 11, c + (c << 3)
+    state[2], state[3] = (c << 24 | c >> 40) + result, counter + 1
+    return result
+
+
+def _from_one_to_two(word: Value) -> Value:
+    return from_bits(word >> 12 | ONE_BITS)
+
+
+def standard_exponential(state: Array) -> Value:
+    return -log_of_normal(2 - _from_one_to_two(random_bits(state)))
+
+
+def standard_normals(state: Array) -> tuple[Value, Value]:
+    """Two independent ones, by Box and Muller's method, which unlike a ziggurat never branches."""
+    radius, word = intrinsic("sqrt", 2 * standard_exponential(state)), random_bits(state)
+    angle = fma(_from_one_to_two(word), math.pi / 2, -3 * math.pi / 4)
+    cosine, sine = polynomial(angle**2, _COSINE), angle * polynomial(angle**2, _SINE)
+    # That angle covers a quarter of the circle. Two spare bits mirror it onto the rest.
+    cosine, is_swapped = from_bits(bits(cosine) ^ word << 63), word << 62 < 0
+    return radius * where(is_swapped, sine, cosine), radius * where(is_swapped, cosine, sine)

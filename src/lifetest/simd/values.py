@@ -1,0 +1,185 @@
+"""Numbers whose arithmetic is recorded as LLVM instructions, for a routine that is being traced.
+
+Every lane runs the same instructions, and the compiler may neither reorder nor fuse them. So a
+result never depends on the lane that computed it, or on what the other lanes hold.
+"""
+
+import operator
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
+from functools import partial, reduce
+from typing import Any, NamedTuple, TypeAlias
+
+from llvmlite import ir
+
+FLOAT, INTEGER = ir.DoubleType(), ir.IntType(64)
+# Independent registers keep the CPU busy while each waits for its last instruction.
+REGISTERS = 4
+
+
+class Trace(NamedTuple):
+    """`width` is the number of lanes in one register."""
+
+    builder: ir.IRBuilder
+    width: int
+
+
+TRACE: ContextVar[Trace] = ContextVar("trace")
+Operand: TypeAlias = "Value | float"
+
+
+def _binary(on_floats: Any, on_integers: Any, reflected: bool = False) -> Callable[..., "Value"]:
+    def method(self: "Value", other: Operand) -> "Value":
+        emit = partial(on_floats if self.is_float else on_integers, TRACE.get().builder)
+        operands = (self, lift(other, self.is_float))
+        return lanewise(emit, *(reversed(operands) if reflected else operands))
+
+    return method
+
+
+def _comparison(symbol: str) -> Callable[..., "Value"]:
+    return _binary(
+        lambda builder, a, b: builder.fcmp_ordered(symbol, a, b),
+        lambda builder, a, b: builder.icmp_signed(symbol, a, b),
+    )
+
+
+class Value:
+    """A float, a 64-bit integer or a truth value: either one for all lanes, or one in each.
+
+    The two broadcast as in NumPy. Integers wrap around, and `>>` shifts in zeros.
+    """
+
+    def __init__(self, parts: Iterable[ir.Value]) -> None:
+        self.parts = tuple(parts)
+
+    @property
+    def is_float(self) -> bool:
+        kind = self.parts[0].type
+        return bool(getattr(kind, "element", kind) == FLOAT)
+
+    __add__ = __radd__ = _binary(ir.IRBuilder.fadd, ir.IRBuilder.add)
+    __mul__ = __rmul__ = _binary(ir.IRBuilder.fmul, ir.IRBuilder.mul)
+    __sub__ = _binary(ir.IRBuilder.fsub, ir.IRBuilder.sub)
+    __rsub__ = _binary(ir.IRBuilder.fsub, ir.IRBuilder.sub, reflected=True)
+    __truediv__ = _binary(ir.IRBuilder.fdiv, None)
+    __rtruediv__ = _binary(ir.IRBuilder.fdiv, None, reflected=True)
+    __and__ = _binary(None, ir.IRBuilder.and_)
+    __or__ = _binary(None, ir.IRBuilder.or_)
+    __xor__ = _binary(None, ir.IRBuilder.xor)
+    __lshift__ = _binary(None, ir.IRBuilder.shl)
+    __rshift__ = _binary(None, ir.IRBuilder.lshr)
+    __lt__, __le__, __gt__, __ge__, equals = map(_comparison, ["<", "<=", ">", ">=", "=="])
+
+    def __neg__(self) -> "Value":
+        return lanewise(TRACE.get().builder.fneg, self)
+
+    def __abs__(self) -> "Value":
+        return intrinsic("fabs", self)
+
+    def __pow__(self, exponent: int) -> "Value":
+        if exponent < 0:
+            return 1 / self**-exponent
+        if exponent < 2:
+            return self if exponent else lift(1.0)
+        root = self ** (exponent // 2)
+        return root * root * self if exponent % 2 else root * root
+
+    def __bool__(self) -> bool:
+        raise TypeError("a traced value cannot choose a branch; use where()")
+
+
+def lift(operand: Operand, is_float: bool = True) -> Value:
+    if isinstance(operand, Value):
+        return operand
+    return Value([FLOAT(float(operand)) if is_float else INTEGER(operand)])
+
+
+def spread(value: Value) -> Value:
+    """The value with one copy in each lane, if it was one for all."""
+    (builder, width), (first, *others) = TRACE.get(), value.parts
+    if others:
+        return value
+    kind, index = ir.VectorType(first.type, width), ir.IntType(32)
+    if isinstance(first, ir.Constant):
+        return Value([kind(first.constant)] * REGISTERS)
+    single = builder.insert_element(kind(None), first, index(0))
+    copies = builder.shuffle_vector(single, single, ir.VectorType(index, width)(None))
+    return Value([copies] * REGISTERS)
+
+
+def lanewise(emit: Callable[..., ir.Value], *operands: Operand) -> Value:
+    values = list(map(lift, operands))
+    if any(len(value.parts) > 1 for value in values):
+        values = list(map(spread, values))
+    return Value(map(emit, *(value.parts for value in values)))
+
+
+def _call(name: str, *arguments: ir.Value) -> ir.Value:
+    builder, kind = TRACE.get().builder, arguments[0].type
+    signature = ir.FunctionType(kind, [kind] * len(arguments))
+    function = builder.module.globals.get(name) or ir.Function(builder.module, signature, name)
+    return builder.call(function, arguments)
+
+
+def intrinsic(name: str, *operands: Operand) -> Value:
+    def emit(*parts: ir.Value) -> ir.Value:
+        lanes = getattr(parts[0].type, "count", None)
+        return _call(f"llvm.{name}.{f'v{lanes}' if lanes else ''}f64", *parts)
+
+    return lanewise(emit, *operands)
+
+
+def from_c_library(name: str, operand: Operand) -> Value:
+    """Call a function of the C library on one lane after another."""
+    builder = TRACE.get().builder
+
+    def emit(part: ir.Value) -> ir.Value:
+        if not isinstance(part.type, ir.VectorType):
+            return _call(name, part)
+        for lane in map(INTEGER, range(part.type.count)):
+            result = _call(name, builder.extract_element(part, lane))
+            part = builder.insert_element(part, result, lane)
+        return part
+
+    return lanewise(emit, operand)
+
+
+def fma(a: Operand, b: Operand, c: Operand) -> Value:
+    """a * b + c, in one instruction where the CPU has it."""
+    return intrinsic("fmuladd", a, b, c)
+
+
+def where(condition: Value, chosen: Operand, otherwise: Operand) -> Value:
+    return lanewise(TRACE.get().builder.select, condition, chosen, otherwise)
+
+
+def minimum(x: Value, limit: Operand) -> Value:
+    """NaN if x is."""
+    return where(x > limit, limit, x)
+
+
+def maximum(x: Value, limit: Operand) -> Value:
+    """NaN if x is."""
+    return where(x < limit, limit, x)
+
+
+def _cast(emit: Callable[..., ir.Value], element: ir.Type, operand: Operand) -> Value:
+    def convert(part: ir.Value) -> ir.Value:
+        lanes = getattr(part.type, "count", None)
+        return emit(TRACE.get().builder, part, ir.VectorType(element, lanes) if lanes else element)
+
+    return lanewise(convert, operand)
+
+
+bits = partial(_cast, ir.IRBuilder.bitcast, INTEGER)
+from_bits = partial(_cast, ir.IRBuilder.bitcast, FLOAT)
+one_if = partial(_cast, ir.IRBuilder.zext, INTEGER)
+
+
+def across_lanes(value: Value, combine: Callable[[Value, Value], Value] = operator.add) -> Value:
+    """Combine all the lanes into one value, in a fixed order."""
+    builder, width = TRACE.get()
+    register = reduce(combine, (Value([part] * REGISTERS) for part in value.parts)).parts[0]
+    lanes = (Value([builder.extract_element(register, INTEGER(lane))]) for lane in range(width))
+    return reduce(combine, lanes)
