@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -23,12 +24,17 @@ def refuse(error):
 
 
 def plan_run():
+    """The plan lives as long as the run, so searching it for garbage would only take time."""
+    gc.disable()
     try:
         run = Run(config)
         run.check()
         return run
     except InputError as error:
         refuse(error)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def begin():
@@ -40,7 +46,7 @@ def begin():
     except OSError as error:
         refuse(f"{error}. Mend that and run the same command again.")
     drop_default_rate_limit()
-    SERVERS.append(server.start(SERVER_ADDRESS))
+    server.start(SERVER_ADDRESS)
 
 
 def drop_default_rate_limit():
@@ -112,4 +118,3 @@ def targets(*reports):
 
 RUN = plan_run()
 SERVER_ADDRESS = server.new_address()
-SERVERS = []

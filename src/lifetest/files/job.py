@@ -1,10 +1,11 @@
 """One unit of work, as the workflow hands it to a script."""
 
 import json
+import logging
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ class Job:
         return [Path(path) for path in self.inputs.get(name, [])]
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps(vars(self))
 
 
 def run(work: Callable[[Job], None]) -> None:
@@ -54,6 +55,8 @@ def run(work: Callable[[Job], None]) -> None:
     print(f"{job.stage}: {job.description}", flush=True)
     if job.replicates:
         print(f"replicates {job.replicates[0]} to {job.replicates[-1]}", flush=True)
+    logging.basicConfig(stream=sys.stdout, format="%(message)s")
+    logging.getLogger("lifetest").setLevel(logging.INFO)
     started = time.process_time()
     try:
         # Overflow and invalid values are expected; each one ends as a counted status.

@@ -2,6 +2,8 @@
 
 import contextlib
 import hashlib
+import logging
+import time
 from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
@@ -21,6 +23,7 @@ from lifetest.models.quantities import Quantities
 from lifetest.simd.machine import Cpu, Library, Routine, aligned, aligned_copy, this_cpu
 from lifetest.simd.memory import Array
 
+_LOG = logging.getLogger(__name__)
 _NOISE = {"normals": "step parameter lane", "thresholds": "step move lane"}
 _DATA = {
     "failures": "failure failure_term lane",
@@ -61,7 +64,9 @@ class Kernel:
         path = self.folder / f"cpu-{digest}.npz"
         with contextlib.suppress(InputError, FileNotFoundError):
             return Library(routines, self.cpu, read_arrays(path)["code"].tobytes())
+        started = time.process_time()
         library = Library(routines, self.cpu)
+        _LOG.info("%s: compiled in %.2f CPU seconds", path.name, time.process_time() - started)
         write_arrays(path, {"code": np.frombuffer(library.code, np.uint8)})
         return library
 

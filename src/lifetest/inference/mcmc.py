@@ -81,7 +81,7 @@ class Group:
     ) -> None:
         self.kernel, lanes = kernel, np.resize(np.arange(len(rows)), kernel.cpu.lanes)
         states = np.array([streams[row].bit_generator.random_raw(STATE_WORDS) for row in rows])
-        jumps = _jumps(mode.covariance[rows], is_joint=len(kernel.moves) == 1)
+        jumps = jump_matrices(mode.covariance[rows], is_joint=len(kernel.moves) == 1)
         self.arrays = kernel.data(samples.take(rows[lanes]), posterior.hyperparameters) | {
             "state": aligned_copy(states.view(np.int64)[lanes].T),
             "point": aligned_copy(starts[rows[lanes]].T),
@@ -109,7 +109,7 @@ class Group:
         return (self.arrays["accepted"] / (steps * len(self.kernel.moves))).tolist()
 
 
-def _jumps(covariance: Floats, is_joint: bool) -> Floats:
+def jump_matrices(covariance: Floats, is_joint: bool) -> Floats:
     """[chain, parameter, normal]: the matrix that turns standard normals into a proposal's jump."""
     dimension = covariance.shape[-1]
     if is_joint:

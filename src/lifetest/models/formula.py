@@ -9,6 +9,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from lifetest.errors import InputError, shorten, unknown
@@ -58,8 +59,9 @@ _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: 
 _TOKEN = re.compile(rf"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|{NAME.pattern}|[-+*/^(),]|\S")
 
 
+@lru_cache(maxsize=4096, typed=True)
 def parse(text: str | float) -> Tree:
-    """Turn a formula into a tree.
+    """Turn a formula into a tree, which is shared and so must not be changed.
 
     >>> parse("lambda * x^2")
     ['*', 'lambda', ['^', 'x', 2.0]]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import compress
 from operator import attrgetter
 from typing import Annotated, Any, NamedTuple
 
@@ -42,7 +43,7 @@ class Cell(NamedTuple):
     @property
     def key(self) -> tuple[Any, ...]:
         """Equal for labels that differ only in spacing, trailing zeros or the order of factors."""
-        return (_scenario_key(self.scenario), *map(canonical, self[1:6]))
+        return (_scenario_key(self.scenario), *_canonical_labels(self[1:6]))
 
 
 _FIELDS = frozenset(Cell._fields)
@@ -60,6 +61,11 @@ def canonical(label: str) -> str:
 def factors_of(scenario: str) -> dict[str, str]:
     pairs = (pair.partition("=") for pair in canonical(scenario).split(";") if pair)
     return {name: level for name, _, level in pairs}
+
+
+@cache
+def _canonical_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map(canonical, labels))
 
 
 @cache
@@ -120,15 +126,19 @@ def select(selector: Terms, cells: Iterable[Cell]) -> list[Cell]:
         kept = candidates
         for name, labels in term.items():
             field, wanted = name.removeprefix("not "), not name.startswith("not ")
-            levels = [canonical(cell.get(field)) for cell in kept]
-            allowed = {level for level in set(levels) if _is_among(level, labels) == wanted}
-            kept = [cell for cell, level in zip(kept, levels, strict=True) if level in allowed]
+            # Cells that share a field, or a factor's scenario, need one test between them.
+            shared = list(map(attrgetter(field if field in NAMES else "scenario"), kept))
+            allowed = {
+                text: _is_among(canonical(cell.get(field)), labels) == wanted
+                for text, cell in dict(zip(shared, kept, strict=True)).items()
+            }
+            kept = list(compress(kept, map(allowed.get, shared)))
         chosen |= dict.fromkeys(kept)
     return list(chosen)
 
 
 def _is_among(level: str, labels: Sequence[str]) -> bool:
-    return level in labels or any(_fits(level, label) for label in labels if "*" in label)
+    return level in labels or ("*" in "".join(labels) and any(_fits(level, x) for x in labels))
 
 
 def _fits(level: str, label: str) -> bool:

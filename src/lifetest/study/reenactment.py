@@ -15,6 +15,8 @@ from lifetest.study.study import Study, layered
 
 # A scenario, and the (erratum, step) numbers of the changes made to it.
 Variant = tuple[Scenario, tuple[tuple[int, int], ...]]
+# Steps, each with its position in its erratum.
+_Numbered = list[tuple[int, Step]]
 
 
 class Computed(NamedTuple):
@@ -55,6 +57,9 @@ class ErrataPlan:
         self.plans: dict[Variant, ScenarioPlan] = {}
         self.summaries: dict[Variant, str] = {}
         self._scenarios = {Cell(s.label, *[""] * 5).key[0]: s for s in reversed(study.scenarios)}
+        numbered = [list(enumerate(erratum.reenact)) for erratum in self.errata]
+        self._relabellings = [[(i, s) for i, s in each if s.source or s.sort] for each in numbered]
+        self._changes = [[(i, s) for i, s in each if _changes_value(s)] for each in numbered]
         with located(study.folder / ERRATA_FILE):
             self._check_selectors()
             for index, cell in enumerate(study.printed_cells if self.errata else []):
@@ -90,7 +95,7 @@ class ErrataPlan:
         """Undo the changes of label, last first, to reach the cell that was computed."""
         for number in reversed(range(before)):
             erratum = self.errata[number]
-            for _, step in _steps(erratum, cell):
+            for _, step in _steps(erratum, self._relabellings[number], cell):
                 if step.source:
                     used[erratum.id] = None
                     return self._recipe(relabelled(cell, step.source), number, used)
@@ -104,9 +109,8 @@ class ErrataPlan:
     def _computed(self, cell: Cell, used: dict[str, None]) -> Computed:
         changes, summary, replications = [], "", None
         for number, erratum in enumerate(self.errata):
-            for position, step in _steps(erratum, cell):
-                if step.changes_study or step.summary or step.replications:
-                    used[erratum.id] = None
+            for position, step in _steps(erratum, self._changes[number], cell):
+                used[erratum.id] = None
                 if step.changes_study:
                     changes.append((number, position))
                 if step.summary and summary:
@@ -142,9 +146,15 @@ class ErrataPlan:
             self.summaries[variant] = output.paths[0]
 
 
-def _steps(erratum: Erratum, cell: Cell) -> Iterator[tuple[int, Step]]:
-    if erratum.reenact and is_selected(erratum.cells, cell):
-        yield from (pair for pair in enumerate(erratum.reenact) if is_selected(pair[1].cells, cell))
+def _changes_value(step: Step) -> bool:
+    return bool(step.changes_study or step.summary or step.replications)
+
+
+def _steps(erratum: Erratum, steps: _Numbered, cell: Cell) -> _Numbered:
+    """Those of the erratum's `steps` that cover the cell."""
+    if not (steps and is_selected(erratum.cells, cell)):
+        return []
+    return [pair for pair in steps if is_selected(pair[1].cells, cell)]
 
 
 def _varied(

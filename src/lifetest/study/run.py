@@ -1,7 +1,7 @@
 """One run of the workflow: its studies, their jobs, and the reports made from them."""
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -48,6 +48,8 @@ class PlannedStudy:
     def __init__(self, folder: Path, planner: Planner) -> None:
         self.study, self.planner, self.config = load_study(folder), planner, planner.config
         self.plans = self._plan(planner, self.study.scenarios)
+        # Snakemake asks for these many times over.
+        self.cached_inputs, self.stamp = cache(self._cached_inputs), cache(self._stamp)
 
     def _plan(self, planner: Planner, scenarios: list[Scenario]) -> dict[Scenario, ScenarioPlan]:
         return {each: ScenarioPlan(planner, self.study.id, each) for each in scenarios}
@@ -90,7 +92,7 @@ class PlannedStudy:
     def output(self, report: str) -> str:
         return f"reports/{self.study.id}/{REPORTS[report].path}"
 
-    def cached_inputs(self, report: str) -> list[str]:
+    def _cached_inputs(self, report: str) -> list[str]:
         """The files of the cache that a report reads."""
         plans = [
             p for s, p in self.plans.items() if s.data or report not in ("real_data", "checks")
@@ -122,7 +124,7 @@ class PlannedStudy:
         shown = [name for name in self.reports if name != "page"] if report == "page" else []
         return [self.stamp(report), *self.cached_inputs(report), *map(self.output, shown)]
 
-    def stamp(self, report: str) -> str:
+    def _stamp(self, report: str) -> str:
         """A report's path cannot hold its key, so an empty file does, and the report follows it."""
         names = (STUDY_FILE, *REPORTS[report].reads)
         files = [file_digest(self.study.folder / name) for name in names]

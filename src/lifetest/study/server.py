@@ -4,6 +4,7 @@ Importing NumPy, SciPy and LLVM takes longer than most jobs do. The server chang
 that cannot reach it, as on a cluster's node, simply starts afresh (see scripts/launch.py).
 """
 
+import atexit
 import contextlib
 import gc
 import importlib
@@ -11,7 +12,6 @@ import os
 import runpy
 import select
 import shutil
-import signal
 import socket
 import subprocess
 import sys
@@ -32,16 +32,16 @@ def new_address() -> Path:
     return Path(tempfile.gettempdir(), f"lifetest-{uuid.uuid4().hex[:12]}", "socket")
 
 
-def start(address: Path) -> subprocess.Popen[bytes] | None:
-    """Start a server that lives as long as the returned handle's process does."""
+def start(address: Path) -> None:
+    """Start a server that lives as long as this process does."""
     # Elsewhere, forking a process with these libraries loaded is not safe.
     if sys.platform != "linux":
-        return None
+        return
     with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         address.parent.mkdir(mode=0o700)
         listener.bind(str(address))
         listener.listen(socket.SOMAXCONN)
-        return subprocess.Popen(
+        server = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
@@ -50,18 +50,31 @@ def start(address: Path) -> subprocess.Popen[bytes] | None:
             env=os.environ | _ONE_THREAD,
             start_new_session=True,
         )
-    return None
+        atexit.register(_stop, server)
+
+
+def _stop(server: subprocess.Popen[bytes]) -> None:
+    """Waiting for it makes the jobs' CPU time count as this process's, as `time` reports it."""
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        server.communicate(timeout=5)
+
+
+def _collect_jobs() -> None:
+    with contextlib.suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
 
 
 def serve(listener: socket.socket) -> None:
     """Answer until standard input closes, which it does however the workflow ends."""
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     try:
         while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
             connection = listener.accept()[0]
             with connection, contextlib.suppress(OSError, ValueError):
                 _answer(connection, listener)
+            _collect_jobs()
     finally:
+        _collect_jobs()
         shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
 
 
@@ -93,7 +106,6 @@ def _warm_up(script: str) -> None:
 def _work(connection: socket.socket, outputs: list[int], script: str, job: str) -> NoReturn:
     status = 1
     try:
-        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         for descriptor, stream in zip(outputs, (sys.stdout, sys.stderr), strict=True):
             os.dup2(descriptor, stream.fileno())
         threading.Thread(target=_die_with, args=[connection], daemon=True).start()

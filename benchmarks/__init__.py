@@ -1,0 +1,1 @@
+"""lifetest against its peers: `uv run python -m benchmarks`. See docs/performance.md."""

@@ -1,0 +1,63 @@
+"""Install and start the peers. Each runs in a process of its own, and none is a dependency."""
+
+import os
+import shutil
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+HERE = Path(__file__).parent
+_R_PACKAGES = ("maxLik", "mcmc", "coda")
+_ONE_THREAD = {
+    **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1",
+    "JAX_PLATFORMS": "cpu",
+}
+
+
+def output_of(*command: str | Path) -> str:
+    done = subprocess.run(command, env=os.environ | _ONE_THREAD, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"Error: {' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
+    return done.stdout.strip()
+
+
+def has_r() -> bool:
+    loading = ";".join(f"library({name})" for name in _R_PACKAGES)
+    return bool(shutil.which("Rscript")) and not (
+        subprocess.run(["Rscript", "-e", loading], capture_output=True).returncode
+    )
+
+
+@cache
+def r_versions() -> str:
+    """Installs Debian's packages first, if R lacks them."""
+    if not has_r():
+        if not shutil.which("apt-get"):
+            sys.exit(f"Error: R is missing. Install it, with {', '.join(_R_PACKAGES)}.")
+        print("Installing R with apt-get", file=sys.stderr)
+        apt = [*(["sudo"] if os.geteuid() else []), "env", "DEBIAN_FRONTEND=noninteractive"]
+        packages = [f"r-cran-{name.lower()}" for name in _R_PACKAGES]
+        output_of(*apt, "apt-get", "update")
+        output_of(*apt, "apt-get", "install", "-y", "--no-install-recommends", *packages)
+    listed = "".join(f", ', {name} ', format(packageVersion('{name}'))" for name in _R_PACKAGES)
+    return output_of("Rscript", "-e", f"cat('R ', format(getRversion()){listed}, sep = '')")
+
+
+def python_versions() -> str:
+    return ", ".join((HERE / "requirements.txt").read_text().replace("==", " ").splitlines())
+
+
+def run_python(script: str, folder: Path, **task: Any) -> dict[str, Any]:
+    """uv installs `requirements.txt` into an environment of its own."""
+    uv = os.environ.get("UV") or shutil.which("uv")
+    if not uv:
+        sys.exit("Error: uv is missing. Run `pip install uv`.")
+    np.savez(folder / "task.npz", **task)
+    environment = ["--isolated", "--no-project", f"--with-requirements={HERE}/requirements.txt"]
+    output_of(uv, "run", *environment, "--python", sys.executable, "python", HERE / script, folder)
+    return dict(np.load(folder / "found.npz"))

@@ -1,0 +1,77 @@
+"""Hand a design to `run.R`, and read what it found."""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.designs import Design
+from benchmarks.measures import Timing
+from benchmarks.peers import HERE, output_of, r_versions
+from lifetest.arrays import Floats
+from lifetest.censoring.sample import Samples
+from lifetest.models.formula import Tree
+
+
+class FoundInR(NamedTuple):
+    """The first `samples` are those of the `estimates`, and of `chains[replicate, parameter]`."""
+
+    replicate: Timing
+    fit: Timing
+    samples: Samples
+    estimates: pd.DataFrame
+    chains: Floats
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"list({', '.join(f'{json.dumps(k)} = {_literal(v)}' for k, v in value.items())})"
+    if isinstance(value, list):
+        return f"c({', '.join(map(_literal, value))})"
+    if isinstance(value, _Rule):
+        return f"quote({_call(value.tree)})"
+    return {"null": "NULL", "Infinity": "Inf"}.get(text := json.dumps(value), text)
+
+
+class _Rule(NamedTuple):
+    tree: Tree
+
+
+def _call(tree: Tree) -> str:
+    return f"{tree[0]}({', '.join(map(_call, tree[1:]))})" if isinstance(tree, list) else str(tree)
+
+
+def run_in_r(design: Design, rounds: int, replicates: int) -> FoundInR:
+    """So many `replicates` in each round."""
+    r_versions()
+    scenario, folder = design.scenario, design.folder
+    assert scenario.life_test
+    priors = {name: design.chain_inputs(name).posterior.hyperparameters for name in scenario.priors}
+    task = {
+        "model": design.model,
+        "truth": scenario.truth,
+        "test": {**scenario.life_test, "stop": _Rule(scenario.life_test["stop"])},
+        "methods": scenario.methods,
+        "priors": {name: dict(zip("ab", h.T.tolist(), strict=True)) for name, h in priors.items()},
+        "losses": {loss.label: loss._asdict() for loss in scenario.losses},
+        "chain": scenario.chain,
+        "level": scenario.level,
+        "rounds": rounds,
+        "replicates": replicates,
+    }
+    (folder / "task.R").write_text(_literal(task) + "\n")
+    output_of("Rscript", HERE / "run.R", folder)
+    seconds, samples, estimates = (
+        pd.read_csv(folder / f"{name}.csv") for name in ("seconds", "samples", "estimates")
+    )
+    each = [
+        Samples.single(s["time"], s["failed"], s["count"]) for _, s in samples.groupby("replicate")
+    ]
+    return FoundInR(
+        Timing(seconds["replicate"].to_numpy()),
+        Timing(seconds["fit"].to_numpy()),
+        Samples.joined(each),
+        estimates,
+        np.fromfile(folder / "chains.bin").reshape(rounds * replicates, len(scenario.truth), -1),
+    )

@@ -1,0 +1,116 @@
+"""One Metropolis step, against BlackJAX and against the floor."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from benchmarks import agreement
+from benchmarks.designs import Design, draws_of
+from benchmarks.measures import Report, Timing, cpu_seconds, effective_draws, rounded
+from benchmarks.peers import run_python
+from lifetest.files.store import write_checked
+from lifetest.inference.kernel import load_kernel
+from lifetest.inference.kernel_code import kernel_source
+from lifetest.inference.mcmc import STRETCH, ChainSettings, Group, jump_matrices, starting_points
+from lifetest.simd.machine import aligned
+from lifetest.simulation.streams import streams
+
+_CHAINS, _STEPS, _BURN_IN = 256, 2048, 200
+# The exp and log calls for each failure in one step of the paper's kind, if every call that a move
+# leaves unchanged is reused. Withdrawals and parameters need more, which the floor leaves out.
+_CALLS = {
+    "elsaeed2025": (1, 1),
+    "nagy2022": (1, 1),
+    "alotaibi2023": (3, 1),
+    "eliwa2022": (1, 0),
+    "shi2021": (3, 2),
+}
+
+
+def compare_with_blackjax(report: Report, designs: Iterable[Design], rounds: int) -> None:
+    """BlackJAX's random walk moves all parameters at once, so here ours does too."""
+    rows, ratios, first = [], [], np.arange(_CHAINS)
+    for design in designs:
+        given, path = design.chain_inputs(), design.folder / "joint" / "kernel.py"
+        found = run_python(
+            "walk.py",
+            design.folder,
+            model=design.model,
+            hyperparameters=given.posterior.hyperparameters,
+            starts=starting_points(given.posterior, given.mle, given.mode)[first],
+            jumps=jump_matrices(given.mode.covariance[first], is_joint=True),
+            steps=_STEPS,
+            rounds=rounds,
+            **{k: v.swapaxes(0, 1) for k, v in given.samples.take(first).to_arrays().items()},
+        )
+        theirs = Timing(found["seconds"] / (_CHAINS * _STEPS))
+        families = given.posterior.families
+        write_checked(path, kernel_source(design.scenario.distribution, families, "joint"))
+        settings = ChainSettings(_STEPS, _BURN_IN, "joint")
+        sample = partial(draws_of, given, _CHAINS, settings, load_kernel(path))
+        ours = Timing.of(sample, rounds, _CHAINS * _STEPS)
+        both = [found["draws"][:, _BURN_IN:].swapaxes(1, 2), sample()]
+        for index, name in enumerate(given.model.parameters):
+            for statistic in (np.mean, np.std):
+                a, b = (statistic(chains[:, index], axis=1) for chains in both)
+                problems = agreement.same_mean(f"{statistic.__name__} {name}", b, a, paired=True)
+                report.agreement(f"BlackJAX on {design.name}", list(problems))
+        ratios.append(theirs.median / ours.median)
+        rates = [
+            effective_draws(chains) / (_STEPS * timing.median)
+            for chains, timing in zip(both, (theirs, ours), strict=True)
+        ]
+        times = [theirs.text("ns"), ours.text("ns")]
+        rows.append([f"`{design.name}`", *times, *map(rounded, [ratios[-1], *rates])])
+    header = ["study", "BlackJAX (ns)", "lifetest (ns)", "ratio"]
+    report.table("A joint step", [*header, "BlackJAX (ESS/s)", "lifetest (ESS/s)"], rows)
+    report.at_least("a step: times faster than BlackJAX, slowest paper", min(ratios), 3)
+
+
+def _best_rate(function: np.ufunc) -> float:
+    """Seconds for one value, at the best of several lengths and many tries."""
+    rates = []
+    for size in (1024, 2048, 8192, 32768):
+        values, out = aligned(size), aligned(size)
+        values[:], calls = np.linspace(0.1, 3, size), range(2**19 // size)
+
+        def repeat(values: object = values, out: object = out, calls: range = calls) -> None:
+            for _ in calls:
+                function(values, out)
+
+        rates.append(Timing.of(repeat, 10, 2**19).rounds.min())
+    return float(min(rates))
+
+
+def _walking(design: Design) -> tuple[float, float]:
+    """Seconds of a step, and of its random numbers. Chains are grouped as `run_chains` does it."""
+    given = design.chain_inputs()
+    kernel, generators = load_kernel(given.job.path("kernel")), streams(0, "", range(_CHAINS))
+    starts = starting_points(given.posterior, given.mle, given.mode)
+    order, seconds = np.argsort(given.samples.failures.units[:_CHAINS]), np.zeros(2)
+    for rows in order.reshape(-1, kernel.cpu.lanes):
+        group = Group(kernel, given.posterior, given.samples, starts, given.mode, generators, rows)
+        draw_noise, walk, _ = group.stretch(STRETCH)
+        for _ in range(_STEPS // STRETCH):
+            seconds += cpu_seconds(draw_noise), cpu_seconds(walk)
+    noise, step = seconds / (_CHAINS * _STEPS)
+    return step, noise
+
+
+def compare_with_floor(report: Report, designs: Iterable[Design], rounds: int) -> None:
+    rows, ratios = [], []
+    for design in designs:
+        failures = design.chain_inputs().samples.failures.units[:_CHAINS].mean()
+        calls = failures * np.array(_CALLS[design.name])
+        measured = [
+            (calls @ [_best_rate(np.exp), _best_rate(np.log)], *_walking(design))
+            for _ in range(rounds)
+        ]
+        floor, step, noise = map(Timing, np.array(measured).T)
+        ratios.append(step.median / floor.median)
+        times = [floor.text("ns"), step.text("ns"), rounded(ratios[-1]), noise.text("ns")]
+        rows.append([f"`{design.name}`", "{:.0f} + {:.0f}".format(*calls), *times])
+    header = ["study", "`exp` + `log`", "floor (ns)", "lifetest (ns)", "ratio"]
+    report.table("A step of the paper's kind", [*header, "random numbers (ns)"], rows)
+    report.at_most("a step: times the floor, slowest paper", max(ratios), 2.5)
