@@ -38,6 +38,7 @@ CPUS = [this_cpu()] + [
 
 FORMULAS = CATALOG | {
     "inverse_weibull": {"parameters": ["alpha", "lambda"], "cdf": "exp(-lambda * x^(-alpha))"},
+    "rayleigh": {"parameters": ["scale"], "survival": "exp(-(x / scale)^2 / 2)"},
     "burr": {"parameters": ["c", "k"], "survival": "(1 + x^c)^-k"},
     "mixture": {
         "parameters": ["w", "rate"],

@@ -148,6 +148,7 @@ def test_a_wrong_ridge_is_refused():
 def test_interpolating_over_a_posterior_changes_no_value(spread):
     listed = engine.quantities("inverse_weibull", "shannon", "quantile(0.3)", "cv")
     points = np.random.default_rng(1).normal([1.5, 0], spread, (1500, 2))
+    known = {key: each(points) for key, each in listed.interpolated.items()}
     np.testing.assert_allclose(
-        listed.values(points, nearby=True), listed.values(points), rtol=1e-7, atol=1e-8
+        listed.values(points, known), listed.values(points), rtol=1e-7, atol=1e-8
     )

@@ -1,5 +1,6 @@
 """The compiled chain and its compiled summaries, against the same work in plain NumPy."""
 
+from collections import Counter
 from functools import partial
 
 import engine
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lifetest.censoring.sample import Samples
 from lifetest.inference import mcmc
 from lifetest.inference.chain_moments import chain_moments
 from lifetest.inference.cloud import Cloud
@@ -48,7 +50,9 @@ def test_a_step_is_accepted_by_its_threshold_and_never_at_nan():
 
 def assert_is_the_plain_chain(name, sample, prior, update, cpu):
     """The kernel's reused sums and products, against one full evaluation for every move."""
-    posterior, kernel = engine.posterior(name, prior), engine.kernel(name, None, update, cpu)
+    families = ("normal", "gamma") if name == "lognormal" else None
+    posterior = engine.posterior(name, prior, families)
+    kernel = engine.kernel(name, families, update, cpu)
     mode = posterior.mode(sample, fit(posterior.model, sample))
     given, steps = (kernel, posterior, sample, mode.point, mode), mcmc.STRETCH + 50
     (chain,) = mcmc.run_chains(
@@ -84,7 +88,7 @@ def test_the_compiled_chain_is_the_plain_chain_on_hard_data(name, file, cpu):
 
 
 @pytest.mark.parametrize("update", ["joint", "one_at_a_time"])
-@pytest.mark.parametrize("name", [name for name in engine.FORMULAS if name != "lognormal"])
+@pytest.mark.parametrize("name", engine.FORMULAS)
 def test_the_compiled_chain_is_the_plain_chain_of_every_formula(name, update):
     size = engine.model(name).dimension
     sample = engine.draw(name, [0.7] * size, 1, "progressive_type2", {"1": 5, "m": 5}, n=30, m=20)
@@ -133,6 +137,16 @@ def test_compiled_moments_are_numpys(cpu):
     assert_moments_match(engine.quantities(GE, *formulas), sticky_draws(1, 3000, 5), cpu=cpu)
 
 
+@pytest.mark.parametrize(("name", "size"), [("rayleigh", 1), ("exponentiated_weibull", 3)])
+def test_compiled_interpolants_serve_any_number_of_parameters(name, size):
+    estimands = engine.quantities(name, "renyi(0.6) + quantile(0.3) + 5")
+    points = np.random.default_rng(6).uniform(0.1, 0.3, (12_000, size))
+    request = Request(engine.losses("squared"), [], 0.95)
+    chains = [mcmc.Chain(0, points, 1.0)]
+    ((_, found),) = chain_moments(engine.kernel(name), estimands, request, chains, 0)
+    assert found.mean == pytest.approx(estimands.values(points).mean(), rel=1e-9)
+
+
 @given(
     seed=st.integers(0, 1000),
     stays=st.integers(1, 4000),
@@ -176,3 +190,23 @@ def test_interpolation_is_good_to_nine_digits_whatever_came_before(spread):
     used(first)
     np.testing.assert_allclose(used(second), entropy(second), atol=2e-9)
     assert np.array_equal(used(second), Interpolated(entropy)(second))
+
+
+@pytest.mark.parametrize("low", [-0.99, 0.4, 1.01])
+def test_a_widened_box_does_not_loosen_the_accuracy(low):
+    def steep(u):
+        return np.exp(-u[..., 0] * 11)
+
+    points = np.linspace(low, low + 1.01, 500)[:, None]
+    error = np.abs(Interpolated(steep)(points) - steep(points))
+    assert error.max() < 1e-9 * steep(points).max()
+
+
+@given(st.lists(st.tuples(st.integers(1, 6), st.booleans(), st.integers(0, 9)), min_size=1))
+def test_departures_count_every_unit_once_at_its_time(rows):
+    first = Samples.single(*zip(*rows, strict=True))
+    times, counts = Samples.joined([first, Samples.single(np.arange(1, 9))]).departures
+    expected = Counter(time for time, _, count in rows for _ in range(count))
+    assert [pair for pair in zip(times[0], counts[0], strict=True) if pair[1]] == sorted(
+        expected.items()
+    )

@@ -5,6 +5,8 @@ import shutil
 import pytest
 from studies import TINY, read_rows, snakemake, write_study
 
+from lifetest.files.store import read_pieces
+
 PUBLISHED = """\
 table,scenario,method,prior,loss,quantity,statistic,printed,scale
 1,T=1.5;k=6;m=12;n=20,wald,,,shape,coverage,95.0,0.01
@@ -85,3 +87,11 @@ def test_a_mistake_stops_the_run_before_any_job(tmp_path):
     assert f"Error: {study / 'study.yaml'}" in done.output
     assert "Traceback" not in done.output
     assert not (tmp_path / "results").exists()
+
+
+def test_results_do_not_depend_on_how_a_block_is_cut_into_pieces(tmp_path):
+    study = write_study(tmp_path / "tiny", TINY, (", quadrature", ""), ("draws: 600", "draws: 150"))
+    for size in (700, 3000):
+        snakemake(tmp_path / str(size), "tables", studies=study, block_size=size, replications=2100)
+    assert len(list(read_pieces(next(tmp_path.glob("3000/results/mcmc/*/0-2100.npz"))))) == 3
+    assert results_of(tmp_path / "700") == results_of(tmp_path / "3000")

@@ -30,6 +30,8 @@ differentiated <- function(model, dimension) {
   terms <- model[c("log_pdf", "log_sf")]
   model$second <- lapply(terms, twice)
   model$third <- lapply(names, function(name) lapply(lapply(terms, D, name), twice))
+  # Compiling the makers compiles the closures too, which R would otherwise do for each chain.
+  model$sampler <- compiler::cmpfun(model$sampler)
   if (is.null(model$free)) model$free <- seq_len(dimension)
   model
 }

@@ -3,6 +3,7 @@
 here <- dirname(gsub("~+~", " ", sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)),
   fixed = TRUE
 ))
+invisible(compiler::setCompilerOptions(optimize = 3))
 source(file.path(here, "models.R"))
 source(file.path(here, "methods.R"))
 setwd(commandArgs(trailingOnly = TRUE))

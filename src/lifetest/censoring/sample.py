@@ -89,5 +89,15 @@ class Samples(NamedTuple):
     def size(self) -> int:
         return len(self.failures.times)
 
+    @property
+    def departures(self) -> Events:
+        """The units that leave at each time, whether they failed or were withdrawn."""
+        times, counts = np.concatenate(self, axis=-1)
+        order = np.argsort(times, axis=1)
+        times, counts = (np.take_along_axis(array, order, axis=1) for array in (times, counts))
+        # Counts are whole numbers, so their running totals are exact.
+        totals = np.where(np.diff(times, append=np.inf) > 0, counts.cumsum(axis=1), 0)
+        return Events.packed(times, np.diff(np.maximum.accumulate(totals, axis=1), prepend=0))
+
     def take(self, rows: Any) -> "Samples":
         return Samples(self.failures.take(rows), self.withdrawals.take(rows))

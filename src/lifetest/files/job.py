@@ -4,14 +4,17 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lifetest.errors import InputError
+
+# A job holds this many replicates at a time, so its memory does not grow with its block.
+PIECE = 1000
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class Job:
     @property
     def replicates(self) -> range:
         return range(*self.block)
+
+    def pieces(self) -> Iterator["Job"]:
+        for start in self.replicates[::PIECE]:
+            yield replace(self, block=(start, min(start + PIECE, self.replicates.stop)))
 
     @property
     def target(self) -> Path:

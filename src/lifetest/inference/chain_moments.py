@@ -34,25 +34,32 @@ class _Summariser:
 
     def __init__(self, kernel: Kernel, quantities: Quantities, request: Request, size: int) -> None:
         self.quantities, self.request, self.size = quantities, request, size
-        self.integrals = quantities.only(quantities.integrated)
-        count, lanes = len(quantities.functions), kernel.cpu.lanes
-        blocks = (math.ceil(size / lanes), lanes)
-        points, values = aligned(quantities.model.dimension, *blocks), aligned(count, *blocks)
-        scores, stays = aligned(request.slope_count, *blocks), aligned(*blocks, dtype=np.int64)
-        self.points, self.values = points.reshape(len(points), -1), values.reshape(count, -1)
+        self.library, count = kernel.summaries(quantities, request), len(quantities.functions)
+        blocks = (math.ceil(size / kernel.cpu.lanes), kernel.cpu.lanes)
+        self.blocked = {
+            "points": aligned(quantities.model.dimension, *blocks),
+            "integrals": aligned(len(quantities.interpolated), *blocks),
+            "values": aligned(count, *blocks),
+            "scores": aligned(request.slope_count, *blocks),
+            "stays": aligned(*blocks, dtype=np.int64),
+        }
+        # The same memory with the draws along one axis.
+        self.points, self.integrals, self.values = (
+            self.blocked[name].reshape(-1, math.prod(blocks))
+            for name in ("points", "integrals", "values")
+        )
+        self.stays = self.blocked["stays"].ravel()[:size]
         self.tails, self.cuts = np.empty_like(self.values), np.empty((count, 2))
         self.counts, self.found = np.empty(count, dtype=np.int64), Moments.blank(request, count)
 
-        bind, unpadded = kernel.summaries(quantities, request).bind, stays.ravel()[:size]
-        self.count_stays = bind("count_stays", points=self.points, stays=unpadded)
-        self.evaluate = bind("evaluate", points=points, values=values, scores=scores)
-        self.reduce = bind(
-            "reduce", values=values, scores=scores, stays=stays, **self.found._asdict()
-        )
+        bind = self.library.bind
+        self.count_stays = bind("count_stays", points=self.points, stays=self.stays)
+        self.evaluate = bind("evaluate", **self.blocked)
+        self.reduce = bind("reduce", **self.blocked, **self.found._asdict())
         self.gather_tails = bind(
             "gather_tails",
             values=self.values,
-            stays=unpadded,
+            stays=self.stays,
             cuts=self.cuts,
             tails=self.tails,
             counts=self.counts,
@@ -61,13 +68,8 @@ class _Summariser:
     def moments(self, draws: Floats) -> Moments:
         self.points[:, : self.size], self.points[:, self.size :] = draws.T, draws[-1:].T
         self.count_stays()
+        self._integrate()
         self.evaluate()
-        if self.integrals.functions:
-            cloud = Cloud.of_chain(self.integrals, draws)
-            assert cloud.repeats is not None
-            values = np.repeat(cloud.values, cloud.repeats, axis=1)
-            self.values[self.quantities.integrated, : self.size] = values
-            self.values[self.quantities.integrated, self.size :] = values[:, -1:]
         self.reduce()
         if not np.isfinite(self.found.mean).all():
             return self._with_numpy(draws)
@@ -78,12 +80,23 @@ class _Summariser:
                 self.found.limits[:, index] = limits
         return self.found
 
+    def _integrate(self) -> None:
+        for index, integral in enumerate(self.quantities.interpolated.values()):
+            is_new, box = self.stays == 1, (self.points.min(axis=1), self.points.max(axis=1))
+            if interpolant := integral.covering(*box, int(np.count_nonzero(is_new))):
+                points, out = self.blocked["points"], self.blocked["integrals"][index]
+                self.library.bind("interpolate", points=points, out=out, **interpolant._asdict())()
+            else:
+                values = integral.function(self.points[:, np.flatnonzero(is_new)].T)
+                self.integrals[index] = values[-1]
+                self.integrals[index, : self.size] = values[np.cumsum(is_new) - 1]
+
     def _with_numpy(self, draws: Floats) -> Moments:
         """The rare chain with an infinite or undefined value. Integrals are too slow to repeat."""
-        cloud, integrated = Cloud.of_chain(self.quantities, draws), self.quantities.integrated
-        assert cloud.repeats is not None
-        cloud.values = self.values[:, np.cumsum(cloud.repeats) - 1]
-        cloud.values[~integrated] = self.quantities.only(~integrated).values(cloud.points)
+        cloud = Cloud.of_chain(self.quantities, draws)
+        integrals = self.integrals[:, np.flatnonzero(self.stays == 1)]
+        known = dict(zip(self.quantities.interpolated, integrals, strict=True))
+        cloud.values = self.quantities.values(cloud.points, known)
         return cloud.moments(self.request)
 
     def _ordered_tails(self) -> Floats:

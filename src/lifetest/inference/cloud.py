@@ -39,7 +39,8 @@ class Cloud:
     @cached_property
     def values(self) -> Floats:
         """[quantity, point]"""
-        return self.quantities.values(self.points, nearby=True)
+        known = {key: each(self.points) for key, each in self.quantities.interpolated.items()}
+        return self.quantities.values(self.points, known)
 
     @cached_property
     def mean(self) -> Floats:

@@ -75,7 +75,8 @@ class Kernel:
 
         Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
         """
-        samples = Samples(samples.failures.one_by_one(), Events.packed(*samples.withdrawals))
+        left = samples.departures if self._generated["FAILURES_WITHDRAW"] else samples.withdrawals
+        samples = Samples(samples.failures.one_by_one(), Events.packed(*left))
         ends = [np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples]
         latest = np.max(ends, axis=0)
         arrays, constants = {}, [np.log(latest)]

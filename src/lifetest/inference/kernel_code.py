@@ -43,7 +43,8 @@ class _Sum(NamedTuple):
 def kernel_source(distribution: Distribution, families: Sequence[str], update: str) -> str:
     """A module with `log_density`, its `MOVES`, and the `*_terms` and `*_constants` of the data.
 
-    What a chain remembers between moves takes `KEPT` numbers, and spare terms of its events.
+    What a chain remembers between moves takes `KEPT` numbers, and spare terms of its events. If
+    `FAILURES_WITHDRAW`, the failures must also be counted among the withdrawals.
     """
     return _Kernel(SymbolicModel(distribution), families).source(update == "joint")
 
@@ -56,8 +57,13 @@ class _Kernel:
         self.constants: dict[str, list[sp.Expr]] = {kind: [] for kind in _KINDS}
         self.sums: dict[_Sum, sp.Expr] = {}
         self.rest = log_prior(symbolic, families)
-        for kind, term in zip(_KINDS, (symbolic.log_pdf, symbolic.log_sf), strict=True):
-            for summand, coefficient in separate(term, symbolic.x).items():
+        failed, left = (separate(term, symbolic.x) for term in (symbolic.log_pdf, symbolic.log_sf))
+        # If log f holds log S as it stands, a failure is a withdrawal that adds a log hazard.
+        self.failures_withdraw = left.items() <= failed.items()
+        if self.failures_withdraw:
+            failed = {summand: c for summand, c in failed.items() if summand not in left}
+        for kind, terms in zip(_KINDS, (failed, left), strict=True):
+            for summand, coefficient in terms.items():
                 if summand.has(*self.working):
                     self.sums[_Sum(kind, summand)] = coefficient
                 elif coefficient.has(*self.working):
@@ -88,7 +94,10 @@ class _Kernel:
                 text = ", ".join(map(code, listed)).replace("fn.", "special.")
                 source += function(f"{kind}_{name}", "x, log_ratio", [f"return [{text}]"])
         pairs = ", ".join(f"({moved}, move{number})" for number, moved in enumerate(moves))
-        return source + f"MOVES = [{pairs}]\nKEPT = {len(self.places[_ONCE])}\n"
+        return source + (
+            f"MOVES = [{pairs}]\nKEPT = {len(self.places[_ONCE])}\n"
+            f"FAILURES_WITHDRAW = {self.failures_withdraw}\n"
+        )
 
 
 class _Move:

@@ -29,15 +29,25 @@ from lifetest.simd.values import (
 
 def summary_routines(quantities: Quantities, request: Request) -> dict[str, Routine]:
     values, scores = "quantity block lane", "score block lane"
+    dimension = quantities.model.dimension
     return {
+        "interpolate": Routine(
+            partial(_interpolate, dimension),
+            points="parameter block lane",
+            coefficients=" ".join(f"degree{i}" for i in range(dimension)),
+            centre="parameter",
+            radius="parameter",
+            out="block lane",
+        ),
         "count_stays": Routine(
-            partial(_count_stays, quantities.model.dimension),
+            partial(_count_stays, dimension),
             points="parameter padded",
             stays="int: draw",
         ),
         "evaluate": Routine(
             partial(_evaluate, quantities, bool(request.slope_count)),
             points="parameter block lane",
+            integrals="integral block lane",
             values=values,
             scores=scores,
         ),
@@ -78,15 +88,43 @@ def _in_lanes(generated: Any) -> FunctionType:
     return FunctionType(generated.__code__, {"fn": fn})
 
 
-def _evaluate(
-    quantities: Quantities, with_scores: bool, points: Array, values: Array, scores: Array
+def _chebyshev(coefficients: Any, coordinates: list[Value]) -> Value:
+    """Clenshaw's recurrence along the first axis, whose coefficients are series in the others."""
+    if not coordinates:
+        return coefficients
+    x, latest, earlier = coordinates[0], Variable(0), Variable(0)
+    for step in loop(coefficients.shape[0]):
+        term = _chebyshev(coefficients[coefficients.shape[0] - 1 - step], coordinates[1:])
+        latest.value, earlier.value = fma(x + x, latest.value, term - earlier.value), latest.value
+    return latest.value - x * earlier.value
+
+
+def _interpolate(
+    dimension: int, points: Array, coefficients: Array, centre: Array, radius: Array, out: Array
 ) -> None:
-    """The quantities that hold no integral, and the scores of `priors.gamma_scores`."""
+    """The values of an `Interpolant`."""
+    for block in loop(out.shape[0]):
+        scaled = [(points[i, block] - centre[i]) * (1 / radius[i]) for i in range(dimension)]
+        out[block] = _chebyshev(coefficients, scaled)
+
+
+def _evaluate(
+    quantities: Quantities,
+    with_scores: bool,
+    points: Array,
+    integrals: Array,
+    values: Array,
+    scores: Array,
+) -> None:
+    """The quantities, and the scores of `priors.gamma_scores`."""
+
+    def integral(block: Value, name: str, _: Any, argument: float) -> Value:
+        return integrals[list(quantities.interpolated).index((name, argument)), block]
+
     for block in loop(points.shape[1]):
         u = {(..., i): points[i, block] for i in range(quantities.model.dimension)}
         for index, function in enumerate(quantities.functions):
-            if not quantities.integrated[index]:
-                (values[index, block],) = _in_lanes(function.by_order[0])(u, None)
+            (values[index, block],) = _in_lanes(function.by_order[0])(u, partial(integral, block))
         for i, parameter in enumerate(_in_lanes(quantities.natural)(u) if with_scores else []):
             scores[2 * i, block], scores[2 * i + 1, block] = fn.log(parameter), -parameter
 

@@ -43,12 +43,17 @@ def quantities_source(distribution: Distribution, quantities: Sequence[Quantity]
         for name, expression in zip(names, expressions, strict=True)
     )
     source += printing.at_point("natural", "u", symbolic.natural, symbolic.working)
-    integrated = [expression.has(primitives.integrated) for expression in expressions]
+    integrals = [
+        sorted(
+            (str(call.args[0]), float(call.args[1])) for call in each.atoms(primitives.integrated)
+        )
+        for each in expressions
+    ]
     identified = [_is_identified(symbolic, expression) for expression in expressions]
     return source + (
         f"inf = 1e999\nfunctions = [{', '.join(names)}]\n"
         f"definitions = {list(quantities)!r}\nidentified = {identified!r}\n"
-        f"integrated = {integrated!r}\n"
+        f"integrals = {integrals!r}\n"
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -16,6 +17,39 @@ _NOISE = 1e-14
 Corner = tuple[float, ...]
 
 
+class Interpolant(NamedTuple):
+    """A Chebyshev series with an axis for each coordinate, in the box centre ± radius."""
+
+    coefficients: Floats
+    centre: Floats
+    radius: Floats
+
+    def __call__(self, points: Floats) -> Floats:
+        axes = ((points - self.centre) / self.radius).T
+        first, *others = (
+            chebyshev.chebvander(axis, size - 1).T
+            for axis, size in zip(axes, self.coefficients.shape, strict=True)
+        )
+        values = np.tensordot(self.coefficients, first, axes=(0, 0))
+        for basis in others:
+            values = np.einsum("i...p,ip->...p", values, basis)
+        return values
+
+
+class _Fitted(NamedTuple):
+    """`sizes` are the function's absolute values on the grid of `ticks[coordinate, node]`."""
+
+    interpolant: Interpolant
+    error: float
+    ticks: Floats
+    sizes: Floats
+
+    def size_between(self, low: Floats, high: Floats) -> float:
+        """In the box's margins the function may be far larger, which must not hide an error."""
+        inside = map(np.ndarray.searchsorted, self.ticks, zip(low, high, strict=True))
+        return float(self.sizes[tuple(slice(*ends) for ends in inside)].max(initial=0))
+
+
 class Interpolated:
     """A function of points[point, coordinate]; computed directly if interpolation is inexact.
 
@@ -27,40 +61,32 @@ class Interpolated:
         self.function, self._fitted = function, lru_cache(1000)(self._fit)
 
     def __call__(self, points: Floats) -> Floats:
-        count, dimension = points.shape
-        low, high = points.min(axis=0), points.max(axis=0)
+        interpolant = self.covering(points.min(axis=0), points.max(axis=0), len(points))
+        return (interpolant or self.function)(points)
+
+    def covering(self, low: Floats, high: Floats, count: int) -> Interpolant | None:
+        """An accurate interpolant that is cheaper than `count` values, if there is one."""
         cell = 2 ** np.floor(np.log2(high - low))
         rounded = np.floor(low / cell) * cell, np.ceil(high / cell) * cell
         for box, nodes in (rounded, _FEW_NODES), (rounded, _MANY_NODES), ((low, high), _FEW_NODES):
-            if 2 * nodes**dimension > count or not cell.all():
-                continue
-            coefficients = self._fitted(tuple(box[0]), tuple(box[1]), nodes)
-            if coefficients is not None:
-                return _series(coefficients, (2 * points - box[0] - box[1]) / (box[1] - box[0]))
-        return self.function(points)
+            if cell.all() and 2 * nodes ** len(low) <= count:
+                fitted = self._fitted(tuple(box[0]), tuple(box[1]), nodes)
+                if fitted and fitted.error < _ACCURACY * fitted.size_between(low, high):
+                    return fitted.interpolant
+        return None
 
-    def _fit(self, low: Corner, high: Corner, size: int) -> Floats | None:
+    def _fit(self, low: Corner, high: Corner, size: int) -> _Fitted | None:
         nodes, axes = chebyshev.chebpts1(size), range(len(low))
-        grid = np.stack(np.meshgrid(*[nodes] * len(low), indexing="ij"), axis=-1)
-        coefficients = self.function((np.add(high, low) + np.subtract(high, low) * grid) / 2)
-        scale = np.abs(coefficients).max()
+        centre, radius = np.add(high, low) / 2, np.subtract(high, low) / 2
+        ticks = centre[:, None] + radius[:, None] * nodes
+        coefficients = values = self.function(np.stack(np.meshgrid(*ticks, indexing="ij"), axis=-1))
+        if not 0 < (noise := _NOISE * np.abs(values).max()) < np.inf:
+            return None
         inverse = np.linalg.inv(chebyshev.chebvander(nodes, size - 1))
         for _ in axes:
             coefficients = np.tensordot(coefficients, inverse, axes=(0, 1))
         # The last terms along each axis show what the interpolant leaves out.
         last = max(np.abs(coefficients.take([-2, -1], axis)).max() for axis in axes)
-        if not last < _ACCURACY * scale:
-            return None
-        degrees = np.argwhere(np.abs(coefficients) > _NOISE * scale).max(axis=0)
-        return coefficients[tuple(slice(degree + 1) for degree in degrees)].copy()
-
-
-def _series(coefficients: Floats, points: Floats) -> Floats:
-    first, *others = (
-        chebyshev.chebvander(axis, size - 1).T
-        for axis, size in zip(points.T, coefficients.shape, strict=True)
-    )
-    values = np.tensordot(coefficients, first, axes=(0, 0))
-    for basis in others:
-        values = np.einsum("i...p,ip->...p", values, basis)
-    return values
+        degrees = np.argwhere(np.abs(coefficients) > noise).max(axis=0)
+        kept = coefficients[tuple(slice(degree + 1) for degree in degrees)].copy()
+        return _Fitted(Interpolant(kept, centre, radius), max(last, noise), ticks, np.abs(values))

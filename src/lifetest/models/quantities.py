@@ -1,8 +1,8 @@
 """A scenario's quantities at run time."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import compress
 from typing import Any
 
@@ -15,30 +15,30 @@ from lifetest.models.interpolation import Interpolated
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
 
+# A property of the distribution that has no closed form, by its name and argument.
+Integral = tuple[str, float]
+
 
 @dataclass(frozen=True)
 class Quantities:
     """`identified` is false for a quantity that varies along the model's ridge.
 
-    `integrated` is true for one that holds an integral. `natural` gives each parameter at u.
+    `integrals` lists those that each quantity holds. `natural` gives each parameter at u.
     """
 
     model: Model
     definitions: list[Quantity]
     functions: list[Differentiable]
     identified: Booleans
-    integrated: Booleans
+    integrals: list[list[Integral]]
     natural: Callable[..., Any]
     source: str
-    _integrals: dict[tuple[str, float], Interpolated] = field(default_factory=dict)
 
     @classmethod
     def from_source(cls, model: Model, source: str) -> "Quantities":
         names = execute(source)
-        flags = np.array(names["identified"]), np.array(names["integrated"])
-        return cls(
-            model, names["definitions"], names["functions"], *flags, names["natural"], source
-        )
+        parts = {key: names[key] for key in ("definitions", "functions", "integrals", "natural")}
+        return cls(model, identified=np.array(names["identified"]), source=source, **parts)
 
     @property
     def labels(self) -> list[str]:
@@ -51,34 +51,34 @@ class Quantities:
 
     def of_parameters(self) -> "Quantities":
         """All but the optimality criteria, which have no interval and no posterior."""
-        return self.only(np.array([not each["criterion"] for each in self.definitions]))
-
-    def only(self, kept: Booleans) -> "Quantities":
+        kept = [not definition["criterion"] for definition in self.definitions]
         return replace(
             self,
             definitions=list(compress(self.definitions, kept)),
             functions=list(compress(self.functions, kept)),
             identified=self.identified[kept],
-            integrated=self.integrated[kept],
+            integrals=list(compress(self.integrals, kept)),
         )
 
-    def values(self, u: Floats, nearby: bool = False) -> Floats:
-        """[quantity, ...] at points u[..., parameter].
+    @cached_property
+    def interpolated(self) -> dict[Integral, Interpolated]:
+        """Each integral, as a function of the points of one posterior."""
+        return {
+            (name, argument): Interpolated(partial(integrate, self.model, name, argument=argument))
+            for integrals in self.integrals
+            for name, argument in integrals
+        }
 
-        Points of one posterior are `nearby`, and integrals are interpolated between them.
-        """
+    def values(self, u: Floats, known: Mapping[Integral, Floats] | None = None) -> Floats:
+        """[quantity, ...] at points u[..., parameter], where the integrals may be `known`."""
+
+        def integral(name: str, points: Floats, argument: float) -> Floats:
+            return known[name, argument] if known else integrate(self.model, name, points, argument)
+
         values = np.empty((len(self.functions), *u.shape[:-1]))
         for index, function in enumerate(self.functions):
-            values[index] = function(
-                u, self._interpolated if nearby else partial(integrate, self.model)
-            )
+            values[index] = function(u, integral)
         return values
-
-    def _interpolated(self, name: str, u: Floats, argument: float) -> Floats:
-        if (name, argument) not in self._integrals:
-            function = partial(integrate, self.model, name, argument=argument)
-            self._integrals[name, argument] = Interpolated(function)
-        return self._integrals[name, argument](u)
 
     def jet(self, order: int, u: Floats) -> Jet:
         """[replicate, quantity, coordinates...] at points u[replicate, parameter]."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -16,9 +15,6 @@ from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 
 Arrays = Mapping[str, Any]
-
-# A job holds this many replicates at a time, so its memory does not grow with its block.
-PIECE = 1000
 
 
 def flatten(records: Mapping[str, Any]) -> dict[str, Any]:
@@ -82,8 +78,7 @@ def in_pieces(compute: Callable[[Given], Arrays], kind: type[Given]) -> Callable
         missing: Counter[str] = Counter()
 
         def pieces() -> Iterator[Arrays]:
-            for start in job.replicates[::PIECE]:
-                part = replace(job, block=(start, min(start + PIECE, job.replicates.stop)))
+            for part in job.pieces():
                 arrays = compute(kind(part, {name: next(each) for name, each in sources.items()}))
                 for name in (name for name in arrays if name.endswith("/status")):
                     missing[name.removesuffix("/status")] += int((~usable(arrays[name])).sum())

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from lifetest.files.job import PIECE
 from lifetest.study.scenarios import Scenario
 
 # On a node, each job also runs a Snakemake of its own.
@@ -36,13 +37,14 @@ def resources_for(stage: str, scenario: Scenario, replicates: int) -> Resources:
         "samples": (200 * units, 3e4 + 3e3 * units),
         "mle": (300 * units, 5e4 + 5e3 * units),
         "lindley": (500 * units + stored, 2e3 * units * dimension),
-        "mcmc": (300 * units + stored, draws * (moves * (40 + 5 * units) + summaries / 3)),
+        "mcmc": (300 * units + stored, draws * (moves * (20 + 4 * units) + summaries / 5)),
         "quadrature": (300 * units + stored, points * (30 * units + summaries)),
         "resummarise": (stored * (1 + len(scenario.priors)), 2e4 * quantities * columns),
     }.get(stage, (stored * (1 + len(scenario.priors)), 1e3 * quantities * columns))
     # The sampler holds at most two million steps at once.
-    chains = 2e6 * 8 * (2 * dimension + moves) + 50 * draws * quantities if stage == "mcmc" else 0
+    chains = 2e6 * 8 * dimension + 50 * draws * (quantities + dimension) if stage == "mcmc" else 0
+    held = replicates if stage in ("elicit", "aggregate", "resummarise") else min(replicates, PIECE)
     return Resources(
-        _BASE_MEGABYTES + math.ceil((chains + memory * replicates) / 1e6),
+        _BASE_MEGABYTES + math.ceil((chains + memory * held) / 1e6),
         _BASE_MINUTES + math.ceil(_SLOWNESS * nanoseconds * replicates / 6e10),
     )
