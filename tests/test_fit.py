@@ -321,3 +321,10 @@ def test_any_table_is_read_or_refused(tmp_path_factory, pieces):
             continue
         assert np.isfinite(data.times).all()
         assert len(data.times) == len(data.failed) == len(data.counts) > 0
+
+
+def test_no_profile_limit_is_lost_when_rounding_stalls_the_search():
+    times = pd.read_csv(CASES / "ball_bearings.csv")["time"]
+    for level in np.linspace(0.8, 0.99, 20):
+        table = lifetest.fit(times, "weibull", intervals="profile", level=level).table()
+        assert table[["lower", "upper"]].notna().all(axis=None), level

@@ -53,6 +53,13 @@ def profile_interval(
     if not scale > 0:
         return coordinates.to_natural(np.array([centre, centre]), limits)
 
+    def is_extreme(v: Floats, sign: int) -> bool:
+        """Whether the quantity's slope points straight out of the region."""
+        u = mle.point + root @ v
+        rising = sign * quantities.jet(1, u)[1][0, index] @ root
+        outward = -log_likelihood(model, sample, u, 1)[1][0] @ root
+        return rising @ outward > (1 - 1e-8) * np.linalg.norm(rising) * np.linalg.norm(outward)
+
     def end(sign: int) -> float:
         found = minimize(
             lambda v: -sign * (coordinates.to_working(value(v), limits) - centre) / scale,
@@ -64,6 +71,8 @@ def profile_interval(
             options={"ftol": 1e-10, "maxiter": 300},
         )
         is_limit = abs(room(found.x)) < 1e-5 and np.abs(found.x).max() < 0.99 * _REACH
-        return float(value(found.x)) if found.success and is_limit else np.nan
+        # Rounding can stall the line search at the very answer, which SLSQP calls a failure.
+        has_arrived = is_limit and (found.success or is_extreme(found.x, sign))
+        return float(value(found.x)) if has_arrived else np.nan
 
     return np.array([end(-1), end(1)])
