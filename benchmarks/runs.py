@@ -1,5 +1,6 @@
 """Whole runs of the workflow, cold and on two cores."""
 
+import contextlib
 import os
 import re
 import subprocess
@@ -14,7 +15,10 @@ import pandas as pd
 
 from benchmarks.designs import USER_STUDY
 from benchmarks.measures import Report, Timing, rounded
+from lifetest.files.job import Job
 from lifetest.study.config import ROOT
+from lifetest.study.keys import script_of
+from lifetest.study.run import Run
 from lifetest.study.study import load_study
 
 CORES = 2
@@ -100,16 +104,35 @@ def time_full_run(report: Report, rounds: int) -> None:
     report.at_most("a run with nothing to do, seconds", idle.median, 10)
 
 
+def _peak_alone(job: Job) -> int:
+    """Megabytes, started afresh: a forked job also counts whatever the server has loaded so far."""
+    command = [sys.executable, "-P", str(script_of(job.stage)), job.to_json()]
+    log = subprocess.check_output(command, text=True)
+    return int(re.findall(r"peak memory: (\d+)", log)[0])
+
+
+def _peaks(study: str, replications: int) -> pd.Series:
+    """Of each report, and of each stage's job with the largest inputs, in a finished run."""
+    run = Run({"studies": [study], "replications": replications})
+    run.check()
+    done = [job for job in run.jobs.values() if job.target.exists()]
+    done.sort(key=lambda job: (sum(map(os.path.getsize, job.input_paths)), len(job.replicates)))
+    jobs = [*done, *map(run.studies[study].job, run.studies[study].reports)]
+    largest = {job.stage: job for job in jobs}
+    return pd.Series({stage: _peak_alone(job) for stage, job in largest.items()})
+
+
 def time_scaling(report: Report, study: str, replications: int) -> None:
     costs, peaks, sizes = [], [], (replications, 10 * replications)
     for size in sizes:
         folder = Path(f"scaled{size}").resolve()
         costs.append(snakemake(folder, studies=study, replications=size))
-        peaks.append(_jobs(folder).groupby("kind")["megabytes"].max())
+        with contextlib.chdir(folder):
+            peaks.append(_peaks(study, size))
     rows = [
         ["wall (s)", *(rounded(cost.wall) for cost in costs)],
         ["CPU (s)", *(rounded(cost.cpu) for cost in costs)],
-        *([f"{kind} (MB)", *(str(peak[kind]) for peak in peaks)] for kind in peaks[0].index),
+        *([f"`{stage}` (MB)", *(str(peak[stage]) for peak in peaks)] for stage in peaks[0].index),
     ]
     report.table(f"`{study}` at ten times the size", ["", *(f"{n:,}" for n in sizes)], rows)
     report.at_most("ten times the replications: times the time", costs[1].wall / costs[0].wall, 11)

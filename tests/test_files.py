@@ -1,4 +1,6 @@
 import csv
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 
 from lifetest.errors import InputError
 from lifetest.files import store
+from lifetest.files.job import Job
 from lifetest.files.tables import write_csv
 from lifetest.study.published import read_published
 
@@ -84,3 +87,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         temporary.write_text("half")
         raise OSError("disk full")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("file", "old")]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux logs it")
+def test_a_job_logs_its_own_peak_memory_and_not_its_parents():
+    held_by_parent = b"x" * 400_000_000
+    script = "from lifetest.files.job import run; run(lambda job: b'x' * job.settings['bytes'])"
+    job = Job("stage", "", "", {"bytes": len(held_by_parent) // 4})
+    log = subprocess.check_output([sys.executable, "-c", script, job.to_json()], text=True)
+    assert 100 < int(log.split("peak memory:")[1].split()[0]) < 300

@@ -1,7 +1,9 @@
 """One unit of work, as the workflow hands it to a script."""
 
+import contextlib
 import json
 import logging
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -74,7 +76,7 @@ def run(work: Callable[[Job], None]) -> None:
     except OSError as error:
         sys.exit(f"Error: {error}. Mend that and run the same command again.")
     print(f"CPU seconds: {started:.2f} to start, {time.process_time() - started:.2f} of work")
-    if sys.platform == "linux":
-        import resource
-
-        print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB")
+    # getrusage would give the peak of the process that started this one, if that is higher.
+    with contextlib.suppress(OSError):
+        if peak := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
+            print(f"peak memory: {int(peak[1]) / 1000:.0f} MB")
