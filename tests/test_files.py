@@ -1,6 +1,7 @@
 import csv
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -68,9 +69,11 @@ def test_written_text_cannot_become_a_spreadsheet_formula(tmp_path):
 def test_damage_to_a_cache_file_never_changes_what_is_read(tmp_path_factory, where, truncate):
     folder = tmp_path_factory.mktemp("cache")
     store.write_arrays(folder / "a.npz", {"x": np.arange(50.0), "y": np.ones(3)})
+    store.write_pieces(folder / "b.npz", [{"x": np.arange(50.0)}] * 2)
     store.write_record(folder / "a.json", {"x": list(range(50)), "y": [1, 1, 1]})
     for path, read in [
         (folder / "a.npz", store.read_arrays),
+        (folder / "b.npz", lambda path: store.JoinedPieces([path])),
         (folder / "a.json", store.read_record),
     ]:
         content = bytearray(path.read_bytes())
@@ -79,6 +82,19 @@ def test_damage_to_a_cache_file_never_changes_what_is_read(tmp_path_factory, whe
         path.write_bytes(content[:position] if truncate else content)
         with pytest.raises(InputError, match="damaged"):
             read(path)
+
+
+def test_pieces_join_in_order_and_only_the_array_asked_for_is_held(tmp_path):
+    paths = [tmp_path / "first.npz", tmp_path / "second.npz"]
+    for path, numbers in zip(paths, (range(12), range(12, 15)), strict=True):
+        store.write_pieces(path, ({"a/n": [n], "n": np.zeros(100_000)} for n in numbers))
+    tracemalloc.start()
+    joined = store.JoinedPieces(paths)
+    found, peak = joined["a/n"], tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found.tolist() == list(range(15))
+    assert list(joined) == ["a/n", "n"] and "a" not in joined
+    assert peak < joined["n"].nbytes / 3
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

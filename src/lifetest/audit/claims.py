@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.audit.verdicts import STANDARD_ERRORS
 from lifetest.files.tables import write_csv
-from lifetest.simulation.aggregate import Estimator, estimators, true_values
+from lifetest.simulation.aggregate import Estimator, estimator_readers, true_values
 from lifetest.simulation.performance import replicate_errors
 from lifetest.simulation.results import Result, collect
 from lifetest.simulation.stages import Inputs
@@ -50,18 +50,18 @@ class _Differences:
         self.planned, study = planned, planned.study
         self.results = {result.cell: result for result in collect(study, planned.plans.values())}
         self.printed = {each.cell.key: each for each in study.published}
-        self._stored = lru_cache(maxsize=1)(self._read)
+        self._stored = lru_cache(maxsize=1)(self._open)
 
-    def _read(
-        self, scenario: Scenario
-    ) -> tuple[dict[str, float], dict[tuple[str, ...], Estimator]]:
+    def _open(self, scenario: Scenario) -> tuple[dict[str, float], Callable[..., Estimator]]:
+        """The true values, and a reader of estimators that keeps the two being compared."""
         inputs = Inputs(self.planned.plans[scenario].job)
-        return true_values(inputs), {each[:3]: each for each in estimators(inputs)}
+        readers = estimator_readers(inputs)
+        return true_values(inputs), lru_cache(maxsize=2)(lambda *key: readers[key]())
 
     def _errors(self, result: Result, absolute: bool) -> Floats:
         cell = result.cell
-        truth, stored = self._stored(self.planned.study.scenario_of[cell])
-        estimator = stored[cell[1:4]]
+        truth, read = self._stored(self.planned.study.scenario_of[cell])
+        estimator = read(*cell[1:4])
         values, status, slopes = estimator.estimate.of_quantity(
             estimator.labels.index(cell.quantity)
         )
@@ -103,9 +103,10 @@ def _direction(difference: float, margin: float) -> int:
 
 def judge_claims(planned: PlannedStudy) -> list[JudgedClaim]:
     differences = _Differences(planned)
-    # In order of scenario, so that each one's replicates are read once.
-    pairs = sorted({pair for _, pairs in planned.claims for pair in pairs})
-    found = {pair: differences.directions(pair) for pair in pairs}
+    pairs = {pair for _, pairs in planned.claims for pair in pairs}
+    # In order of scenario and estimators, so that their replicates are seldom read again.
+    ordered = sorted(pairs, key=lambda pair: (pair[0][:4], pair[1][:4]))
+    found = {pair: differences.directions(pair) for pair in ordered}
 
     def outcome(claim: Claim, pairs: Sequence[Pair], side: int) -> Outcome:
         directions = {pair: d for pair in pairs if (d := found[pair][side]) is not None}

@@ -5,7 +5,7 @@ import json
 import os
 import uuid
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -73,12 +73,36 @@ def write_pieces(path: Path, pieces: Iterable[Mapping[str, Any]]) -> None:
 
 
 def read_pieces(path: Path) -> Iterator[dict[str, Any]]:
-    with path.open("rb") as file:
-        _verify(path, _checksum(_all_but_checksum(file)), file.read())
-        file.seek(0)
-        with np.load(file) as arrays:
-            for _, keys in groupby(arrays, lambda key: key.partition("/")[0]):
-                yield {key.partition("/")[2]: arrays[key] for key in keys}
+    _verify_pieces(path)
+    with np.load(path) as arrays:
+        for _, keys in groupby(arrays, lambda key: key.partition("/")[0]):
+            yield {key.partition("/")[2]: arrays[key] for key in keys}
+
+
+class JoinedPieces(Mapping[str, Any]):
+    """Each array over all the pieces of these files. It is read when asked for, and not kept."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        for path in paths:
+            _verify_pieces(path)
+        self._paths = paths
+        with np.load(paths[0]) as arrays:
+            self._names = [key.removeprefix("0/") for key in arrays if key.startswith("0/")]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._names:
+            raise KeyError(name)
+        parts = []
+        for path in self._paths:
+            with np.load(path) as arrays:
+                parts += [arrays[key] for key in arrays if key.partition("/")[2] == name]
+        return np.concatenate(parts)
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
@@ -88,6 +112,11 @@ def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
 def read_arrays(path: Path) -> dict[str, Any]:
     (arrays,) = read_pieces(path)
     return arrays
+
+
+def _verify_pieces(path: Path) -> None:
+    with path.open("rb") as file:
+        _verify(path, _checksum(_all_but_checksum(file)), file.read())
 
 
 def _all_but_checksum(file: BinaryIO) -> Iterator[bytes]:

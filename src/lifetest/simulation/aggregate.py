@@ -1,6 +1,7 @@
 """Summarise all the stored replicates of one scenario."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from lifetest.inference import methods
 from lifetest.inference.intervals import wald_interval
 from lifetest.inference.status import Estimate, Status
 from lifetest.simulation.performance import Measure, exact, measure, root_mse
-from lifetest.simulation.stages import Inputs, fields_of
+from lifetest.simulation.stages import Arrays, Inputs, fields_of
 
 # (method, prior, loss, quantity, statistic), and the measure
 Summary = tuple[tuple[str, str, str, str, str], Measure]
@@ -56,22 +57,37 @@ def aggregate(inputs: Inputs) -> Iterator[Summary]:
 
 def estimators(inputs: Inputs) -> Iterator[Estimator]:
     """Every estimator of the scenario; each stage's points come before its intervals."""
-    job, labels = inputs.job, inputs.quantities.labels
-    point = fields_of(inputs.mle_arrays, "estimate", Estimate)
-    yield Estimator("mle", "", "", labels, point)
-    for method in filter(methods.WALD.__contains__, job.settings["methods"]):
-        interval = wald_interval(method, point, inputs.mle_arrays["se"], job.settings["level"])
-        yield Estimator(method, "", "", labels, interval)
-    labels = inputs.quantities.of_parameters().labels
-    for name in job.inputs:
+    return (read() for read in estimator_readers(inputs).values())
+
+
+def estimator_readers(inputs: Inputs) -> dict[tuple[str, ...], Callable[[], Estimator]]:
+    """By method, prior and loss. All of a large scenario's estimators would fill the memory."""
+    readers: dict[tuple[str, ...], Callable[[], Estimator]] = {}
+    for method in ["mle", *filter(methods.WALD.__contains__, inputs.job.settings["methods"])]:
+        readers[method, "", ""] = partial(_read_classical, inputs, method)
+    for name in inputs.job.inputs:
         stage, _, prior = name.partition("/")
         if stage in methods.BAYES:
-            arrays, influence = inputs.joined(name), _elicited(inputs, prior).get("influence")
+            arrays = inputs.joined(name)
             intervals = {kind: method for method, kind in methods.BAYES[stage].items()}
             for stored in dict.fromkeys(key.rpartition("/")[0] for key in arrays):
                 method, loss = (intervals[stored], "") if stored in intervals else (stage, stored)
-                estimate = fields_of(arrays, stored, Estimate)
-                yield Estimator(method, prior, loss, labels, estimate, influence)
+                key = (method, prior, loss)
+                readers[key] = partial(_read_bayes, inputs, key, arrays, stored)
+    return readers
+
+
+def _read_classical(inputs: Inputs, method: str) -> Estimator:
+    arrays = inputs.mle_arrays
+    estimate = fields_of(arrays, "estimate", Estimate)
+    if method in methods.WALD:
+        estimate = wald_interval(method, estimate, arrays["se"], inputs.job.settings["level"])
+    return Estimator(method, "", "", inputs.quantities.labels, estimate)
+
+
+def _read_bayes(inputs: Inputs, key: tuple[str, str, str], arrays: Arrays, name: str) -> Estimator:
+    labels, elicited = inputs.quantities.of_parameters().labels, _elicited(inputs, key[1])
+    return Estimator(*key, labels, fields_of(arrays, name, Estimate), elicited.get("influence"))
 
 
 def _elicited(inputs: Inputs, prior: str) -> dict[str, Any]:

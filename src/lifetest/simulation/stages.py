@@ -5,11 +5,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
-import numpy as np
-
 from lifetest.censoring.sample import Samples
 from lifetest.files.job import Job
-from lifetest.files.store import read_checked, read_pieces, write_pieces
+from lifetest.files.store import JoinedPieces, read_checked, read_pieces, write_pieces
 from lifetest.inference.status import Maximum, usable
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
@@ -43,8 +41,7 @@ class Inputs:
 
     def joined(self, name: str) -> Arrays:
         """A stage's arrays for all the replicates."""
-        pieces = self._pieces(name)
-        return {key: np.concatenate([piece[key] for piece in pieces]) for key in pieces[0]}
+        return self._piece[name] if self._piece else JoinedPieces(self.job.paths(name))
 
     @cached_property
     def model(self) -> Model:
@@ -62,7 +59,7 @@ class Inputs:
     def mle_arrays(self) -> Arrays:
         return self.joined("mle")
 
-    @property
+    @cached_property
     def mle(self) -> Maximum:
         return fields_of(self.mle_arrays, "fit", Maximum)
 

@@ -11,7 +11,7 @@ from lifetest.inference.methods import INTERVALS
 from lifetest.inference.status import usable
 from lifetest.reporting.figures import style
 from lifetest.reporting.labels import assignment, estimator_name, label_of
-from lifetest.simulation.aggregate import estimators, true_values
+from lifetest.simulation.aggregate import estimator_readers, true_values
 from lifetest.simulation.results import Result
 from lifetest.simulation.stages import Inputs
 from lifetest.study.cells import KEY_COLUMNS, Cell, factors_of
@@ -136,14 +136,15 @@ def _finish_performance(
 def draw_zip(figure: Figure, scenario: Scenario, inputs: Inputs) -> None:
     """Intervals ranked by how nearly they miss (Morris, White and Crowther 2019)."""
     truth = true_values(inputs)
-    intervals = [each for each in estimators(inputs) if each.method in INTERVALS]
+    intervals = [read for key, read in estimator_readers(inputs).items() if key[0] in INTERVALS]
     quantities = inputs.quantities.of_parameters().labels[:_MOST_PANELS]
     axes = iter(
         style.panels(
             figure, len(intervals) * len(quantities), len(quantities), (2.0, 2.0), sharey=True
         )
     )
-    for estimator in intervals:
+    for read in intervals:
+        estimator = read()
         for quantity in quantities:
             panel = next(axes)
             values, status, _ = estimator.estimate.of_quantity(estimator.labels.index(quantity))
