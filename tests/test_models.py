@@ -114,6 +114,20 @@ def test_gradients_of_quantities_match_differences(name):
         np.testing.assert_allclose(hessian[..., axis], (ahead[1] - behind[1]) / 2e-4, atol=1e-4)
 
 
+def test_functions_that_sympy_brings_in_have_values_and_derivatives():
+    estimands = engine.quantities("lognormal", "sqrt(mu^2)", "tan(pi / 2 - mu)")
+    mu = np.array([-0.7, 0.4])
+    points = np.column_stack([mu, mu])
+    np.testing.assert_allclose(estimands.values(points), [abs(mu), 1 / np.tan(mu)])
+    _, gradient, hessian = estimands.functions[0].jet(2, points, None)
+    assert gradient.tolist() == [[-1, 0], [1, 0]] and not hessian.any()
+
+
+def test_a_function_with_no_code_is_refused():
+    with pytest.raises(InputError, match="simplifies to sinh"):
+        engine.quantities("weibull", "sin(sqrt(-shape))")
+
+
 def test_an_infinite_moment_is_infinite():
     model = engine.model("inverse_weibull")
     assert integrals.integrate(model, "cv", np.log([1.5, 1.0]), 0) == np.inf

@@ -5,8 +5,12 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from lifetest.models import primitives
+from lifetest.errors import InputError
+from lifetest.models import primitives, special
 from lifetest.models.jets import partials
+
+# SymPy brings these in by itself: sqrt(z^2) is Abs(z), whose second derivative is a DiracDelta.
+_REWRITTEN = {"Abs": "abs({})", "DiracDelta": "0.0", "cot": "(1 / fn.tan({}))"}
 
 
 class _Printer(StrPrinter):
@@ -19,7 +23,15 @@ class _Printer(StrPrinter):
         if isinstance(call, primitives.integrated):
             name, argument = call.args
             return f"integrate('{name}', u, {self._print(argument)})"
-        return f"fn.{call.func.__name__}({self.stringify(call.args, ', ')})"
+        name, arguments = call.func.__name__, self.stringify(call.args, ", ")
+        if name in _REWRITTEN:
+            return _REWRITTEN[name].format(arguments)
+        if not hasattr(special, name):
+            raise InputError(
+                f"this formula simplifies to {name}(), which lifetest cannot compute. "
+                "Write it another way."
+            )
+        return f"fn.{name}({arguments})"
 
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
         base = f"({self._print(power.base)})"

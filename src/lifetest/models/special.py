@@ -6,7 +6,7 @@ import numpy as np
 
 from lifetest.arrays import Floats
 
-exp, expm1, log, power, sqrt = np.exp, np.expm1, np.log, np.power, np.sqrt
+exp, expm1, log, power, sign, sqrt = np.exp, np.expm1, np.log, np.power, np.sign, np.sqrt
 sin, cos, tan, asin, atan = np.sin, np.cos, np.tan, np.arcsin, np.arctan
 
 

@@ -22,6 +22,11 @@ def power(base: Operand, exponent: Operand) -> Value:
     return exp(exponent * log(base))
 
 
+def sign(x: Operand) -> Value:
+    x = lift(x)
+    return where(x > 0, 1, where(x < 0, -1, x))
+
+
 def logistic(u: Operand) -> Value:
     return 1 / (1 + exp(-u))
 
