@@ -45,7 +45,7 @@ def walk(
 
     A step makes each move in turn, adding `jumps @ normals[step]` to that move's parameters;
     `jumps` is lower triangular. A move is accepted if the log density falls by less than
-    `thresholds[step, move]`, and never if it is NaN.
+    `thresholds[step, move]`, and never if it is NaN or infinite.
     """
     everything = range(sum(len(move.parameters) for move in moves))
     first, keep = log_density([point[i] for i in everything])

@@ -108,17 +108,14 @@ def log1p(x: Operand) -> Value:
     return log(total) + where(abs(lost) < 1, lost, 0)
 
 
-def _one_minus_exp(x: Value) -> tuple[Value, Value]:
-    """1 - exp(x) without cancellation, and exp(x), for |x| up to 708."""
-    _, exponent, p = _reduce(x)
-    scale = from_bits(exponent << 52)
-    return fma(-p, scale, 1 - scale), fma(p, scale, scale)
-
-
 def log1mexp(u: Operand) -> Value:
-    """log|1 - exp(-u)|. Terms below 1e-307 count as that much, which no likelihood notices."""
+    """log|1 - exp(-u)|"""
     u = lift(u)
-    rest, power = _one_minus_exp(-minimum(abs(u), 708))
+    # The scale is raised by 2^64 and lowered again, so that it can fall through the subnormals.
+    _, exponent, p = _reduce(-minimum(abs(u), 746), bias=1023 + 64)
+    raised = from_bits(exponent << 52)
+    scale, power = raised * 2.0**-64, fma(p, raised, raised) * 2.0**-64
+    rest = fma(-p, scale, 1 - scale)
     # What rounding took from `rest`, over `rest`; 2 - rest is near enough to its reciprocal.
     lost = where(power < 0.7, ((1 - rest) - power) * (2 - rest), 0)
     return log(rest) + lost - minimum(u, 0)
@@ -143,7 +140,9 @@ class Log1mexpSum:
 
     def add(self, count: Value, u: Value) -> None:
         """`count` is 1, or 0 for padding."""
-        rest, power = _one_minus_exp(-_clamp(u, -708, 708))
+        _, exponent, p = _reduce(-_clamp(u, -708, 708))
+        scale = from_bits(exponent << 52)
+        rest, power = fma(-p, scale, 1 - scale), fma(p, scale, scale)
         product = abs(self.mantissa.value * where(count > 0, rest, 1))
         self.mantissa.value = from_bits(bits(product) & _FRACTION_BITS | ONE_BITS)
         self.exponents.value += bits(product) >> 52
