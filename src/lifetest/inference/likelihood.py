@@ -21,7 +21,9 @@ def log_likelihood(model: Model, samples: Samples, u: Floats, order: int = 0) ->
 def _total(term: Differentiable, events: Events, u: Floats, order: int) -> list[Floats]:
     used = events.counts > 0
     shape = (len(u), events.times.shape[1])
+    # Padding stays zero, even where the term is not finite.
+    counted = np.zeros(shape)
     return [
-        ordered_sum(np.broadcast_to(np.where(used, events.counts * entry, 0.0), shape))
+        ordered_sum(np.multiply(events.counts, entry, out=counted, where=used))
         for entry in term.entries(order, u[:, None, :], events.times)
     ]

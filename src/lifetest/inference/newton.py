@@ -73,11 +73,11 @@ def _climb(objective: Objective, rows: Integers, start: Floats, logarithmic: Boo
     """Damped Newton steps. Each row stops on its own, so none affects another."""
     points = start.copy()
     converged = np.zeros(len(rows), dtype=bool)
-    active = np.arange(len(rows))
+    active, jet = np.arange(len(rows)), objective(rows, points, 2)
     for _ in range(_MAX_ITERATIONS):
         if not active.size:
             break
-        value, gradient, hessian = objective(rows[active], points[active], 2)
+        value, gradient, hessian = jet
         step = apply(_inverse_curvature(hessian)[0], gradient)
         arrived = ordered_sum(step * gradient) < _CONVERGED_GAIN
         limit = np.where(logarithmic, _MAX_LOG_STEP + np.abs(points[active]) / 2, np.inf)
@@ -86,20 +86,26 @@ def _climb(objective: Objective, rows: Integers, start: Floats, logarithmic: Boo
         converged[active[arrived]] = True
         going = ~arrived & np.isfinite(step).all(axis=1) & np.isfinite(value)
         active = active[going]
-        points[active], moved = _search(
+        if not active.size:
+            break
+        points[active], moved, jet = _search(
             objective, rows[active], points[active], step[going], value[going]
         )
-        active = active[moved]
+        active, jet = active[moved], [part[moved] for part in jet]
     return _classify(objective(rows, points, 2), points, converged, logarithmic)
 
 
 def _search(
     objective: Objective, rows: Integers, points: Floats, step: Floats, value: Floats
-) -> tuple[Floats, Booleans]:
-    """Halve each step until it loses no more than rounding explains."""
+) -> tuple[Floats, Booleans, Jet]:
+    """Halve each step until it loses no more than rounding explains, and give the jet there."""
     floor = value - 1e-11 * (1 + np.abs(value))
-    moved = np.zeros(len(rows), dtype=bool)
-    for halving in range(_MAX_HALVINGS):
+    # Nearly every whole step is taken, so its derivatives are found along with its value.
+    jet = objective(rows, points + step, 2)
+    moved = np.isfinite(jet[0]) & (jet[0] >= floor)
+    points[moved] += step[moved]
+    is_shortened = ~moved
+    for halving in range(1, _MAX_HALVINGS):
         if not (trying := np.flatnonzero(~moved)).size:
             break
         trial = points[trying] + step[trying] / 2**halving
@@ -107,7 +113,10 @@ def _search(
         accepted = np.isfinite(reached) & (reached >= floor[trying])
         points[trying[accepted]] = trial[accepted]
         moved[trying[accepted]] = True
-    return points, moved
+    if (again := np.flatnonzero(is_shortened & moved)).size:
+        for whole, part in zip(jet, objective(rows[again], points[again], 2), strict=True):
+            whole[again] = part
+    return points, moved, jet
 
 
 def _inverse_curvature(hessian: Floats) -> tuple[Floats, Floats]:
