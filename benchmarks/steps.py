@@ -12,7 +12,7 @@ from benchmarks.peers import run_python
 from lifetest.files.store import write_checked
 from lifetest.inference.kernel import load_kernel
 from lifetest.inference.kernel_code import kernel_source
-from lifetest.inference.mcmc import STRETCH, ChainSettings, Group, jump_matrices, starting_points
+from lifetest.inference.mcmc import STRETCH, ChainSettings, groups, jump_matrices, starting_points
 from lifetest.simd.machine import aligned
 from lifetest.simulation.streams import streams
 
@@ -84,13 +84,12 @@ def _best_rate(function: np.ufunc) -> float:
 
 
 def _walking(design: Design) -> tuple[float, float]:
-    """Seconds of a step, and of its random numbers. Chains are grouped as `run_chains` does it."""
-    given = design.chain_inputs()
+    """Seconds of a step, and of its random numbers."""
+    given, first, seconds = design.chain_inputs(), np.arange(_CHAINS), np.zeros(2)
     kernel, generators = load_kernel(given.job.path("kernel")), streams(0, "", range(_CHAINS))
-    starts = starting_points(given.posterior, given.mle, given.mode)
-    order, seconds = np.argsort(given.samples.failures.units[:_CHAINS]), np.zeros(2)
-    for rows in order.reshape(-1, kernel.cpu.lanes):
-        group = Group(kernel, given.posterior, given.samples, starts, given.mode, generators, rows)
+    starts = starting_points(given.posterior, given.mle, given.mode)[first]
+    chains = (given.samples.take(first), starts, given.mode.take(first), generators)
+    for group in groups(kernel, given.posterior, *chains, kernel.cpu.lanes):
         draw_noise, walk, _ = group.stretch(STRETCH)
         for _ in range(_STEPS // STRETCH):
             seconds += cpu_seconds(draw_noise), cpu_seconds(walk)

@@ -59,7 +59,7 @@ def assert_is_the_plain_chain(name, sample, prior, update, cpu):
         *given, mcmc.ChainSettings(steps, 0, update), [np.random.default_rng(1)]
     )
 
-    twin = mcmc.Group(*given, [np.random.default_rng(1)], np.array([0]))
+    (twin,) = mcmc.groups(*given, [np.random.default_rng(1)], 1)
     noise = {
         "normals": np.empty((steps, len(prior), cpu.lanes)),
         "thresholds": np.empty((steps, len(kernel.moves), cpu.lanes)),

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lifetest.arrays import Floats, ordered_sum
+from lifetest.arrays import Integers, ordered_sum
 from lifetest.censoring.sample import Events, Samples
 from lifetest.errors import InputError
 from lifetest.files.store import read_arrays, read_checked, write_arrays
@@ -20,7 +20,7 @@ from lifetest.inference.reductions import summary_routines
 from lifetest.inference.summaries import Request
 from lifetest.models.model import execute
 from lifetest.models.quantities import Quantities
-from lifetest.simd.machine import Cpu, Library, Routine, aligned, aligned_copy, this_cpu
+from lifetest.simd.machine import Cpu, Library, Routine, aligned_copy, this_cpu
 from lifetest.simd.memory import Array
 
 _LOG = logging.getLogger(__name__)
@@ -70,8 +70,8 @@ class Kernel:
         write_arrays(path, {"code": np.frombuffer(library.code, np.uint8)})
         return library
 
-    def data(self, samples: Samples, hyperparameters: Floats) -> dict[str, Any]:
-        """The arrays that the log density reads, for one sample in each lane.
+    def data(self, samples: Samples) -> dict[str, Any]:
+        """The arrays that the log density reads, with the samples on the last axis.
 
         Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
         """
@@ -83,14 +83,19 @@ class Kernel:
         for kind, (times, counts) in samples._asdict().items():
             log_ratio = np.log(times / latest[:, None])
             terms = np.broadcast_arrays(counts, *self._generated[f"{kind}_terms"](times, log_ratio))
-            arrays[kind] = aligned_copy(np.stack(terms).transpose(2, 0, 1))
+            arrays[kind] = np.stack(terms).transpose(2, 0, 1)
             for term in self._generated[f"{kind}_constants"](times, log_ratio):
                 constants.append(ordered_sum(np.where(counts > 0, counts * term, 0.0)))
-        return arrays | {
-            "constants": aligned_copy(np.array(constants)),
-            "hyper": hyperparameters,
-            "kept": aligned(self._generated["KEPT"], samples.size),
-        }
+        kept = np.zeros((self._generated["KEPT"], samples.size))
+        return arrays | {"constants": np.array(constants), "kept": kept}
+
+    def in_lanes(self, arrays: Mapping[str, Any], members: Integers) -> dict[str, Any]:
+        """Some of the samples, without the padding that they share. Spare lanes repeat them."""
+        lanes = np.resize(members, self.cpu.lanes)
+        chosen = {name: array[..., lanes] for name, array in arrays.items()}
+        for kind in Samples._fields:
+            chosen[kind] = chosen[kind][chosen[kind][:, 0].any(axis=1)]
+        return {name: aligned_copy(array) for name, array in chosen.items()}
 
 
 @cache

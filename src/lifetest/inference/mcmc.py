@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from lifetest.arrays import Floats, Integers
+from lifetest.arrays import Floats
 from lifetest.censoring.sample import Samples
 from lifetest.inference.kernel import Kernel
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.status import Maximum, Status
-from lifetest.simd.machine import aligned, aligned_copy
+from lifetest.simd.machine import aligned
 from lifetest.simd.random import STATE_WORDS
 
 _MAX_STEPS_IN_MEMORY = 2_000_000
@@ -53,41 +53,48 @@ def run_chains(
     streams: Sequence[np.random.Generator],
 ) -> Iterator[Chain]:
     """A chain for each sample whose posterior has a mode. Its curvature shapes the proposals."""
-    sampled = np.flatnonzero(mode.status == Status.OK)
-    # A group takes as long as its largest sample, so samples of a size go together.
-    sampled = sampled[np.argsort(samples.failures.units[sampled], kind="stable")]
     size = min(kernel.cpu.lanes, max(1, _MAX_STEPS_IN_MEMORY // settings.draws))
-    draws = np.empty((min(size, len(sampled)), posterior.model.dimension, settings.draws))
-    for first in range(0, len(sampled), size):
-        rows = sampled[first : first + size]
-        group = Group(kernel, posterior, samples, starts, mode, streams, rows)
-        rates = group.run(draws[: len(rows)])
-        for lane, row in enumerate(rows.tolist()):
+    draws = np.empty((min(size, samples.size), posterior.model.dimension, settings.draws))
+    for group in groups(kernel, posterior, samples, starts, mode, streams, size):
+        rates = group.run(draws[: len(group.rows)])
+        for lane, row in enumerate(group.rows):
             yield Chain(row, draws[lane].copy().T, rates[lane])
 
 
-class Group:
-    """The chains of some `rows`, one in each vector lane. Spare lanes repeat the first ones."""
+def groups(
+    kernel: Kernel,
+    posterior: Posterior,
+    samples: Samples,
+    starts: Floats,
+    mode: Maximum,
+    streams: Sequence[np.random.Generator],
+    size: int,
+) -> Iterator["Group"]:
+    """The chains, `size` at a time. All are prepared at once, or short ones would wait on NumPy."""
+    rows = np.flatnonzero(mode.status == Status.OK)
+    if not rows.size:
+        return
+    # A group takes as long as its largest sample, so samples of a size go together.
+    rows = rows[np.argsort(samples.failures.units[rows], kind="stable")]
+    states = np.array([streams[i].bit_generator.random_raw(STATE_WORDS) for i in rows.tolist()])
+    jumps = jump_matrices(mode.covariance[rows], is_joint=len(kernel.moves) == 1)
+    prepared = kernel.data(samples.take(rows)) | {
+        "state": states.view(np.int64).T,
+        "point": starts[rows].T,
+        "jumps": np.moveaxis(jumps, 0, -1),
+        "accepted": np.zeros(len(rows)),
+    }
+    for members in np.split(np.arange(len(rows)), range(size, len(rows), size)):
+        arrays = kernel.in_lanes(prepared, members) | {"hyper": posterior.hyperparameters}
+        yield Group(kernel, rows[members].tolist(), arrays)
 
-    def __init__(
-        self,
-        kernel: Kernel,
-        posterior: Posterior,
-        samples: Samples,
-        starts: Floats,
-        mode: Maximum,
-        streams: Sequence[np.random.Generator],
-        rows: Integers,
-    ) -> None:
-        self.kernel, lanes = kernel, np.resize(np.arange(len(rows)), kernel.cpu.lanes)
-        states = np.array([streams[row].bit_generator.random_raw(STATE_WORDS) for row in rows])
-        jumps = jump_matrices(mode.covariance[rows], is_joint=len(kernel.moves) == 1)
-        self.arrays = kernel.data(samples.take(rows[lanes]), posterior.hyperparameters) | {
-            "state": aligned_copy(states.view(np.int64)[lanes].T),
-            "point": aligned_copy(starts[rows[lanes]].T),
-            "jumps": aligned_copy(np.moveaxis(jumps[lanes], 0, -1)),
-            "accepted": aligned(len(lanes)),
-        }
+
+class Group(NamedTuple):
+    """The chains of some `rows`, one in each vector lane."""
+
+    kernel: Kernel
+    rows: list[int]
+    arrays: dict[str, Any]
 
     def stretch(self, steps: int) -> tuple[Callable[[], None], Callable[[], None], Floats]:
         """A call that draws the noise of some steps, one that takes them, and where they land."""
