@@ -114,7 +114,7 @@ def _peak_alone(job: Job) -> int:
 def _peaks(study: str, replications: int) -> pd.Series:
     """Of each report, and of each stage's job with the largest inputs, in a finished run."""
     run = Run({"studies": [study], "replications": replications})
-    run.check()
+    run.check()  # This plans the errata's jobs too.
     done = [job for job in run.jobs.values() if job.target.exists()]
     done.sort(key=lambda job: (sum(map(os.path.getsize, job.input_paths)), len(job.replicates)))
     jobs = [*done, *map(run.studies[study].job, run.studies[study].reports)]

@@ -75,8 +75,6 @@ def _climb(objective: Objective, rows: Integers, start: Floats, logarithmic: Boo
     converged = np.zeros(len(rows), dtype=bool)
     active, jet = np.arange(len(rows)), objective(rows, points, 2)
     for _ in range(_MAX_ITERATIONS):
-        if not active.size:
-            break
         value, gradient, hessian = jet
         step = apply(_inverse_curvature(hessian)[0], gradient)
         arrived = ordered_sum(step * gradient) < _CONVERGED_GAIN

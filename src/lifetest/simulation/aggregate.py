@@ -65,15 +65,16 @@ def estimator_readers(inputs: Inputs) -> dict[tuple[str, ...], Callable[[], Esti
     readers: dict[tuple[str, ...], Callable[[], Estimator]] = {}
     for method in ["mle", *filter(methods.WALD.__contains__, inputs.job.settings["methods"])]:
         readers[method, "", ""] = partial(_read_classical, inputs, method)
+    labels = inputs.quantities.of_parameters().labels
     for name in inputs.job.inputs:
         stage, _, prior = name.partition("/")
         if stage in methods.BAYES:
-            arrays = inputs.joined(name)
+            arrays, influence = inputs.joined(name), _elicited(inputs, prior).get("influence")
             intervals = {kind: method for method, kind in methods.BAYES[stage].items()}
             for stored in dict.fromkeys(key.rpartition("/")[0] for key in arrays):
                 method, loss = (intervals[stored], "") if stored in intervals else (stage, stored)
                 key = (method, prior, loss)
-                readers[key] = partial(_read_bayes, inputs, key, arrays, stored)
+                readers[key] = partial(_read_bayes, key, labels, arrays, stored, influence)
     return readers
 
 
@@ -85,9 +86,14 @@ def _read_classical(inputs: Inputs, method: str) -> Estimator:
     return Estimator(method, "", "", inputs.quantities.labels, estimate)
 
 
-def _read_bayes(inputs: Inputs, key: tuple[str, str, str], arrays: Arrays, name: str) -> Estimator:
-    labels, elicited = inputs.quantities.of_parameters().labels, _elicited(inputs, key[1])
-    return Estimator(*key, labels, fields_of(arrays, name, Estimate), elicited.get("influence"))
+def _read_bayes(
+    key: tuple[str, str, str],
+    labels: Sequence[str],
+    arrays: Arrays,
+    name: str,
+    influence: Floats | None,
+) -> Estimator:
+    return Estimator(*key, labels, fields_of(arrays, name, Estimate), influence)
 
 
 def _elicited(inputs: Inputs, prior: str) -> dict[str, Any]:

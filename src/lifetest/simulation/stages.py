@@ -1,7 +1,7 @@
 """Read and write what the stages pass to each other."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -34,11 +34,6 @@ class Inputs:
     def __init__(self, job: Job, piece: Mapping[str, Arrays] | None = None) -> None:
         self.job, self._piece = job, piece
 
-    def _pieces(self, name: str) -> Sequence[Arrays]:
-        if self._piece:
-            return [self._piece[name]]
-        return [piece for path in self.job.paths(name) for piece in read_pieces(path)]
-
     def joined(self, name: str) -> Arrays:
         """A stage's arrays for all the replicates."""
         return self._piece[name] if self._piece else JoinedPieces(self.job.paths(name))
@@ -53,7 +48,9 @@ class Inputs:
 
     @cached_property
     def samples(self) -> Samples:
-        return Samples.joined(list(map(Samples.from_arrays, self._pieces("samples"))))
+        stored = (piece for path in self.job.paths("samples") for piece in read_pieces(path))
+        pieces = [self._piece["samples"]] if self._piece else stored
+        return Samples.joined(list(map(Samples.from_arrays, pieces)))
 
     @cached_property
     def mle_arrays(self) -> Arrays:
