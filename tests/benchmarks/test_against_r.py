@@ -15,6 +15,7 @@ from lifetest.simulation.estimates import Estimates
 needs_r = pytest.mark.skipif(not has_r(), reason="needs R with maxLik, mcmc, coda and survival")
 
 
+@pytest.mark.slow
 @needs_r
 @pytest.mark.parametrize("name", WITH_CHAINS, ids=lambda study: Path(study).name)
 def test_every_estimate_of_a_replicate_agrees_with_r(name, tmp_path, monkeypatch):
@@ -36,6 +37,7 @@ def test_every_estimate_of_a_replicate_agrees_with_r(name, tmp_path, monkeypatch
     assert any(agreement.same_life_test(found.samples, later))
 
 
+@pytest.mark.slow
 @needs_r
 def test_bootstrap_limits_agree_with_r(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -47,6 +49,7 @@ def test_bootstrap_limits_agree_with_r(tmp_path, monkeypatch):
     assert any("bootstrap_t" in problem and "ranks" in problem for problem in problems)
 
 
+@pytest.mark.slow
 @needs_r
 @pytest.mark.parametrize("name", other_fits.STUDIES)
 def test_spacings_groups_and_stresses_agree_with_r(name, tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from benchmarks.zoo.families import FAMILIES
 CHOSEN = np.random.default_rng(1).choice(len(FAMILIES), 8, replace=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [FAMILIES[index] for index in CHOSEN], ids=lambda f: f.name)
 def test_a_family_agrees_with_scipy_in_the_extreme_units(family):
     findings = list(likelihood.check(family, seed=1, units=(1, 1e-6, 1e9)))

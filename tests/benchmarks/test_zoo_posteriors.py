@@ -14,6 +14,7 @@ def verdicts(family, kind):
         return {each.verdict for each in posteriors.check(family, 1, [kind], ["quadrature"])}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind"),
     [

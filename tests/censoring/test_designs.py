@@ -277,6 +277,7 @@ def named(design):
     return " ".join(part.partition(":")[0] for part in design)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS, ids=named)
 def test_design_matches_a_unit_by_unit_test(design):
     assert least_p_value(design, design) > 1e-4
@@ -287,6 +288,7 @@ def test_the_comparison_tells_near_designs_apart():
     assert least_p_value(("two", "interval", POOLED), ("two", "interval shares")) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS, ids=named)
 def test_the_score_at_the_truth_has_mean_zero(design):
     """So the likelihood's terms say what the test did, and its censoring is ignorable."""

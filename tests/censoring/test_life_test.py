@@ -175,6 +175,7 @@ def features_of(samples, row):
     return features(*(np.repeat(e.times[row], e.counts[row].astype(int)) for e in samples))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "factors", "removals", "stops", "options", "cases"), SCHEMES)
 def test_scheme_matches_a_unit_by_unit_test(kind, factors, removals, stops, options, cases):
     rng = np.random.default_rng(7)

@@ -27,6 +27,7 @@ def examples(page, language):
     )
 
 
+@pytest.mark.slow
 def test_a_new_study_is_never_overwritten_and_fits_its_schema(tmp_path):
     assert lifetest_command("new", tmp_path / "mine").returncode == 0
     assert "exists already" in lifetest_command("new", tmp_path / "mine").stderr

@@ -98,6 +98,7 @@ def test_profile_limits_are_where_scipys_likelihood_falls_by_the_critical_value(
         assert 2 * fall == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "message"),
     [
@@ -191,6 +192,7 @@ def test_bounded_priors_match_integration(prior, density, ends):
     assert row["estimate"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_four_parameters_are_fitted_and_sampled():
     survival = "exp(-(x / a)^b - (x / c)^d)"
     competing = lifetest.Distribution(
@@ -324,6 +326,7 @@ def test_any_table_is_read_or_refused(tmp_path_factory, pieces):
         assert len(data.times) == len(data.failed) == len(data.counts) > 0
 
 
+@pytest.mark.slow
 def test_no_profile_limit_is_lost_when_rounding_stalls_the_search():
     times = pd.read_csv(CASES / "ball_bearings.csv")["time"]
     for level in np.linspace(0.8, 0.99, 20):

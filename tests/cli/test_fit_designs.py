@@ -150,6 +150,7 @@ def test_the_echo_counts_each_group_and_cause(run):
     assert rows == ["a x 1 0", "a y 2 0", "a - 0 1", "b x 1 0", "b y 1 0"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "options", "titles"),
     [

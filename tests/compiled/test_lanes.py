@@ -22,6 +22,7 @@ from lifetest.simulation.stages import MethodInputs
 CHOSEN = [FAMILIES[index] for index in np.random.default_rng(2).choice(len(FAMILIES), 6, False)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "cpu"),
     list(zip(CHOSEN, engine.CPUS * 6, strict=False)),

@@ -277,6 +277,7 @@ def study(tmp_path_factory):
     return load_study(write_study(tmp_path_factory.mktemp("study"), STUDY))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", FORMATS)
 @settings(max_examples=40)
 @given(

@@ -34,6 +34,7 @@ def invented(study):
         yield Result(cell, summary, 1, recovered="fitted, 1; of 2" * (rng.random() < 0.2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "folder", sorted(filter(lambda each: each.is_dir(), FOLDERS)), ids=lambda folder: folder.name
 )

@@ -117,6 +117,7 @@ def test_lindleys_error_falls_like_the_square_of_the_sample_size(name, truth):
     assert np.all(np.divide(*errors) > 60)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "truth", "prior", "families", "update"),
     [

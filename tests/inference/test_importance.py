@@ -24,6 +24,7 @@ def flags(prior, *labels, name="exponential", sample=FLUID):
     return reasons_of(found["importance", labels[0] if labels else "squared"].status[0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "truth", "prior"),
     [
@@ -111,6 +112,7 @@ def test_the_proposal_is_scipys_mixture_of_t(dimension, count, seed):
     assert stats.kstest(points[:, 0], lambda x: proposal.shares @ marginals.cdf(x)).pvalue > 1e-4
 
 
+@pytest.mark.slow
 def test_ten_parameters(monkeypatch):
     # Ten causes of failure, each with a known Weibull shape and an unknown rate.
     names, powers = [f"r{i}" for i in range(10)], 1.6 ** np.arange(-4, 6)

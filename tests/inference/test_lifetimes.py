@@ -58,6 +58,7 @@ def survreg(lower, upper, terms, law):
     return loglik, *np.split(np.array(rest), 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_inspected", [False, True])
 @pytest.mark.parametrize(
     ("law", "terms", "model", "formulas"),
@@ -265,6 +266,7 @@ def test_an_inspected_cause_with_no_failure_leaves_the_other_its_estimates():
 STRESSED = observed(TIMES, FAILED, covariates=[VOLTS - 30])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "model", "update"),
     [
@@ -310,6 +312,7 @@ def test_a_chain_matches_a_plain_grid(data, model, update, tmp_path):
     assert (stats.sem(means) < 0.02 * np.sqrt(np.diag(mode.covariance[0]))).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["weibull", "lognormal", "gamma"])
 def test_intervals_that_only_share_an_end_have_no_maximum(law):
     counts = np.arange(1, 20)[:, None] * [1, -1] + [0, 20]

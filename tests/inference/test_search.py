@@ -57,6 +57,7 @@ def test_a_change_of_unit_changes_no_conclusion(family, seed, exponent):
     assert_same(conclusions(distribution, sample(seed, unit), unit), plain)
 
 
+@pytest.mark.slow
 @quickly
 @given(families, seeds)
 def test_renaming_and_reordering_the_parameters_changes_no_conclusion(family, seed):
@@ -79,6 +80,7 @@ CDFS = [
 ]
 
 
+@pytest.mark.slow
 @quickly
 @given(st.sampled_from(list(zip(SCALED, CDFS, strict=True))), seeds)
 def test_a_cdf_in_place_of_the_survival_function_changes_no_conclusion(pair, seed):
@@ -89,6 +91,7 @@ def test_a_cdf_in_place_of_the_survival_function_changes_no_conclusion(pair, see
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [SCALED[2], SCALED[3], SCALED[5]], ids=lambda each: each[1])
 def test_no_replicate_depends_on_its_block(family):
     model = own(family[0], f"S = {family[1]}", **family[2])._model()
@@ -179,6 +182,7 @@ def test_a_given_start_keeps_to_its_own_maximum():
     assert found.point.ravel() == pytest.approx([-10, 10], abs=0.2)
 
 
+@pytest.mark.slow
 def test_ten_parameters_need_no_bounds_or_starts():
     """Three Weibull modes of failure and a constant hazard, in a population with a weak share."""
     truth = dict(zip("wabrcdghij", [0.2, 30, 4, 3e-4, 2e3, 3, 2.5e3, 30, 2e5, 0.4], strict=True))

@@ -139,6 +139,7 @@ def test_a_finite_expectation_in_a_far_tail_has_its_value():
         assert found[method, "k"]["note"] == ""
 
 
+@pytest.mark.slow
 def test_the_alpha_power_weibull_follows_its_ridge():
     """The strengths of glass fibres are from Smith and Naylor (1987)."""
     x = times("alpha-power/glass.csv")
@@ -159,6 +160,7 @@ def test_the_alpha_power_weibull_follows_its_ridge():
     assert means == pytest.approx(totals[1:] / totals[0], rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_change_of_unit_changes_no_conclusion(seed):
     """Both of the Gompertz's parameters are rates, so their priors' rates scale with the times."""
@@ -179,6 +181,7 @@ def test_a_change_of_unit_changes_no_conclusion(seed):
         assert in_unit(float(unit)) == (pytest.approx(values, rel=3e-3), notes)
 
 
+@pytest.mark.slow
 def test_an_infinite_expectation_that_the_far_test_misses_costs_only_itself():
     failures = np.array([0.11, 0.3, 0.4, 0.45, 0.59, 0.63, 0.7, 0.71, 0.74, 0.77])
     data = {"time": [*failures, 0.77], "status": [1] * 10 + [0], "count": [1] * 10 + [20]}

@@ -35,6 +35,7 @@ def test_a_measure_meets_its_exact_value(name, exact):
     assert abs(found["value"] - exact) < 3.5 * found["mcse"] < 0.015
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize(("size", "missing"), [(100, 0), (1000, 0.4)])
 def test_its_error_matches_the_spread_over_seeds(name, size, missing):

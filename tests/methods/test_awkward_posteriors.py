@@ -22,6 +22,7 @@ def rows(data, model, **options):
     return {(r.get("method", ""), r["quantity"]): r for r in found["bayes"] + found["methods"]}
 
 
+@pytest.mark.slow
 def test_a_posterior_whose_only_peak_is_a_spike_is_summarised():
     times = 500 + 1000 * np.random.default_rng(2).weibull(0.9, 20)
     priors = {"start": "uniform(0, 2000)", "shape": "gamma(2, 1)", "scale": "gamma(0, 0)"}

@@ -60,6 +60,7 @@ def served(design):
             refused += named
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_every_method_answers_near_the_mle_or_says_why_not(name):
     scenario, refused = served(DESIGNS[name])

@@ -63,6 +63,7 @@ def fitted(*arguments, method, **options):
     return lifetest.fit(*arguments, methods=method, **options).to_dict()["methods"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DISTANCES)
 @pytest.mark.parametrize("family", FAMILIES)
 @np.errstate(all="ignore")
@@ -165,6 +166,7 @@ def test_a_sample_that_it_cannot_serve_has_no_value_and_a_reason(name, data, sta
     assert {(row["estimate"], row["note"]) for row in rows} == {(None, REASONS[status])}
 
 
+@pytest.mark.slow
 def test_a_local_minimum_is_no_estimate_if_a_limit_of_the_family_is_nearer():
     three = own("t0 s k", "S = exp(-((x - t0) / s)^k)", ("t0", inf), t0=REAL)
     times = 20 - stats.expon.ppf(np.linspace(0.05, 0.95, 12)) ** 2

@@ -16,6 +16,7 @@ def loglik(parameters, times):
     return np.sum(np.log(hazards @ shapes / times) - hazards.sum(axis=1))
 
 
+@pytest.mark.slow
 def test_eight_parameters_are_fitted_and_sampled():
     survival = f"exp(-{' - '.join(f'(x / a{i})^b{i}' for i in '1234')})"
     model = lifetest.Distribution(parameters=list(TRUTH), survival=survival, bounds=BOUNDS)

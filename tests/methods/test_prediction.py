@@ -97,6 +97,7 @@ def simulated(kind, replicates, wanted=WANTED):
     return test, samples, truths.values[..., 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SCHEMES)
 def test_truths_are_joined_to_the_sample_as_in_a_unit_by_unit_test(kind):
     size, rng = 3000, np.random.default_rng(1)

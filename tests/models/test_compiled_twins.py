@@ -24,6 +24,7 @@ SAMPLE = Samples.single([*FAILURES, *WITHDRAWALS], np.arange(12) < 10)
 CHAINS = 32
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("distribution", "law", "update"),
     [

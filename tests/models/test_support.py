@@ -176,6 +176,7 @@ def test_a_reliability_below_the_threshold_is_not_called_certain():
     assert [rows(found)["reliability(1)"][key] for key in ("estimate", "se")] == [1, None]
 
 
+@pytest.mark.slow
 def test_a_study_of_a_threshold():
     (scenario,) = scenarios("""
         distribution:

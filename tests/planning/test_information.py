@@ -59,6 +59,7 @@ def mean_and_variance(runs):
     return runs.mean(axis=0), runs.var(axis=0, ddof=1) / len(runs) if len(runs) > 1 else 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_the_information_is_the_variance_of_the_simulated_score(name):
     design, model, u = parts_of(DESIGNS[name] + FACTORS)

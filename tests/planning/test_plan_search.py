@@ -31,6 +31,7 @@ def test_every_plan_is_listed_once():
     assert every_plan(4, 1).tolist() == [[4]] and every_plan(0, 2).tolist() == [[0, 0]]
 
 
+@pytest.mark.slow
 def test_the_local_search_finds_the_best_plan_in_95_of_100_cases():
     found = 0
     for seed in range(100):

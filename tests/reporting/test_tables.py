@@ -51,6 +51,7 @@ def test_a_table_with_an_inset_keeps_the_papers_layout(tmp_path):
     assert rows[7]["wald coverage"] == f"{100 * coverage:.1f}"
 
 
+@pytest.mark.slow
 @needs_latex
 @pytest.mark.parametrize(
     "folder", sorted(BUILT_IN_STUDIES.iterdir()), ids=lambda folder: folder.name

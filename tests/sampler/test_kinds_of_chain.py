@@ -27,6 +27,7 @@ def chains_on(sample, posterior, settings, count=CHAINS, name=None, families=Non
     return list(run_chains(kernel, posterior, *given, streams(1, "mcmc", range(count))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "update", "scale", "step"),
     [

@@ -78,6 +78,7 @@ def assert_is_the_plain_chain(name, sample, prior, update, cpu):
     assert 0.1 < chain.acceptance < 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cpu", engine.CPUS, ids=lambda cpu: cpu.name)
 @pytest.mark.parametrize(
     ("name", "file"),
@@ -87,6 +88,7 @@ def test_the_compiled_chain_is_the_plain_chain_on_hard_data(name, file, cpu):
     assert_is_the_plain_chain(name, engine.case(file), [[0, 0], [0, 0]], "one_at_a_time", cpu)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("update", ["joint", "one_at_a_time"])
 @pytest.mark.parametrize("name", engine.FORMULAS)
 def test_the_compiled_chain_is_the_plain_chain_of_every_formula(name, update):
@@ -123,6 +125,7 @@ def assert_moments_match(estimands, draws, level=0.95, cpu=None):
         np.testing.assert_allclose(ours, theirs, rtol=1e-11, atol=1e-13, err_msg=name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cpu", engine.CPUS, ids=lambda cpu: cpu.name)
 def test_compiled_moments_are_numpys(cpu):
     formulas = (

@@ -65,6 +65,7 @@ def exact_log1mexp(u):
     return mp.log(-mp.expm1(-u)) if u < 1 else mp.log1p(-mp.exp(-u))
 
 
+@pytest.mark.slow
 @on_each_cpu
 @pytest.mark.parametrize(
     ("function", "exact", "points", "limit"),
@@ -85,6 +86,7 @@ def test_error_in_ulps_against_mpmath(function, exact, points, limit, cpu):
     assert ulps(compiled(function, cpu, points), exact, points) <= limit
 
 
+@pytest.mark.slow
 @on_each_cpu
 def test_digamma_against_mpmath(cpu):
     """Around its root at 1.46 the error is counted in ulps of 1."""

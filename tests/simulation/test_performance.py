@@ -44,6 +44,7 @@ def ratio_to_spread(measures):
     return np.sqrt(np.mean(errors**2)) / values.std(ddof=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", [0, 0.4])
 def test_standard_errors_match_the_spread_over_seeds(missing):
     listed, rng, runs = engine.quantities("exponential", "mean"), np.random.default_rng(5), []
@@ -62,6 +63,7 @@ def test_standard_errors_match_the_spread_over_seeds(missing):
             assert ratio == pytest.approx(1, abs=0.2), statistic
 
 
+@pytest.mark.slow
 def test_the_noise_of_an_elicited_prior_enters_the_standard_error():
     model, rate = engine.model("exponential"), engine.quantities("exponential")
     full, naive, shapes = {}, {}, []
