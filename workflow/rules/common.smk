@@ -1,4 +1,5 @@
 import gc
+import os
 import shutil
 import sys
 from functools import cache
@@ -10,7 +11,7 @@ from lifetest.methods.code import GENERATORS
 from lifetest.methods.registry import all_methods
 from lifetest.runner import server
 from lifetest.runner.cleaning import remember
-from lifetest.runner.config import read_config
+from lifetest.runner.config import ROOT, read_config
 from lifetest.runner.finished import RECORD, record_finished, still_finished
 from lifetest.runner.keys import script_of
 from lifetest.runner.lock import hold_lock
@@ -18,7 +19,10 @@ from lifetest.runner.run import REPORTS, Run
 
 # Scripts run through `shell:`, which starts faster than `script:` and allows spaces in paths.
 # A job's settings go to standard input, since Linux limits the length of an argument.
-RUN_SCRIPT = "printf %s {params.job[settings]:q} | {params.job[command]:q} > {log:q} 2>&1"
+RUN_SCRIPT = "set -- {params.job[command]:q}; . {params.job[launcher]:q} > {log:q} 2>&1"
+LAUNCHER = str(ROOT / "scripts" / "launch.sh")
+# A cluster's job inherits the address, which means nothing on its node.
+os.environ.pop(server.ADDRESS, None)
 
 
 wildcard_constraints:
@@ -87,8 +91,8 @@ def conclude():
 
 def described(job):
     """What a rule's `message` and `shell` need of a job."""
-    command = [sys.executable, "-I", "-S", str(script_of("launch")), str(script_of(job.script))]
-    return {"title": job.title, "command": command, "settings": job.to_json()}
+    command = [sys.executable, str(script_of(job.script)), job.to_json()]
+    return {"title": job.title, "launcher": LAUNCHER, "command": command}
 
 
 def planned(wildcards):

@@ -1,22 +1,20 @@
 """A process that has the libraries loaded, and hands each local job to a copy of itself.
 
 Importing NumPy, SciPy and LLVM takes longer than most jobs do. The server changes no result: a job
-that cannot reach it, as on a cluster's node, simply starts afresh (see scripts/launch.py).
+that cannot reach it, as on a cluster's node, simply starts afresh (see scripts/launch.sh).
 """
 
 import atexit
 import contextlib
 import gc
 import importlib
+import io
 import json
 import os
 import runpy
-import shutil
 import socket
 import subprocess
 import sys
-import tempfile
-import uuid
 from collections.abc import Sequence
 from functools import cache
 from multiprocessing.connection import wait
@@ -29,6 +27,8 @@ from lifetest.runner.job import Job
 from lifetest.runner.keys import imported_modules, modules_of, watched_sources
 from lifetest.runner.worker import Request, work
 
+# This variable names the server's standard input, where a launcher writes its process number.
+ADDRESS = "LIFETEST_SERVER"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 # A worker can import so many by itself sooner than it could be replaced.
 _FEW_MODULES = 30
@@ -39,22 +39,17 @@ def start() -> None:
     # Elsewhere, forking a process with these libraries loaded is not safe.
     if sys.platform != "linux":
         return
-    address = Path(tempfile.gettempdir(), f"lifetest-{uuid.uuid4().hex[:12]}", "socket")
-    with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
-        address.parent.mkdir(mode=0o700)
-        listener.bind(str(address))
-        listener.listen(socket.SOMAXCONN)
+    with contextlib.suppress(OSError):
         server = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
+            [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            pass_fds=[listener.fileno()],
             env=os.environ | _ONE_THREAD,
             start_new_session=True,
         )
         atexit.register(_stop, server)
-        os.environ["LIFETEST_SERVER"] = str(address)
+        os.environ[ADDRESS] = f"/proc/{server.pid}/fd/0"
 
 
 def _stop(server: subprocess.Popen[bytes]) -> None:
@@ -66,8 +61,7 @@ def _stop(server: subprocess.Popen[bytes]) -> None:
 class _Workers:
     """Each by our end of its socket, with its process."""
 
-    def __init__(self, listener: socket.socket) -> None:
-        self.listener = listener
+    def __init__(self) -> None:
         self.processes: dict[socket.socket, int] = {}
         self.idle: list[socket.socket] = []
         # Those that were forked before the latest import, and would have to repeat it.
@@ -75,12 +69,14 @@ class _Workers:
 
     def assign(self, request: Request) -> None:
         if self.idle and not request.runs_alone:
-            request.send(self.idle.pop())
+            # If that worker has just been killed, the launcher says so.
+            with contextlib.suppress(OSError):
+                request.send(self.idle.pop())
             return
         ours, theirs = socket.socketpair()
         with theirs:
             if not (process := os.fork()):
-                for inherited in (ours, self.listener, *self.processes):
+                for inherited in (ours, *self.processes):
                     inherited.close()
                 work(request, theirs)
         self.processes[ours] = process
@@ -106,24 +102,22 @@ class _Workers:
             self.dismiss(worker)
 
 
-def serve(listener: socket.socket) -> None:
+def serve() -> None:
     """Answer until standard input closes, which it does however the workflow ends."""
-    workers, parent = _Workers(listener), sys.stdin.fileno()
-    try:
-        while parent not in (ready := wait([parent, listener, *workers.processes])):
-            workers.hear(ready)
-            if listener in ready:
-                with contextlib.suppress(OSError, ValueError), listener.accept()[0] as launcher:
-                    _answer(launcher, workers)
-    finally:
-        shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
-        workers.hear(wait(list(workers.processes), 0))
-        workers.renew()
+    workers = _Workers()
+    with io.FileIO(sys.stdin.fileno(), closefd=False) as launchers:
+        while True:
+            workers.hear(ready := wait([launchers.fileno(), *workers.processes]))
+            if launchers.fileno() in ready:
+                if not (line := launchers.readline()):
+                    break
+                _answer(int(line), workers)
+    workers.hear(wait(list(workers.processes), 0))
+    workers.renew()
 
 
-def _answer(launcher: socket.socket, workers: _Workers) -> None:
-    if request := Request.received(launcher):
-        request.descriptors.append(launcher.detach())
+def _answer(launcher: int, workers: _Workers) -> None:
+    if request := Request.of_launcher(launcher):
         with contextlib.closing(request):
             loaded = len(sys.modules)
             _warm_up(Path(request.script), *_method_modules(request.job))
@@ -163,4 +157,4 @@ def _warm_up(*scripts: Path) -> None:
 if __name__ == "__main__":
     # Nearly all that it makes is kept, so a search for garbage would only take time.
     gc.disable()
-    serve(socket.socket(fileno=int(sys.argv[1])))
+    serve()

@@ -10,6 +10,7 @@ import json
 import os
 import resource
 import runpy
+import select
 import socket
 import sys
 import threading
@@ -22,15 +23,29 @@ _LARGEST_GROWTH = 200_000
 
 
 class Request(NamedTuple):
-    """`descriptors` are the job's two outputs, and then its launcher's socket."""
+    """`descriptors` are the job's log, and the pipe on which its launcher awaits the status."""
 
     descriptors: list[int]
     script: str
     job: str
 
     @classmethod
+    def of_launcher(cls, process: int) -> "Request | None":
+        """From the open files of scripts/launch.sh, unless it has been cancelled."""
+        files, descriptors = Path(f"/proc/{process}/fd"), []
+        try:
+            for number in "25":
+                descriptors.append(os.open(files / number, os.O_WRONLY | os.O_APPEND))
+            script, _, job = (files / "4").read_bytes().partition(b"\0")
+            os.write(descriptors[1], b"\n")
+        except (FileNotFoundError, ProcessLookupError, PermissionError, BrokenPipeError):
+            cls(descriptors, "", "").close()
+            return None
+        return cls(descriptors, os.fsdecode(script), job.decode())
+
+    @classmethod
     def received(cls, channel: socket.socket) -> "Request | None":
-        descriptors, text = socket.recv_fds(channel, 1, 3)[1], b""
+        descriptors, text = socket.recv_fds(channel, 1, 2)[1], b""
         while text.count(b"\0") < 2 and (more := channel.recv(65536)):
             text += more
         if text.count(b"\0") < 2:
@@ -61,18 +76,21 @@ def work(request: Request | None, server: socket.socket) -> NoReturn:
     """Ask the server for more until a job fails or leaves something behind."""
     try:
         gc.enable()
+        # A program that a study's own code starts must not read the server's requests.
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         allowed = _peak_memory() + _LARGEST_GROWTH
         while request:
             is_done = threading.Event()
-            launcher = socket.socket(fileno=request.descriptors.pop())
-            threading.Thread(target=_die_with, args=[launcher.dup(), is_done], daemon=True).start()
+            launcher = io.FileIO(request.descriptors.pop(), "w")
+            watched = os.dup(launcher.fileno())
+            threading.Thread(target=_die_with, args=[watched, is_done], daemon=True).start()
             status = _run(request)
             is_done.set()
             if stays := not (status or request.runs_alone or _peak_memory() > allowed):
                 # The server must hear of this before Snakemake can start the next job.
                 server.sendall(b"!")
             with launcher, contextlib.suppress(OSError):
-                launcher.sendall(bytes([status]))
+                launcher.write(b"%d\n" % status)
             request = Request.received(server) if stays else None
     finally:
         os._exit(0)
@@ -86,7 +104,7 @@ def _run(request: Request) -> int:
     # The log's peak memory is then this job's.
     with contextlib.suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
-    _write_to(request.descriptors)
+    _write_to(*request.descriptors)
     request.close()
     sys.stdin = io.StringIO(request.job)
     try:
@@ -98,20 +116,22 @@ def _run(request: Request) -> int:
         traceback.print_exc()
     finally:
         with Path(os.devnull).open("wb") as nowhere:
-            _write_to([nowhere.fileno()] * 2)
+            _write_to(nowhere.fileno())
     return 1
 
 
-def _write_to(descriptors: list[int]) -> None:
-    for descriptor, stream in zip(descriptors, (sys.stdout, sys.stderr), strict=True):
+def _write_to(descriptor: int) -> None:
+    for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError):
             stream.flush()
         os.dup2(descriptor, stream.fileno())
 
 
-def _die_with(launcher: socket.socket, is_done: threading.Event) -> None:
-    """Snakemake cancels a job by killing its launcher."""
-    with launcher, contextlib.suppress(OSError):
-        launcher.recv(1)
+def _die_with(launcher: int, is_done: threading.Event) -> None:
+    """Snakemake cancels a job by killing its launcher, which leaves the pipe with no reader."""
+    pipe = select.poll()
+    pipe.register(launcher, select.POLLERR)
+    pipe.poll()
+    os.close(launcher)
     if not is_done.is_set():
         os._exit(1)
