@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from lifetest.errors import InputError
-from lifetest.files.store import read_arrays, write_arrays
+from lifetest.files.store import in_turn, read_arrays, write_arrays
 from lifetest.simd.machine import Cpu, Library, Routine
 
 _LOG = logging.getLogger(__name__)
@@ -22,10 +22,20 @@ def cached_library(
     """`identity` must tell all that the folder's own key does not."""
     digest = hashlib.sha256(repr((cpu, identity)).encode()).hexdigest()[:20]
     path = folder / f"cpu-{digest}.npz"
-    with contextlib.suppress(InputError, FileNotFoundError):
-        return Library(routines, cpu, read_arrays(path)["code"].tobytes())
-    started = time.process_time()
-    library = Library(routines, cpu)
-    _LOG.info("%s: compiled in %.2f CPU seconds", path.name, time.process_time() - started)
-    write_arrays(path, {"code": np.frombuffer(library.code, np.uint8)})
+    if code := _stored(path):
+        return Library(routines, cpu, code)
+    # Jobs that start together need the same code, so one compiles it while the others wait.
+    with in_turn(folder):
+        if code := _stored(path):
+            return Library(routines, cpu, code)
+        started = time.process_time()
+        library = Library(routines, cpu)
+        _LOG.info("%s: compiled in %.2f CPU seconds", path.name, time.process_time() - started)
+        write_arrays(path, {"code": np.frombuffer(library.code, np.uint8)})
     return library
+
+
+def _stored(path: Path) -> bytes | None:
+    with contextlib.suppress(InputError, FileNotFoundError):
+        return bytes(read_arrays(path)["code"])
+    return None
