@@ -83,8 +83,9 @@ class Report:
         self._target(measure, value, f"at most {target:g}", value <= target)
 
     def _target(self, measure: str, value: float, target: str, is_met: bool) -> None:
-        self._targets.append([measure, rounded(value), target, "yes" if is_met else "NO"])
-        self.failures += [] if is_met else [f"{measure} is {rounded(value)}, not {target}"]
+        found = f"{value:.2f}" if value < 2 else rounded(value)
+        self._targets.append([measure, found, target, "yes" if is_met else "NO"])
+        self.failures += [] if is_met else [f"{measure} is {found}, not {target}"]
 
     def close(self) -> None:
         self.table("Targets", ["measure", "found", "target", "met"], self._targets)

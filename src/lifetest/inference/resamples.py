@@ -15,6 +15,8 @@ from lifetest.inference.status import Maximum
 # Resamples are fitted so many at a time, of one parent or of several. That bounds the memory.
 _RESAMPLES_AT_ONCE = 8000
 _NUMBERS_AT_ONCE = 400_000
+# Drawing takes more memory for each than fitting does.
+_DRAWN_AT_ONCE = 1000
 
 
 class Parent(NamedTuple):
@@ -43,7 +45,7 @@ def refitted(
     They depend on nothing but the parent. It gets None if its estimate gives no lifetimes.
     """
     size = max(1, min(_RESAMPLES_AT_ONCE, _NUMBERS_AT_ONCE // resampler.width))
-    fits = _fitted(_drawn(parents, resampler, count, size), size, refit)
+    fits = _fitted(_drawn(parents, resampler, count, min(size, _DRAWN_AT_ONCE)), size, refit)
     for key, group in groupby(fits, key=lambda pair: pair[0]):
         parts = [found for _, found in group]
         whole = [part for part in parts if part is not None]

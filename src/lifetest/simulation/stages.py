@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -28,11 +28,18 @@ Given = TypeVar("Given", bound=SampleSettings)
 _model, _quantities = lru_cache(8)(Model.from_source), lru_cache(8)(Quantities.from_source)
 
 
+def _observed(job: Job[SampleSettings], piece: Arrays | None) -> Observed:
+    stored = (each for path in job.paths("samples") for each in read_pieces(path))
+    return observed_from([piece] if piece else list(stored))
+
+
 class Inputs(Generic[Given]):
     """A job's input files, each read when it is first used, or just one `piece` of some."""
 
     def __init__(self, job: Job[Given], piece: Mapping[str, Arrays] | None = None) -> None:
         self.job, self._piece = job, piece or {}
+        # A method here would make a cycle with `problem`, which keeps the arrays past their use.
+        self._read_samples = cache(partial(_observed, job, self._piece.get("samples")))
 
     @cached_property
     def model(self) -> Model:
@@ -42,11 +49,9 @@ class Inputs(Generic[Given]):
     def quantities(self) -> Quantities:
         return _quantities(self.model, read_checked(self.job.path("quantities")))
 
-    @cached_property
+    @property
     def observed(self) -> Observed:
-        stored = (piece for path in self.job.paths("samples") for piece in read_pieces(path))
-        pieces = [self._piece["samples"]] if self._piece else stored
-        return observed_from(list(pieces))
+        return self._read_samples()
 
     @property
     def samples(self) -> Samples:
@@ -63,7 +68,7 @@ class Inputs(Generic[Given]):
         job, settings = self.job, self.job.settings
         return Problem(
             quantities=self.quantities,
-            read_data=lambda: self.observed,
+            read_data=self._read_samples,
             effort=Effort.THOROUGH if settings["is_real"] else Effort.SIMULATION,
             streams=partial(streams, settings["streams"]),
             code=lambda kind, _: Path(job.files[kind]) if kind in job.files else job.path(kind),
