@@ -32,6 +32,7 @@ WITH_CHAINS = [*PAPERS, USER_STUDY]
 BLOCK = 1000
 ESTIMATORS = ("mle", "lindley", "mcmc", "bootstrap")
 SIMULATION = ("samples", "elicit", *ESTIMATORS, "aggregate")
+_LEFT_TO_CALLERS = {"mcmc", "bootstrap", "aggregate"}
 
 
 class Design:
@@ -47,7 +48,7 @@ class Design:
         self.scenario, self._jobs = sampled[len(sampled) // 2], run.jobs
         self.summary = plans[self.scenario].job
         self.folder.mkdir(exist_ok=True)
-        self.run()
+        self.run({job.stage for job in self._jobs.values()} - _LEFT_TO_CALLERS)
 
     def _needed_by(self, job: Job) -> dict[str, Job]:
         earlier = (self._needed_by(self._jobs[path]) for path in job.input_paths)
@@ -59,10 +60,9 @@ class Design:
     def answer(self, name: str) -> Answer:
         return Inputs(self.summary).answer(name)
 
-    def run(self, stages: Collection[str] = ()) -> None:
-        """Run these stages again, or with none, all of them."""
+    def run(self, stages: Collection[str]) -> None:
         for job in self._needed_by(self.summary).values():
-            if job.stage in stages or not stages:
+            if job.stage in stages:
                 perform_here(job)
 
     def chain_inputs(self, prior: str = "") -> Posteriors:

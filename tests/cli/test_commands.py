@@ -93,6 +93,7 @@ def test_the_studies_in_the_docs_are_valid_and_the_tutorial_runs(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_python_and_shell_examples_of_the_docs_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "fluid.csv").write_text(examples("fitting.md", "csv")[0])

@@ -37,6 +37,7 @@ def limits(fit, quantity):
     return [row["estimate"], row["lower"], row["upper"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "name", "estimates", "loglik"), engine.HARD_FILES)
 def test_a_built_in_model_and_its_bare_cdf_fit_the_hard_files(file, name, estimates, loglik):
     built_in, twin = (
@@ -214,6 +215,7 @@ def test_a_large_sample_is_fitted_on_all_its_rows():
     )
 
 
+@pytest.mark.slow
 def test_the_command_compares_plots_and_writes_json_and_csv(tmp_path):
     files = ["--plot", tmp_path / "fit.png", "--csv", tmp_path / "fit.csv"]
     done = lifetest_command(

@@ -14,6 +14,7 @@ from lifetest.runner.config import ROOT
 FLUID = engine.DATA / "cases" / "insulating_fluid.csv"
 
 
+@pytest.mark.slow
 def test_a_bootstrap_repeats_the_removals_of_a_file_and_says_so():
     arguments = ["fit", FLUID, "-d", "exponential", "--method", "bootstrap_t", "--resamples", 9999]
     report = json.loads(lifetest_command(*arguments, "--json").stdout)

@@ -51,6 +51,7 @@ def test_the_lanes_alone_reach_the_exponentials_closed_form():
     assert found.covariance[:, 0, 0] == pytest.approx(1 / samples.failures.units, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_lanes_alone_fit_spacings_groups_and_stresses(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -240,6 +240,7 @@ def inspected_loglik(shape_a, shape_b, scale_a, scale_b):
     return total
 
 
+@pytest.mark.slow
 def test_a_cause_in_an_interval_is_scipys_integral_to_the_third_derivative():
     data = Observations.of(**INSPECTED)
     model = Model.from_source(model_source(defined("weibull", data, causes="ab"), order=3))

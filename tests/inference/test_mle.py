@@ -22,6 +22,7 @@ HYBRID = {"kind": "generalized_type1_progressive_hybrid", "removals": {"1": 5, "
 HYBRID |= {"n": 30, "m": 20, "k": 10, "T": 1.0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "family", "fixed", "convert"),
     [

@@ -61,6 +61,7 @@ def test_the_inverse_gamma_is_conjugate_to_an_exponentials_mean():
     assert found["lindley"][0] == pytest.approx(mle + (20 - 2 * mle) / FAILURES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "stated", "density"),
     [

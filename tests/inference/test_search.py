@@ -49,6 +49,7 @@ def assert_same(first, second):
     np.testing.assert_allclose(first[1:], second[1:], rtol=1e-5)
 
 
+@pytest.mark.slow
 @quickly
 @given(families, seeds, st.floats(-6, 9))
 def test_a_change_of_unit_changes_no_conclusion(family, seed, exponent):

@@ -92,6 +92,7 @@ def test_on_the_same_resamples_a_plain_loop_gives_the_same_numbers():
             assert found[name].values[row, 0] == pytest.approx(expected, rel=1e-7), name
 
 
+@pytest.mark.slow
 def test_it_repeats_random_removals_as_a_test_run_unit_by_unit_does():
     test = define_life_test("progressive_type2", {}, {"binomial": 0.15}, {"n": 40.0, "m": 8.0})
     sample, rng, refits = weibull_samples(1, test), np.random.default_rng(5), []

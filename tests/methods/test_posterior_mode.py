@@ -28,6 +28,7 @@ def test_the_mode_of_a_gamma_posterior(shape, rate):
     assert (values, status) == (pytest.approx([peak, 1 / peak], rel=1e-9), Status.OK)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prior", "shapes", "log_prior"),
     [

@@ -35,6 +35,7 @@ SURVIVAL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SURVIVAL)
 def test_derivatives_to_the_third_match_numerical_ones(name):
     survival, point = SURVIVAL[name]

@@ -76,6 +76,7 @@ def test_the_information_is_the_variance_of_the_simulated_score(name):
         assert (np.abs(ours - theirs) <= 4.5 * np.sqrt(first + second) + 1e-8).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in DESIGNS if "hybrid" in name or name == "type1"])
 def test_the_exact_duration_and_stops_are_those_of_simulated_tests(name):
     test, model, u = parts_of(DESIGNS[name] + FACTORS)

@@ -55,6 +55,7 @@ def test_each_kind_of_chain_matches_quadrature(name, update, scale, step):
         assert (errors < 0.06 * right).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["weibull", "mixture", "lognormal"])
 def test_a_natural_walk_with_a_stated_step_is_the_plain_one(name):
     families = ("normal", "gamma") if name == "lognormal" else None
@@ -84,6 +85,7 @@ def test_a_natural_walk_with_a_stated_step_is_the_plain_one(name):
     assert outside and 0 < chain.acceptance < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "families", "drawn"),
     [

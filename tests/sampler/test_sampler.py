@@ -140,6 +140,7 @@ def test_compiled_moments_are_numpys(cpu):
     assert_moments_match(engine.quantities(GE, *formulas), sticky_draws(1, 3000, 5), cpu=cpu)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "size"), [("rayleigh", 1), ("exponentiated_weibull", 3)])
 def test_compiled_interpolants_serve_any_number_of_parameters(name, size):
     estimands = engine.quantities(name, "renyi(0.6) + quantile(0.3) + 5")
