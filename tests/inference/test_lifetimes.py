@@ -35,52 +35,56 @@ FAILED, TIMES = LIVES < 16, np.minimum(LIVES, 16)
 LOWER = np.where(LIVES < 2, -np.inf, 2 * (TIMES // 2))
 UPPER = np.where(FAILED, 2 * (TIMES // 2) + 2, np.inf)
 POWER_LAW = {"scale": "exp(b0 + b1 * log(volts))"}
+LIMITS = {False: (TIMES, np.where(FAILED, TIMES, np.inf)), True: (LOWER, UPPER)}
+REGRESSIONS = [
+    ("weibull", "1", {}, ["log(scale)", "-log(shape)"]),
+    ("weibull", "log(volts)", {"link": POWER_LAW}, ["b0", "b1", "-log(shape)"]),
+    ("lognormal", "I(1 / volts)", {"link": {"mu": "a + b / volts"}}, ["a", "b", "log(sigma)"]),
+    (
+        "weibull",
+        "0 + factor(volts)",
+        {"groups": "abc", "separate": ["scale"]},
+        ["log(scale_a)", "log(scale_b)", "log(c.scale)", "-log(shape)"],
+    ),
+]
 
 
-def survreg(lower, upper, terms, law):
+def survreg_call(is_inspected, terms, law):
+    columns = zip(["lower", "upper", "volts"], [*LIMITS[is_inspected], VOLTS], strict=True)
+    rows = ", ".join(f"{name} = c({json.dumps(list(c))[1:-1]})" for name, c in columns)
+    return f"""
+        fit <- survreg(Surv(lower, upper, type = "interval2") ~ {terms}, data.frame({rows}),
+                       dist = "{law}", control = control)
+        found <- c(fit$loglik[2], coef(fit), log(fit$scale), sqrt(diag(vcov(fit))))
+        cat(format(found, digits = 15), "\\n")
+    """
+
+
+@pytest.fixture(scope="module")
+def survreg():
     """The log-likelihood, and then the coefficients and log sigma with their standard errors."""
     if not shutil.which("Rscript"):
         pytest.skip("R is not installed")
-    columns = {"lower": lower, "upper": upper, "volts": VOLTS}
-    rows = ", ".join(f"{name} = c({json.dumps(list(c))[1:-1]})" for name, c in columns.items())
-    script = f"""
+    cases = [(each, terms, law) for each in LIMITS for law, terms, *_ in REGRESSIONS]
+    script = """
         library(survival)
         Infinity <- NA
         control <- survreg.control(rel.tolerance = 1e-13, maxiter = 100)
-        fit <- survreg(Surv(lower, upper, type = "interval2") ~ {terms}, data.frame({rows}),
-                       dist = "{law}", control = control)
-        cat(format(c(fit$loglik[2], coef(fit), log(fit$scale), sqrt(diag(vcov(fit)))), digits = 15))
-    """
-    done = subprocess.run(
-        ["Rscript", "-"], input=script, capture_output=True, text=True, check=True
-    )
-    loglik, *rest = map(float, done.stdout.split())
-    return loglik, *np.split(np.array(rest), 2)
+    """ + "".join(survreg_call(*case) for case in cases)
+    printed = subprocess.check_output(["Rscript", "-"], input=script, text=True)
+    lines = [np.array(line.split(), float) for line in printed.splitlines()]
+    return {case: (x[0], *np.split(x[1:], 2)) for case, x in zip(cases, lines, strict=True)}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("is_inspected", [False, True])
-@pytest.mark.parametrize(
-    ("law", "terms", "model", "formulas"),
-    [
-        ("weibull", "1", {}, ["log(scale)", "-log(shape)"]),
-        ("weibull", "log(volts)", {"link": POWER_LAW}, ["b0", "b1", "-log(shape)"]),
-        ("lognormal", "I(1 / volts)", {"link": {"mu": "a + b / volts"}}, ["a", "b", "log(sigma)"]),
-        (
-            "weibull",
-            "0 + factor(volts)",
-            {"groups": "abc", "separate": ["scale"]},
-            ["log(scale_a)", "log(scale_b)", "log(c.scale)", "-log(shape)"],
-        ),
-    ],
-)
-def test_a_fit_is_that_of_survreg(law, terms, model, formulas, is_inspected):
-    limits = (LOWER, UPPER) if is_inspected else (TIMES, np.where(FAILED, TIMES, np.inf))
+@pytest.mark.parametrize("is_inspected", LIMITS)
+@pytest.mark.parametrize(("law", "terms", "model", "formulas"), REGRESSIONS)
+def test_a_fit_is_that_of_survreg(survreg, law, terms, model, formulas, is_inspected):
     columns = {"covariates": [VOLTS]} if "link" in model else {"group": GROUP * bool(model)}
-    data = Observations.of(*limits, **columns)
+    data = Observations.of(*LIMITS[is_inspected], **columns)
     stress = "volts" if "link" in model else None
     fit = Fitted(defined(law, data, stress=stress, **model), data, *formulas)
-    loglik, estimates, errors = survreg(*limits, terms, law)
+    loglik, estimates, errors = survreg[is_inspected, terms, law]
     assert fit.loglik == pytest.approx(loglik, abs=1e-9)
     assert fit.estimates == pytest.approx(estimates, rel=1e-7)
     assert fit.se == pytest.approx(errors, rel=1e-6)

@@ -5,9 +5,11 @@ Simpson's rules on five and on three of the nodes show its error.
 """
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifetest.arrays import Booleans, Floats, Integers
 
@@ -53,8 +55,10 @@ class Panels(NamedTuple):
         whole = cls(*map(np.concatenate, zip(*parts, strict=True)))
         return whole.take(np.lexsort((whole.places[:, 0], whole.line)))
 
-    def take(self, index: Any) -> "Panels":
-        return Panels(*(field[index] for field in self))
+    def take(self, index: Booleans | Integers) -> "Panels":
+        """`np.take` copies short rows several times faster than an index does."""
+        rows = np.flatnonzero(index) if index.dtype == bool else index
+        return Panels._make(np.take(field, rows, axis=0) for field in self)
 
     @property
     def widths(self) -> Floats:
@@ -120,10 +124,10 @@ def refined(
         logs, widths = panels.values - scale[:, None], panels.widths
         heights = np.exp(logs)
         is_rough = np.abs(heights @ _ERROR) * widths > tolerance
-        is_rough |= (heights @ BOOLE * widths > _SLIGHT) & (
-            (np.ptp(logs, axis=1) > steepest) & (widths > _CLIFF_WIDTH)
-        )
-        is_rough |= (widths > _CLIFF_WIDTH) & (panels.cliffs & (logs > -_TOO_LOW)).any(axis=1)
+        is_steep = _across(np.maximum, logs) - _across(np.minimum, logs) > steepest
+        has_cliff = _across(np.logical_or, panels.cliffs & (logs > -_TOO_LOW))
+        is_heavy = heights @ BOOLE * widths > _SLIGHT
+        is_rough |= (widths > _CLIFF_WIDTH) & (is_heavy & is_steep | has_cliff)
         is_rough |= _hidden_peaks(panels, scale) + np.log(widths) > scale - _TOO_LOW
         is_rough &= widths > 2 * _NARROWEST
         is_open = np.zeros(len(floors), dtype=bool)
@@ -154,4 +158,9 @@ def _hidden_peaks(panels: Panels, levels: Floats) -> Floats:
     # Values far too low to matter are rough, so among them only the best is followed up.
     is_credible = (bound < np.inf) & (higher > levels.repeat(4) - _ROUGH)
     is_hidden = (bound > higher + 1) & (is_credible | (higher == tops))
-    return np.where(is_hidden, bound, -np.inf).reshape(-1, 4).max(axis=1)
+    return _across(np.maximum, np.where(is_hidden, bound, -np.inf).reshape(-1, 4))
+
+
+def _across(function: np.ufunc, rows: NDArray[Any]) -> NDArray[Any]:
+    """Reduce each row. A column at a time is ten times faster for rows so short."""
+    return reduce(function, rows.T)
