@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest.arrays import Floats
+from lifetest.arrays import Booleans, Floats
 from lifetest.censoring.observations import Observed, joined
 from lifetest.censoring.resampling import Resampler
 from lifetest.errors import InputError
@@ -28,6 +28,18 @@ class Parent(NamedTuple):
     stream: np.random.Generator
 
 
+class Fitter(NamedTuple):
+    """Both functions take samples and their starts.
+
+    A climb may end at the lower of two maxima. So the first `pilots` of a parent's resamples are
+    searched for a second one, and if any has it, none of them is given a start.
+    """
+
+    fit: Callable[[Observed, Floats], Maximum]
+    has_second_maximum: Callable[[Observed, Floats], Booleans]
+    pilots: int
+
+
 class _Batch(NamedTuple):
     parent: int
     start: Floats
@@ -35,17 +47,13 @@ class _Batch(NamedTuple):
 
 
 def refitted(
-    parents: Mapping[int, Parent],
-    resampler: Resampler,
-    count: int,
-    refit: Callable[[Observed, Floats], Maximum],
+    parents: Mapping[int, Parent], resampler: Resampler, count: int, fitter: Fitter
 ) -> Iterator[tuple[int, Maximum | None]]:
-    """For each parent's key in turn, `refit(samples, starts)` of its `count` resamples.
+    """For each parent's key in turn, the fits of its `count` resamples.
 
     They depend on nothing but the parent. It gets None if its estimate gives no lifetimes.
     """
-    size = max(1, min(_RESAMPLES_AT_ONCE, _NUMBERS_AT_ONCE // resampler.width))
-    fits = _fitted(_drawn(parents, resampler, count, min(size, _DRAWN_AT_ONCE)), size, refit)
+    fits = _fitted(_drawn(parents, resampler, count), _at_once(resampler), fitter)
     for key, group in groupby(fits, key=lambda pair: pair[0]):
         parts = [found for _, found in group]
         whole = [part for part in parts if part is not None]
@@ -53,9 +61,20 @@ def refitted(
         yield key, Maximum(*map(np.concatenate, zip(*whole, strict=True))) if is_whole else None
 
 
-def _drawn(
-    parents: Mapping[int, Parent], resampler: Resampler, count: int, size: int
-) -> Iterator[_Batch]:
+def meets_second_maximum(parent: Parent, resampler: Resampler, fitter: Fitter) -> bool:
+    """Whether any of a whole batch of this parent's resamples has one."""
+    _, start, samples = next(_drawn({0: parent}, resampler, _DRAWN_AT_ONCE))
+    if not samples:
+        return False
+    return bool(fitter.has_second_maximum(samples, np.tile(start, (samples.size, 1))).any())
+
+
+def _at_once(resampler: Resampler) -> int:
+    return max(1, min(_RESAMPLES_AT_ONCE, _NUMBERS_AT_ONCE // resampler.width))
+
+
+def _drawn(parents: Mapping[int, Parent], resampler: Resampler, count: int) -> Iterator[_Batch]:
+    size = min(_at_once(resampler), _DRAWN_AT_ONCE)
     for key, (row, point, start, stream) in parents.items():
         try:
             for done in range(0, count, size):
@@ -67,16 +86,19 @@ def _drawn(
 
 
 def _fitted(
-    batches: Iterable[_Batch], size: int, refit: Callable[[Observed, Floats], Maximum]
+    batches: Iterable[_Batch], size: int, fitter: Fitter
 ) -> Iterator[tuple[int, Maximum | None]]:
     """Small batches are fitted together, since a call costs as much as hundreds of resamples."""
     waiting: list[_Batch] = []
+    decided: dict[int, Floats] = {}
 
     def flushed() -> Iterator[tuple[int, Maximum | None]]:
         sizes = [batch.samples.size if batch.samples else 0 for batch in waiting]
         if drawn := [batch.samples for batch in waiting if batch.samples]:
-            starts = np.repeat([batch.start for batch in waiting], sizes, axis=0)
-            found = refit(joined(drawn), starts)
+            firsts = {each.parent: each for each in waiting[::-1] if each.parent not in decided}
+            decided.update(_trusted_starts(list(firsts.values()), fitter))
+            starts = np.repeat([decided[batch.parent] for batch in waiting], sizes, axis=0)
+            found = fitter.fit(joined(drawn), starts)
         for batch, own, end in zip(waiting, sizes, np.cumsum(sizes), strict=True):
             yield batch.parent, found.take(slice(end - own, end)) if own else None
         waiting.clear()
@@ -88,3 +110,19 @@ def _fitted(
             held = 0
             yield from flushed()
     yield from flushed()
+
+
+def _trusted_starts(firsts: list[_Batch], fitter: Fitter) -> dict[int, Floats]:
+    """From each parent's first batch: its start, or NaN if its pilots speak against that."""
+    starts = {batch.parent: batch.start for batch in firsts}
+    pilots = {
+        parent: samples.take(np.arange(min(fitter.pilots, samples.size)))
+        for parent, start, samples in firsts
+        if samples and np.isfinite(start).all()
+    }
+    if pilots:
+        owners = np.repeat(list(pilots), [each.size for each in pilots.values()])
+        tried = np.array([starts[parent] for parent in owners.tolist()])
+        for parent in owners[fitter.has_second_maximum(joined(list(pilots.values())), tried)]:
+            starts[parent] = np.nan * starts[parent]
+    return starts

@@ -51,9 +51,14 @@ def highest(surface: Surface) -> Maximum:
     return Maximum(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def has_second_maximum(surface: Surface) -> Booleans:
-    """For each sample, whether the search finds a maximum below the highest."""
-    return np.concatenate([_has_second(_summits(part)) for part in _parts(surface)])
+def has_second_maximum(surface: Surface, starts: Floats) -> Booleans:
+    """For each sample, whether the search and a climb from its start find maxima of two heights."""
+    found, first = [surface.climb(np.arange(len(starts)), surface.points_of(starts))], 0
+    for part in _parts(surface):
+        summits = _summits(part)
+        found.append(summits._replace(rows=first + summits.rows))
+        first += part.samples.size
+    return _has_second(Summits.joined(found))
 
 
 def _parts(surface: Surface) -> Iterator[Surface]:

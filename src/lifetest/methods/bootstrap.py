@@ -14,7 +14,7 @@ from lifetest.inference import mle
 from lifetest.inference.bootstrap import Resampled, bootstrapped
 from lifetest.inference.labels import labelled_like
 from lifetest.inference.pinned import ON_EDGE
-from lifetest.inference.resamples import Parent, refitted
+from lifetest.inference.resamples import Fitter, Parent, meets_second_maximum, refitted
 from lifetest.inference.search import has_second_maximum
 from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
 from lifetest.inference.surface import Surface
@@ -30,6 +30,9 @@ UNITS_TIE = reason(
 )
 NOT_DRAWN = reason("no lifetimes can be drawn at the estimate")
 CORRECTED_OUT_OF_RANGE = reason("the corrected value is outside the quantity's range", kept=True)
+
+# So many of a sample's resamples are searched for a second maximum, in a simulation and otherwise.
+_FEW_PILOTS, _MANY_PILOTS = 32, 400
 
 
 class Bootstrap(Method):
@@ -102,7 +105,7 @@ def _parents(
     starts = np.full_like(maximum.point, np.nan)
     if (regular := np.flatnonzero(maximum.status == Status.OK)).size:
         surface = Surface(compiled_model(problem), problem.data.take(regular))
-        alone = regular[~has_second_maximum(surface)]
+        alone = regular[~has_second_maximum(surface, maximum.point[regular])]
         starts[alone] = maximum.point[alone]
     numbers = range(RUNS) if problem.effort == Effort.THOROUGH else problem.replicates
     streams = problem.streams("bootstrap", numbers)
@@ -117,7 +120,11 @@ def _resampled(
     problem: Problem, options: Options, parents: Mapping[int, Parent], resampler: Resampler
 ) -> Iterator[tuple[int, Floats | None]]:
     """For each run, [(estimate, standard error), resample, quantity]."""
-    for run, found in refitted(parents, resampler, options.resamples, partial(_refit, problem)):
+    pilots = _FEW_PILOTS if problem.effort == Effort.SIMULATION else _MANY_PILOTS
+    fitter = Fitter(partial(_refit, problem), partial(_has_second_maximum, problem), pilots)
+    if _truth_meets_second_maximum(problem, resampler, fitter):
+        parents = {run: each._replace(start=np.nan * each.start) for run, each in parents.items()}
+    for run, found in refitted(parents, resampler, options.resamples, fitter):
         if found is None:
             yield run, None
             continue
@@ -127,6 +134,14 @@ def _resampled(
             found = labelled_like(problem.model, found.take(fitted), parents[run].point)
             drawn[:, fitted] = _estimates(problem, found, "bootstrap_t" in options.names)
         yield run, drawn
+
+
+def _truth_meets_second_maximum(problem: Problem, resampler: Resampler, fitter: Fitter) -> bool:
+    """A replicate's few pilots can miss what is rare. These many are the same for every block."""
+    if problem.effort != Effort.SIMULATION or not problem.truth:
+        return False
+    truth, (stream,) = problem.model.to_working(problem.truth), problem.streams("pilots", [0])
+    return meets_second_maximum(Parent(0, truth, truth, stream), resampler, fitter)
 
 
 def _estimates(problem: Problem, found: Maximum, with_errors: bool) -> Floats:
@@ -147,6 +162,14 @@ def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
     return (
         fit(compiled_model(problem), data, starts) if fit is mle.fit else fit(problem.model, data)
     )
+
+
+def _has_second_maximum(problem: Problem, samples: Observed, starts: Floats) -> Booleans:
+    data, found = problem.objective(samples), np.zeros(samples.size, dtype=bool)
+    if (rows := np.flatnonzero(data.outline.failures.units > 0)).size:
+        surface = Surface(compiled_model(problem), data.take(rows))
+        found[rows] = has_second_maximum(surface, starts[rows])
+    return found
 
 
 def _in_range(estimate: Estimate, problem: Problem) -> Estimate:
