@@ -228,3 +228,24 @@ def test_rounding_beside_a_corner_is_no_higher_limit():
     )
     found = lifetest.fit(engine.DATA / "faults" / "alpha-power" / "glass.csv", laplace).to_dict()
     assert found["estimates"]["m"] == pytest.approx(1.59) and found["quantities"][0]["se"] is None
+
+
+@pytest.mark.parametrize(
+    ("cdf", "bounds", "as_time"),
+    [
+        ("0.5 + atan(x - m) / pi", [-np.inf, np.inf], lambda x: x),
+        ("0.5 + atan(20 * log(x / m)) / pi", [0, np.inf], lambda x: np.exp(x / 20)),
+    ],
+    ids=["location", "scale"],
+)
+def test_a_lone_parameter_finds_the_highest_of_a_cauchys_maxima(cdf, bounds, as_time):
+    law = lifetest.Distribution(parameters=["m"], cdf=cdf, bounds={"m": bounds})
+    for sample in (
+        [-6.63, -3.33, -0.15, 0.17],
+        [-70.15, -10.85, -1.2, 1.3],
+        [-3.9, -2.42, -0.35, -0.11, 3.54, 3.55, 4.84, 7.77],
+    ):
+        grid = np.linspace(-12, 8, 20_001)
+        best = grid[stats.cauchy.logpdf(sample - grid[:, None]).sum(axis=1).argmax()]
+        found = lifetest.fit(as_time(np.array(sample)), law).estimates["m"]
+        assert found == pytest.approx(as_time(best), abs=1e-3)

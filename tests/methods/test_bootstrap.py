@@ -179,7 +179,7 @@ def test_a_resample_with_no_failure_is_counted_and_not_redrawn():
     assert found.status[1, 0] == Status.NO_FAILURES
 
 
-def test_resamples_search_afresh_only_if_their_parent_has_a_second_maximum(monkeypatch):
+def test_resamples_search_afresh_if_their_parent_has_a_second_maximum(monkeypatch):
     starts, refit = [], method._refit
     monkeypatch.setattr(method, "_refit", lambda *given: starts.append(given[2]) or refit(*given))
     mixture = own("p a b", "S = p * exp(-a * x) + (1 - p) * exp(-b * x)", p=SHARE)
@@ -188,6 +188,40 @@ def test_resamples_search_afresh_only_if_their_parent_has_a_second_maximum(monke
         lifetest.fit(data, mixture, methods="bias_corrected", resamples=20)
     assert np.isfinite(starts[0]).all()
     assert np.isnan(starts[1]).all()
+
+
+CAUCHY = """
+title: A Cauchy location, whose likelihood often has several maxima
+distribution: {parameters: [m], cdf: 0.5 + atan(x - m) / pi, bounds: {m: [-.inf, .inf]}}
+truth: {m: 0}
+scenarios: [{n: 4}]
+methods: [mle, bootstrap_percentile]
+bootstrap: {resamples: 199}
+replications: 30
+"""
+
+
+@pytest.mark.parametrize("pilots", ["of each parent", "at the truth"])
+def test_a_resample_with_two_maxima_gets_the_higher_though_its_parent_has_one(monkeypatch, pilots):
+    if pilots == "at the truth":
+        monkeypatch.setattr(method, "_FEW_PILOTS", 1)
+    else:
+        monkeypatch.setattr(method, "_FEW_PILOTS", 199)
+        monkeypatch.setattr(method, "meets_second_maximum", lambda *_: False)
+    fits, refit = [], method._refit
+
+    def watched(problem, samples, starts):
+        fits.append((samples.failures.times, refit(problem, samples, starts)))
+        return fits[-1][1]
+
+    monkeypatch.setattr(method, "_refit", watched)
+    simulated(*scenarios(CAUCHY))
+    ((times, found),) = fits
+    # Every maximum lies within 1 of a failure.
+    grid = (times[..., None] + np.linspace(-1, 1, 41)).reshape(len(times), -1, 1)
+    highest = stats.cauchy.logpdf(times[:, None] - grid).sum(axis=2).max(axis=1)
+    # Climbs from the parents' estimates miss it in 3% of resamples.
+    assert np.mean(found.value < highest - 1e-6) < 0.003
 
 
 def test_a_mixture_keeps_its_labels_in_the_resamples():

@@ -21,6 +21,7 @@ _SHAPES = {1: 8, 2: 24, 3: 200, 4: 400}
 _MOST_SHAPES = 800
 _LOG_HAZARDS = np.linspace(-12, 2.5, 30)
 _CENTRAL_HAZARDS = np.geomspace(0.02, 4, 16)
+_MORE_FAILURES = (0.2, 0.35, 0.6, 0.72, 0.85)
 _LEVELS = np.sinh(np.linspace(-4.5, 4.5, 13))
 
 
@@ -34,6 +35,8 @@ class ShapeLibrary:
         self.model, self.shapes, self.freedom = model, _shapes(model), len(model.free)
         self.basis: Floats | None = None
         self.stretch, self.shift, self.has_ridge = _symmetries(model, self.shapes)
+        # The move fixes a lone parameter, so its shapes differ only if each meets another failure.
+        self._is_lone = self.freedom == 1 and not model.ends
         self.follows_unit = self.stretch is not None
         # The parameters that no change of unit moves.
         self.is_shape = np.full(model.dimension, True)
@@ -42,14 +45,15 @@ class ShapeLibrary:
                 np.nanmedian(np.abs(self.stretch / model.jacobian(self.shapes)), 0) < 1e-5
             )
             self.quantiles = invert(model, self.shapes[:, None], np.exp(_LOG_HAZARDS), False)
-        reference = Anchors(np.array([[0.6, 0.75, 0.95]]), np.array([[0.02, 0.7, 3]]))
+        times = [0.6, 0.75, 0.95, *np.interp(_MORE_FAILURES, [0, 0.5, 1], [0.6, 0.75, 0.95])]
+        reference = Anchors(np.array([times]), np.array([[0.02, 0.7, 3]]))
         standard = np.arcsinh(np.nan_to_num(self.moved_onto(reference)[0]))
         distances = np.linalg.norm(standard[:, None] - standard, axis=-1)
         # [shape, other]: 0 for the shape itself, 1 for its nearest neighbour, and so on.
         self.nearness: Integers = np.argsort(np.argsort(distances.round(6), stable=True))
 
     def starts(self, samples: Data) -> Floats:
-        return self.moved_onto(Anchors.of(samples))
+        return self.moved_onto(Anchors.of(samples, _MORE_FAILURES if self._is_lone else ()))
 
     def moved_onto(self, anchors: Anchors) -> Floats:
         """[replicate, shape, coordinate]; NaN where a shape cannot be moved onto the sample."""
@@ -59,7 +63,8 @@ class ShapeLibrary:
         # A support that moves has to hold the first failure, or the last.
         anchor = count % 3 if self.model.ends else np.full(len(count), MIDDLE)
         own = self._quantile(np.log(np.abs(self.quantiles)), anchors, anchor)
-        starts = self._moved(0.0, np.log(np.abs(anchors.times))[:, anchor] - own)
+        met = count % anchors.times.shape[1] if self._is_lone else anchor
+        starts = self._moved(0.0, np.log(np.abs(anchors.times))[:, met] - own)
         starts = np.where(np.isnan(starts), self.shapes, starts)
         if self.shift is not None:
             pairs = np.array([[FIRST, LAST], [FIRST, MIDDLE], [MIDDLE, LAST]])[count % 3].T
@@ -107,9 +112,13 @@ class ShapeLibrary:
         """Each shape in turn changes one parameter, until it meets the middle failure."""
         model, count = self.model, np.arange(len(self.shapes))
         is_moved = np.eye(model.dimension, dtype=bool)[np.resize(_in_order(model), len(count))]
-        # Samples whose middle failures are nearly the same share their starts.
-        middles, own = np.unique(anchors.rounded_middle(), return_inverse=True, axis=0)
-        time, hazard = middles.T[..., None]
+        if self._is_lone:
+            time = anchors.times[:, count % anchors.times.shape[1]]
+            hazard, own = anchors.hazards[:, [MIDDLE]], np.arange(len(time))
+        else:
+            # Samples whose middle failures are nearly the same share their starts.
+            middles, own = np.unique(anchors.rounded_middle(), return_inverse=True, axis=0)
+            time, hazard = middles.T[..., None]
 
         def at(level: Floats) -> Floats:
             return np.where(is_moved, level[..., None], self.shapes)
