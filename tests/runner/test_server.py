@@ -82,6 +82,14 @@ def test_a_job_ends_with_its_launcher(server, tmp_path, stop):
     assert launch.log.read_text().endswith("Interrupted.\n") == (stop == signal.SIGINT)
 
 
+def test_a_job_ends_with_the_workflow(server, tmp_path):
+    launch = Launch(tmp_path, seconds=600)
+    worker = launch.said()[0]
+    server.stdin.close()
+    assert (server.wait(60), launch.status()) == (0, 1)
+    assert not Path(f"/proc/{worker}").exists()
+
+
 def test_a_killed_job_says_so_and_the_next_is_served(server, tmp_path):
     launch = Launch(tmp_path, "kept", seconds=600)
     os.kill(launch.said()[0], signal.SIGKILL)

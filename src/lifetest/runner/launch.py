@@ -2,11 +2,14 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
+import threading
 from argparse import ArgumentError, ArgumentParser
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 from lifetest.errors import InputError
@@ -27,14 +30,17 @@ def run_workflow(
         )
     command = [sys.executable, "-m", "snakemake", *snakemake_arguments(studies, options)]
     environment = os.environ | {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"}
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE if show else None,
-        stderr=subprocess.STDOUT,
-        env=environment,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
+    with (
+        subprocess.Popen(
+            command,
+            stdout=subprocess.PIPE if show else None,
+            stderr=subprocess.STDOUT,
+            env=environment,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+        nullcontext() if show else _passing_on_termination(process),
+    ):
         while True:
             try:
                 if show and process.stdout:
@@ -44,6 +50,17 @@ def run_workflow(
             except KeyboardInterrupt:
                 # Snakemake got the same signal, and needs its output read while it stops.
                 continue
+
+
+@contextmanager
+def _passing_on_termination(process: subprocess.Popen[str]) -> Iterator[None]:
+    """`kill` then reaches Snakemake. A program that handles that signal itself is left alone."""
+    is_main = threading.current_thread() is threading.main_thread()
+    with ExitStack() as afterwards:
+        if is_main and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+            signal.signal(signal.SIGTERM, lambda *_: process.terminate())
+            afterwards.callback(signal.signal, signal.SIGTERM, signal.SIG_DFL)
+        yield
 
 
 def snakemake_arguments(studies: Sequence[str], options: Sequence[str]) -> list[str]:

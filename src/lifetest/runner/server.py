@@ -12,6 +12,7 @@ import io
 import json
 import os
 import runpy
+import signal
 import socket
 import subprocess
 import sys
@@ -54,7 +55,7 @@ def start() -> None:
 
 def _stop(server: subprocess.Popen[bytes]) -> None:
     """Waiting for it makes the jobs' CPU time count as this process's, as `time` reports it."""
-    with contextlib.suppress(subprocess.TimeoutExpired):
+    with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
         server.communicate(timeout=5)
 
 
@@ -101,6 +102,12 @@ class _Workers:
         for worker in self.idle:
             self.dismiss(worker)
 
+    def stop(self) -> None:
+        """One is still busy only if the workflow was killed, and then nobody waits for its job."""
+        for worker, process in list(self.processes.items()):
+            os.kill(process, signal.SIGKILL)
+            self.dismiss(worker)
+
 
 def serve() -> None:
     """Answer until standard input closes, which it does however the workflow ends."""
@@ -112,8 +119,7 @@ def serve() -> None:
                 if not (line := launchers.readline()):
                     break
                 _answer(int(line), workers)
-    workers.hear(wait(list(workers.processes), 0))
-    workers.renew()
+    workers.stop()
 
 
 def _answer(launcher: int, workers: _Workers) -> None:
