@@ -71,6 +71,12 @@ def latest_stop(test: LifeTest) -> float:
 def stopped(test: LifeTest, times: Floats, removals: Floats) -> Samples:
     """Cut short tests that ran until no unit was left."""
     stop, seen = stopping_point(test["stop"], times)
+    last = np.maximum(seen.astype(int) - 1, 0)
+    is_at_failure = stop == times[np.arange(len(times)), last]
+    # Tests that follow one plan to the same failure have the same counts, so one stands for all.
+    is_alike = len(removals) == 1 and is_at_failure.all() and (seen == seen[:1]).all()
+    if is_alike:
+        seen, is_at_failure = seen[:1], is_at_failure[:1]
     failed = np.arange(times.shape[1]) < seen[:, None]
     removals = np.where(failed, removals, 0.0)
     survivors = test["units"] - seen - removals.sum(axis=1)
@@ -78,11 +84,17 @@ def stopped(test: LifeTest, times: Floats, removals: Floats) -> Samples:
     # A group's other units leave with its first failure.
     withdrawn = np.column_stack([removals * size + failed * (size - 1), survivors * size])
     # Survivors of a test that stops at a failure join the units withdrawn there.
-    last = np.maximum(seen.astype(int) - 1, 0)
-    rows = np.flatnonzero(stop == times[np.arange(len(times)), last])
+    rows = np.flatnonzero(is_at_failure)
     withdrawn[rows, last[rows]] += withdrawn[rows, -1]
     withdrawn[rows, -1] = 0
+    if is_alike:
+        return Samples(_shared(times, 1.0 * failed[0]), _shared(times, withdrawn[0, :-1]))
     return Samples(
         Events.packed(times, failed.astype(float)),
         Events.packed(np.column_stack([times, stop]), withdrawn),
     )
+
+
+def _shared(times: Floats, counts: Floats) -> Events:
+    used = np.flatnonzero(counts > 0)
+    return Events(times.take(used, axis=1), np.tile(counts[used], (len(times), 1)))
