@@ -17,6 +17,7 @@ from lifetest.censoring.data_file import read_data
 from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import Observed
 from lifetest.censoring.observed import under_test
+from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
 from lifetest.inference.losses import define_loss
 from lifetest.inference.status import Estimate, Status
@@ -28,7 +29,6 @@ from lifetest.models.generate import model_source, quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.registries import load
-from lifetest.runner.digests import digest
 from lifetest.simulation.streams import streams
 from lifetest.study.scenarios import Scenario
 from lifetest.study.study import load_study

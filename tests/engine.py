@@ -9,6 +9,7 @@ import numpy as np
 from lifetest.censoring.data_file import read_data
 from lifetest.censoring.design import define_life_test
 from lifetest.censoring.life_test import simulate
+from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
 from lifetest.inference import mle, quadrature
 from lifetest.inference.far import FarPosterior
@@ -29,7 +30,6 @@ from lifetest.models.generate import model_source, quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.registries import load
-from lifetest.runner.digests import digest
 from lifetest.sampler import chains as mcmc
 from lifetest.sampler.chain_moments import chain_moments
 from lifetest.sampler.kernel import Kernel

@@ -12,6 +12,7 @@ from pathlib import Path
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from lifetest.files.checksums import without_checksum
 from lifetest.reporting.progress import ProgressDisplay
 
 _HIDDEN_EVENTS = {
@@ -23,7 +24,8 @@ _HIDDEN_EVENTS = {
 }
 _CHATTER = re.compile(
     r"Select jobs|Execute \d+ jobs|Using |Config file|Assuming |Building DAG|host: |Provided "
-    r"|Rules claiming|Job \d+ has been submitted|Removing output files"
+    r"|Rules claiming|Job \d+ has been submitted|Removing output files|Restored previous"
+    r"|Cannot restore |Touching output file"
     r"|WorkflowError:\nAt least one job"
     # A failed job's command, which is long and says less than its log.
     r"|RuleException:\nCalledProcessError"
@@ -70,7 +72,7 @@ class LogHandler(LogHandlerBase):
             return
         self._say(f"A job of the rule {rule} failed. {cause or ''}".strip())
         for path, text in texts.items():
-            self._say(f"Its log is {path}:\n{text.rstrip()}")
+            self._say(f"Its log is {path}:\n{without_checksum(text).rstrip()}")
 
     def close(self) -> None:
         if "_display" in vars(self):

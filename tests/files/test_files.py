@@ -109,7 +109,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 def test_a_job_logs_its_own_peak_memory_and_not_its_parents():
     held_by_parent = b"x" * 400_000_000
     script = "from lifetest.runner.job import run; run(lambda job: b'x' * job.settings['bytes'])"
-    job = Job("stage", "", "", "", {"bytes": len(held_by_parent) // 4})
+    job = Job("stage", "", "", "", "", {"bytes": len(held_by_parent) // 4})
     log = subprocess.check_output([sys.executable, "-c", script], input=job.to_json(), text=True)
     assert 100 < int(log.split("peak memory:")[1].split()[0]) < 300
 

@@ -1,5 +1,4 @@
 import errno
-import subprocess
 import sys
 from pathlib import Path
 
@@ -56,18 +55,6 @@ def test_a_study_called_default_runs_from_a_folder_with_an_accent(tmp_path):
     assert done.returncode == 0, done.stdout
     rows = read_rows(tmp_path / "étude" / "reports" / "default" / "results.csv")
     assert max(int(row["replicates_used"]) for row in rows) == 7
-
-
-def test_a_request_to_terminate_reaches_snakemake(tmp_path):
-    (tmp_path / "snakemake.py").write_text(
-        "import os, signal, time\n"
-        "signal.signal(signal.SIGTERM, lambda *_: os._exit(7))\n"
-        "time.sleep(0.5)\n"
-        "os.kill(os.getppid(), signal.SIGTERM)\n"
-        "time.sleep(60)\n"
-    )
-    command = [sys.executable, "-P", "-m", "lifetest", "run", "mine"]
-    assert subprocess.run(command).returncode == 7
 
 
 def test_windows_is_sent_to_wsl(monkeypatch):

@@ -1,10 +1,14 @@
 """A paper's own names, and a study's own methods, as far as planning goes."""
 
+from functools import partial
+
 import pytest
 from studies import write_study
 
 from lifetest.errors import InputError
+from lifetest.runner.first_answers import first_answer
 from lifetest.runner.run import Run
+from lifetest.simulation.first_answers import try_own_method
 from lifetest.study.study import load_study
 
 STUDY = """\
@@ -28,7 +32,11 @@ def returning(expression):
 
 
 def jobs(folder):
-    return Run({"studies": [str(folder)]}).jobs
+    return Run({"studies": [str(folder)]}, try_own_method).jobs
+
+
+def as_a_run_loads(folder):
+    return load_study(folder, partial(first_answer, 1, try_own_method))
 
 
 def test_a_new_name_repeats_no_estimator(tmp_path):
@@ -67,7 +75,7 @@ def test_an_edit_of_the_code_repeats_only_its_methods(tmp_path):
     ],
 )
 def test_the_first_answer_fixes_the_cells(tmp_path, expression, expected):
-    cells = load_study(written(tmp_path, "[mine]", returning(expression))).cells
+    cells = as_a_run_loads(written(tmp_path, "[mine]", returning(expression))).cells
     assert [(cell.quantity, cell.statistic) for cell in cells] == expected
 
 
@@ -98,9 +106,9 @@ def test_the_first_answer_fixes_the_cells(tmp_path, expression, expected):
 )
 def test_a_mistake_in_a_name_or_in_the_code_is_refused(tmp_path, methods, code, message):
     with pytest.raises(InputError, match=message) as refusal:
-        load_study(written(tmp_path, methods, code))
+        as_a_run_loads(written(tmp_path, methods, code))
     assert len(refusal.value.args) == 1
 
 
 def test_code_that_no_method_needs_is_not_run(tmp_path):
-    assert load_study(written(tmp_path, "[mle]", "raise SystemExit")).cells
+    assert as_a_run_loads(written(tmp_path, "[mle]", "raise SystemExit")).cells

@@ -10,6 +10,7 @@ from studies import SMALL, snakemake, snakemake_command, write_study
 
 from lifetest.runner.config import ROOT
 from lifetest.runner.run import Run
+from lifetest.runner.submitted import Submission, record_submissions
 
 pytestmark = pytest.mark.workflow
 
@@ -26,7 +27,7 @@ PROFILE = [
     reason="it needs root and Slurm, which `tests/slurm/with-slurm --install true` installs",
 )
 def test_slurm_gives_the_local_bytes_and_a_cancelled_job_costs_only_itself(tmp_path):
-    study = write_study(tmp_path / "small", SMALL)
+    study = write_study(tmp_path / "O'Neil $(echo) `id`" / "small", SMALL)
     command = shlex.join(snakemake_command(tmp_path / "cluster", "tables", *PROFILE, studies=study))
     script = f"""
         timeout 400 {command} > {tmp_path}/log 2>&1 &
@@ -54,6 +55,21 @@ def test_slurm_gives_the_local_bytes_and_a_cancelled_job_costs_only_itself(tmp_p
         tmp_path / name / "reports" / "small" / "results.csv" for name in ("cluster", "local")
     )
     assert cluster.read_bytes() == local.read_bytes()
+
+
+def test_a_node_finds_its_job_without_reading_the_study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run = Run({"studies": [str(write_study(tmp_path / "small", SMALL))], "block_size": 7})
+    record_submissions(Submission(job, run.resources[path]) for path, job in run.jobs.items())
+    snakemake(tmp_path, "tables", studies=tmp_path / "small", block_size=7)
+    job = next(job for job in run.jobs.values() if job.stage == "mcmc" and job.block == (7, 14))
+    made = job.target.read_bytes()
+    job.target.unlink()
+    shutil.rmtree(tmp_path / "small")
+    target = f"mcmc:key={job.target.parent.name},part=7-14"
+    as_on_a_node = ["--mode", "remote", "--no-hooks", "--allowed-rules", "mcmc", "--force"]
+    snakemake(tmp_path, *as_on_a_node, "--target-jobs", target, studies=tmp_path / "small")
+    assert job.target.read_bytes() == made
 
 
 def test_the_papers_take_a_few_hundred_submissions_and_a_huge_run_few_blocks():

@@ -76,7 +76,9 @@ def test_damaged_and_deleted_reports_are_remade(finished, copy):
     for deleted in ("s/tables/table1.tex", "s/figures/zip.png"):
         (reports / deleted).unlink()
     assert not snakemake(copy, studies="s").jobs.keys() & {"samples", "mle", "write_diff"}
-    assert files_in(reports) == files_in(finished / "reports")
+    found, expected = files_in(reports), files_in(finished / "reports")
+    assert found.keys() - expected.keys() == {"s/results.yours-1.csv", "index.yours-1.html"}
+    assert expected.items() <= found.items()
     assert "Nothing to be done" in snakemake(copy, studies="s").output
 
 

@@ -5,7 +5,7 @@ rule write_diff:
         cached=cache_read_by("diff"),
     output:
         report(
-            "reports/{study}/diff.csv",
+            update("reports/{study}/diff.csv"),
             caption="../report/diff.rst",
             category="{study}",
             subcategory="Audit",
@@ -29,7 +29,7 @@ rule write_findings:
         cached=cache_read_by("findings"),
     output:
         report(
-            "reports/{study}/findings.csv",
+            update("reports/{study}/findings.csv"),
             caption="../report/findings.rst",
             category="{study}",
             subcategory="Audit",
@@ -53,7 +53,7 @@ rule write_checks:
         cached=cache_read_by("checks"),
     output:
         report(
-            "reports/{study}/checks.csv",
+            update("reports/{study}/checks.csv"),
             caption="../report/checks.rst",
             category="{study}",
             subcategory="Audit",
@@ -77,7 +77,7 @@ rule write_claims:
         cached=cache_read_by("claims"),
     output:
         report(
-            "reports/{study}/claims.csv",
+            update("reports/{study}/claims.csv"),
             caption="../report/claims.rst",
             category="{study}",
             subcategory="Audit",
@@ -100,14 +100,7 @@ rule write_comparison:
         stamp=stamp_of("comparison"),
         cached=cache_read_by("comparison"),
     output:
-        report(
-            update(directory("reports/{study}/comparison")),
-            patterns=["{name}.png"],
-            caption="../report/comparison.rst",
-            category="{study}",
-            subcategory="Audit",
-            labels={"file": "{name}"},
-        ),
+        touch("results/current/{study}/comparison.done"),
     log:
         "results/logs/{study}/comparison.log",
     localrule: True
@@ -125,7 +118,7 @@ rule write_calibration:
         stamp=overview_stamp("calibration"),
         studies=read_by_overview("calibration"),
     output:
-        "reports/calibration.csv",
+        update("reports/calibration.csv"),
     log:
         "results/logs/calibration.log",
     localrule: True

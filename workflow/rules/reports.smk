@@ -1,19 +1,14 @@
-# A folder is marked `update`, or Snakemake would empty it of the files that a user keeps there.
+# Snakemake deletes an output before its job, unless it is marked `update`. Each job replaces only
+# the files that we wrote. A folder is no output at all, since a user's files may lie in it.
 
 
 rule stamp:
-    """Mark the key that a report must be made from, and forget any other."""
+    """Mark a report as due."""
     output:
-        "results/current/{study}/{report}/{key}-{edition}",
-    log:
-        "results/logs/{study}/{report}-{key}-{edition}.log",
+        touch("results/current/{study}/{report}-{revision}"),
     localrule: True
-    params:
-        folder=subpath(output[0], parent=True),
     message:
         "{wildcards.report}: {wildcards.study}, to be made"
-    shell:
-        "(rm -f {params.folder:q}/* && touch {output:q}) > {log:q} 2>&1"
 
 
 rule write_results:
@@ -23,7 +18,7 @@ rule write_results:
         cached=cache_read_by("results"),
     output:
         report(
-            "reports/{study}/results.csv",
+            update("reports/{study}/results.csv"),
             caption="../report/results.rst",
             category="{study}",
             subcategory="Results",
@@ -47,7 +42,7 @@ rule write_real_data:
         cached=cache_read_by("real_data"),
     output:
         report(
-            "reports/{study}/real_data.csv",
+            update("reports/{study}/real_data.csv"),
             caption="../report/real_data.rst",
             category="{study}",
             subcategory="Results",
@@ -70,14 +65,7 @@ rule write_tables:
         stamp=stamp_of("tables"),
         cached=cache_read_by("tables"),
     output:
-        report(
-            update(directory("reports/{study}/tables")),
-            patterns=["{name}.csv"],
-            caption="../report/tables.rst",
-            category="{study}",
-            subcategory="Tables",
-            labels={"file": "{name}"},
-        ),
+        touch("results/current/{study}/tables.done"),
     log:
         "results/logs/{study}/tables.log",
     localrule: True
@@ -95,14 +83,7 @@ rule write_figures:
         stamp=stamp_of("figures"),
         cached=cache_read_by("figures"),
     output:
-        report(
-            update(directory("reports/{study}/figures")),
-            patterns=["{name}.png"],
-            caption="../report/figures.rst",
-            category="{study}",
-            subcategory="Figures",
-            labels={"file": "{name}"},
-        ),
+        touch("results/current/{study}/figures.done"),
     log:
         "results/logs/{study}/figures.log",
     localrule: True
@@ -121,7 +102,7 @@ rule write_page:
         cached=cache_read_by("page"),
         reports=reports_on_page,
     output:
-        "reports/{study}/index.html",
+        update("reports/{study}/index.html"),
     log:
         "results/logs/{study}/page.log",
     localrule: True
@@ -139,7 +120,7 @@ rule write_index:
         stamp=overview_stamp("index"),
         studies=read_by_overview("index"),
     output:
-        "reports/index.html",
+        update("reports/index.html"),
     log:
         "results/logs/index.log",
     localrule: True
@@ -157,7 +138,7 @@ rule write_scoreboard:
         stamp=overview_stamp("scoreboard"),
         studies=read_by_overview("scoreboard"),
     output:
-        "reports/README.md",
+        update("reports/README.md"),
     log:
         "results/logs/scoreboard.log",
     localrule: True

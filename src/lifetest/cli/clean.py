@@ -4,6 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+_NAMED = 10
+
 
 def clean(yes: Annotated[bool, Option("--yes", help="Delete them.")] = False) -> None:
     """Find the files of this directory's cache that no study uses any more."""
@@ -12,11 +14,15 @@ def clean(yes: Annotated[bool, Option("--yes", help="Delete them.")] = False) ->
 
     if cleaning.CACHE.is_dir():
         hold_lock()
-    files = cleaning.unused_files()
+    files, others = cleaning.unused_files()
     megabytes = sum(path.stat().st_size for path in files) / 1e6
     print(f"{len(files):,} files in {cleaning.CACHE}/ are unused: {megabytes:,.1f} MB to free.")
+    for path in others[:_NAMED]:
+        print(f"{path} stays, since lifetest cannot tell that it wrote all of it.")
+    if others[_NAMED:]:
+        print(f"So do {len(others[_NAMED:]):,} more.")
     if files and yes:
         cleaning.remove(files)
-        print("Deleted them.")
+        print("Deleted the unused files.")
     elif files:
-        print("Run `lifetest clean --yes` to delete them.")
+        print("Run `lifetest clean --yes` to delete the unused files.")

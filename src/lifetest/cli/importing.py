@@ -1,5 +1,6 @@
 """`lifetest import`"""
 
+import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -81,11 +82,14 @@ def import_table(
 
 
 def _layout(folder: Path | None, number: str) -> tuple["Study", "Layout"]:
+    from lifetest.runner.config import read_config
+    from lifetest.runner.first_answers import first_answer
     from lifetest.study.study import load_study
 
     if folder is None:
         raise InputError("--table needs the study whose table it is. Add --study FOLDER.")
-    study = load_study(folder.parent if folder.is_file() else folder)
+    recorded = functools.partial(first_answer, read_config({}).seed, None)
+    study = load_study(folder.parent if folder.is_file() else folder, recorded)
     layouts = {layout.entry.number.lower(): layout for layout in study.tables}
     if number.lower() not in layouts:
         numbers = ", ".join(layout.entry.number for layout in study.tables)

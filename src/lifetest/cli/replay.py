@@ -17,9 +17,11 @@ def replay(
 
     from lifetest.runner.run import Run
     from lifetest.simulation import replay as replaying
+    from lifetest.simulation.first_answers import try_own_method
 
     given = {"studies": [study], "seed": seed, "replications": replications}
-    (planned,) = Run({k: v for k, v in given.items() if v is not None}).studies.values()
+    config = {name: value for name, value in given.items() if value is not None}
+    (planned,) = Run(config, try_own_method).studies.values()
     with np.errstate(all="ignore"):
         print(
             *replaying.replay(planned, replaying.find_scenario(planned, scenario), replicate),

@@ -1,8 +1,8 @@
 """The cache's files: written atomically, and checked on every read."""
 
-import hashlib
 import json
 import os
+import re
 import struct
 import uuid
 import zipfile
@@ -11,13 +11,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import groupby
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
 from lifetest.errors import InputError
+from lifetest.files.checksums import CHECKSUM_LENGTH, checksum, matches_checksum, next_bytes
+from lifetest.files.ownership import make_way
 
-_BYTES_AT_ONCE = 2**20
 _MEMBER_HEADER = struct.Struct("<26xHH")
 
 
@@ -34,6 +35,11 @@ def atomic(path: Path) -> Iterator[Path]:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def is_unfinished(path: Path) -> bool:
+    """Whether this is the temporary file of a write that was killed."""
+    return bool(re.match(r"\.[0-9a-f]{32}\.", path.name)) and path.is_file()
 
 
 @contextmanager
@@ -54,13 +60,13 @@ def write_text(path: Path, text: str) -> None:
 
 def write_checked(path: Path, text: str) -> None:
     """Text below a first line that holds its checksum, as a comment."""
-    _write_bytes(path, _checksum([text.encode()]) + b"\n" + text.encode())
+    make_way(path)
+    _write_bytes(path, checksum([text.encode()]) + b"\n" + text.encode())
 
 
 def read_checked(path: Path) -> str:
-    checksum, _, body = path.read_bytes().partition(b"\n")
-    _verify(path, _checksum([body]), checksum)
-    return body.decode()
+    _verify(path)
+    return path.read_bytes().partition(b"\n")[2].decode()
 
 
 def write_record(path: Path, record: Any) -> None:
@@ -76,20 +82,20 @@ def write_pieces(path: Path, pieces: Iterable[Mapping[str, Any]]) -> None:
 
     Neither writing nor reading holds more than one piece in memory.
     """
+    make_way(path)
     with atomic(path) as temporary:
         with zipfile.ZipFile(temporary, "w") as archive:
-            archive.comment = bytes(_CHECKSUM_LENGTH)
+            archive.comment = bytes(CHECKSUM_LENGTH)
             for index, piece in enumerate(pieces):
                 for name, array in piece.items():
                     with archive.open(f"{index}/{name}.npy", "w", force_zip64=True) as member:
                         np.save(member, array, allow_pickle=False)
         with temporary.open("r+b") as file:
-            checksum = _checksum(_all_but_checksum(file))
-            file.write(checksum)
+            file.write(checksum(next_bytes(file, CHECKSUM_LENGTH)))
 
 
 def read_pieces(path: Path) -> Iterator[dict[str, Any]]:
-    _verify_pieces(path)
+    _verify(path)
     with np.load(path) as arrays:
         for _, keys in groupby(arrays, lambda key: key.partition("/")[0]):
             yield {key.partition("/")[2]: arrays[key] for key in keys}
@@ -100,7 +106,7 @@ class JoinedPieces(Mapping[str, Any]):
 
     def __init__(self, paths: Sequence[Path]) -> None:
         for path in paths:
-            _verify_pieces(path)
+            _verify(path)
         # Finding an array in a zip file takes longer than reading it, so that is done once.
         self._places: dict[str, list[tuple[Path, int]]] = defaultdict(list)
         for path in paths:
@@ -138,32 +144,11 @@ def read_arrays(path: Path) -> dict[str, Any]:
     return arrays
 
 
-def _verify_pieces(path: Path) -> None:
-    with path.open("rb") as file:
-        _verify(path, _checksum(_all_but_checksum(file)), file.read())
-
-
-def _all_but_checksum(file: BinaryIO) -> Iterator[bytes]:
-    size = os.fstat(file.fileno()).st_size - _CHECKSUM_LENGTH
-    for start in range(0, size, _BYTES_AT_ONCE):
-        yield file.read(min(_BYTES_AT_ONCE, size - start))
-
-
 def _write_bytes(path: Path, content: bytes) -> None:
     with atomic(path) as temporary:
         temporary.write_bytes(content)
 
 
-def _checksum(parts: Iterable[bytes]) -> bytes:
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update(part)
-    return f"# sha256 {digest.hexdigest()}".encode()
-
-
-_CHECKSUM_LENGTH = len(_checksum([]))
-
-
-def _verify(path: Path, found: bytes, stated: bytes) -> None:
-    if found != stated:
+def _verify(path: Path) -> None:
+    if not matches_checksum(path):
         raise InputError(f"{path}: this cache file is damaged. Delete it and run again.")

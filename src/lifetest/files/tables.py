@@ -263,9 +263,14 @@ def _decimal_mark(table: Table, column: str, cells: Sequence[str]) -> str:
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    write_text(path, csv_text(rows))
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Rows as CSV, with no text that a spreadsheet would run as a formula."""
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    write_text(path, stream.getvalue())
+    return stream.getvalue()
 
 
 def _cell(value: object) -> str:

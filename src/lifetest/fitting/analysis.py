@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from lifetest.censoring.data_file import LifeData
 from lifetest.censoring.resampling import ResampledUnits
 from lifetest.errors import InputError, located, unknown
+from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
 from lifetest.fitting.chosen import MethodEntry, chosen_methods
 from lifetest.fitting.listed import quantities_of
@@ -42,7 +43,6 @@ from lifetest.models.generate import quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.registries import load
-from lifetest.runner.digests import digest
 from lifetest.sampler.settings import ChainSettings
 from lifetest.simulation.streams import streams
 

@@ -25,7 +25,7 @@ def _study_summary(planned: PlannedStudy) -> str:
     lines = [f"{study.id}: {sum(sizes):,} replicates, seed {config.seed}"]
     if config.replications:
         lines[0] += f" ({config.replications} a scenario, as set by --config)"
-    current = list(filter(planned.is_current, planned.reports))
+    current = [name for name in planned.reports if planned.edition(name).is_current]
     if "diff" in current and study.published:
         rows = _rows(planned, "diff")
         verdicts = Counter(row["verdict"] for row in rows)

@@ -2,20 +2,32 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from lifetest.errors import InputError
-from lifetest.files.store import read_record, write_record
+from lifetest.files.ownership import is_ours
+from lifetest.files.store import is_unfinished, read_record, write_record
 from lifetest.methods.registry import all_methods
 from lifetest.runner.config import ROOT
 from lifetest.runner.index import write_index
 from lifetest.runner.plan import REAL_DATA_STAGE
-from lifetest.runner.run import Run
+from lifetest.runner.run import REPORTS, Run
 from lifetest.study.study import STUDY_FILE
 
 CACHE = Path("results")
 _RUNS = CACHE / "runs"
 _KEY = re.compile("[0-9a-f]{20}")
+# A block of replicates, or machine code. Any other file of the cache is named after its stage.
+_STEM = re.compile(r"\d+-\d+|cpu-[0-9a-f]{20}")
+
+
+class Unused(NamedTuple):
+    """Files in the cache's folders that no study needs: `ours`, and `others` that must stay."""
+
+    ours: list[Path]
+    others: list[Path]
 
 
 def remember(run: Run) -> None:
@@ -29,12 +41,14 @@ def remember(run: Run) -> None:
 def _in_use() -> Iterator[Path]:
     """What each study needs as it now stands: as it last ran, and at its own size."""
     for stamps in CACHE.glob("current/[!.]*"):
-        if not (_RUNS / f"{stamps.name}.json").exists():
+        has_run = any(any(stamps.glob(f"{report}*")) for report in REPORTS)
+        if has_run and not is_ours(_RUNS / f"{stamps.name}.json"):
             raise InputError(
                 f"{stamps.name} ran here and left no record, so its files cannot be told from "
-                "unused ones. If a workflow imports ours, call the module's begin() in its onstart."
+                "unused ones. Run it again. If a workflow imports ours, call the module's begin() "
+                "in its onstart."
             )
-    for record in sorted(_RUNS.glob("[!.]*.json")):
+    for record in filter(is_ours, sorted(_RUNS.glob("[!.]*.json"))):
         last = read_record(record)
         if Path(last["studies"][0], STUDY_FILE).exists():
             for settings in (last, last | {"replications": None}, {"studies": last["studies"]}):
@@ -44,24 +58,27 @@ def _in_use() -> Iterator[Path]:
                 yield from map(Path, run.jobs)
 
 
-def unused_files() -> list[Path]:
+def unused_files() -> Unused:
+    """Look through the folder of every job, without running any study's code."""
     used = set(_in_use())
     logs, kernels = {path.with_suffix(".log") for path in used}, {path.parent for path in used}
     scripts = (script.stem for script in (ROOT / "scripts").glob("*.py"))
-    stages = {*scripts, REAL_DATA_STAGE, *(method.name for method in all_methods())}
-    return sorted(
-        path
-        for stage in stages
-        for path in (CACHE / stage).glob("*/*")
-        if _KEY.fullmatch(path.parent.name)
-        and path not in used
-        and path not in logs
-        and not (path.name.startswith("cpu-") and path.parent in kernels)
-    )
+    unused = Unused([], [])
+    for stage in sorted({*scripts, REAL_DATA_STAGE, *(method.name for method in all_methods())}):
+        for path in sorted((CACHE / stage).glob("*/*")):
+            is_code_in_use = path.name.startswith("cpu-") and path.parent in kernels
+            if _KEY.fullmatch(path.parent.name) and not (
+                path in used or path in logs or is_code_in_use
+            ):
+                is_named_by_us = path.stem == stage or _STEM.fullmatch(path.stem)
+                can_go = is_unfinished(path) or (is_named_by_us and is_ours(path))
+                (unused.ours if can_go else unused.others).append(path)
+    return unused
 
 
 def remove(files: list[Path]) -> None:
+    """Delete the files that `unused_files` found to be ours, and the folders that they empty."""
     for path in files:
         path.unlink()
-        if not any(path.parent.iterdir()):
+        with suppress(OSError):
             path.parent.rmdir()

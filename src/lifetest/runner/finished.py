@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from lifetest.errors import InputError
+from lifetest.files.digests import digest, file_digest
 from lifetest.files.store import read_record, write_record
 from lifetest.runner.config import ROOT, RunConfig
-from lifetest.runner.digests import digest, file_digest
 from lifetest.runner.keys import environment
-from lifetest.runner.written import due_edition, is_newer
+from lifetest.runner.manifest import is_current
 
 if TYPE_CHECKING:
     from lifetest.runner.run import Run
@@ -22,11 +22,11 @@ RECORD = Path("results", "finished.json")
 
 
 class Finished(NamedTuple):
-    """`files` holds a digest by each path, and `stamps` the stamp of each report."""
+    """`files` holds the digest of each file that was read, and `keys` the key of each report."""
 
     settings: str
     files: dict[str, str]
-    stamps: dict[str, str]
+    keys: dict[str, str]
     is_small: bool
 
 
@@ -36,21 +36,24 @@ def _settings(config: RunConfig) -> str:
 
 
 def record_finished(run: "Run") -> None:
-    if all(is_newer(output, stamp) for output, stamp in run.stamps.items()):
-        write_record(RECORD, Finished(_settings(run.config), run.watched, run.stamps, run.is_small))
+    """Write the record, unless a report is still to be made."""
+    if _are_current(run.report_keys):
+        finished = Finished(_settings(run.config), run.watched, run.report_keys, run.is_small)
+        write_record(RECORD, finished)
 
 
 def still_finished(config: RunConfig) -> Finished | None:
+    """The record, if it is of a run with these settings and nothing has changed since."""
     with contextlib.suppress(OSError, InputError, TypeError):
         last = Finished(*read_record(RECORD))
         if (
             last.settings == _settings(config)
             and all(file_digest(path) == known for path, known in last.files.items())
-            and all(_is_intact(output, stamp) for output, stamp in last.stamps.items())
+            and _are_current(last.keys)
         ):
             return last
     return None
 
 
-def _is_intact(output: str, stamp: str) -> bool:
-    return is_newer(output, stamp) and stamp.endswith(f"-{due_edition(Path(output))}")
+def _are_current(keys: dict[str, str]) -> bool:
+    return all(is_current(Path(report), key) for report, key in keys.items())

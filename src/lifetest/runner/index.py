@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from lifetest.files.store import write_text
-from lifetest.files.tables import write_csv
+from lifetest.files.ownership import is_ours
+from lifetest.files.store import read_checked, write_checked, write_text
+from lifetest.files.tables import csv_text
+from lifetest.runner.manifest import publish
 from lifetest.runner.plan import ScenarioPlan
 from lifetest.runner.run import PlannedStudy, Run
 
@@ -13,11 +15,11 @@ _HEADER = "study,section,scenario,errata,stage,prior,path\n"
 
 
 def write_index(run: Run, parts: Path) -> None:
-    """Each study's rows are kept in `parts`, so that those of other runs stay in the index."""
+    """Write the index. Each study's rows are kept in `parts`, so those of other runs stay in it."""
     for name, planned in run.studies.items():
-        write_csv(parts / f"{name}.csv", _rows(planned))
-    rows = (path.read_text("utf-8") for path in sorted(parts.glob("[!.]*.csv")))
-    write_text(INDEX, "".join([_HEADER, *rows]))
+        write_checked(parts / f"{name}.index", csv_text(_rows(planned)))
+    rows = map(read_checked, filter(is_ours, sorted(parts.glob("[!.]*.index"))))
+    publish(INDEX, lambda path: write_text(path, "".join([_HEADER, *rows])))
 
 
 def _rows(planned: PlannedStudy) -> Iterator[tuple[str, ...]]:

@@ -6,6 +6,7 @@ import logging
 import re
 import sys
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,7 +15,9 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from lifetest.errors import InputError
-from lifetest.runner.digests import file_digest, first_digest
+from lifetest.files.checksums import checksum
+from lifetest.files.digests import file_digest, first_digest
+from lifetest.files.ownership import discard
 
 # A job holds this many replicates at a time, so its memory does not grow with its block.
 PIECE = 1000
@@ -36,6 +39,7 @@ class Job(Generic[Settings]):
     script: str
     description: str
     output: str
+    log: str
     settings: Settings
     inputs: dict[str, list[str]] = field(default_factory=dict)
     block: tuple[int, int] = (0, 0)
@@ -82,19 +86,32 @@ def run(work: Callable[[Job[Any]], None]) -> None:
     print(job.title, flush=True)
     logging.basicConfig(stream=sys.stdout, format="%(message)s")
     logging.getLogger("lifetest").setLevel(logging.INFO)
-    started = time.process_time()
     try:
-        _check_unchanged(job, first_digest)
-        # Overflow and invalid values are expected; each one ends as a counted status.
-        with np.errstate(all="ignore"):
-            work(job)
-        _check_unchanged(job, file_digest)
+        _run_timed(work, job)
+        return
     except KeyboardInterrupt:
-        sys.exit("Interrupted.")
+        print("Interrupted.")
     except InputError as error:
-        sys.exit(f"Error: {error}")
+        print(f"Error: {error}")
     except OSError as error:
-        sys.exit(f"Error: {error}. Mend that and run the same command again.")
+        print(f"Error: {error}. Mend that and run the same command again.")
+    except (Exception, SystemExit):
+        traceback.print_exc(file=sys.stdout)
+    finally:
+        # The checksum tells this log from one that somebody has added to.
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+            print(checksum([Path(job.log).read_bytes()]).decode(), flush=True)
+    sys.exit(1)
+
+
+def _run_timed(work: Callable[[Job[Any]], None], job: Job[Any]) -> None:
+    started = time.process_time()
+    _check_unchanged(job, first_digest)
+    # Overflow and invalid values are expected; each one ends as a counted status.
+    with np.errstate(all="ignore"):
+        work(job)
+    _check_unchanged(job, file_digest)
     _ENDS.append(ended := time.process_time())
     print(f"CPU seconds: {started - _ENDS[-2]:.2f} to start, {ended - started:.2f} of work")
     # getrusage would give the peak of the process that started this one, if that is higher.
@@ -107,6 +124,5 @@ def _check_unchanged(job: Job[Any], digest_of: Callable[[str], str]) -> None:
     """An output made from other content than its key stands for would poison the cache."""
     for path, planned in job.watched.items():
         if digest_of(path) != planned:
-            if job.target.is_file():
-                job.target.unlink()
+            discard(job.target)
             raise InputError(f"{path} changed during this run. Run it again.")

@@ -9,8 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from lifetest.errors import InputError
+from lifetest.files.digests import digest, first_digest
 from lifetest.runner.config import ROOT
-from lifetest.runner.digests import digest, first_digest
 
 _SOURCE_ROOT = Path(__file__).resolve().parents[2]
 _LIBRARIES = ("numpy", "scipy", "sympy", "llvmlite", "matplotlib")

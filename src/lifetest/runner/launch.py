@@ -6,14 +6,14 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 from argparse import ArgumentError, ArgumentParser
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from lifetest.errors import InputError
 from lifetest.runner.config import ROOT
+from lifetest.runner.lifeline import LIFELINE
 
 _SIZING = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
 _DEFAULT_PROFILE = Path("profiles", "default")
@@ -29,38 +29,38 @@ def run_workflow(
             "`lifetest fit`, `new` and `check` work here."
         )
     command = [sys.executable, "-m", "snakemake", *snakemake_arguments(studies, options)]
-    environment = os.environ | {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"}
-    with (
-        subprocess.Popen(
-            command,
-            stdout=subprocess.PIPE if show else None,
-            stderr=subprocess.STDOUT,
-            env=environment,
-            encoding="utf-8",
-            errors="replace",
-        ) as process,
-        nullcontext() if show else _passing_on_termination(process),
-    ):
-        while True:
-            try:
-                if show and process.stdout:
-                    for line in process.stdout:
-                        show(line.rstrip("\n"))
-                return process.wait()
-            except KeyboardInterrupt:
-                # Snakemake got the same signal, and needs its output read while it stops.
-                continue
+    theirs, ours = os.pipe()
+    environment = {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8", LIFELINE: str(theirs)}
+    with os.fdopen(ours, "wb") as lifeline:
+        with os.fdopen(theirs, "rb"):
+            process = subprocess.Popen(
+                command,
+                stdout=subprocess.PIPE if show else None,
+                stderr=subprocess.STDOUT,
+                env=os.environ | environment,
+                pass_fds=[theirs],
+                encoding="utf-8",
+                errors="replace",
+            )
+        if not show:
+            signal.signal(signal.SIGTSTP, lambda *_: _suspend_with(process))
+        with process.stdout or nullcontext():
+            while True:
+                try:
+                    if show and process.stdout:
+                        for line in process.stdout:
+                            show(line.rstrip("\n"))
+                    return process.wait()
+                except KeyboardInterrupt:
+                    # Snakemake needs its output read while it stops.
+                    lifeline.close()
 
 
-@contextmanager
-def _passing_on_termination(process: subprocess.Popen[str]) -> Iterator[None]:
-    """`kill` then reaches Snakemake. A program that handles that signal itself is left alone."""
-    is_main = threading.current_thread() is threading.main_thread()
-    with ExitStack() as afterwards:
-        if is_main and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
-            signal.signal(signal.SIGTERM, lambda *_: process.terminate())
-            afterwards.callback(signal.signal, signal.SIGTERM, signal.SIG_DFL)
-        yield
+def _suspend_with(process: subprocess.Popen[str]) -> None:
+    """Pass Ctrl-Z on to Snakemake, whose process group the terminal does not signal."""
+    process.send_signal(signal.SIGSTOP)
+    os.kill(os.getpid(), signal.SIGSTOP)
+    process.send_signal(signal.SIGCONT)
 
 
 def snakemake_arguments(studies: Sequence[str], options: Sequence[str]) -> list[str]:
@@ -86,7 +86,6 @@ def snakemake_arguments(studies: Sequence[str], options: Sequence[str]) -> list[
         arguments += ["--profile", _profile(profile)]
     if not any(option.startswith(_SIZING) for option in options):
         arguments += ["--cores", "all"]
-    # An escape such as \u00e9 would not survive the command line of a cluster job.
     chosen = [f"studies={json.dumps(list(studies), ensure_ascii=False)}"] if studies else []
     if config := [*given.config, *chosen]:
         arguments += ["--config", *config]

@@ -5,13 +5,13 @@ from copy import copy
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lifetest.files.digests import digest, file_digest
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import Call
 from lifetest.methods.registry import OWN
 from lifetest.models.definition import with_terms
 from lifetest.models.estimands import to_generate
 from lifetest.runner.config import RunConfig
-from lifetest.runner.digests import digest, file_digest
 from lifetest.runner.job import Job
 from lifetest.runner.keys import modules_of, script_of, source_digest, watched_sources
 from lifetest.runner.resources import Resources, resources_for
@@ -109,6 +109,7 @@ class Planner:
                     script=work.script,
                     description=description,
                     output=path,
+                    log=f"{path.removesuffix(work.suffix)}log",
                     settings=work.settings,
                     inputs={
                         name: each.needed_by(index if blocks else None)

@@ -159,7 +159,7 @@ def _varied(
         methods, losses = methods | set(base.methods), losses | {x.label for x in base.losses}
     needed = {"methods": base.entries(sorted(methods)), "losses": sorted(losses) or ["squared"]}
     settings = settings.model_copy(update=needed | {"quantities": _with_formulas(base, formulas)})
-    scenario = resolve(study.folder, base.section, factors, settings, base.seed)
+    scenario = resolve(study.folder, base.section, factors, settings, study.first_answer)
     labels, priors_used = {cell.quantity for cell in cells}, {cell.prior for cell in cells}
     scenario = replace(
         scenario,

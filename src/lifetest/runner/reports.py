@@ -5,9 +5,9 @@ from pathlib import Path
 
 from lifetest.errors import InputError
 from lifetest.runner.job import Job
+from lifetest.runner.manifest import publish, withdraw
 from lifetest.runner.run import REPORTS, PlannedStudy, Run
 from lifetest.runner.settings import ReportSettings
-from lifetest.runner.written import publish, withdraw
 
 ReportJob = Callable[[Job[ReportSettings]], None]
 
@@ -36,8 +36,7 @@ def _planned(job: Job[ReportSettings]) -> PlannedStudy:
 def study_report(write: Callable[[Path, PlannedStudy], None]) -> ReportJob:
     def work(job: Job[ReportSettings]) -> None:
         planned = _planned(job)
-        _check_unchanged(job, planned.key(job.stage))
-        publish(job.target, job.settings["edition"], lambda path: write(path, planned))
+        _publish(job, planned.key(job.stage), lambda path: write(path, planned))
         for obsolete in REPORTS.keys() - set(planned.reports):
             withdraw(Path(planned.output(obsolete)))
 
@@ -47,12 +46,12 @@ def study_report(write: Callable[[Path, PlannedStudy], None]) -> ReportJob:
 def overview_report(write: Callable[[Path, Run], None]) -> ReportJob:
     def work(job: Job[ReportSettings]) -> None:
         run = _PREPARED[0] if _PREPARED else Run(job.settings["config"])
-        _check_unchanged(job, run.key(job.stage))
-        publish(job.target, job.settings["edition"], lambda path: write(path, run))
+        _publish(job, run.key(job.stage), lambda path: write(path, run))
 
     return work
 
 
-def _check_unchanged(job: Job[ReportSettings], key: str) -> None:
+def _publish(job: Job[ReportSettings], key: str, write: Callable[[Path], None]) -> None:
     if key != job.settings["key"]:
         raise InputError("a study or the code changed during this run. Run it again.")
+    publish(job.target, write, key, job.settings["revision"])

@@ -1,19 +1,20 @@
 """One run of the workflow: its studies, their jobs, and the reports made from them."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lifetest.errors import Mistakes
+from lifetest.files.digests import digest, file_digest
 from lifetest.runner.config import RunConfig, read_config
-from lifetest.runner.digests import digest, file_digest
+from lifetest.runner.first_answers import Trial, first_answer
 from lifetest.runner.job import Job
 from lifetest.runner.keys import script_of, source_digest, watched_sources
+from lifetest.runner.manifest import is_current, next_revision
 from lifetest.runner.plan import Planner, ScenarioPlan
 from lifetest.runner.reenactment import ErrataPlan
 from lifetest.runner.settings import ReportSettings
-from lifetest.runner.written import due_edition, is_newer
 from lifetest.study.claims import CLAIMS_FILE, Claim, Pair, read_claims
 from lifetest.study.errata import ERRATA_FILE, read_errata, read_gaps
 from lifetest.study.scenarios import Scenario
@@ -43,20 +44,55 @@ REPORTS = {
 # Reports over all the studies of a run, with their paths under reports/.
 OVERVIEWS = {"index": "index.html", "scoreboard": "README.md", "calibration": "calibration.csv"}
 
+# It stands in for a study in the paths of their stamps.
+_ALL_STUDIES = ".all"
 _SMALL_RUN = 1_000_000
+
+
+class Edition(NamedTuple):
+    """A report as this run must leave it.
+
+    A report's path is fixed, so Snakemake follows an empty stamp that is named by the `revision`.
+    """
+
+    study: str
+    name: str
+    path: str
+    key: str
+    revision: int
+
+    @classmethod
+    def due(cls, study: str, name: str, path: str, key: str) -> "Edition":
+        """The one that is there if it is current, and otherwise a new one."""
+        return cls(study, name, path, key, next_revision(Path(path), key))
+
+    @property
+    def stamp(self) -> str:
+        return f"results/current/{self.study}/{self.name}-{self.revision}"
+
+    @property
+    def output(self) -> str:
+        """The file that its rule makes. Snakemake may delete that, so it is never a folder."""
+        is_folder = not Path(self.path).suffix
+        return f"results/current/{self.study}/{self.name}.done" if is_folder else self.path
+
+    @property
+    def is_current(self) -> bool:
+        return is_current(Path(self.path), self.key)
 
 
 class PlannedStudy:
     """A study with the jobs that summarise each of its scenarios."""
 
-    def __init__(self, folder: Path, planner: Planner) -> None:
+    def __init__(self, folder: Path, planner: Planner, trial: Trial | None) -> None:
         self.planner, self.config = planner, planner.config
-        self.study = load_study(folder, self.config.seed)
+        self.study = load_study(folder, partial(first_answer, self.config.seed, trial))
         self.plans = self._plan(planner, self.study.scenarios)
         # Snakemake asks for these many times over.
         self.cached_inputs, self.key = cache(self._cached_inputs), cache(self._key)
+        self.edition = cache(self._edition)
         # These are as they were when the run began.
-        self._digest_of, self._edition = cache(file_digest), cache(due_edition)
+        self._digest_of = cache(file_digest)
 
     def _plan(self, planner: Planner, scenarios: list[Scenario]) -> dict[Scenario, ScenarioPlan]:
         return {each: ScenarioPlan(planner, self.study.id, each) for each in scenarios}
@@ -126,8 +162,10 @@ class PlannedStudy:
         if report == "claims":
             yield from (scenario for scenario in self.study.scenarios if scenario.is_simulated)
 
+    @property
     def shown_on_page(self) -> list[str]:
-        return [self.output(name) for name in self.reports if name != "page"]
+        """The reports that the study's page shows or links to."""
+        return [name for name in self.reports if name != "page"]
 
     def _files(self, report: str) -> dict[str, str]:
         """The digest of each of the study's own files that a report reads."""
@@ -136,34 +174,30 @@ class PlannedStudy:
 
     def _key(self, report: str) -> str:
         source, files = source_digest(script_of(report)), list(self._files(report).values())
-        return digest(source, self.cached_inputs(report), files, self.config.seed)
+        shown = list(map(self.key, self.shown_on_page)) if report == "page" else []
+        return digest(source, self.cached_inputs(report), files, self.config.seed, shown)
 
-    def stamp(self, report: str) -> str:
-        """A report's path cannot hold its key, so an empty file does, and the report follows it."""
-        name = f"{self.key(report)}-{self._edition(Path(self.output(report)))}"
-        return f"results/current/{self.study.id}/{report}/{name}"
-
-    def is_current(self, report: str) -> bool:
-        return is_newer(self.output(report), self.stamp(report))
+    def _edition(self, report: str) -> Edition:
+        return Edition.due(self.study.id, report, self.output(report), self.key(report))
 
     def job(self, report: str) -> Job[ReportSettings]:
-        settings: ReportSettings = {
-            "folder": str(self.study.folder),
-            "config": self.config.model_dump(),
-            "key": self.key(report),
-            "edition": self._edition(Path(self.output(report))),
-        }
+        """The job that writes a report."""
+        settings = _settings(self.edition(report), self.config, str(self.study.folder))
         watched = watched_sources(script_of(report)) | self._files(report)
-        return Job(report, report, self.study.id, self.output(report), settings, watched=watched)
+        log = f"results/logs/{self.study.id}/{report}.log"
+        output = self.output(report)
+        return Job(report, report, self.study.id, output, log, settings, watched=watched)
 
 
 class Run:
-    def __init__(self, config: Mapping[str, Any]) -> None:
+    """The plan of a run. Only with a `trial` does planning call the studies' own methods."""
+
+    def __init__(self, config: Mapping[str, Any], trial: Trial | None = None) -> None:
         self.config: RunConfig = read_config(config)
         planner = Planner(self.config)
         self.jobs, self.resources, self._by_key = planner.jobs, planner.resources, planner.by_key
-        planned = [PlannedStudy(folder, planner) for folder in self.config.folders()]
-        self._edition = cache(due_edition)
+        planned = [PlannedStudy(folder, planner, trial) for folder in self.config.folders()]
+        self.edition = cache(self._edition)
         self.studies = {each.study.id: each for each in planned}
 
     def check(self) -> None:
@@ -197,24 +231,20 @@ class Run:
         sizes = (self.config.replications or s.replications for s in scenarios if s.is_simulated)
         return sum(sizes) <= _SMALL_RUN
 
-    def targets(self, *reports: str) -> list[str]:
-        """Stamps are targets too: Snakemake would not remake one for a report that exists."""
-        paths = [
-            path
+    def editions(self, *reports: str) -> list[Edition]:
+        """Those of these reports that the studies have, and of these overviews."""
+        own = [
+            planned.edition(report)
             for planned in self.studies.values()
             for report in planned.reports
             if report in reports
-            for path in (planned.stamp(report), planned.output(report))
         ]
-        for name in filter(OVERVIEWS.__contains__, reports):
-            paths += [self.stamp(name), f"reports/{OVERVIEWS[name]}"]
-        return paths
+        return own + [self.edition(name) for name in reports if name in OVERVIEWS]
 
     @property
-    def stamps(self) -> dict[str, str]:
-        """Of every report that a plain run makes, by its path."""
-        paths = self.targets(*REPORTS, "index")
-        return dict(zip(paths[1::2], paths[::2], strict=True))
+    def report_keys(self) -> dict[str, str]:
+        """The key of every report that a plain run makes, by its path."""
+        return {each.path: each.key for each in self.editions(*REPORTS, "index")}
 
     @property
     def watched(self) -> dict[str, str]:
@@ -231,29 +261,31 @@ class Run:
     def key(self, name: str) -> str:
         report = "checks" if name == "calibration" else "page"
         keys = {study: planned.key(report) for study, planned in self.studies.items()}
-        # A stamp's edition changes while the run goes on.
-        paths = [path for path in self.overview_inputs(name) if "/current/" not in path]
-        return digest(source_digest(script_of(name)), keys, paths)
+        return digest(source_digest(script_of(name)), keys, self.overview_inputs(name))
 
-    def stamp(self, name: str) -> str:
-        edition = self._edition(Path("reports", OVERVIEWS[name]))
-        return f"results/current/.all/{name}/{self.key(name)}-{edition}"
+    def _edition(self, name: str) -> Edition:
+        return Edition.due(_ALL_STUDIES, name, f"reports/{OVERVIEWS[name]}", self.key(name))
 
     def overview_job(self, name: str) -> Job[ReportSettings]:
-        output, watched = f"reports/{OVERVIEWS[name]}", watched_sources(script_of(name))
-        settings: ReportSettings = {
-            "folder": "",
-            "config": self.config.model_dump(),
-            "key": self.key(name),
-            "edition": self._edition(Path(output)),
-        }
-        return Job(name, name, "all studies", output, settings, watched=watched)
+        """The job that writes a report over all the studies."""
+        edition, watched = self.edition(name), watched_sources(script_of(name))
+        settings, log = _settings(edition, self.config), f"results/logs/{name}.log"
+        return Job(name, name, "all studies", edition.path, log, settings, watched=watched)
+
+
+def _settings(edition: Edition, config: RunConfig, folder: str = "") -> ReportSettings:
+    return {
+        "folder": folder,
+        "config": config.model_dump(),
+        "key": edition.key,
+        "revision": edition.revision,
+    }
 
 
 def _read_by(overview: str, planned: PlannedStudy) -> Iterator[str]:
     if overview != "calibration":
-        yield from (planned.stamp("page"), planned.output("page"))
+        yield planned.output("page")
     elif planned.study.has_published:
         plans = (*planned.plans.values(), *planned.fake_paper.values())
         yield from (plan.summary.paths[0] for plan in plans)
-        yield from (planned.stamp("checks"), *planned.cached_inputs("checks"))
+        yield from planned.cached_inputs("checks")

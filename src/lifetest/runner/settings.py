@@ -51,4 +51,4 @@ class ReportSettings(TypedDict):
     folder: str
     config: dict[str, Any]
     key: str
-    edition: int
+    revision: int

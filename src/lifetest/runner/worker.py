@@ -64,7 +64,7 @@ class Request(NamedTuple):
 
     @property
     def is_report(self) -> bool:
-        return "edition" in json.loads(self.job)["settings"]
+        return "revision" in json.loads(self.job)["settings"]
 
     @property
     def runs_alone(self) -> bool:
@@ -110,8 +110,9 @@ def _run(request: Request) -> int:
     try:
         runpy.run_path(request.script, run_name="__main__")
         return 0
-    except SystemExit as refusal:
-        print(refusal, file=sys.stderr)
+    except SystemExit as end:
+        if isinstance(end.code, str):
+            print(end.code, file=sys.stderr)
     except BaseException:
         traceback.print_exc()
     finally:

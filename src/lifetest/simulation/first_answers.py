@@ -3,7 +3,6 @@
 import contextlib
 import io
 from collections.abc import Iterator
-from pathlib import Path
 from typing import cast
 
 import numpy as np
@@ -14,36 +13,21 @@ from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import Observed
 from lifetest.censoring.observed import under_test
 from lifetest.errors import InputError
-from lifetest.files.store import read_record, write_record
 from lifetest.methods import own
-from lifetest.runner.digests import digest, file_digest
-from lifetest.runner.plan import origin_of
 from lifetest.simulation.one_test import built
 from lifetest.simulation.streams import streams
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios import AnswerShape, Scenario
 
-# Every report's job plans the run again. With these records none needs SymPy or the study's code.
-_RECORDS = Path("results", "first_answers")
 _TRIED = (range(1), range(1, 20), range(20, 1000))
 
 
-def first_answer(scenario: Scenario, name: str, seed: int) -> dict[str, int]:
-    """How many numbers it gives for each quantity that it knows. Empty if it never answers."""
-    origin = origin_of(scenario, seed)
-    files = [file_digest(path) for path in (scenario.own_code, scenario.data) if path]
-    settings = scenario.estimands, scenario.level, scenario.options.factors, scenario.columns
-    record = _RECORDS / f"{digest(name, files, scenario.distribution, origin, settings)}.json"
-    with contextlib.suppress(OSError, InputError):
-        return read_record(record)
+def try_own_method(scenario: Scenario, name: str, identity: str) -> AnswerShape:
+    """Call a function of the study's methods.py on one sample after another, until it answers."""
     with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
-        shape = _tried(scenario, name, origin["streams"])
-    if Path(".snakemake").is_dir():
-        with contextlib.suppress(OSError):
-            write_record(record, shape)
-    return shape
+        return _first_shape(scenario, name, identity)
 
 
-def _tried(scenario: Scenario, name: str, identity: str) -> dict[str, int]:
+def _first_shape(scenario: Scenario, name: str, identity: str) -> AnswerShape:
     function, fault = own.function_of(scenario.own_code, name), None
     for sample in _samples(scenario, name, identity):
         try:

@@ -19,12 +19,11 @@ from lifetest.models.catalog import CATALOG
 from lifetest.models.definition import Definition, define_distribution, define_truth, is_one_sample
 from lifetest.models.estimands import Quantity, define_quantities, predictions_among
 from lifetest.models.validation import check_model
-from lifetest.registries import load
 from lifetest.study import designs, real_data
 from lifetest.study import settings as reading
 from lifetest.study.factors import Level, scenario_label
 from lifetest.study.method_names import OWN_CODE, check_name, listed, own_names
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios import FirstAnswer, Scenario
 from lifetest.study.schema import (
     MAX_REPLICATIONS,
     ChainEntry,
@@ -33,8 +32,6 @@ from lifetest.study.schema import (
 
 Part = TypeVar("Part")
 
-# It draws samples, which no study without methods of its own should pay for.
-_FIRST_ANSWER = "lifetest.simulation.first_answers:first_answer"
 # These stand in for wrong parts, so that the others can still be checked.
 _ANY_DISTRIBUTION = define_distribution(**CATALOG["exponential"])
 _ANY_CHAIN = reading.chain_of(ChainEntry(), (), {})
@@ -74,12 +71,13 @@ def resolve(
     section: str,
     factors: Mapping[str, Level],
     settings: Settings,
-    seed: int,
+    first_answer: FirstAnswer,
     failed: frozenset[str] = frozenset(),
 ) -> Scenario:
     """All the mistakes are raised together. The `failed` keys are known to be wrong already."""
     with _Reader(settings, set(failed)) as reader:
-        return _with_methods(reader, _read(reader, folder, section, factors, settings, seed))
+        scenario = _read(reader, folder, section, factors, settings)
+        return _with_methods(reader, scenario, first_answer)
 
 
 def _read(
@@ -88,7 +86,6 @@ def _read(
     section: str,
     factors: Mapping[str, Level],
     settings: Settings,
-    seed: int,
 ) -> Scenario:
     part, data = reader.part, folder / settings.data if settings.data else None
     read_numbers = partial(reading.numbers_of, factors)
@@ -157,7 +154,6 @@ def _read(
         factors=factors,
         constants=constants,
         settings=settings,
-        seed=seed,
         distribution=model,
         truth=list(truth.values()),
         data=data,
@@ -192,7 +188,7 @@ def _sound_alone(
     return sound
 
 
-def _with_methods(reader: _Reader, scenario: Scenario) -> Scenario:
+def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer) -> Scenario:
     """Those listed that can serve, and on real data their companions."""
     entries, named, shapes = scenario.settings.methods, {}, {}
     if not entries:
@@ -213,7 +209,7 @@ def _with_methods(reader: _Reader, scenario: Scenario) -> Scenario:
                     elif not can_sample:
                         continue
                     elif name not in shapes:
-                        shapes[name] = load(_FIRST_ANSWER)(scenario, name, scenario.seed)
+                        shapes[name] = first_answer(scenario, name)
                 named[label] = name
     for name in [name for name in named.values() if name in METHODS and scenario.data]:
         for each in method_named(name).companions(name):

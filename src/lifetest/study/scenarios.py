@@ -1,7 +1,7 @@
 """One scenario of a study: its resolved settings, the calls that it makes, and its cells."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -28,6 +28,12 @@ from lifetest.study.schema import (
     Settings,
 )
 
+# How many numbers an own method gives for each quantity that it knows: one, or two limits.
+# If it is empty, the method is taken to give both for every quantity.
+AnswerShape = Mapping[str, int]
+# Finds the shape for a scenario and the name of a function.
+FirstAnswer = Callable[["Scenario", str], AnswerShape]
+
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
@@ -43,7 +49,6 @@ class Scenario:
     factors: Mapping[str, Level]
     constants: Mapping[str, float]
     settings: Settings
-    seed: int
     distribution: Definition
     truth: list[float]
     data: Path | None
@@ -53,7 +58,7 @@ class Scenario:
     methods: list[str]
     aliases: Mapping[str, str]
     own_code: Path
-    own_shapes: Mapping[str, Mapping[str, int]]
+    own_shapes: Mapping[str, AnswerShape]
     priors: dict[str, Prior]
     losses: list[Loss]
     chain: ChainSettings

@@ -17,7 +17,7 @@ from lifetest.study.layout import Layout, default_tables, lay_out
 from lifetest.study.method_names import check_meanings, is_free, listed
 from lifetest.study.published import Published, read_published
 from lifetest.study.resolution import resolve
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios import FirstAnswer, Scenario
 from lifetest.study.schema import MAX_SCENARIOS, Section, Settings, StudyFile
 
 STUDY_FILE = "study.yaml"
@@ -29,6 +29,7 @@ class Study:
     folder: Path
     file: StudyFile
     scenarios: list[Scenario]
+    first_answer: FirstAnswer
 
     @property
     def id(self) -> str:
@@ -123,13 +124,17 @@ class Study:
                     getattr(self, part)
 
 
-def load_study(folder: Path, seed: int = 1) -> Study:
-    """Every mistake in the design is raised at once. A study's own methods try `seed`'s samples."""
+def load_study(folder: Path, first_answer: FirstAnswer = lambda scenario, name: {}) -> Study:
+    """Read a study folder, and raise every mistake in its design at once.
+
+    None of the study's code runs, unless `first_answer` calls it.
+    """
     path = folder / STUDY_FILE
     with Mistakes() as mistakes:
         with mistakes.noted("design"), located(path), Mistakes() as own:
             file = salvage(StudyFile, read_yaml(path), own)
-            study = Study(folder, file, _checked_scenarios(folder, file, seed, own))
+            scenarios = _checked_scenarios(folder, file, first_answer, own)
+            study = Study(folder, file, scenarios, first_answer)
         if not mistakes.spare("design") and (published := published_file_in(folder)):
             read_published(published)
     return study
@@ -140,7 +145,7 @@ def published_file_in(folder: Path) -> Path | None:
 
 
 def _checked_scenarios(
-    folder: Path, file: StudyFile, seed: int, mistakes: Mistakes
+    folder: Path, file: StudyFile, first_answer: FirstAnswer, mistakes: Mistakes
 ) -> list[Scenario]:
     if file.sections and "scenarios" in file.model_fields_set:
         raise InputError("scenarios: with `sections`, they belong in a section. Move them.")
@@ -155,7 +160,7 @@ def _checked_scenarios(
                 layers = [salvage(Settings, x, own) for x in (overrides, {"constants": constants})]
                 settings, wrong = layered(file, section, *layers), frozenset(own.failed)
                 names += listed(settings.methods)
-                scenario = resolve(folder, section.name, factors, settings, seed, wrong)
+                scenario = resolve(folder, section.name, factors, settings, first_answer, wrong)
             scenarios.append(scenario)
             keys = {cell.key for cell in scenario.cells}
             if keys & reported and not failed:

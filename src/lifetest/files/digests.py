@@ -7,13 +7,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+# The digest of an empty file.
+EMPTY = hashlib.sha256().hexdigest()[:20]
+
 
 def digest(*parts: Any) -> str:
+    """Twenty hexadecimal digits that stand for these JSON values."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def file_digest(path: Path | str) -> str:
-    """Every job asks for a hundred, and pathlib would double the time."""
+    """Twenty hexadecimal digits that stand for a file's content; none if there is no such file."""
+    # Every job asks for a hundred, and pathlib would double the time.
     if not os.path.isfile(path):  # noqa: PTH113
         return ""
     with open(path, "rb", buffering=0) as file:  # noqa: PTH123

@@ -1,0 +1,72 @@
+"""Replace or delete only what lifetest wrote, under reports/ and results/.
+
+A file is ours if it matches the checksum that it carries, or the digest that was recorded when it
+was written. Anything else that is in the way is set aside: it is renamed with `.yours-` in its
+name, and entered in a list that the run prints at its end.
+"""
+
+import json
+import os
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from lifetest.files.checksums import matches_checksum
+from lifetest.files.digests import file_digest
+
+# Jobs add to it, since only the run's own process can reach the terminal.
+_SET_ASIDE = Path(".snakemake", "set-aside.jsonl")
+
+
+def is_ours(path: Path, *digests: str) -> bool:
+    """Whether this is a plain file with one of these digests, or else with a true checksum."""
+    with suppress(OSError):
+        if path.is_file() and not path.is_symlink():
+            return file_digest(path) in digests if digests else matches_checksum(path)
+    return False
+
+
+def discard(path: Path, *digests: str) -> None:
+    """Delete a file if it is ours, and otherwise leave it where it is."""
+    if is_ours(path, *digests):
+        path.unlink(missing_ok=True)
+
+
+def make_way(path: Path, *digests: str) -> None:
+    """Make it safe to write at this path, by setting aside what is there unless it is ours."""
+    make_folder(path.parent)
+    if os.path.lexists(path) and not is_ours(path, *digests):
+        set_aside(path)
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder, setting aside any file that has its name or that of one above it."""
+    if not folder.is_dir():
+        make_folder(folder.parent)
+        if os.path.lexists(folder) and not folder.is_dir():
+            set_aside(folder)
+        folder.mkdir(exist_ok=True)
+
+
+def set_aside(path: Path, announce: bool = True) -> None:
+    """Rename `table1.tex` to `table1.yours-1.tex`, or to the next such name that is free."""
+    names = (path.with_name(f"{path.stem}.yours-{number}{path.suffix}") for number in count(1))
+    new = next(name for name in names if not os.path.lexists(name))
+    # Another job may have met the same file, and been first.
+    with suppress(FileNotFoundError):
+        path.rename(new)
+        if announce:
+            _SET_ASIDE.parent.mkdir(exist_ok=True)
+            with _SET_ASIDE.open("a", encoding="ascii") as stream:
+                stream.write(json.dumps([str(path), str(new)]) + "\n")
+
+
+def announce_set_aside() -> None:
+    """Print what has been set aside since this was last called, by a killed run too."""
+    with suppress(OSError):
+        for line in _SET_ASIDE.read_text("ascii").splitlines():
+            # A full disk may have cut a line short.
+            with suppress(ValueError):
+                old, new = json.loads(line)
+                print(f"{old} was edited, or was not lifetest's. It is kept as {new}.", flush=True)
+        _SET_ASIDE.unlink()

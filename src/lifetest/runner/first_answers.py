@@ -1,0 +1,38 @@
+"""The recorded shape of each own method's first answer, which fixes the cells that it has.
+
+Only a run may call a study's code to find one. All else that plans, as a report's job and
+`lifetest clean` do, reads these records.
+"""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+
+from lifetest.errors import InputError
+from lifetest.files.digests import digest, file_digest
+from lifetest.files.store import read_record, write_record
+from lifetest.runner.plan import origin_of
+from lifetest.study.scenarios import AnswerShape, Scenario
+
+# Calls a study's function, given by name, on the samples of the random streams of this identity.
+Trial = Callable[[Scenario, str, str], AnswerShape]
+
+_RECORDS = Path("results", "first_answers")
+
+
+def first_answer(seed: int, trial: Trial | None, scenario: Scenario, name: str) -> AnswerShape:
+    """The recorded shape, or else what the trial finds. With neither, the shape is left open."""
+    origin = origin_of(scenario, seed)
+    files = [file_digest(path) for path in (scenario.own_code, scenario.data) if path]
+    settings = scenario.estimands, scenario.level, scenario.options.factors, scenario.columns
+    record = _RECORDS / f"{digest(name, files, scenario.distribution, origin, settings)}.json"
+    with contextlib.suppress(OSError, InputError):
+        return read_record(record)
+    if not trial:
+        return {}
+    shape = trial(scenario, name, origin["streams"])
+    # Elsewhere than in a run's directory, as in a replay, nothing is left behind.
+    if Path(".snakemake").is_dir():
+        with contextlib.suppress(OSError):
+            write_record(record, shape)
+    return shape

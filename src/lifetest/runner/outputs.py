@@ -1,0 +1,53 @@
+"""Guard the paths that Snakemake is about to empty."""
+
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from lifetest.files.digests import EMPTY
+from lifetest.files.ownership import discard, is_ours, make_folder, make_way, set_aside
+from lifetest.runner.manifest import read_manifest
+from lifetest.runner.run import OVERVIEWS, REPORTS, Run
+
+
+def make_way_for_job(outputs: Iterable[Path], logs: Iterable[Path], title: str) -> None:
+    """Set aside whatever lifetest did not write at a job's outputs and logs."""
+    for output in outputs:
+        if output.is_relative_to("reports"):
+            # Its job knows the new content, and sets aside only a file that differs from it.
+            make_folder(output.parent)
+        elif output.is_relative_to("results/current"):
+            make_way(output, EMPTY)
+            _discard_earlier_stamps(output)
+        else:
+            make_way(output)
+    for log in logs:
+        discard(log, EMPTY)
+        # The log of a job that was killed has no checksum. It is kept, but is no news.
+        if log.is_file() and not is_ours(log) and log.read_bytes().startswith(title.encode()):
+            set_aside(log, announce=False)
+        make_way(log)
+
+
+def make_way_for_deletion(run: Run) -> None:
+    """Set aside whatever lifetest did not write at any output, for `--delete-all-output`."""
+    for each in run.editions(*REPORTS, *OVERVIEWS):
+        recorded = read_manifest(Path(each.path)).files.values()
+        for path in filter(Path.exists, map(Path, [each.stamp, each.output])):
+            make_way(path, EMPTY, *recorded)
+    for path in filter(Path.exists, map(Path, run.jobs)):
+        make_way(path)
+
+
+def date_no_later_than_now(paths: Iterable[Path]) -> None:
+    """Touch those that are dated ahead of the clock, or Snakemake fails the jobs that read them."""
+    for path in paths:
+        with suppress(OSError):
+            if path.stat().st_mtime > time.time():
+                path.touch()
+
+
+def _discard_earlier_stamps(stamp: Path) -> None:
+    for earlier in stamp.parent.glob(f"{stamp.name.partition('-')[0]}-[0-9]*"):
+        discard(earlier, EMPTY)
