@@ -123,7 +123,7 @@ def test_a_scenario_overrides_its_section_and_constants_add_up(tmp_path):
         ("replications: 30", "level: 95", "Write 95% as 0.95"),
         ("n: 20", "n: [20, 20]", "listed twice"),
         ("title: A", "title: A: b", "line 1: mapping values"),
-        ("replications", "title: twice\nreplications", "line 14: found duplicate key"),
+        ("replications", "title: twice\nreplications", "line 14: the key 'title' is given twice"),
         ("replications", TABLE % "{method: mle, n: 21}", "table 1: select: unknown n '21'"),
         ("replications", TABLE % "{}", "cells that differ in 'method' fall in one place"),
         ("title: A tiny study", "title: !!python/object/apply:os.getcwd []", "line 1"),

@@ -10,12 +10,16 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 from ruamel.yaml import YAML
+from ruamel.yaml.constructor import SafeConstructor
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, ScalarNode
 
 from lifetest.errors import InputError, Mistakes, shorten, unknown
 from lifetest.files.text import MEGABYTE, read_text
+from lifetest.models.formula import canonical
 
 MAX_NODES = 200_000
+_MERGE_KEY = "tag:yaml.org,2002:merge"
 # Nothing else in their setting rests on these, so the rest of it can be checked without them.
 _SEPARATE = {("chain", key) for key in ("update", "scale", "step", "stated", "burn_in")}
 
@@ -31,13 +35,40 @@ class Strict(BaseModel):
 Document = TypeVar("Document", bound=Strict)
 
 
+class _UniqueKeys(SafeConstructor):
+    """Builds YAML's values, and refuses a mapping that gives one key twice.
+
+    The library's own check skips a mapping that has a merge key, and tells 1 from '1' and '1.0',
+    which are one label to a study.
+    """
+
+    def flatten_mapping(self, node: MappingNode) -> None:
+        """Check a mapping's own keys, before the merged ones that they may override join them."""
+        seen: set[object] = set()
+        # An alias brings a mapping here again, with its merged keys among its own.
+        for key_node, _ in () if node.merge else node.value:
+            if isinstance(key_node, ScalarNode) and key_node.tag != _MERGE_KEY:
+                key = self.construct_object(key_node)
+                if seen & (forms := {key, canonical(str(key))}):
+                    raise InputError(
+                        f"line {key_node.start_mark.line + 1}: the key "
+                        f"'{shorten(key_node.value)}' is given twice. Keep one."
+                    )
+                seen |= forms
+        super().flatten_mapping(node)
+
+
 def read_yaml(path: Path) -> Any:
-    text = read_text(path, MEGABYTE)
+    """The content of a YAML file, as plain lists, dicts, text and numbers."""
+    text, reader = read_text(path, MEGABYTE), YAML(typ="safe", pure=True)
+    reader.Constructor = _UniqueKeys
     try:
-        content = YAML(typ="safe", pure=True).load(text)
+        content = reader.load(text)
+    except InputError:
+        raise
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        problem = shorten(str(error.problem).split(" with value")[0], 100)
+        problem = shorten(str(error.problem), 100)
         raise InputError(
             f"line {mark.line + 1}: {problem}. Check the indentation (spaces only), brackets "
             "and quotes there."
