@@ -80,7 +80,7 @@ def test_importing_again_replaces_that_table_and_touches_no_other(folder):
     before = path.read_text().replace("0.120,1,", "0.120,1,checked")
     path.write_text(before)
     output = imported(folder, tabbed(HEADER + BODY).replace("0.640", "0.645"), "--table", "1")
-    assert "in place of the 24" in output
+    assert "Replaced 1 number:" in output
     assert path.read_text() == before.replace("0.640", "0.645")
 
 
@@ -104,6 +104,7 @@ def test_a_failed_import_changes_nothing_and_a_partial_one_writes_what_fits(fold
     imported(folder, tabbed(HEADER + BODY), "--table", "1")
     assert "nothing was written" in imported(folder, damaged, "--table", "1")
     assert digits(folder) == CELLS
+    (folder / "published.csv").unlink()
     imported(folder, damaged, "--table", "1", "--partial")
     assert digits(folder) == {k: v for k, v in CELLS.items() if k[:2] != ("15", "scale")}
 

@@ -4,6 +4,8 @@ import subprocess
 import pytest
 from studies import TINY, read_rows, write_study
 
+from lifetest.importing.saving import write_blank
+from lifetest.reporting.frame import frame_of
 from lifetest.reporting.latex import document
 from lifetest.reporting.latex_text import escape
 from lifetest.reporting.tables import write_tables
@@ -30,6 +32,29 @@ def compiled_text(folder):
     assert "Overfull" not in done.stdout
     assert "too large" not in done.stdout
     return subprocess.check_output(["pdftotext", "all.pdf", "-"], cwd=folder, text=True)
+
+
+def test_a_label_keeps_its_braces_in_csv_the_blank_grid_and_the_page(tmp_path):
+    text = r"""
+distribution: exponential
+truth: {rate: 2}
+scenarios: [{n: 20, lab: ['\input{x}', 'a{b}']}]
+methods: [lindley]
+priors: {'p{1}': 'gamma(1, 1)'}
+tables: [{number: 1, rows: [lab, statistic], columns: [prior], cell: '{bias} ({mse})',
+  select: {statistic: [bias, mse]}}]
+"""
+    study = load_study(write_study(tmp_path / "study", text))
+    numbered_tables(study, tmp_path)
+    write_blank(tmp_path / "blank.csv", study.tables[0])
+    for name in ("table1.csv", "blank.csv"):
+        rows = read_rows(tmp_path / name)
+        assert list(rows[0]) == ["lab", "statistic", "p{1}"]
+        assert [row["lab"] for row in rows] == [r"\input{x}", "a{b}"]
+        assert rows[0]["statistic"] == "bias (mse)"
+    frame = frame_of(study.tables[0])
+    assert [labels[0].text for labels in frame.row_labels()] == [r"\input{x}", "a{b}"]
+    assert frame.headings()[0][0][0].text == "p{1}"
 
 
 def test_a_table_with_an_inset_keeps_the_papers_layout(tmp_path):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from lifetest.cli.outputs import refuse_overwriting
+from lifetest.cli.outputs import check_outputs
 from lifetest.errors import unknown
 
 _SHOWN_CONTRADICTIONS = 5
@@ -24,7 +24,7 @@ def check(
     from lifetest.methods.registry import METHODS
     from lifetest.study.published import read_published
 
-    refuse_overwriting(file, csv)
+    check_outputs({"--csv": csv}, [file])
     published = read_published(file)
     stated = {each.cell.key: replications for each in published if replications}
     found = checks.check(published, checks.Context({}, {}, stated))

@@ -11,7 +11,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from lifetest.cli.formulas import bound_of, distributions_of, number_or_formula
-from lifetest.cli.outputs import refuse_overwriting
+from lifetest.cli.outputs import check_outputs
 from lifetest.errors import InputError, located
 from lifetest.methods.names import SPACINGS
 from lifetest.methods.registry import all_methods
@@ -142,14 +142,14 @@ def fit(
     from lifetest.api.fits import fit_data, plot_fits
     from lifetest.censoring.data_file import Columns, read_life_data
     from lifetest.censoring.data_model import Structure, links_in
-    from lifetest.cli.fit_methods import method_entries
+    from lifetest.cli.fit_methods import method_entries, method_files
     from lifetest.files.tables import write_csv
     from lifetest.fitting import FitSettings
     from lifetest.fitting.listed import constants_note
     from lifetest.reporting import blocks, fit_text
     from lifetest.reporting.plot_files import check_plot
 
-    refuse_overwriting(file, csv)
+    check_outputs({"--csv": csv, "--plot": plot}, [file, *method_files(_split(method or []))])
     if (panels := _split(show or [])) and not plot:
         raise InputError("--show picks the panels of a plot. Add --plot fit.png.")
     if plot:

@@ -14,6 +14,12 @@ def method_entries(texts: list[str]) -> list[MethodEntry]:
     return [_entry(text) for text in dict.fromkeys(texts)]
 
 
+def method_files(texts: list[str]) -> list[Path]:
+    """The Python files that these values of `--method` name."""
+    parts = (part.strip() for text in texts for part in text.split(":"))
+    return [Path(part) for part in parts if part.endswith(".py")]
+
+
 def _entry(text: str) -> MethodEntry:
     match [part.strip() for part in text.split(":")]:
         case [*_, last] if last.endswith(".py"):

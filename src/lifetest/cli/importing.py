@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from lifetest.cli.outputs import is_taken
 from lifetest.errors import InputError, located, shorten
 
 if TYPE_CHECKING:
@@ -75,10 +76,9 @@ def import_table(
         if not stated:
             scales.check_unscaled([*overlay.wording, printed.caption, *printed.notes])
     factors = scales.scales_of(found, stated)
-    before = saving.save(path, entry.number, found, factors)
-    replaced = f", in place of the {before:,} that it held" if before else ""
-    wrote = f"Wrote {counted(len(found), 'number')} of table {entry.number} to {path}{replaced}."
-    return print(*account.remarks(overlay, factors), wrote, sep="\n")
+    merge = saving.save(path, entry.number, found, factors)
+    wrote = f"Wrote {counted(len(found), 'number')} of table {entry.number} to {path}."
+    return print(*account.remarks(overlay, factors), *account.changes(merge), wrote, sep="\n")
 
 
 def _layout(folder: Path | None, number: str) -> tuple["Study", "Layout"]:
@@ -105,5 +105,9 @@ def _write_blank(path: Path, file: Path | None, folder: Path | None, number: str
 
     if file or number is None:
         raise InputError("--blank reads no document. Give it --study and --table, and no more.")
+    if is_taken(path):
+        raise InputError(f"--blank {path}: it exists already. Choose another name.")
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"--blank {path}: the grid is CSV. End the name with .csv.")
     write_blank(path, _layout(folder, number)[1])
     print(f"Wrote {path}. Fill it in, keeping the cells as text, then import it.")

@@ -7,7 +7,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from lifetest.cli.outputs import is_taken
 from lifetest.errors import InputError, located, unknown
+
+_SCHEMA = "study.schema.json"
 
 
 def new(
@@ -31,9 +34,12 @@ def new(
         files = _files_of(example)
         schema_line = starter.partition("\n")[0]
         files["study.yaml"] = f"{schema_line}\n{files['study.yaml']}"
-    for path in (folder / name for name in files if (folder / name).exists()):
+    schema = json.dumps(StudyFile.model_json_schema(), indent=2)
+    # The same schema is left over from a study that was begun here and deleted.
+    if not ((left := folder / _SCHEMA).is_file() and left.read_bytes() == schema.encode()):
+        files[_SCHEMA] = schema
+    for path in filter(is_taken, (folder / name for name in files)):
         raise InputError(f"{path} exists already. Choose another folder.")
-    files["study.schema.json"] = json.dumps(StudyFile.model_json_schema(), indent=2)
     for name, text in files.items():
         write_text(folder / name, text)
     print(f"Wrote {folder / 'study.yaml'}. Edit it, then give its folder to `lifetest run`.")

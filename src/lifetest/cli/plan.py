@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from lifetest.cli.formulas import bound_of, distributions_of
+from lifetest.cli.outputs import check_outputs
 from lifetest.errors import InputError
 from lifetest.models.catalog import CATALOG
 
@@ -46,6 +47,7 @@ def plan(
     from lifetest.api import plan as find_plan
     from lifetest.reporting.plot_files import check_plot
 
+    check_outputs({"--plot": plot})
     if plot:
         check_plot(plot)
     bounds = dict(map(bound_of, bound or []))

@@ -7,10 +7,12 @@ from itertools import groupby
 from lifetest.errors import shorten
 from lifetest.importing.overlay import Overlay
 from lifetest.importing.printed import PrintedTable
+from lifetest.importing.saving import Merge
 from lifetest.reporting.html import counted
 from lifetest.study.cells import Cell
+from lifetest.study.published import Published
 
-_MOST_GAPS_SHOWN = 10
+_MOST_GAPS_SHOWN = _MOST_KEPT_SHOWN = 10
 
 
 def title(table: PrintedTable) -> str:
@@ -64,3 +66,26 @@ def remarks(overlay: Overlay, scales: Mapping[Cell, float]) -> Iterator[str]:
             f"Left out, for want of a number: {counted(len(gaps), 'cell')} "
             f"({', '.join(shown[:_MOST_GAPS_SHOWN])}{more})."
         )
+
+
+def changes(merge: Merge) -> Iterator[str]:
+    """What became of the table's earlier rows. Every number that was replaced is listed."""
+    if merge.kept:
+        yield f"Kept {counted(len(merge.kept), 'row')} for which the document gave no number:"
+        yield from (_row(each, _number(each)) for each in merge.kept[:_MOST_KEPT_SHOWN])
+        if (more := len(merge.kept) - _MOST_KEPT_SHOWN) > 0:
+            yield f"  and {more:,} more"
+    if merge.replaced:
+        yield f"Replaced {counted(len(merge.replaced), 'number')}:"
+        yield from (_row(old, f"{_number(old)} -> {_number(new)}") for old, new in merge.replaced)
+    if merge.copy:
+        yield f"The file as it was is saved as {merge.copy}."
+
+
+def _row(row: Published, numbers: str) -> str:
+    note = f" (note: {shorten(' '.join(row.note.split()))})" if row.note else ""
+    return f"  {' '.join(filter(None, row.cell.identity))}: {numbers}{note}"
+
+
+def _number(row: Published) -> str:
+    return row.printed if row.scale == 1 else f"{row.printed} at the scale {row.scale:g}"

@@ -1,60 +1,96 @@
-"""Put one table's numbers into published.csv, and write an empty grid to paste a table into."""
+"""Merge one table's numbers into published.csv, and write an empty grid to paste a table into."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from lifetest.errors import InputError, located
-from lifetest.files.tables import numerals, read_table, write_csv
+from lifetest.files.store import atomic, in_turn
+from lifetest.files.tables import column_name, numerals, read_table, write_csv
 from lifetest.importing.overlay import Found
-from lifetest.reporting.frame import frame_of
-from lifetest.study.cell_patterns import FIELD
+from lifetest.reporting.frame import csv_label, frame_of
 from lifetest.study.cells import KEY_COLUMNS, Cell
 from lifetest.study.layout import Layout
-from lifetest.study.published import REQUIRED_COLUMNS, read_published
+from lifetest.study.published import REQUIRED_COLUMNS, Published, read_published
 from lifetest.study.study import PUBLISHED_FILES, Study
 
 _COLUMNS = (*REQUIRED_COLUMNS, "scale", "note")
 
 
+class Merge(NamedTuple):
+    """What an import did to the rows that published.csv already held of its table.
+
+    `replaced` pairs each changed number with the one that took its place. `kept` are those for
+    which the document gave no number. `copy` holds the file as it was, if any line of it changed.
+    """
+
+    replaced: list[tuple[Published, Published]]
+    kept: list[Published]
+    copy: Path | None
+
+
+class _Contents(NamedTuple):
+    """The lines above a file's header, the heading of each column, and its rows of text.
+
+    `numbers` are the same rows as the audit reads them.
+    """
+
+    titles: list[str]
+    headings: dict[str, str]
+    rows: list[dict[str, str]]
+    numbers: list[Published]
+
+
 def published_path(study: Study) -> Path:
+    """The file that an import writes. Where that is a link, it is the file behind it."""
     path = study.folder / PUBLISHED_FILES[0]
     if study.published_file not in (None, path):
         raise InputError(f"{study.published_file}: lifetest writes no workbook. Save it as {path}.")
     return path.resolve() if path.is_symlink() else path
 
 
-def save(path: Path, table: str, found: Mapping[Cell, Found], scales: Mapping[Cell, float]) -> int:
-    """Returns how many of the table's numbers the file held. An unchanged one keeps its note."""
-    titles, names, rows = _held(path)
-    headings = list(dict.fromkeys([*names, *_COLUMNS]))
-    places = [at for at, row in enumerate(rows) if row["table"].lower() == table.lower()]
-    old = {_cell(rows[at]).key: rows[at] for at in places}
-    new = []
-    for cell, each in found.items():
-        before = old.get(cell.key, {})
-        row = before if before.get("printed") == each.token.text else {}
-        row |= dict(zip(KEY_COLUMNS, cell.identity, strict=True))
-        new.append(row | {"table": table, "printed": each.token.text, "scale": f"{scales[cell]:g}"})
-    start = min(places, default=len(rows))
-    after = [row for row in rows[start:] if row["table"].lower() != table.lower()]
-    body = ([row.get(name, "") for name in headings] for row in (*rows[:start], *new, *after))
-    write_csv(path, [*([title] for title in titles), headings, *body])
-    return len(places)
+def save(
+    path: Path, table: str, found: Mapping[Cell, Found], scales: Mapping[Cell, float]
+) -> Merge:
+    """Put a table's numbers into published.csv, and lose nothing that the file held.
+
+    A row that is there already changes only in its number and scale. No row is removed.
+    """
+    with in_turn(path.parent):
+        titles, headings, rows, numbers = _read(path)
+        places = {
+            number.cell.key: at
+            for at, number in enumerate(numbers)
+            if number.cell.table.lower() == table.lower()
+        }
+        end = max(places.values(), default=len(rows) - 1) + 1
+        added, replaced = [], []
+        for cell, each in found.items():
+            printed, scale = each.token.text, f"{scales[cell]:g}"
+            if (at := places.pop(cell.key, None)) is None:
+                labels = dict(zip(KEY_COLUMNS, cell.identity, strict=True))
+                added.append(labels | {"table": table, "printed": printed, "scale": scale})
+            elif (new := numbers[at]._replace(printed=printed, scale=float(scale))) != numbers[at]:
+                rows[at] |= {"printed": printed, "scale": scale}
+                replaced.append((numbers[at], new))
+        copy = None
+        if added or replaced:
+            rows[end:end] = added
+            body = ([row.get(name, "") for name in headings] for row in rows)
+            copy = _rewrite(path, [*([title] for title in titles), [*headings.values()], *body])
+    return Merge(replaced, [numbers[at] for at in places.values()], copy)
 
 
-def _cell(row: Mapping[str, str]) -> Cell:
-    cell = Cell(*(row[name] for name in KEY_COLUMNS))
-    return cell._replace(statistic=cell.statistic.lower())
-
-
-def _held(path: Path) -> tuple[list[str], list[str], list[dict[str, str]]]:
-    """The lines above the header, the columns, and the rows."""
+def _read(path: Path) -> _Contents:
+    """What published.csv holds, with our own columns added where it lacks them."""
     if not path.exists() or not path.stat().st_size:
-        return [], [], []
+        return _Contents([], {name: name for name in _COLUMNS}, [], [])
     with located(path):
         table = read_table(path, REQUIRED_COLUMNS)
-    if table.lines:
-        read_published(path)
+    numbers = read_published(path) if table.lines else []
+    beside = {text for name, column in table.columns.items() for text in (name, *column)}
+    titles = [remark.strip() for remark in table.remarks if remark not in beside]
     # The file is written with points and commas, whatever it was saved with.
     table.columns["scale"] = [s or "1" for s in table.columns.get("scale", [""] * len(table.lines))]
     for name in ("printed", "scale"):
@@ -63,16 +99,31 @@ def _held(path: Path) -> tuple[list[str], list[str], list[dict[str, str]]]:
         dict(zip(table.columns, row, strict=True))
         for row in zip(*table.columns.values(), strict=True)
     ]
-    beside = {text for name, column in table.columns.items() for text in (name, *column)}
-    titles = [remark.strip() for remark in table.remarks if remark not in beside]
-    return titles, list(table.columns), rows
+    as_typed = {column_name(heading): heading for heading in table.headings}
+    headings = {name: as_typed.get(name, name) for name in (*table.columns, *_COLUMNS)}
+    return _Contents(titles, headings, rows, numbers)
+
+
+def _rewrite(path: Path, rows: Sequence[Sequence[str]]) -> Path | None:
+    """Write the file. Unless each of its lines stays byte for byte, first make and return a copy."""
+    before = path.read_bytes() if path.exists() else b""
+    with atomic(path) as temporary:
+        write_csv(temporary, rows)
+        is_whole = {*before.splitlines()} <= {*temporary.read_bytes().splitlines(), b""}
+        return None if is_whole else _save_copy(path, before)
+
+
+def _save_copy(path: Path, content: bytes) -> Path:
+    """Write `content` beside `path`, under the first numbered name that nothing has."""
+    names = (path.with_stem(f"{path.stem}.yours-{number}") for number in count(1))
+    copy = next(name for name in names if not (name.exists() or name.is_symlink()))
+    with atomic(copy) as temporary:
+        temporary.write_bytes(content)
+    return copy
 
 
 def write_blank(path: Path, layout: Layout) -> None:
-    if path.exists():
-        raise InputError(f"--blank {path}: it exists already. Choose another name.")
-    if path.suffix.lower() != ".csv":
-        raise InputError(f"--blank {path}: the grid is CSV. End the name with .csv.")
+    """Write a table's labels and headings as CSV, with no numbers."""
     write_csv(path, _blank_rows(layout))
 
 
@@ -80,4 +131,4 @@ def _blank_rows(layout: Layout) -> Iterator[list[str]]:
     frame = frame_of(layout)
     yield [*frame.row_fields, *frame.csv_headings()]
     for row in frame.rows:
-        yield [*(FIELD.sub(r"\1", level) for level in row), *[""] * len(frame.columns)]
+        yield [*map(csv_label, frame.row_fields, row), *[""] * len(frame.columns)]

@@ -104,11 +104,20 @@ class TableFrame:
         def word(field: str, level: str) -> str:
             if own := self.own_label(field, level):
                 return own.text
-            return FIELD.sub(r"\1", level) if field in NAMES else f"{field}={level}"
+            return csv_label(field, level) if field in NAMES else f"{field}={level}"
 
         pairs = (zip(self.column_fields, column, strict=True) for column in self.columns)
         words = ([word(field, level) for field, level in each if level] for each in pairs)
         return [" ".join(filter(None, each)) or "value" for each in words]
+
+
+def csv_label(field: str, level: str) -> str:
+    """A level as a CSV file shows it: as typed, but a pattern of statistics without its braces.
+
+    >>> csv_label("statistic", "{bias} ({mse})"), csv_label("lab", "a{b}")
+    ('bias (mse)', 'a{b}')
+    """
+    return FIELD.sub(r"\1", level) if field == "statistic" else level
 
 
 def frame_of(layout: Layout) -> TableFrame:

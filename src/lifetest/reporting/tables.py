@@ -8,9 +8,9 @@ from lifetest.files.store import write_text
 from lifetest.files.tables import write_csv
 from lifetest.reporting import latex
 from lifetest.reporting.data_tables import DataTable
+from lifetest.reporting.frame import csv_label
 from lifetest.reporting.grid import Entry, Grid, fill
 from lifetest.simulation.results import Result
-from lifetest.study.cell_patterns import FIELD
 from lifetest.study.study import Study
 
 # The last column of a CSV table that has a doubtful cell.
@@ -44,7 +44,7 @@ def _csv_rows(grid: Grid) -> Iterator[list[str]]:
     yield header + [NOTES] * has_notes
     for row, entries in zip(grid.rows, grid.body, strict=True):
         line = [
-            own.text if (own := grid.own_label(field, level)) else FIELD.sub(r"\1", level)
+            own.text if (own := grid.own_label(field, level)) else csv_label(field, level)
             for field, level in zip(grid.row_fields, row, strict=True)
         ]
         for entry, is_named in zip(entries, grid.named, strict=True):
