@@ -55,7 +55,7 @@ def test_a_factor_may_share_its_name_with_a_parameter():
 
 
 def test_a_misspelt_setting_is_refused():
-    with pytest.raises(lifetest.InputError, match="cause is no setting"):
+    with pytest.raises(lifetest.InputError, match="Did you mean 'causes'"):
         lifetest.simulate("exponential", RATES, cause=["a", "b"], n=5)
 
 

@@ -70,8 +70,9 @@ def test_lost_resamples_are_counted_once_for_a_method():
         ({"resamples": 100}, "resamples are for a bootstrap"),
         *(
             ({"resamples": count, "methods": "bootstrap_t"}, "whole number from 20 to 100000")
-            for count in (0, 19, 10**9, 99.5, "many")
+            for count in (0, 19, 10**9)
         ),
+        *(({"resamples": count}, "Pass a whole number") for count in (99.5, "many")),
     ],
 )
 def test_resamples_that_make_no_sense_are_refused(options, message):
@@ -111,8 +112,8 @@ def test_the_api_takes_labels_and_functions():
 @pytest.mark.parametrize(
     ("methods", "message"),
     [
-        ([7], "7 is no method"),
-        (None, "None is no method"),
+        ([7], "Pass a method's name, a function"),
+        (None, "Pass a method's name, a function"),
         ({"wald": "mle"}, "name of another method"),
         ({"": "mle"}, "cannot label"),
         ([{"a": "mle"}, {"a": unbiased}], "two methods are called 'a'"),

@@ -1,9 +1,10 @@
 """A distribution, as the API takes it."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Annotated, Any
 
-from lifetest.errors import unknown
+from lifetest.api.arguments import Ranges, Strings, checked
+from lifetest.errors import InputError, unknown
 from lifetest.models import definition
 from lifetest.models.catalog import CATALOG
 from lifetest.models.definition import with_terms
@@ -22,19 +23,24 @@ class Distribution:
     Distribution(F(x) = exp(-lambda * x^-alpha))
     """
 
+    @checked
     def __init__(
         self,
         name: str = "",
         *,
-        parameters: Sequence[str] = (),
+        parameters: Strings = (),
         cdf: str | None = None,
         survival: str | None = None,
-        bounds: Mapping[str, Sequence[float]] | None = None,
+        bounds: Ranges | None = None,
         support: Sequence[float | str] | None = None,
     ) -> None:
-        entry: dict[str, Any] = {"parameters": parameters, "cdf": cdf, "survival": survival}
+        entry: dict[str, Any] = {"parameters": listed(parameters), "cdf": cdf, "survival": survival}
         entry |= {"bounds": bounds, "support": support}
         if not (cdf or survival):
+            for key in (key for key, value in entry.items() if value):
+                raise InputError(
+                    f"{key} is for a formula of your own. Pass cdf or survival, or leave it out."
+                )
             if name not in CATALOG:
                 raise unknown("distribution", name, CATALOG)
             entry = CATALOG[name]
@@ -56,6 +62,11 @@ class Distribution:
 
     def __repr__(self) -> str:
         return f"Distribution({self.formula})"
+
+
+AnyDistribution = Annotated[
+    Distribution | str, 'a built-in name, such as "weibull", or a lifetest.Distribution'
+]
 
 
 def built_model(model: definition.Definition, order: int, terms: tuple[str, ...]) -> Model:

@@ -1,19 +1,25 @@
 """`lifetest.fit`"""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from lifetest.api.distribution import Distribution, as_distribution, built_model, listed
-from lifetest.censoring.data_file import Columns, LifeData, life_data, read_life_data
+from lifetest.api.arguments import FilePath, Formula, Ranges, Strings, Whole, checked
+from lifetest.api.containers import read_data_argument
+from lifetest.api.distribution import (
+    AnyDistribution,
+    Distribution,
+    as_distribution,
+    built_model,
+    listed,
+)
+from lifetest.censoring.data_file import Columns, LifeData
 from lifetest.censoring.data_model import Structure, conditions_of, links_in, model_of_data
-from lifetest.errors import InputError, located
-from lifetest.files.tables import Table, column_name
+from lifetest.errors import InputError
 from lifetest.fitting import Analysed, FitSettings, analyse
 from lifetest.fitting.chosen import MethodEntry
 from lifetest.fitting.echo import echo
@@ -25,6 +31,13 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _PLAIN = Structure()
+_Methods = Annotated[
+    MethodEntry | Sequence[MethodEntry], "a method's name, a function, {label: method}, or a list"
+]
+_Conditions = Annotated[
+    Mapping[str, float] | Sequence[Mapping[str, float]],
+    'one number for each stress, as in {"volts": 20}, or a list of such conditions',
+]
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,7 +97,8 @@ class Fit:
             | ({"link": link, "at": at} if link else {})
         )
 
-    def plot(self, path: str | PathLike[str], show: Sequence[str] = ()) -> None:
+    @checked
+    def plot(self, path: FilePath, show: Strings = ()) -> None:
         """Save the fit against the data, as .png, .pdf or .svg. `show` is as `--show`."""
         plot_fits(Path(path), [self], listed(show))
 
@@ -106,9 +120,10 @@ def plot_fits(path: Path, fits: Sequence[Fit], show: Sequence[str]) -> None:
     save_fit_plot(path, fits[0]._data, models, show, Bounds(settings.level, settings.side))
 
 
+@checked
 def fit(
     data: Any,
-    distribution: Distribution | str,
+    distribution: AnyDistribution,
     *,
     status: Any = None,
     count: Any = None,
@@ -117,26 +132,28 @@ def fit(
     entry: Any = None,
     group: Any = None,
     cause: Any = None,
-    separate: Sequence[str] | None = None,
-    link: Mapping[str, str] | Sequence[str] | None = None,
-    bounds: Mapping[str, Sequence[float]] | None = None,
-    at: Mapping[str, float] | Sequence[Mapping[str, float]] | None = None,
-    time: str = "time",
-    ignore: Sequence[str] = (),
-    quantities: Sequence[str] = (),
+    separate: Strings | None = None,
+    link: Mapping[str, Formula] | Strings | None = None,
+    bounds: Ranges | None = None,
+    at: _Conditions | None = None,
+    time: Any = None,
+    ignore: Strings = (),
+    quantities: Strings = (),
     level: float = 0.95,
     intervals: str = "transformed",
-    priors: Mapping[str, str] | str | None = None,
-    losses: Sequence[str] = ("squared",),
-    methods: MethodEntry | Sequence[MethodEntry] = (),
-    resamples: int | None = None,
+    priors: Mapping[str, Formula] | str | None = None,
+    losses: Strings = ("squared",),
+    methods: _Methods = (),
+    resamples: Whole | None = None,
     side: str = "both",
 ) -> Fit:
     """Fit a distribution by maximum likelihood and, given `priors`, by Bayes's rule.
 
-    `data` is a file's path, a DataFrame with a data file's columns, or an array of times. Each of
-    `status` (1 for a failure), `censored`, `count`, `removed`, `entry`, `group` and `cause` names a
-    column, or is an array. `separate`, `link` and `bounds` are as in a study, and `at` gives the
+    `data` is a file's path, a DataFrame with a data file's columns, an array of times, or SciPy's
+    `CensoredData`. Each keyword for a column, such as `status` (1 for a failure), is its name or an
+    array. Series are aligned by index, masked rows are left out, and durations are taken in hours.
+
+    `separate`, `link` and `bounds` are as in a study, and `at` gives the
     link's columns at one condition of use, or at several. `methods` names
     any of a study's methods to run as well; an entry may also be a function like those of a study's
     methods.py, or `{label: method}`. A bootstrap among them draws 1000 `resamples`, unless that
@@ -148,36 +165,28 @@ def fit(
     """
     structure = Structure(
         None if separate is None else listed(separate),
-        {**link} if isinstance(link, Mapping) else links_in(listed(link or [])),
+        _as_text(link) if isinstance(link, Mapping) else links_in(listed(link or [])),
         bounds or {},
         [at] if isinstance(at, Mapping) else at or [],
     )
     roles = {"status": status, "censored": censored, "count": count, "removed": removed}
     roles |= {"entry": entry, "group": group, "cause": cause}
-    read = _read(data, roles, Columns(time, ignore=listed(ignore), linked=structure.names))
-    given = {"*": priors} if isinstance(priors, str) else priors or {}
-    is_one = isinstance(methods, str | Mapping) or not isinstance(methods, Iterable)
-    entries: Any = [methods] if is_one else list(methods)  # type: ignore[arg-type]
+    columns = Columns(ignore=listed(ignore), linked=structure.names)
+    read = read_data_argument(data, roles | {"time": time}, columns)
+    given = {"*": priors} if isinstance(priors, str) else _as_text(priors or {})
+    if not given and set(listed(losses)) - {"squared"}:
+        raise InputError("losses are for Bayes estimates. Pass priors too, or leave them out.")
+    entries = (
+        [methods] if isinstance(methods, str) or not isinstance(methods, Sequence) else methods
+    )
     settings = FitSettings(
         listed(quantities), level, intervals, given, listed(losses), entries, resamples, side
     )
     return fit_data(read, as_distribution(distribution), settings, structure)
 
 
-def _read(data: Any, roles: Mapping[str, Any], columns: Columns) -> LifeData:
-    names: dict[str, Any] = {role: each for role, each in roles.items() if isinstance(each, str)}
-    arrays = {role: each for role, each in roles.items() if each is not None and role not in names}
-    # The others are known by their headings.
-    columns = columns._replace(
-        **names, **{k: k for k in arrays if k in ("entry", "group", "cause")}
-    )
-    if not isinstance(data, str | PathLike):
-        given = dict(data.items()) if _has_columns(data) else {"time": data}
-        return life_data(_as_table(given | arrays), columns)
-    if arrays:
-        raise InputError(f"{min(arrays)} goes with an array of times. Put it in the file.")
-    with located(data):
-        return read_life_data(Path(data), columns)
+def _as_text(formulas: Mapping[str, Formula]) -> dict[str, str]:
+    return {name: str(formula) for name, formula in formulas.items()}
 
 
 def fit_data(
@@ -194,23 +203,3 @@ def fit_data(
         example = ",".join(f"{name}={each.min():g}" for name, each in data.covariates.items())
         result.notes.append(f"For the life at a condition of use, give one, as in --at {example}.")
     return Fit(distribution, data, settings, result, structure)
-
-
-def _has_columns(data: Any) -> bool:
-    return isinstance(data, Mapping) or hasattr(data, "columns")
-
-
-def _as_table(columns: Mapping[Any, Any]) -> Table:
-    """Arrays go through the same reader as files, with rows counted from 1."""
-    arrays = {
-        column_name(str(name)): np.asarray(values, dtype=object) for name, values in columns.items()
-    }
-    if len({array.shape for array in arrays.values()}) != 1 or any(
-        a.ndim != 1 for a in arrays.values()
-    ):
-        raise InputError(
-            f"{', '.join(arrays)} must be flat arrays of one length. Check their shapes."
-        )
-    texts = {name: list(map(str, array)) for name, array in arrays.items()}
-    lines = list(range(1, len(next(iter(texts.values()))) + 1))
-    return Table(lines, texts, headings=list(map(str, columns)))

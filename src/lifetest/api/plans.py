@@ -2,15 +2,15 @@
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifetest.api.distribution import Distribution, as_distribution, listed
+from lifetest.api.arguments import FilePath, Formula, Strings, Whole, checked
+from lifetest.api.distribution import AnyDistribution, as_distribution, listed
 from lifetest.errors import InputError, located
 from lifetest.models.definition import define_truth
 from lifetest.models.estimands import define_criterion
@@ -47,7 +47,8 @@ class Plan:
         """What `lifetest plan --json` writes. A value that does not exist is None."""
         return copy.deepcopy(self._report)
 
-    def plot(self, path: str | PathLike[str]) -> None:
+    @checked
+    def plot(self, path: FilePath) -> None:
         """Save each plan's efficiency against its expected duration, as .png, .pdf or .svg."""
         from lifetest.reporting.figures.plans import save_plans_plot
 
@@ -61,19 +62,20 @@ class Plan:
         return blocks.as_html(plan_blocks(self._report))
 
 
+@checked
 def plan(
-    distribution: Distribution | str,
-    truth: Mapping[str, float | str],
-    units: int,
-    failures: int | None = None,
+    distribution: AnyDistribution,
+    truth: Mapping[str, Formula],
+    units: Whole,
+    failures: Whole | None = None,
     *,
     criterion: str = "O3",
     censoring: str = "progressive_type2",
-    factors: Mapping[str, float | str] | None = None,
-    search: Sequence[str] = (),
+    factors: Mapping[str, Formula] | None = None,
+    search: Strings = (),
     max_duration: float | None = None,
-    precision: Mapping[str, float | str] | None = None,
-    seed: int = 1,
+    precision: Mapping[str, Formula] | None = None,
+    seed: Whole = 1,
 ) -> Plan:
     """Find the removals that are best by `criterion`: O1 to O4, or the variance of a quantity.
 
@@ -96,8 +98,8 @@ def plan(
     check_distribution(definition, list(values.values()))
     if sizes.keys() & (factors or {}).keys():
         raise InputError("n and m are `units` and `failures`. Give each once.")
-    if not (max_duration is None or max_duration > 0) or seed < 0:
-        raise InputError("the limit on the duration and the seed must be positive. Correct them.")
+    if not (max_duration is None or max_duration > 0):
+        raise InputError("the limit on the duration must be positive. Correct it.")
     with located("criterion"):
         criteria = [define_criterion(criterion, definition, [], {})]
     with located("precision"):

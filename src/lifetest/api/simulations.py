@@ -1,34 +1,47 @@
 """`lifetest.simulate` and `lifetest.run_study`"""
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 
-from lifetest.api.distribution import Distribution, listed
+from lifetest.api.arguments import FilePath, Formula, Ranges, Strings, Whole, checked
+from lifetest.api.distribution import AnyDistribution, Distribution, listed
 from lifetest.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_Seed = Annotated[
+    Whole
+    | Sequence[Whole]
+    | np.random.Generator
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | np.random.RandomState,
+    "a whole number from 0, or a NumPy Generator",
+]
+# As in a study, a group or a cause may be named by a number.
+_Name = Annotated[str | int | float, "a name"]
 
+
+@checked
 def simulate(
-    distribution: Distribution | str | Mapping[str, Any] | None,
-    truth: Mapping[str, float],
+    distribution: AnyDistribution | Mapping[str, Any] | None,
+    truth: Mapping[str, Formula],
     censoring: str | Mapping[str, Any] = "complete",
     *,
-    removals: Mapping[Any, Any] | Sequence[int] | None = None,
-    groups: Mapping[str, Mapping[str, Any]] | None = None,
+    removals: Mapping[Formula, Any] | Sequence[Formula] | None = None,
+    groups: Mapping[_Name, Mapping[str, Any] | None] | None = None,
     joint: str | None = None,
-    causes: Sequence[str] | Mapping[str, Any] | None = None,
-    separate: Sequence[str] | None = None,
-    link: Mapping[str, str] | None = None,
-    bounds: Mapping[str, Sequence[float]] | None = None,
-    unobserved: int | None = None,
+    causes: Sequence[_Name] | Mapping[_Name, Any] | None = None,
+    separate: Strings | None = None,
+    link: Mapping[str, Formula] | None = None,
+    bounds: Ranges | None = None,
+    unobserved: Formula | None = None,
     dropout: Mapping[str, Any] | None = None,
-    seed: int | np.random.Generator | None = None,
+    seed: _Seed | None = None,
     **factors: float,
 ) -> "DataFrame":
     """Run one life test, and return it as rows of `time`, `status` and `count`.
@@ -63,13 +76,14 @@ def _with_entries(value: Any) -> Any:
     return value._entry if isinstance(value, Distribution) else value
 
 
+@checked
 def run_study(
-    folder: str | PathLike[str],
+    folder: FilePath,
     *,
-    replications: int | None = None,
-    seed: int | None = None,
-    cores: int | None = None,
-    directory: str | PathLike[str] = ".",
+    replications: Whole | None = None,
+    seed: Whole | None = None,
+    cores: Whole | Annotated[Literal["all"], '"all"'] | None = None,
+    directory: FilePath = ".",
 ) -> "DataFrame":
     """Run a study's whole workflow in `directory`, and return its results.csv."""
     import pandas
@@ -79,7 +93,7 @@ def run_study(
     study = Path(folder).resolve() if Path(folder).exists() else Path(folder)
     given = {"replications": replications, "seed": seed}
     options = ["--config", *(f"{key}={value}" for key, value in given.items() if value is not None)]
-    options += ["--directory", str(directory), "--cores", str(cores or "all")]
+    options += ["--directory", str(Path(directory)), "--cores", str(cores or "all")]
     lines: list[str] = []
     if run_workflow([str(study)], options, lines.append):
         refusals = [line.removeprefix("Error: ") for line in lines if line.startswith("Error: ")]

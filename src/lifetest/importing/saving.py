@@ -105,7 +105,7 @@ def _read(path: Path) -> _Contents:
 
 
 def _rewrite(path: Path, rows: Sequence[Sequence[str]]) -> Path | None:
-    """Write the file. Unless each of its lines stays byte for byte, first make and return a copy."""
+    """Write the file. Unless all its lines stay byte for byte, first make and return a copy."""
     before = path.read_bytes() if path.exists() else b""
     with atomic(path) as temporary:
         write_csv(temporary, rows)

@@ -99,7 +99,7 @@ def _first_factors(question: Question) -> dict[str, float]:
     used = {
         name for key, text in formulas.items() if key != "stop" for name in names_in(parse(text))
     }
-    for name in (name for name in question.factors if name not in used):
+    for name in (name for name in question.factors if name not in used - formulas.keys()):
         raise InputError(
             f"{question.censoring} has no {'`failures`' if name == 'm' else name}. Leave it out."
         )

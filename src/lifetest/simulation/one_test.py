@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -21,33 +21,50 @@ from lifetest.study.schema import Settings
 
 
 def run_once(
-    given: Mapping[str, Any], factors: Mapping[str, Any], stream: np.random.Generator
+    given: Mapping[str, Any], factors: dict[str, float], stream: np.random.Generator
 ) -> dict[str, list[Any]]:
-    """The columns of one sample. `given` holds a study's keys."""
-    settings, factors = validate(Settings, _as_yaml(given)), _as_yaml(factors)
+    """The columns of one sample. `given` holds a study's keys, as YAML would give them."""
+    settings = validate(Settings, given)
+    definition, truth = _model_and_truth(settings, factors)
+    design = design_of(settings, factors, truth | factors)
+
+    def is_same_with(others: dict[str, float]) -> bool:
+        with suppress(InputError):
+            is_same_test = design_of(settings, others, truth | others) == design
+            return is_same_test and _model_and_truth(settings, others) == (definition, truth)
+        return False
+
+    # A factor is unused if neither its absence nor another value changes anything.
     for name, value in factors.items():
-        if not isinstance(value, Real):
-            raise InputError(f"{name} is no setting, so it is taken for a factor. Give a number.")
-    constants = {name: float(value) for name, value in factors.items()}
-    definition = model_of(settings, factors, constants)
-    with located("truth"):
-        # A factor such as m may share its name with a parameter that has a value of its own.
-        others = {k: v for k, v in constants.items() if settings.truth.get(k, k) == k}
-        truth = define_truth(settings.truth, definition, others)
-    design = design_of(settings, factors, truth | constants)
+        without = {other: each for other, each in factors.items() if other != name}
+        if is_same_with(without) and is_same_with(without | {name: value + 1}):
+            raise InputError(
+                f"{name} is no keyword of simulate, and neither the scheme nor any formula uses it "
+                "as a factor. Leave it out, or pass a scheme that uses it."
+            )
     with located("distribution"):
         check_model(definition, list(truth.values()))
     with np.errstate(all="ignore"):
         model = built(definition)
         columns = listing(simulate(design, model, list(truth.values()), [stream]), model, design)
     # With these columns the same link can be fitted to the rows.
-    own = {each.name: each.numbers for each in populations(settings, constants)}
+    own = {each.name: each.numbers for each in populations(settings, factors)}
     linked = names_in(["links", *map(parse, settings.link.values())]) - columns.keys()
     for name in sorted(
         linked & {key for group in settings.groups.values() for key in group.constants}
     ):
         columns[name] = [own[group].get(name, np.nan) for group in columns["group"]]
     return columns
+
+
+def _model_and_truth(
+    settings: Settings, factors: Mapping[str, float]
+) -> tuple[Definition, dict[str, float]]:
+    definition = model_of(settings, factors, factors)
+    with located("truth"):
+        # A factor such as m may share its name with a parameter that has a value of its own.
+        others = {k: v for k, v in factors.items() if settings.truth.get(k, k) == k}
+        return definition, define_truth(settings.truth, definition, others)
 
 
 def built(definition: Definition) -> Model:
@@ -61,12 +78,3 @@ def _built(definition: str) -> Model:
     from lifetest.models.generate import model_source
 
     return Model.from_source(model_source(json.loads(definition), order=1))
-
-
-def _as_yaml(value: Any) -> Any:
-    """Python's and NumPy's containers and numbers, as a study file would give them."""
-    if isinstance(value, Mapping):
-        return {_as_yaml(key): _as_yaml(each) for key, each in value.items()}
-    if isinstance(value, list | tuple | range):
-        return list(map(_as_yaml, value))
-    return value.tolist() if hasattr(value, "tolist") else value

@@ -1,0 +1,246 @@
+"""Read the data of `lifetest.fit`: a file, or the containers of NumPy, pandas and SciPy.
+
+Containers are turned into a table of text, so that they go through the same reader as files.
+"""
+
+import sys
+from collections.abc import Mapping, Sequence
+from datetime import date, time, timedelta
+from itertools import compress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lifetest.api.arguments import shown
+from lifetest.arrays import Booleans
+from lifetest.censoring.data_file import Columns, LifeData, life_data, read_life_data
+from lifetest.censoring.label_columns import as_word
+from lifetest.censoring.vocabulary import MISSING
+from lifetest.errors import InputError, located
+from lifetest.files.tables import Table, column_name
+
+_TIMES = ("time", "lower", "upper", "entry")
+# In these columns an empty cell has a meaning: an open limit, no late entry, no known cause.
+_MAY_BE_EMPTY = ("lower", "upper", "entry", "cause")
+_DURATIONS, _DATES = (timedelta, np.timedelta64), (date, time, np.datetime64)
+# A unit that followed the data would change the meaning of reliability(100) from fit to fit.
+_HOUR = np.timedelta64(1, "h")
+_SAME_IN_ANY_UNIT = {*MISSING, "0", "0.0", "inf", "-inf"}
+
+
+def read_data_argument(data: Any, roles: Mapping[str, Any], columns: Columns) -> LifeData:
+    """The life data in a file or in containers.
+
+    `roles` holds the keywords that give a column, under their names in `Columns`. Each is None, a
+    column's name, or an array.
+    """
+    names = {role: each for role, each in roles.items() if isinstance(each, str)}
+    arrays = {role: each for role, each in roles.items() if each is not None and role not in names}
+    named: dict[str, Any] = names | {role: role for role in arrays}
+    columns = columns._replace(**named)
+    if isinstance(data, str | PathLike):
+        if arrays:
+            raise InputError(f"{min(arrays)} goes with an array of times. Put it in the file.")
+        with located(data):
+            return read_life_data(Path(data), columns)
+    given = _columns_of(data, arrays)
+    # A role that no keyword names goes to the column of its own name. A name may end in `=code`.
+    role_of = {
+        column_name((named.get(role) or role).partition("=")[0]): role for role in (*_TIMES, *roles)
+    }
+    ignored = set(map(column_name, columns.ignore))
+    in_use = {*role_of, *ignored, *map(str.lower, columns.linked)}
+    for heading in _sources_of(arrays, data):
+        if in_use.isdisjoint([name := column_name(heading), as_word(name)]):
+            given.pop(heading, None)
+    role_of = {name: role for name, role in role_of.items() if name not in ignored}
+    table, notes = _as_table(_aligned(given, data), role_of)
+    read = life_data(table, columns)
+    return read._replace(notes=[*notes, *read.notes])
+
+
+def _is_instance(value: object, module: str, name: str) -> bool:
+    """`isinstance`, without loading a slow library: until it is loaded, nothing has its types."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def _columns_of(data: Any, arrays: Mapping[str, Any]) -> dict[str, Any]:
+    """The columns of `data` by heading, then the keywords' `arrays`, which replace namesakes."""
+    if _is_instance(data, "scipy.stats", "CensoredData"):
+        if arrays:
+            raise InputError(
+                f"a CensoredData keeps no order of its units, so {min(arrays)} cannot be matched "
+                "with them. Pass a DataFrame with the columns lower and upper."
+            )
+        return _limits_of(data)
+    if isinstance(data, Mapping) or _is_instance(data, "pandas", "DataFrame"):
+        pairs = [(str(heading), values) for heading, values in data.items()]
+    elif isinstance(data, np.ndarray) and data.dtype.names:
+        pairs = [(heading, data[heading]) for heading in data.dtype.names]
+    elif data is None and arrays:
+        pairs = []
+    elif not _is_array(data):
+        raise InputError(
+            f"data cannot be {shown(data)}. Pass a file's path, an array of times, a pandas "
+            "DataFrame, a dict of columns or SciPy's CensoredData."
+        )
+    elif "time" in arrays:
+        raise InputError("data and time are both arrays. Pass the times once, as data.")
+    else:
+        pairs = [("time", data)]
+    names = [column_name(heading) for heading, _ in pairs]
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(f"two columns are '{name}'. Rename one.")
+    for role in (role for role, values in arrays.items() if not _is_array(values)):
+        raise InputError(
+            f"{role} cannot be {shown(arrays[role])}. Pass a column's name, or an array with a "
+            "value for each row."
+        )
+    return {head: each for head, each in pairs if column_name(head) not in arrays} | dict(arrays)
+
+
+def _sources_of(arrays: Mapping[str, Any], data: Any) -> list[str]:
+    """The columns of a DataFrame that a keyword passes again, as in `status=frame.broke`.
+
+    Left in the table, they would look like further columns of unknown meaning. One that labels
+    groups or causes stays, since it may be the status as well.
+    """
+    if not _is_instance(data, "pandas", "DataFrame"):
+        return []
+    passed = [values for role, values in arrays.items() if role not in ("group", "cause")]
+    return [
+        str(heading)
+        for heading, column in data.items()
+        if any(column.equals(values) and values.name == heading for values in passed)
+    ]
+
+
+def _is_array(value: object) -> bool:
+    if isinstance(value, Sequence):
+        return not isinstance(value, str | bytes | bytearray)
+    return not isinstance(value, type | np.generic) and hasattr(value, "__array__")
+
+
+def _limits_of(data: Any) -> dict[str, Any]:
+    """The limits of each unit of a `scipy.stats.CensoredData`, which has no public attributes."""
+    exact, left, right, intervals = data._uncensored, data._left, data._right, data._interval
+    return {
+        "lower": np.concatenate([exact, np.full(len(left), -np.inf), right, intervals[:, 0]]),
+        "upper": np.concatenate([exact, left, np.full(len(right), np.inf), intervals[:, 1]]),
+    }
+
+
+def _aligned(given: Mapping[str, Any], data: Any) -> dict[str, Any]:
+    """The columns, with every pandas Series in the order of the first one's index."""
+    series = {name: each for name, each in given.items() if _is_instance(each, "pandas", "Series")}
+    aligned, first = dict(given), next(iter(series), "")
+    for name, each in series.items():
+        if each.index.equals(index := series[first].index):
+            continue
+        if not (index.is_unique and each.index.is_unique) or set(index) != set(each.index):
+            raise InputError(
+                f"{name} cannot be aligned with {first}: their indexes do not hold the same "
+                f"labels, once each. Select the same rows of both, or pass {name} with "
+                ".to_numpy() to pair the rows by position."
+            )
+        # A plain array follows the rows of `data`, if that has an index to tell their order.
+        is_indexed = any(_is_instance(data, "pandas", kind) for kind in ("Series", "DataFrame"))
+        if not is_indexed and (bare := [other for other in given if other not in series]):
+            raise InputError(
+                f"{first} and {name} are in different orders, and {bare[0]} has no index to tell "
+                "which it follows. Pass it as a Series too."
+            )
+        aligned[name] = each.reindex(index)
+    return aligned
+
+
+def _as_table(given: Mapping[str, Any], role_of: Mapping[str, str]) -> tuple[Table, list[str]]:
+    """The columns as text, with rows counted from 1, and notes of what was changed."""
+    cells, masks = {}, {}
+    for heading, values in given.items():
+        cells[column_name(heading)], masks[column_name(heading)] = _cells_of(heading, values)
+    if len(lengths := {len(column) for column in cells.values()}) > 1:
+        sizes = ", ".join(f"{name} has {len(column):,}" for name, column in cells.items())
+        raise InputError(f"the arrays must be of one length, but {sizes}. Give each row its value.")
+    roles = {name: role for name, role in role_of.items() if name in cells}
+    size = max(lengths, default=0)
+    kept = ~_masked_rows({role: masks[name] for name, role in roles.items()}, size)
+    hours, notes = _in_hours({name: cells[name] for name in roles if roles[name] in _TIMES})
+    if not kept.all():
+        notes.append(f"Masked rows are left out: {size - kept.sum():,} of {size:,}.")
+    texts = {name: list(map(str, compress(each, kept))) for name, each in (cells | hours).items()}
+    return Table((np.flatnonzero(kept) + 1).tolist(), texts, headings=list(given)), notes
+
+
+def _cells_of(heading: str, values: Any) -> tuple[list[Any], Booleans]:
+    """A column's values, with the masked ones empty, and its mask."""
+    refusal = f"{heading} must be a flat array, with one value for each row. Check its shape."
+    try:
+        # As Python's objects, NumPy's nanoseconds would be plain integers.
+        is_timed = isinstance(values, np.ndarray) and values.dtype.kind in "mM"
+        array = np.asarray(values, dtype=None if is_timed else object)
+    except (TypeError, ValueError):
+        raise InputError(refusal) from None
+    if array.ndim != 1 or (isinstance(values, np.ndarray) and values.dtype.names):
+        raise InputError(refusal)
+    cells, mask = list(array), np.zeros(len(array), bool)
+    if isinstance(values, np.ma.MaskedArray):
+        mask = np.ma.getmaskarray(values)
+        cells = ["" if is_masked else cell for cell, is_masked in zip(cells, mask, strict=True)]
+    return cells, mask
+
+
+def _masked_rows(masks: Mapping[str, Booleans], size: int) -> Booleans:
+    """The rows that lack a value that they need, or both limits. `masks` are by role."""
+    none = np.zeros(size, bool)
+    needed = [mask for role, mask in masks.items() if role not in _MAY_BE_EMPTY]
+    return np.any([*needed, masks.get("lower", none) & masks.get("upper", none)], axis=0)
+
+
+def _in_hours(times: Mapping[str, list[Any]]) -> tuple[dict[str, list[Any]], list[str]]:
+    """The columns of times in hours, and a note of that, if any holds a duration. Else nothing."""
+    kinds = {kind for cells in times.values() for kind in set(map(type, cells))}
+    if not any(issubclass(kind, _DURATIONS + _DATES) for kind in kinds):
+        return {}, []
+    # NaT and NaN are the values that differ from themselves.
+    for name, cells in times.items():
+        if any(isinstance(cell, _DATES) and cell == cell for cell in cells):
+            raise InputError(
+                f"{name} holds dates or times of day. Pass each unit's age: subtract the date on "
+                "which it started."
+            )
+    timed = [
+        name
+        for name, cells in times.items()
+        if any(isinstance(cell, _DURATIONS) and cell == cell for cell in cells)
+    ]
+    hours = {
+        name: [_hours_of(cell, name, timed) for cell in cells] for name, cells in times.items()
+    }
+    note = (
+        f"The durations in {' and '.join(timed)} were converted to hours, the unit of every time."
+    )
+    return hours, [note] if timed else []
+
+
+def _hours_of(cell: Any, name: str, timed: Sequence[str]) -> Any:
+    """A cell of the column `name` in hours. The columns in `timed` hold durations."""
+    if isinstance(cell, _DURATIONS + _DATES) and cell != cell:
+        return ""
+    if isinstance(cell, timedelta):
+        return cell / _HOUR.item()
+    if isinstance(cell, np.timedelta64):
+        if np.datetime_data(cell.dtype)[0] in ("Y", "M", "generic"):
+            raise InputError(
+                f"{name} is of the type {cell.dtype}, whose unit has no fixed length. Pass plain "
+                "numbers, as with .astype(float)."
+            )
+        return float(cell / _HOUR)
+    if timed and str(cell).lower() not in _SAME_IN_ANY_UNIT:
+        raise InputError(
+            f"{timed[0]} holds durations, but {name} holds {cell}, which has no unit. Pass "
+            "durations for all the times, or numbers for all."
+        )
+    return cell
