@@ -103,7 +103,7 @@ def test_a_title_that_is_no_legend_changes_nothing(tmp_path, title):
 def test_a_legend_that_is_not_understood_is_refused_until_an_option_settles_it(
     tmp_path, heading, title
 ):
-    with pytest.raises(InputError, match=r"cannot tell .* --censored 'status=CODE'"):
+    with pytest.raises(InputError, match=r"cannot tell .* --censored status=CODE"):
         read(tmp_path, heading, "01", title)
     for option in ("status", "status=1"):
         data = read(tmp_path, heading, "01", title, censored=option)

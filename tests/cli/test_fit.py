@@ -296,8 +296,8 @@ def test_a_workbook_reads_as_its_csv_does(tmp_path):
     [
         ('time\n"1,200"\n"3,400"\n', "line 2: .* --decimal"),
         ("time;status\n1.200;1\n3.400;0\n", "line 2: .* --decimal"),
-        ("time,ok\n1,1\n2,0\n", "--status 'ok'"),
-        ("time,status,enter\n5,1,2\n", "truncation"),
+        ("time,ok\n1,1\n2,0\n", "what is in 'ok'"),
+        ("time,status,enter\n5,1,2\n", "enter .* a second time"),
         ("left,right\n1,2\n", "no column 'time'"),
         ("time,status\n1,left\n", "line 2: status is 'left'"),
         ("time,status\n1,1\n2\n", "line 3: status is missing"),

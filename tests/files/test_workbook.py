@@ -1,11 +1,17 @@
 import re
 import zipfile
+from datetime import time, timedelta
 
+import engine
 import openpyxl
 import pytest
 
+import lifetest
+from lifetest.censoring.data_file import Columns, read_life_data
 from lifetest.errors import InputError
 from lifetest.files.tables import numerals, read_table
+
+FILES = engine.DATA / "faults" / "data-files"
 
 
 @pytest.fixture
@@ -93,3 +99,51 @@ def test_a_format_gives_the_rounding_and_never_changes_the_value(
     book.active["A2"] = value
     book.active["A2"].number_format = number_format
     assert times(book, tmp_path)[0] == expected
+
+
+def test_the_zeros_that_xlsxwriter_saves_for_formulas_are_refused():
+    with pytest.raises(InputError, match="line 2: the formula in B2 has no saved value"):
+        lifetest.fit(FILES / "formulas.xlsx", "weibull")
+    shape = lifetest.fit(FILES / "values.xlsx", "weibull").estimates["shape"]
+    assert shape == pytest.approx(1.46, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [("workbook.xml", b' fullCalcOnLoad="1"', b""), ("sheet1.xml", b"0)</f><v>0", b"0)</f><v>1")],
+)
+def test_a_zero_that_was_computed_is_read(tmp_path, part, old, new):
+    with (
+        zipfile.ZipFile(FILES / "formulas.xlsx") as saved,
+        zipfile.ZipFile(tmp_path / "book.xlsx", "w") as edited,
+    ):
+        for name in saved.namelist():
+            edited.writestr(name, saved.read(name).replace(old, new, int(name.endswith(part))))
+    assert numerals(read_table(tmp_path / "book.xlsx", ["time"]), "censored")[1:] == ["0"] * 9
+
+
+def durations(folder, heading, *values):
+    book = openpyxl.Workbook()
+    for value in [heading, *values]:
+        book.active.append([value])
+    book.save(folder / "book.xlsx")
+    return read_life_data(folder / "book.xlsx", Columns())
+
+
+@pytest.mark.parametrize("heading", ["time", "life"])
+def test_durations_are_read_in_hours(tmp_path, heading):
+    data = durations(tmp_path, heading, timedelta(hours=38), time(7, 30), timedelta(seconds=90))
+    assert data.times.tolist() == pytest.approx([38, 7.5, 0.025])
+    assert data.notes == ["The durations are read in hours."]
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([time(7, 30), time(9)], "line 2: time is '7:30:00', which may be a time of day"),
+        ([timedelta(hours=38), 5], "line 3: time is '5', which has no unit"),
+    ],
+)
+def test_times_whose_unit_is_in_doubt_are_refused(tmp_path, values, message):
+    with pytest.raises(InputError, match=message):
+        durations(tmp_path, "time", *values)

@@ -1,5 +1,7 @@
 """A study reads real data as `lifetest fit` does."""
 
+import re
+
 import pytest
 from studies import read_rows, snakemake, write_study
 
@@ -59,3 +61,43 @@ def test_data_sections_give_the_closed_forms(tmp_path):
 def test_a_mistake_is_named_before_anything_runs(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         load_study(write_study(tmp_path / "data", STUDY, (old, new), **FILES)).check()
+
+
+OLD_STUDY = "distribution: exponential\ndata: a.csv\nmethods: [mle]\nignore: [start]\n"
+OLD_FILE = "time,start,Rig: A/B,null\n1,1,a,1\n2,1,b,7\n5,2,a,3\n"
+
+
+def line_to_add(folder):
+    with pytest.raises(InputError) as refusal:
+        load_study(write_study(folder, OLD_STUDY, a_csv=OLD_FILE))
+    return re.search("`(.*)`", str(refusal.value).splitlines()[0])[1]
+
+
+def test_a_study_that_is_stopped_is_told_its_whole_line(tmp_path):
+    assert line_to_add(tmp_path / "old") == 'ignore: [start, "rig: a/b", "null"]'
+
+
+@pytest.mark.workflow
+def test_that_line_brings_back_the_old_results(tmp_path):
+    edit = ("ignore: [start]", line_to_add(tmp_path / "old"))
+    snakemake(tmp_path, studies=write_study(tmp_path / "new", OLD_STUDY, edit, a_csv=OLD_FILE))
+    rows = read_rows(tmp_path / "reports" / "new" / "results.csv")
+    (value,) = (r["value"] for r in rows if (r["method"], r["statistic"]) == ("mle", "estimate"))
+    assert float(value) == pytest.approx(3 / 8)
+    assert "is left out, but could be" in (tmp_path / "reports" / "new" / "index.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("keys", "parameters"),
+    [
+        ("group: group", ["rate_a", "rate_b"]),
+        ("groups: {A: {}, b: {}}", ["rate_A", "rate_b"]),
+        ("groups: {a: {}, A: {}, b: {}}", ["rate_a", "rate_A", "rate_b"]),
+    ],
+)
+def test_labels_that_differ_in_case_are_one_unless_both_are_listed(tmp_path, keys, parameters):
+    text = f"distribution: exponential\ndata: a.csv\nlower: l\nupper: u\n{keys}\n"
+    rows = "l,u,group\n1,2,a\n2,3,A\n3,4,a\n1,4,b\n"
+    (scenario,) = load_study(write_study(tmp_path / "s", text, a_csv=rows)).scenarios
+    assert scenario.distribution["parameters"] == parameters
+    assert bool(scenario.data_notes) == (len(parameters) == 2)

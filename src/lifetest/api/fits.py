@@ -132,6 +132,9 @@ def fit(
     entry: Any = None,
     group: Any = None,
     cause: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    left: Any = None,
     separate: Strings | None = None,
     link: Mapping[str, Formula] | Strings | None = None,
     bounds: Ranges | None = None,
@@ -171,7 +174,8 @@ def fit(
     )
     roles = {"status": status, "censored": censored, "count": count, "removed": removed}
     roles |= {"entry": entry, "group": group, "cause": cause}
-    columns = Columns(ignore=listed(ignore), linked=structure.names)
+    roles |= {"lower": lower, "upper": upper, "left": left}
+    columns = Columns(ignore=listed(ignore), linked=structure.names, interface="python")
     read = read_data_argument(data, roles | {"time": time}, columns)
     given = {"*": priors} if isinstance(priors, str) else _as_text(priors or {})
     if not given and set(listed(losses)) - {"squared"}:

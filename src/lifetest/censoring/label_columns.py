@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from lifetest.arrays import Booleans
 from lifetest.censoring import vocabulary as terms
-from lifetest.censoring.life_data import Membership
+from lifetest.censoring.column_options import Columns
+from lifetest.censoring.life_data import LifeData, Membership
 from lifetest.censoring.observations import NO_CAUSE
 from lifetest.censoring.vocabulary import plain
 from lifetest.errors import InputError, shorten
@@ -30,7 +32,34 @@ def as_word(label: str) -> str:
     return re.sub(r"\W+", "_", signed).strip("_")
 
 
+def with_one_spelling(table: Table, column: str, listed: Sequence[str]) -> tuple[Table, list[str]]:
+    """Make one label of those that differ only in case or Unicode form, and note which.
+
+    It is spelt as a study has `listed` it, or else as the file most often has it. Labels that are
+    listed stay apart.
+    """
+    cells = readable(table, column)
+    as_listed = {_caseless(name): name for name in listed}
+    commonest: dict[str, str] = {}
+    spelling = {}
+    for cell, _ in Counter(cells).most_common():
+        word = as_word(cell)
+        name = word if word in listed else as_listed.get(_caseless(word))
+        spelling[cell] = commonest.setdefault(name or _caseless(cell), cell)
+        if name and as_word(spelling[cell]) != name:
+            spelling[cell] = name
+    merged = [f"'{cell}' as '{label}'" for cell, label in spelling.items() if cell != label]
+    note = f"Case and Unicode form do not count in '{column}', so it reads "
+    spelt = table._replace(columns=table.columns | {column: [spelling[cell] for cell in cells]})
+    return spelt, [f"{note}{shorten(', '.join(merged), 200)}."] if merged else []
+
+
+def _caseless(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 def read_groups(table: Table, column: str) -> Membership:
+    """The group of each row, which none may lack."""
     cells = readable(table, column)
     for cell in (c for c in dict.fromkeys(cells) if c.lower() in ("", "nan", "<na>")):
         line = table.lines[cells.index(cell)]
@@ -46,6 +75,41 @@ def failed_by_cause(table: Table, column: str) -> tuple[Booleans, list[str]]:
     listed = ", ".join(f"'{cell}'" if cell else "blank" for cell in none)
     note = f"There is no status, so a unit whose {column} is {listed} is read as censored."
     return ~np.isin(cells, none), [note] if none else []
+
+
+def check_all_are_causes(data: LifeData, column: str, columns: Columns) -> list[str]:
+    """Without a status, a label in any language may mean that the unit survived.
+
+    One is refused if all its units, two or more, stand at the last time of their group, as where a
+    test ends. So is S or C if nothing else marks a survivor. A note names the others.
+    """
+    last = np.full(data.groups.places.max() + 1, -np.inf)
+    np.maximum.at(last, data.groups.places, data.times)
+    is_last, names = data.times == last[data.groups.places], data.causes.names
+    # After A and B, C is one more cause.
+    initials = {"s"} | ({"c"} if "b" not in map(str.lower, names) else set())
+    has_survivors = data.lists_removals or not data.failed.all()
+    option = columns.spell("censored", f"{column}=LABEL")
+    # The limits of an interval say that its units failed.
+    in_intervals = {
+        names[place] for place in set(data.causes.places[data.lower < data.upper]) - {NO_CAUSE}
+    }
+    unlisted = [name for name in names if name not in (*columns.listed_causes, *in_intervals)]
+    for name in unlisted:
+        rows = data.causes.places == names.index(name)
+        ends_the_test = is_last[rows].all() and data.counts[rows].sum() > 1 and len(names) > 1
+        if ends_the_test or (name.lower() in initials and not has_survivors):
+            sign = "stands only at the last time" if ends_the_test else "may be an abbreviation"
+            raise InputError(
+                f"line {data.lines[rows][0]}: there is no status, and this {column} {sign}, so it "
+                f"may mark units that did not fail. Give {option} with the label of the censored "
+                f"units, or {columns.spell('censored', f'{column}=')} if every label is a cause."
+            )
+    note = (
+        f"There is no status, so these are read as causes of failure: "
+        f"{shorten(', '.join(unlisted), 200)}. If one marks units that did not fail, give {option}."
+    )
+    return [note] if unlisted else []
 
 
 def read_causes(table: Table, column: str, failed: Booleans) -> tuple[Membership, list[str]]:
@@ -66,7 +130,7 @@ def read_causes(table: Table, column: str, failed: Booleans) -> tuple[Membership
                 f"the {column} '{shorten(cell)}'. Leave it blank, or correct the status."
             )
     if not named:
-        raise InputError(f"no failure has a {column}. Fill that column in, or leave out --cause.")
+        raise InputError(f"no failure has a {column}. Fill that column in, or fit without causes.")
     idle = [c for c in of_survivors if plain(c) not in no_cause and not _names_a_survivor(c)]
     note = f"Only censored units have these in '{column}', so they are no causes: "
     labels = _labels(table, column, np.where(np.isin(cells, named), cells, "").tolist())
@@ -75,7 +139,8 @@ def read_causes(table: Table, column: str, failed: Booleans) -> tuple[Membership
 
 def _names_a_survivor(cell: str) -> bool:
     # S may be a surge, and C a crack.
-    return len(cell) > 1 and terms.says_failed(plain(cell)) is False
+    is_word = len(cell) > 1 and terms.says_failed(plain(cell)) is False
+    return is_word or bool(terms.END_OF_TEST.fullmatch(plain(cell)))
 
 
 def _labels(table: Table, column: str, cells: Sequence[str]) -> Membership:

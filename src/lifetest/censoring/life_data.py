@@ -86,6 +86,14 @@ class LifeData(NamedTuple):
                 f"{high:g}, so its likelihood is zero or unbounded. Correct the time, or choose "
                 "another distribution."
             )
+        # Such as -1 for "not known". Read as 0, it would add exposure that nobody saw.
+        is_negative = np.isfinite(self.entry) & (self.entry < 0) & (low >= 0)
+        for row in np.flatnonzero(is_negative & (self.counts > 0) & rows).tolist():
+            raise InputError(
+                f"line {self.lines[row]}: the entry {self.entry[row]:g} is negative, but a "
+                "lifetime is not. Write the age at which observation began, or leave it empty "
+                "for a unit that was watched from the start."
+            )
 
     def sample(self, support: Sequence[float]) -> Samples:
         """Right-censored data as a sample of a distribution that lives on `support`."""

@@ -1,236 +1,236 @@
-"""Refuse a column that is left unread, but would change the fit if it were understood."""
+"""Find the unread columns that could change the fit, by the structure of their values.
+
+No list of words knows every heading, so a column is in doubt unless something clears it.
+
+- With no status, it is in doubt if it could be a status, a count or a second time.
+- With a status, it is in doubt if it is the only one of whole numbers. Several are covariates.
+- It is cleared if it numbers the rows, repeats what was read, or is plainly named as a covariate.
+
+Known words only add doubts. `column_refusal.py` puts the doubts into words.
+"""
 
 import re
-from collections.abc import Sequence
+from enum import Enum
 from typing import NamedTuple
+
+import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.censoring import vocabulary as terms
-from lifetest.censoring.vocabulary import FLAGS, WORDS, plain, says_failed
-from lifetest.errors import InputError, shorten
+from lifetest.censoring.column_roles import Roles
+from lifetest.censoring.life_data import LifeData
+from lifetest.censoring.vocabulary import FLAGS, plain
+from lifetest.errors import InputError
+from lifetest.files.records import Duration, Unreadable
+from lifetest.files.tables import Table, numerals
 
-# Fewer consecutive numbers than this may well be counts.
-_SHORTEST_NUMBERING = 4
-_NO_CAUSE = {"", "0", "none"}
-_SMALL_CODES = {"-1", "0", "1", "2"}
-_MARK = re.compile(r"[*+>x#†]|1|y|yes|true")
-# A progressive test withdraws fewer than this at some failure, and a row stands for fewer units.
-_FEW_REMOVALS, _FEW_UNITS = 10, 100
-
-
-class Reading(NamedTuple):
-    """What was made of the other columns. `is_settled` if an option named the status."""
-
-    failed: Sequence[bool]
-    units: float
-    status: str
-    has_status: bool
-    is_settled: bool
-    has_count: bool
-    has_removed: bool
-    times: Floats
-    has_limits: bool
+# Exact, right, left and interval.
+_MOST_CODES = 4
+# Fewer consecutive numbers may well be counts, unless their heading is such as `No.`.
+_SHORTEST_NUMBERING, _SHORTEST_HEADED_NUMBERING = 10, 4
+_BOUND = re.compile(r"(?:(?P<below>[<≤])|[>≥])=? *([\d.,]+|[A-Za-z]{0,4})|([\d.,]+) ?[+*]")
 
 
-def check_harmless(name: str, cells: Sequence[str], reading: Reading) -> None:
-    plainly = {cell: plain(cell) for cell in set(cells)}
-    levels = [plainly[cell] for cell in cells]
-    if doubt := (
-        _other_design(name, levels, reading)
-        or _against_limits(name, levels, reading)
-        or _second_status(name, levels, reading)
-        or _status(name, levels, reading)
-        or _survivors_times(name, levels, reading)
-        or _count(name, levels, reading)
-    ):
-        raise InputError(
-            f"the column '{name}' {doubt} If it means something else, rename it or give "
-            f"`lifetest fit` --ignore '{name}'."
-        )
+class Doubt(Enum):
+    """What an unread column could be."""
+
+    STATUS = "a status"
+    LEFT = "a mark of left censoring"
+    COUNT = "a count"
+    AT_RISK = "the number still at risk"
+    TOTALS = "running totals"
+    TIME = "a second time"
+    TRUNCATION = "a truncation"
 
 
-def whole_numbers(cells: Sequence[str]) -> list[int]:
-    """The filled cells, or nothing unless all of them are whole numbers."""
-    digits = [plain(cell).replace(",", "").replace(" ", "") for cell in cells if cell]
-    are_whole = all(each.isdecimal() and len(each) < 16 for each in digits)
-    # A comma that is not before three digits is a decimal mark.
-    has_fraction = any(len(part) != 3 for cell in cells for part in plain(cell).split(",")[1:])
-    return list(map(int, digits)) if are_whole and not has_fraction else []
+Doubts = dict[str, list[Doubt]]
 
 
-def _other_design(name: str, levels: Sequence[str], reading: Reading) -> str:
-    heading, distinct = plain(name), set(levels)
-    has_numbers = any(level.replace(".", "").replace(",", "").isdecimal() for level in distinct)
-    is_truncation = terms.TRUNCATION.search(heading)
-    if is_truncation and (terms.RIGHT_SIDE.search(heading) or "right" in distinct):
-        return "suggests right truncation, which lifetest does not handle."
-    if (
-        terms.OUT_OF_SCOPE.fullmatch(heading)
-        or (has_numbers and (is_truncation or terms.OUT_OF_SCOPE_IF_NUMBERS.fullmatch(heading)))
-        or (terms.MAY_BE_ENTRY.fullmatch(heading) and _precedes(levels, reading.times))
-        or any(
-            (found := terms.OTHER_CENSORING.fullmatch(level))
-            and (found[2] or "cens" in heading or is_truncation)
-            and (is_truncation or not reading.has_limits)
-            for level in distinct
-        )
-    ):
-        return (
-            "suggests left or interval censoring or truncation. Write each failure's limits in "
-            "the columns lower and upper, in place of time and status. For the age at which a "
-            f"unit came under observation, give `lifetest fit` --entry '{name}'. Right truncation "
-            "is not handled."
-        )
-    return ""
+class _Column(NamedTuple):
+    """`heading` and `levels` are `plain`. `numbers` has NaN for a blank, and is None for text."""
+
+    heading: str
+    cells: list[str]
+    levels: list[str]
+    numbers: Floats | None
+
+    @property
+    def counts(self) -> Floats:
+        """The filled cells, or nothing unless all of them are whole numbers from 0."""
+        filled = np.empty(0) if self.numbers is None else self.numbers[~np.isnan(self.numbers)]
+        return filled if ((filled >= 0) & (filled % 1 == 0)).all() else np.empty(0)
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        """Whether it holds consecutive numbers, too many to be counts."""
+        is_headed = self.heading in terms.NUMBERS
+        return is_numbering(self.numbers) and (is_headed or len(self.cells) >= _SHORTEST_NUMBERING)
 
 
-def _precedes(levels: Sequence[str], times: Floats) -> bool:
-    try:
-        numbers = [float(level.replace(",", ".") or 0) for level in levels]
-    except ValueError:
+def doubts_about(
+    names: list[str], table: Table, roles: Roles, data: LifeData, removed: Floats
+) -> tuple[Doubts, Doubts]:
+    """The doubts about these columns that stop the read, and those that only call for a note."""
+    stopping: Doubts = {}
+    noted: Doubts = {}
+    for name in names:
+        cells = table.columns[name]
+        plainly = {cell: plain(cell) for cell in set(cells)}
+        column = _Column(plain(name), cells, [plainly[c] for c in cells], numbers_in(table, name))
+        contradiction = _contradiction(column, data)
+        is_repeat = _repeats_numbers(column, data, removed) or _repeats_status(column, data)
+        if not any(cells) or (is_repeat and not contradiction):
+            continue
+        by_words = contradiction + _by_words(column, roles)
+        by_structure = [] if _is_label(column, roles, data) else _by_structure(column, data)
+        if Doubt.COUNT in by_words and column.counts.max() > 1:
+            # Its name rules out the other readings, so the refusal offers none of them.
+            by_structure = [x for x in by_structure if x not in (Doubt.STATUS, Doubt.TIME)]
+        if by_words or (by_structure and not roles.status.column):
+            stopping[name] = [each for each in Doubt if each in by_words + by_structure]
+        elif {Doubt.COUNT, Doubt.TIME} & set(by_structure):
+            noted[name] = [each for each in (Doubt.COUNT, Doubt.TIME) if each in by_structure]
+    if len(counts := [name for name in noted if Doubt.COUNT in noted[name]]) == 1:
+        stopping[counts[0]] = noted.pop(counts[0])
+    return stopping, noted
+
+
+def numbers_in(table: Table, name: str) -> Floats | None:
+    """A column's numbers, with NaN for a blank or an infinity. None if it holds any text."""
+    cells = table.columns[name]
+    values: dict[str, float] = {cell: cell.hours for cell in cells if isinstance(cell, Duration)}
+    texts = [c for c in set(cells) - values.keys() if c.lower() not in terms.OPEN_ENDS]
+    # Where a mark may separate thousands it is taken to, since the column could then be a count.
+    for mark in ",." if table.delimiter == ";" else ".,":
+        try:
+            found = numerals(Table([0] * len(texts), {name: texts}), name, mark)
+        except InputError:
+            continue
+        values |= zip(texts, map(float, found), strict=True)
+        return np.array([values.get(cell, np.nan) for cell in cells])
+    return None
+
+
+def is_numbering(numbers: Floats | None) -> bool:
+    """Whether these number the rows, which may since have been sorted by time."""
+    if numbers is None or len(numbers) < _SHORTEST_HEADED_NUMBERING:
         return False
-    return any(numbers) and bool((numbers <= times).all())
+    return bool((np.diff(np.sort(numbers)) == 1).all())
 
 
-def _against_limits(name: str, levels: Sequence[str], reading: Reading) -> str:
-    """`lower, upper, status` may be a unit's entry, its exit and how it left."""
-    heading = plain(name)
-    is_reversed = bool(terms.MAY_MEAN_CENSORED.fullmatch(heading))
-    is_named = is_reversed or heading == "state" or terms.MAY_BE_STATUS.fullmatch(heading)
-    if not (reading.has_limits and is_named):
-        return ""
-    is_reversed |= bool(terms.MEANS_CENSORED.fullmatch(heading))
-    meanings = terms.STATUS_WORDS | {flag: is_set != is_reversed for flag, is_set in FLAGS.items()}
-    is_counted = max(whole_numbers(levels), default=0) > 1 and "status" not in heading
-    if is_counted or all(
-        meanings.get(x, f) == f for f, x in zip(reading.failed, levels, strict=True)
-    ):
-        return ""
-    return (
-        "disagrees with lower and upper, where a unit that did not fail has an empty upper. If "
-        "those are the times of entry and exit, call them entry and time."
+def _by_structure(column: _Column, data: LifeData) -> list[Doubt]:
+    """What its values could be, whatever the language."""
+    distinct, counts, numbers = set(column.levels), column.counts, column.numbers
+    # So do causes of failure, which are left blank for the survivors.
+    are_causes = (
+        numbers is None and "" in distinct and sum(map(bool, column.cells)) >= len(distinct)
+    )
+    is_count = counts.any() or any(isinstance(cell, Unreadable) for cell in column.cells)
+    steps = np.diff(counts) if len(counts) > 2 else np.zeros(1)
+    # One word on every row is no status if the file tells in another way how its units ended.
+    is_remark = numbers is None and len(distinct) == 1 and not distinct & FLAGS.keys()
+    is_remark &= data.lists_removals or bool((data.lower < data.upper).any())
+    could_be = {
+        Doubt.STATUS: (len(distinct) <= _MOST_CODES and not is_remark) or are_causes,
+        Doubt.COUNT: is_count,
+        Doubt.AT_RISK: (steps < 0).all(),
+        Doubt.TOTALS: steps.any() and (steps >= 0).all() and counts[-1] > 1,
+        Doubt.TIME: numbers is not None and _is_on_one_side(numbers, data.times),
+    }
+    return [doubt for doubt, holds in could_be.items() if holds]
+
+
+def _is_on_one_side(numbers: Floats, times: Floats) -> bool:
+    # Some programs write an open end as 0 or -1.
+    gaps = (numbers - times)[~np.isnan(numbers) & ~np.isin(numbers, (0, -1))]
+    return bool(len(gaps) and ((gaps <= 0).all() or (gaps >= 0).all()))
+
+
+def _is_label(column: _Column, roles: Roles, data: LifeData) -> bool:
+    """Whether it numbers the rows, or is plainly an identifier, a group or a covariate."""
+    heading = column.heading
+    return bool(
+        terms.LABEL.fullmatch(heading)
+        or (terms.ROW_NAMES.fullmatch(heading) and len(set(column.cells)) == len(column.cells))
+        or (roles.status.column and terms.CAUSE.fullmatch(heading))
+        # Beside the times 1, 2, 3 and so on, such numbers may be the other limit.
+        or (column.numbers_the_rows and not is_numbering(data.times))
     )
 
 
-def _second_status(name: str, levels: Sequence[str], reading: Reading) -> str:
-    if not reading.has_status or reading.is_settled or reading.has_limits:
-        return ""
+def _repeats_numbers(column: _Column, data: LifeData, removed: Floats) -> bool:
+    """Whether it only says again what was read: the times, the units in all, or those at risk."""
+    units, known = data.counts + removed, [data.times]
+    total = np.full(len(units), units.sum())
+    known += [total, np.cumsum(units[::-1])[::-1]] if removed.any() else []
+    known += [total, data.counts] if terms.COUNTS_UNITS.fullmatch(column.heading) else []
+    return column.numbers is not None and any((column.numbers == each).all() for each in known)
+
+
+def _repeats_status(column: _Column, data: LifeData) -> bool:
+    """Whether its codes part the failures from the survivors just as they were read."""
+    heading, levels = column.heading, np.array(column.levels, dtype=object)
+    is_named = heading in ("status", "state", "delta") or terms.MAY_MEAN_CENSORED.fullmatch(heading)
+    # Numbers may count the units, even if they are only 0 and 1.
+    highest = _MOST_CODES - 1 if is_named else int(terms.says_failed(heading) is not None)
+    if column.numbers is not None and not (len(column.counts) and column.counts.max() <= highest):
+        return False
+    of_failures, of_survivors = set(levels[data.failed]), set(levels[~data.failed])
+    if not of_survivors:
+        # Only limits can tell that every unit failed.
+        codes = {"exact", "left", "interval", "failed", *(["1", "true", "f"] * bool(is_named))}
+        return of_failures <= codes and bool((data.lower < data.upper).any())
+    is_coded = len(of_failures) == 1 or not data.is_right_censored
+    return is_coded and len(of_survivors) == 1 and of_failures.isdisjoint(of_survivors)
+
+
+def _by_words(column: _Column, roles: Roles) -> list[Doubt]:
+    """What its heading or its words suggest, where its structure may not."""
+    heading, counts, has_status = column.heading, column.counts, bool(roles.status.column)
+    is_coded = column.numbers is not None or set(column.levels) <= {"", *FLAGS}
+    is_of_survivors = not has_status and terms.says_failed(heading) is False
+    could_be = {
+        Doubt.STATUS: not has_status and _names_survivors(column),
+        Doubt.COUNT: counts.any()
+        and not column.numbers_the_rows
+        and terms.names_a_count(heading, counts.tolist(), bool(roles.column["count"])),
+        Doubt.TIME: (is_coded and terms.SECOND_TIME.fullmatch(heading))
+        or (is_of_survivors and column.numbers is not None and not counts.any()),
+        Doubt.TRUNCATION: terms.TRUNCATION.search(heading),
+    }
+    return [doubt for doubt, holds in could_be.items() if holds]
+
+
+def _names_survivors(column: _Column) -> bool:
+    words = {level for level in set(column.levels) if level[:1].isalpha() and level[2:]}
+    if terms.LABEL.fullmatch(column.heading):
+        return any(terms.WORDS.get(word) is False for word in words)
+    is_cause = terms.CAUSE.fullmatch(column.heading) and {"", "0", "none"} & set(column.levels)
+    return bool(is_cause) or any(terms.says_failed(word) is False for word in words)
+
+
+def _contradiction(column: _Column, data: LifeData) -> list[Doubt]:
+    """The doubt if it calls a unit censored that was not read so, like `<0.5` beside 0.5."""
     marks = {"censored", "right censored", "suspended", "suspension"}
-    if terms.MEANS_CENSORED.fullmatch(plain(name)) and set(levels) <= {"", *FLAGS}:
+    if terms.MEANS_CENSORED.fullmatch(column.heading) and set(column.levels) <= {"", *FLAGS}:
         marks |= {flag for flag, is_set in FLAGS.items() if is_set}
-    if any(failed and level in marks for failed, level in zip(reading.failed, levels, strict=True)):
-        if terms.COUNTS_FAILURES.fullmatch(plain(reading.status)) and whole_numbers(levels):
-            return (
-                "has a censored unit on the row of a failure. If both columns count units, give "
-                f"`lifetest fit` --count '{reading.status}' --removed '{name}'. "
-                "Otherwise correct the file."
-            )
-        return (
-            "calls a unit censored that the status calls failed. Correct the file, or name the "
-            "right column with --status or --censored."
-        )
-    return ""
+    is_inexact = data.failed & (data.lower < data.upper)
+    rows = column.cells, column.levels, data.times.tolist(), data.failed.tolist()
+    for cell, level, time, failed, inexact in zip(*rows, is_inexact.tolist(), strict=True):
+        if (other := terms.OTHER_CENSORING.fullmatch(level)) and not inexact:
+            if other[2] or "cens" in column.heading:
+                return [Doubt.LEFT, Doubt.TIME]
+        elif (bound := _BOUND.fullmatch(cell)) and _is_about(bound[2] or bound[3] or "", time):
+            if not inexact if bound["below"] else failed:
+                return [Doubt.LEFT if bound["below"] else Doubt.STATUS]
+        elif failed and not inexact and level in marks:
+            return [Doubt.STATUS]
+    return []
 
 
-def _status(name: str, levels: Sequence[str], reading: Reading) -> str:
-    if reading.has_status:
-        return ""
-    heading, distinct = plain(name), set(levels)
-    words = {WORDS[level] for level in distinct if level in WORDS and len(level) > 2}
-    says_censored = terms.MAY_MEAN_CENSORED.fullmatch(heading)
-    is_named = says_censored or terms.MAY_BE_STATUS.fullmatch(heading)
-    is_coded = distinct <= {*WORDS, *FLAGS} and (is_named or not reading.has_removed)
-    start = "looks like a status. Give `lifetest fit`"
-    if False in words or (is_coded and len(distinct) > 1 and not distinct & FLAGS.keys()):
-        return f"{start} --status '{name}' if it is one."
-    if is_coded and len(distinct) > 1 and says_censored:
-        return (
-            f"{start} --censored '{name}' if 1 is a censored unit, or call the column failed "
-            "if 1 is a failure."
-        )
-    if is_coded and len(distinct) > 1:
-        return (
-            f"{start} --censored '{name}' if 1 is a censored unit, or --status '{name}' if 1 is "
-            "a failure."
-        )
-    is_count = terms.COUNTS_FAILURES.fullmatch(heading) and whole_numbers(levels)
-    if len(distinct) > 1 and (
-        (is_named and len(distinct) <= 3 and not is_count)
-        or (words and not all(WORDS.get(level) for level in distinct))
-        or distinct == {"t", "f"}
-        or (terms.CAUSE.fullmatch(heading) and distinct & _NO_CAUSE)
-        or _has_two_states(heading, distinct)
-    ):
-        codes = ", ".join(f"'{shorten(level, 20)}'" for level in sorted(distinct)[:4])
-        return (
-            f"looks like a status, in codes that lifetest does not know ({codes}). Give "
-            f"`lifetest fit` --censored '{name}=CODE' with the code of a censored unit."
-        )
-    return ""
-
-
-def _has_two_states(heading: str, distinct: set[str]) -> bool:
-    """A mark on some rows, two small codes, or a word for survivors beside other words."""
-    if len(distinct) == 2 and "" in distinct and _MARK.fullmatch(max(distinct)):
-        return True
-    if terms.MAY_HOLD_CODES.fullmatch(heading) and len(distinct) == 2 and distinct <= _SMALL_CODES:
-        return True
-    states = {says_failed(level) for level in distinct if level[:1].isalpha() and level[1:]}
-    is_outcome = terms.MAY_HOLD_CODES.fullmatch(heading) or heading.startswith(
-        ("note", "comment", "remark")
-    )
-    is_marked = len(distinct) == 2 and "" in distinct
-    return False in states and bool(True in states or is_outcome or is_marked)
-
-
-def _survivors_times(name: str, levels: Sequence[str], reading: Reading) -> str:
-    if reading.has_status or not (terms.SURVIVORS_TIMES.fullmatch(plain(name)) and any(levels)):
-        return ""
-    return (
-        "seems to hold the times of censored units. Move them to the column of times, and add a "
-        "column status with 0 for them and 1 for the failures."
-    )
-
-
-def _count(name: str, levels: Sequence[str], reading: Reading) -> str:
-    heading = plain(name)
-    patterns = [terms.MAY_COUNT_SURVIVORS, terms.COUNTS_FAILURES, terms.MAY_COUNT_UNITS]
-    patterns += [terms.COUNTS_THINGS, terms.MAY_BE_FREQUENCY]
-    if not (any(p.fullmatch(heading) for p in patterns) and any(numbers := whole_numbers(levels))):
-        return ""
-    if terms.MAY_COUNT_SURVIVORS.fullmatch(heading):
-        repeats_status = [level == "1" for level in levels] == [not f for f in reading.failed]
-        is_likely = terms.COUNTS_SURVIVORS.fullmatch(heading) or (
-            min(numbers) < _FEW_REMOVALS and not (reading.has_status or reading.has_removed)
-        )
-        if is_likely and not (max(numbers) == 1 and (repeats_status or reading.is_settled)):
-            return (
-                "looks like a number of units withdrawn at each time. If so, call it removed, or "
-                f"give `lifetest fit` --removed '{name}'."
-            )
-    if reading.has_count or set(numbers) == {1} or is_numbering(heading, numbers):
-        return ""
-    if terms.COUNTS_FAILURES.fullmatch(heading):
-        is_doubtful = max(numbers) > 1 or not reading.has_status
-    else:
-        is_sample_size = set(numbers) == {reading.units} and len(numbers) >= _SHORTEST_NUMBERING
-        is_doubtful = _may_count_units(heading, numbers) and not is_sample_size
-    if is_doubtful:
-        return f"looks like a count. If it is, give `lifetest fit` --count '{name}'."
-    return ""
-
-
-def _may_count_units(heading: str, numbers: Sequence[int]) -> bool:
-    if terms.MAY_COUNT_UNITS.fullmatch(heading):
-        return True
-    if terms.COUNTS_THINGS.fullmatch(heading):
-        # What a unit has, such as defects, is often none.
-        return not terms.NO_UNITS.search(heading) and 0 < min(numbers) < _FEW_UNITS
-    return bool(terms.MAY_BE_FREQUENCY.fullmatch(heading)) and 2 * numbers.count(1) >= len(numbers)
-
-
-def is_numbering(heading: str, numbers: Sequence[int]) -> bool:
-    """Whether these number the rows. Serial numbers may have been sorted by time."""
-    ordered = sorted(numbers) if heading in ("no", "nr", "number", "#") else list(numbers)
-    is_run = ordered == list(range(ordered[0], ordered[0] + len(ordered)))
-    return is_run and ordered[0] > 0 and len(ordered) >= _SHORTEST_NUMBERING
+def _is_about(bound: str, time: float) -> bool:
+    """`<` and `<LOD` are about the time. An age of `<40` is not."""
+    try:
+        return float(bound.replace(",", ".")) == time
+    except ValueError:
+        return not bound or bound.isalpha()

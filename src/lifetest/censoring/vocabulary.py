@@ -1,6 +1,8 @@
 """What the headings and the words of a data file mean."""
 
 import re
+import unicodedata
+from collections.abc import Sequence
 
 # Whether a unit with this word failed.
 WORDS = {
@@ -25,6 +27,9 @@ NO_FAILURE_MODE = re.compile(
 # How a failure with no known cause, and an open end of an interval, are written.
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
 UNKNOWN_CAUSE = {*MISSING, "unknown", "masked", "undetermined"}
+BLANKS = {*MISSING, ".", "-", "*"}
+BELOW_ALL, ABOVE_ALL = {"-inf", "-infinity", "-∞"}, {"inf", "+inf", "infinity", "∞"}
+OPEN_ENDS = BLANKS | BELOW_ALL | ABOVE_ALL
 
 _SAYS_FAILED = re.compile(
     r"f|fail(s|ed|ures?)?|events?|dead|deaths?|died|deceased|exact|observed|complete|broken?|burst"
@@ -59,51 +64,53 @@ def _counting(kind: str) -> str:
 MEANS_CENSORED = re.compile(rf"((is|was) ?)?(right ?)?{_SURVIVED}{_TAG}")
 # Programs disagree on whether 1 in a column called `censor` is a censored unit or a failure.
 MAY_MEAN_CENSORED = re.compile(rf"((is|was) ?)?(right ?|r)?(cens|cnsr|censor\w*|susp\w*){_TAG}")
-MAY_BE_STATUS = re.compile(
-    rf"((is|has|was|not|un) ?)?({_FAILED}|{_SURVIVED}|outcome|delta|\w* ?status)"
-    r"( ?(flag|indicator|ind|code|observed))?"
-)
-# Such a column is a status if it holds two small codes, and otherwise a group.
-MAY_HOLD_CODES = re.compile(
-    r"type|flag|result|code|ind|indicator|mark|obs|observed|condition|[cde]"
-)
-SURVIVORS_TIMES = re.compile(
-    rf"((time|age|hours|cycles)s? ?(of|to|at)? ?)?({_SURVIVED}|{_WITHDRAWN}|censoring|cens(or)?)"
-    r"(?(1)| ?(times?|ages?|hours|cycles|at))"
-)
 CAUSE = re.compile(r"(fail(ure)? ?)?(mode|cause)( of (failure|death))?")
+END_OF_TEST = re.compile(r"end of (the )?(test|study|trial|follow ?up)|(test|study) end(ed)?")
 COUNTS_FAILURES = re.compile(_counting(_FAILED))
 COUNTS_SURVIVORS = re.compile(
     rf"{_counting(f'({_SURVIVED}|{_WITHDRAWN})')}|{_NUMBER_OF} ?cens(or)?"
 )
-# R is the literature's letter for the removals of a progressive test.
-MAY_COUNT_SURVIVORS = re.compile(rf"{COUNTS_SURVIVORS.pattern}|r ?i?|(censoring )?scheme")
-MAY_COUNT_UNITS = re.compile(
+COUNTS_UNITS = re.compile(
     rf"{_NUMBER_OF}( ?(obs|units|items|cases|in state))?|(case ?)?(weights?|wt|wts|w)|units|cnt"
     r"|(unit|item) ?counts?|frequencies|multiplicity|occurrences|reps|repeats|ties|pcs|pieces"
     r"|(group|sample) ?size|(count|qty|quantity|freq|number) (in|per|at) .*"
 )
-# `things` is what such a heading counts, which is not always the units.
-COUNTS_THINGS = re.compile(
-    r"(n|no|nr|num|number|count|qty|quantity|#)( of)? (?P<things>.+)|(?P<of>.+) (count|qty)"
+_COUNTS_THINGS = re.compile(
+    r"(?!.*\b(cycle|rev\w*|hour|day|week|month|year|km|mile|repair|start|visit|inspection|node|cell"
+    r"|child\w*|prior|previous|risk|left|remaining|surviving|id)s?\b)"
+    r"((n|no|nr|num|number|count|qty|quantity|#) .+|.+ (count|qty))"
 )
-NO_UNITS = re.compile(
-    r"\b(cycle|rev\w*|hour|day|week|month|year|km|mile|repair|start|visit|inspection|node|cell"
-    r"|child\w*|prior|previous|risk|left|remaining|surviving|id)s?\b"
+SECOND_TIME = re.compile(
+    r"(.* )?(t|time|age)?(left|right|lower|upper|start|entry|enter|interval|time ?2|last inspected)"
+    r"(time|age|bound|limit)?( .*)?|t ?0|begin|from|delay(ed)?"
+    r"|age at (install|enrol|recruit|purchase|first).*"
 )
-MAY_BE_FREQUENCY = re.compile(r"f|size")
-MAY_BE_ENTRY = re.compile(
-    r"t ?0|begin|from|delay(ed)?|age at (install|enrol|recruit|purchase|first)\w*( .*)?"
+# Plainly an identifier, a group or a covariate. `lot size` and `entry age` are not.
+LABEL = re.compile(
+    r"id|i|index|row|(serial|unit|item|specimen|sample|patient|subject|group|lot|batch)"
+    r"( (id|no|nr|number|name))?|name|site|treatment|arm|sex|gender|age|dose|humidity|pressure"
+    r"|(\w+ )?(temp|temperature|celsius|kelvin|volts?|voltage|kv|stress|load)( \w{1,3})*"
 )
-OUT_OF_SCOPE = re.compile(
-    r"(.* )?(left|right|lower|upper|start|entry|interval|trunc\w*|time ?2|last inspected)( .*)?"
-)
+# Identifiers if no value repeats. pandas and R write theirs in a first column with no heading.
+ROW_NAMES = re.compile(r".* id|column 1|unnamed: 0|row name")
+NUMBERS = ("no", "nr", "#", "obs")
+
+# These match any part of a heading.
+MAY_STAY_ON_TEST = re.compile(r"surviv|alive|unfailed")
 TRUNCATION = re.compile(r"trun(?!k)")
-RIGHT_SIDE = re.compile(r"right|upper|\br ?trun|\brt\b|trun\w* ?(r|type|side)\b")
-# Such a column may also hold a date or a label, which is harmless.
-OUT_OF_SCOPE_IF_NUMBERS = re.compile(
-    r"(t|time|age)?(start|entry|enter|left|right|lower|upper)(time|age|bound|limit)?"
-)
+
+
+def names_a_count(heading: str, numbers: Sequence[float], has_count: bool) -> bool:
+    """Whether a `plain` heading over whole numbers is a usual name for a number of units."""
+    if COUNTS_SURVIVORS.fullmatch(heading) or has_count:
+        return bool(COUNTS_SURVIVORS.fullmatch(heading))
+    return bool(
+        COUNTS_UNITS.fullmatch(heading)
+        or (COUNTS_FAILURES.fullmatch(heading) and max(numbers) > 1)
+        # What a unit has, such as defects, is often none or hundreds.
+        or (_COUNTS_THINGS.fullmatch(heading) and 0 < min(numbers) < 100)
+        or (heading in ("f", "size") and 2 * numbers.count(1) >= len(numbers))
+    )
 
 
 def says_failed(phrase: str) -> bool | None:
@@ -131,4 +138,5 @@ def plain(text: str) -> str:
     >>> plain("Right-censored?"), plain("n.event"), plain("1.00")
     ('right censored', 'n event', '1')
     """
-    return " ".join(re.sub(r"(?<=\d)[.,]0*$|(?<!\d)[-_.?](?!\d)|_", " ", text.lower()).split())
+    text = unicodedata.normalize("NFC", text).lower()
+    return " ".join(re.sub(r"(?<=\d)[.,]0*$|(?<!\d)[-_.?](?!\d)|_", " ", text).split())

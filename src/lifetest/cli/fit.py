@@ -1,15 +1,17 @@
 """`lifetest fit`"""
 
+import inspect
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from enum import Enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from lifetest.censoring.column_options import ROLES, Columns
 from lifetest.cli.formulas import bound_of, distributions_of, number_or_formula
 from lifetest.cli.outputs import check_outputs
 from lifetest.errors import InputError, located
@@ -31,6 +33,24 @@ class Decimal(Enum):
     comma = "comma"
 
 
+def _with_an_option_for_each_role(command: Callable[..., None]) -> Callable[..., None]:
+    """Spell out the command's `**roles` in its signature, which is where Typer finds options."""
+    signature = inspect.signature(command)
+    *others, _ = signature.parameters.values()
+    options = [
+        inspect.Parameter(
+            role,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=Columns._field_defaults[role],
+            annotation=Annotated[str, Option(help=f"The column {meaning}.")],
+        )
+        for role, meaning in ROLES.items()
+    ]
+    command.__signature__ = signature.replace(parameters=[*others, *options])  # type: ignore[attr-defined]
+    return command
+
+
+@_with_an_option_for_each_role
 def fit(
     file: Annotated[
         Path,
@@ -56,8 +76,6 @@ def fit(
         str | None,
         Option(help="The range of x in your formula, which may name parameters: 't0,inf'."),
     ] = None,
-    group: Annotated[str, Option(help="The column of each unit's group.")] = "",
-    cause: Annotated[str, Option(help="The column of each failure's cause.")] = "",
     separate: Annotated[
         list[str] | None,
         Option(help="A parameter of each group's or cause's own. Default: all; with --link none."),
@@ -121,26 +139,13 @@ def fit(
         bool, Option("--json", help="Print JSON: a list if there are several fits.")
     ] = False,
     csv: Annotated[Path | None, Option(help="Also write the estimates to this file.")] = None,
-    time: Annotated[str, Option(help="The column of times.")] = "time",
-    status: Annotated[
-        str,
-        Option(
-            help="The column in which 1 is a failure and 0 is censored. If its name means "
-            "censored (censored, suspended), 1 stays a censored unit: rename it to change that."
-        ),
-    ] = "",
-    censored: Annotated[
-        str, Option(help="Or the column in which 1 is censored. For another code: 'type=2'.")
-    ] = "",
-    count: Annotated[str, Option(help="The column of the number of units on each row.")] = "",
-    removed: Annotated[str, Option(help="The column of the units withdrawn on each row.")] = "",
-    entry: Annotated[str, Option(help="The column of ages at which observation began.")] = "",
     ignore: Annotated[list[str] | None, Option(help="A column to leave out.")] = None,
     decimal: Annotated[Decimal | None, Option(help="The file's decimal mark.")] = None,
+    **roles: Any,
 ) -> None:
     """Fit distributions to a censored life test, with any groups, causes or stresses."""
     from lifetest.api.fits import fit_data, plot_fits
-    from lifetest.censoring.data_file import Columns, read_life_data
+    from lifetest.censoring.data_file import read_life_data
     from lifetest.censoring.data_model import Structure, links_in
     from lifetest.cli.fit_methods import method_entries, method_files
     from lifetest.files.tables import write_csv
@@ -180,8 +185,7 @@ def fit(
     )
     mark = {Decimal.point: ".", Decimal.comma: ",", None: ""}[decimal]
     fits, refusals = [], []
-    columns = Columns(time, status, mark, ignore or [], censored, count, removed, entry)
-    columns = columns._replace(group=group, cause=cause, linked=structure.names)
+    columns = Columns(**roles, ignore=ignore or [], decimal=mark, linked=structure.names)
     with located(file):
         data = read_life_data(file, columns)
     for candidate in candidates:

@@ -36,6 +36,20 @@ class Merged(Unreadable):
     """A place that the cell above covers."""
 
 
+class Duration(str):
+    """A workbook's length of time, as in 38:00:00. Without `is_elapsed` it may be a time of day."""
+
+    hours: float
+    is_elapsed: bool
+
+    def __new__(cls, seconds: float, is_elapsed: bool) -> Self:
+        minutes, rest = divmod(abs(seconds), 60)
+        text = f"{'-' * (seconds < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:02g}"
+        cell = super().__new__(cls, text)
+        cell.hours, cell.is_elapsed = seconds / 3600, is_elapsed
+        return cell
+
+
 def split(text: str, delimiter: str) -> Iterator[Record]:
     """The lines that are not blank. A space stands for any run of spaces and tabs.
 

@@ -187,11 +187,15 @@ def _bare_column(readings: Readings, name: str) -> Table | None:
     # A spreadsheet may pad a lone column with its delimiter.
     candidates = [records for delimiter, records in readings.items() if delimiter not in SPACED]
     padded = (each for each in candidates if any(len(cells) > 1 for cells in _top(each)))
-    rows = [(line, list(filter(None, cells))) for line, cells in next(padded, candidates[-1])()]
+    records = list(next(padded, candidates[-1])())
+    rows = [(line, list(filter(None, cells))) for line, cells in records]
     first = next((i for i, (_, cells) in enumerate(rows) if _starts_data(cells[0])), None)
     if first is None or first > _TITLE_LINES or any(len(cells) > 1 for _, cells in rows[first:]):
         return None
     column = [cells[0] for _, cells in rows[first:]]
+    # Two limits of which each row fills one are no single column.
+    if len({cells.index(x) for (_, cells), x in zip(records[first:], column, strict=True)}) > 1:
+        return None
     # Below `hours,event`, a row such as `310,1` is a pair of cells.
     are_pairs = first > 0 and all("," in cell for cell in [rows[first - 1][1][0], *column])
     if are_pairs or all(" " in cell for cell in column):

@@ -5,6 +5,7 @@ import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import cache, partial
 from pathlib import Path
@@ -13,23 +14,27 @@ from typing import Any
 import openpyxl
 
 from lifetest.errors import InputError
-from lifetest.files.records import Merged, Record, Unreadable
+from lifetest.files.records import Duration, Merged, Record, Unreadable
 from lifetest.files.text import MEGABYTE
 
 # What a number format prints as it stands: quoted or escaped text, padding, a colour or a locale.
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _PLACES = re.compile(r"\.(0+)[#?]*(E[-+])?", re.IGNORECASE)
+_RECALCULATES = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
+_FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 
 
 def read_sheet(path: Path, max_bytes: int) -> list[Record]:
     """Each row's number and cells, in the first sheet."""
-    return _records(_sheets(path, max_bytes, data_only=True)[0], _formulas_of(path, max_bytes))
+    sheet = _sheets(path, max_bytes, data_only=True)[0]
+    return _records(sheet, _formulas_of(path, max_bytes), _may_hold_placeholders(path))
 
 
 def read_sheets(path: Path, max_bytes: int) -> dict[str, list[Record]]:
-    """By their titles."""
+    """The rows of every visible sheet, by its title."""
     sheets, formulas_of = _sheets(path, max_bytes, data_only=True), _formulas_of(path, max_bytes)
-    return {sheet.title: _records(sheet, formulas_of) for sheet in sheets}
+    doubts_zeros = _may_hold_placeholders(path)
+    return {sheet.title: _records(sheet, formulas_of, doubts_zeros) for sheet in sheets}
 
 
 def _formulas_of(path: Path, max_bytes: int) -> Callable[[Any], Any]:
@@ -38,23 +43,45 @@ def _formulas_of(path: Path, max_bytes: int) -> Callable[[Any], Any]:
     return lambda sheet: next(each for each in sheets() if each.title == sheet.title)
 
 
-def _records(sheet: Any, formulas_of: Callable[[Any], Any]) -> list[Record]:
+def _may_hold_placeholders(path: Path) -> bool:
+    """XlsxWriter, which pandas uses, saves 0 for every formula and asks for a recalculation."""
+    # openpyxl reports that request even where the file makes none.
+    with zipfile.ZipFile(path) as archive:
+
+        def holds(pattern: re.Pattern[bytes], part: str) -> bool:
+            return any(pattern.search(archive.read(n)) for n in archive.namelist() if part in n)
+
+        return holds(_RECALCULATES, "workbook") and holds(_FORMULA, "worksheets/")
+
+
+def _unsaved(sheet: Any, formulas_of: Callable[[Any], Any], doubts_zeros: bool) -> list[Any]:
+    """The cells of formulas that were never computed."""
+    # A formula whose saved result is empty text has another type.
+    cells = [c for c in sheet._cells.values() if c.value is None and c.data_type == "n"]
+    cells += [c for c in sheet._cells.values() if c.value is not None] if doubts_zeros else []
+    formulas = formulas_of(sheet) if cells else sheet
+    cells = [cell for cell in cells if formulas[cell.coordinate].data_type == "f"]
+    # Where a column's formulas have other results too, its zeros are results.
+    computed = {cell.column for cell in cells if not _is_nothing(cell.value)}
+    return [cell for cell in cells if cell.value is None or cell.column not in computed]
+
+
+def _is_nothing(value: Any) -> bool:
+    """Whether it is missing, or 0 under any number format."""
+    return not value or value == time()
+
+
+def _records(sheet: Any, formulas_of: Callable[[Any], Any], doubts_zeros: bool) -> list[Record]:
     rows: dict[int, dict[int, str]] = defaultdict(dict)
-    empty = []
     # The public iterators fill in the whole rectangle, which one stray cell can make huge.
     for cell in sheet._cells.values():
-        if cell.value is not None and (text := _text(cell).strip()):
+        if cell.value is not None and (text := _text(cell)):
             rows[cell.row][cell.column] = text
-        # A formula whose saved result is empty text has another type.
-        elif cell.data_type == "n":
-            empty.append(cell)
-    formulas = formulas_of(sheet) if empty else sheet
-    for cell in empty:
-        if formulas[cell.coordinate].data_type == "f":
-            rows[cell.row][cell.column] = Unreadable(
-                f"the formula in {cell.coordinate} has no saved value. Open the workbook in a "
-                "spreadsheet program and save it."
-            )
+    for cell in _unsaved(sheet, formulas_of, doubts_zeros):
+        rows[cell.row][cell.column] = Unreadable(
+            f"the formula in {cell.coordinate} has no saved value. Open the workbook in a "
+            "spreadsheet program, recalculate it and save it."
+        )
     for merged in sheet.merged_cells.ranges:
         value = merged.start_cell.value
         for row in range(merged.min_row + 1, merged.max_row + 1):
@@ -90,8 +117,13 @@ def _sheets(path: Path, max_bytes: int, data_only: bool) -> list[Any]:
 
 def _text(cell: Any) -> str:
     """Trailing zeros that the cell's format shows are kept, since they give the rounding."""
+    if isinstance(cell.value, timedelta):
+        return Duration(cell.value.total_seconds(), is_elapsed=True)
+    if isinstance(cell.value, time):
+        since_midnight = datetime.combine(datetime.min, cell.value) - datetime.min
+        return Duration(since_midnight.total_seconds(), is_elapsed=False)
     if type(cell.value) not in (int, float):
-        return str(cell.value)
+        return str(cell.value).strip()
     sections = _LITERALS.sub("", cell.number_format).split(";")
     pattern = sections[1] if cell.value < 0 and len(sections) > 1 else sections[0]
     zeros, exponent = found.groups() if (found := _PLACES.search(pattern)) else ("", None)

@@ -51,6 +51,7 @@ def _facts(scenario: Scenario, replications: int | None) -> Iterator[tuple[str, 
     yield from model_facts(scenario)
     if scenario.data:
         yield "Data", f"{scenario.data.name}. {settings.credit}"
+        yield "Notes on the data", " ".join(scenario.data_notes)
     else:
         values = zip(parameters, scenario.truth, strict=True)
         yield "True values", ", ".join(f"{symbol(n).text} = {number_label(v)}" for n, v in values)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lifetest.censoring.data_file import Columns, LifeData, read_life_data
+from lifetest.censoring.column_options import ROLES, Columns
+from lifetest.censoring.data_file import LifeData, read_life_data
 from lifetest.censoring.data_model import Structure, model_of_parts
 from lifetest.censoring.design import LifeTest, is_plain
 from lifetest.censoring.observed import under_test
@@ -32,12 +33,15 @@ def columns_of(settings: Settings, numbers: Numbers) -> Columns:
     """A link's name is a column unless it is a constant. `groups` imply the column group."""
     constants = {*numbers}.union(*(entry.constants for entry in settings.groups.values()))
     names = Structure(link=settings.link, bounds=settings.bounds).names
-    given = {key: getattr(settings, key) for key in Columns._fields if hasattr(settings, key)}
-    return Columns(**given)._replace(
+    return Columns(**{role: getattr(settings, role) for role in ROLES})._replace(
+        ignore=settings.ignore,
         decimal=_MARKS[settings.decimal],
         group=settings.group or "group" * bool(settings.groups),
         cause=settings.cause or "cause" * bool(settings.causes),
         linked=[name for name in names if name not in constants],
+        listed_groups=list(settings.groups),
+        listed_causes=list(settings.causes),
+        interface="study",
     )
 
 

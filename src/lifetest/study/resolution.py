@@ -157,6 +157,7 @@ def _read(
         distribution=model,
         truth=list(truth.values()),
         data=data,
+        data_notes=rows.notes if rows else (),
         life_test=test,
         quantities=quantities or define_quantities([], model, {}),
         plan_criteria=plan_criteria,

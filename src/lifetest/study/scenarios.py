@@ -1,7 +1,7 @@
 """One scenario of a study: its resolved settings, the calls that it makes, and its cells."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -41,6 +41,7 @@ class Scenario:
 
     `methods` are the names that results show, and `aliases` gives the method behind a paper's own.
     `own_shapes` holds the first answer's shape for each function of `own_code` that it runs.
+    `data_notes` point out what may surprise in how its data file was read.
     `plan_criteria` are those by which its `optimal` removals are to be found.
     """
 
@@ -52,6 +53,7 @@ class Scenario:
     distribution: Definition
     truth: list[float]
     data: Path | None
+    data_notes: Sequence[str]
     life_test: Design | None
     quantities: list[Quantity]
     plan_criteria: list[Quantity]

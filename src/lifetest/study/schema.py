@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Collection
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
     WithJsonSchema,
+    create_model,
 )
 
+from lifetest.censoring.column_options import ROLES, Columns
 from lifetest.errors import shorten, unknown
 from lifetest.measures.registry import MEASURES, USUAL_MEASURES
 from lifetest.methods.registry import METHODS
@@ -99,21 +101,23 @@ class BootstrapEntry(Strict):
     """The number of resamples of each sample."""
 
 
-class DataSettings(Strict):
+# A key for each role of a column. A type checker cannot follow a class that is made at run time.
+if TYPE_CHECKING:
+    _RoleKeys = Strict
+else:
+    _RoleKeys = create_model(
+        "_RoleKeys",
+        __base__=Strict,
+        **{
+            role: (str, Field(Columns._field_defaults[role], description=f"The column {meaning}."))
+            for role, meaning in ROLES.items()
+        },
+    )
+
+
+class DataSettings(_RoleKeys):
     """How a data file is read. These are the options of `lifetest fit`."""
 
-    time: str = "time"
-    """The data's column of times."""
-    status: str = ""
-    """The column in which 1 is a failure. For another code, write `type=2`."""
-    censored: str = ""
-    """Or the column in which 1, or such a code, is a censored unit."""
-    count: str = ""
-    """The column of the number of units on each row."""
-    removed: str = ""
-    """The column of the units withdrawn on each row."""
-    entry: str = ""
-    """The column of the ages at which observation began."""
     group: str = ""
     """The column of each unit's group. With `groups` it is `group`, unless this is given."""
     cause: str = ""
