@@ -180,6 +180,7 @@ def test_every_role_is_an_option_a_keyword_and_a_key():
         (table(time=SIX, x=["1,200", 2, "1e+05", 4, 0, ""]), "a count"),
         ("time,status,x/5,1,0/7,0,9", "a count"),
         ("time,status,x/5,1,1/7,0,0", "a count"),
+        ("time,status,n_censored/5,1,1/7,0,0", "a count"),
         ("id,time,status,temperature,x/3,5,1,80,2/8,7,0,90,9", "a count"),
         ("time,failed,censored/5,1,0/7,1,1", "a status"),
         ("time,failures,censored/5,3,0/7,2,1", "a count"),
@@ -294,6 +295,7 @@ def random_file(rng):
     )
 
 
+@pytest.mark.slow
 def test_nonsense_names_give_the_same_data_or_a_refusal(read):
     rng, refused, compared = random.Random(1), 0, 0
     for _ in range(600):
@@ -301,6 +303,9 @@ def test_nonsense_names_give_the_same_data_or_a_refusal(read):
         try:
             expected = read(table(**columns))
         except InputError:
+            continue
+        if not expected.failed.any():
+            # It has no fit to compare with.
             continue
         names = [name for name in columns if name != "time"]
         chosen = rng.sample(names, rng.randint(1, len(names)))

@@ -186,6 +186,7 @@ def test_counts_are_read_and_other_numbers_are_not(tmp_path, text, options, expe
         ("time/1 120/2 340/3 560/4 610", {}, "may be one number or several"),
         ("time status/5 1 3/7 0 4", {}, "no column 'time'"),
         ("a,b/4,/,10/12,", {}, "no column 'time'"),
+        ("a,b/,4/,10", {}, "no column 'time'"),
         ("t,u/1,2", {"time": "t", "upper": "u"}, "--time and --upper are two ways"),
         ("lower,upper,b/1,2,1", {"left": "b"}, "--left and --upper are two ways"),
         ("l,u/1,2", {"lower": "l"}, "no column 'upper'"),

@@ -12,16 +12,22 @@ from lifetest.arrays import Floats
 from lifetest.censoring.column_options import ROLES, Columns
 from lifetest.censoring.column_roles import Roles
 from lifetest.censoring.life_data import LifeData
-from lifetest.censoring.unread_columns import Doubt, Doubts, doubts_about, is_numbering, numbers_in
+from lifetest.censoring.unread_columns import (
+    CouldBe,
+    Doubts,
+    doubts_about,
+    is_numbering,
+    numbers_in,
+)
 from lifetest.errors import InputError, shorten
 from lifetest.files.tables import Table, column_name
 
 _SETTLED_BY = {
-    Doubt.STATUS: ("status", "censored", "left", "group", "cause"),
-    Doubt.LEFT: ("left",),
-    Doubt.COUNT: ("count", "removed", "group"),
-    Doubt.TIME: ("lower", "upper", "entry"),
-    Doubt.TRUNCATION: ("entry",),
+    CouldBe.STATUS: ("status", "censored", "left", "group", "cause"),
+    CouldBe.LEFT: ("left",),
+    CouldBe.COUNT: ("count", "removed", "group"),
+    CouldBe.TIME: ("lower", "upper", "entry"),
+    CouldBe.TRUNCATION: ("entry",),
 }
 # Three differences that match another column are no chance.
 _FEWEST_INSPECTIONS = 4
@@ -89,17 +95,17 @@ def _refusal(table: Table, roles: Roles, columns: Columns, doubts: Doubts) -> It
     meanings = {role: ROLES[role] for role in ROLES if role in options}
     meanings["ignore"] = "that has no part in the fit"
     offered = {columns.spell(role, "COLUMN"): f"the column {x}" for role, x in meanings.items()}
-    if kinds & {Doubt.COUNT, Doubt.TIME}:
+    if kinds & {CouldBe.COUNT, CouldBe.TIME}:
         offered[columns.spell("link")] = "a formula that uses the column as a stress"
     yield "Name each column for what it is:"
     yield from _aligned(offered)
-    if Doubt.COUNT in kinds and roles.column["time"] and not roles.status.column:
+    if CouldBe.COUNT in kinds and roles.column["time"] and not roles.status.column:
         yield f"No option takes running totals or numbers at risk. {_INSPECTIONS}"
         yield (
             f"If each unit was inspected only once, {columns.spell('upper')} names the time of "
             "that, with no lower limit."
         )
-    if kinds & {Doubt.TIME, Doubt.TRUNCATION}:
+    if kinds & {CouldBe.TIME, CouldBe.TRUNCATION}:
         yield "Censored units' times belong among the others. Right truncation is not handled."
 
 
@@ -111,7 +117,7 @@ def _taken_for(name: str, roles: Roles, doubts: Doubts) -> str:
     return "read as a stress" if name in roles.covariates.values() else "left out"
 
 
-def _either(doubts: list[Doubt]) -> str:
+def _either(doubts: list[CouldBe]) -> str:
     *others, last = (doubt.value for doubt in doubts)
     return f"{', '.join(others)} or {last}" if others else last
 

@@ -31,7 +31,7 @@ _SHORTEST_NUMBERING, _SHORTEST_HEADED_NUMBERING = 10, 4
 _BOUND = re.compile(r"(?:(?P<below>[<≤])|[>≥])=? *([\d.,]+|[A-Za-z]{0,4})|([\d.,]+) ?[+*]")
 
 
-class Doubt(Enum):
+class CouldBe(Enum):
     """What an unread column could be."""
 
     STATUS = "a status"
@@ -43,7 +43,7 @@ class Doubt(Enum):
     TRUNCATION = "a truncation"
 
 
-Doubts = dict[str, list[Doubt]]
+Doubts = dict[str, list[CouldBe]]
 
 
 class _Column(NamedTuple):
@@ -74,25 +74,33 @@ def doubts_about(
     stopping: Doubts = {}
     noted: Doubts = {}
     for name in names:
-        cells = table.columns[name]
-        plainly = {cell: plain(cell) for cell in set(cells)}
-        column = _Column(plain(name), cells, [plainly[c] for c in cells], numbers_in(table, name))
+        column = _column_of(table, name)
         contradiction = _contradiction(column, data)
         is_repeat = _repeats_numbers(column, data, removed) or _repeats_status(column, data)
-        if not any(cells) or (is_repeat and not contradiction):
+        is_cleared = is_repeat and not (contradiction or terms.SECOND_TIME.search(column.heading))
+        if is_cleared or not any(column.cells):
             continue
         by_words = contradiction + _by_words(column, roles)
         by_structure = [] if _is_label(column, roles, data) else _by_structure(column, data)
-        if Doubt.COUNT in by_words and column.counts.max() > 1:
+        if CouldBe.COUNT in by_words and column.counts.max() > 1:
             # Its name rules out the other readings, so the refusal offers none of them.
-            by_structure = [x for x in by_structure if x not in (Doubt.STATUS, Doubt.TIME)]
+            by_structure = [x for x in by_structure if x not in (CouldBe.STATUS, CouldBe.TIME)]
         if by_words or (by_structure and not roles.status.column):
-            stopping[name] = [each for each in Doubt if each in by_words + by_structure]
-        elif {Doubt.COUNT, Doubt.TIME} & set(by_structure):
-            noted[name] = [each for each in (Doubt.COUNT, Doubt.TIME) if each in by_structure]
-    if len(counts := [name for name in noted if Doubt.COUNT in noted[name]]) == 1:
+            stopping[name] = [each for each in CouldBe if each in by_words + by_structure]
+        elif {CouldBe.COUNT, CouldBe.TIME} & set(by_structure):
+            noted[name] = [each for each in (CouldBe.COUNT, CouldBe.TIME) if each in by_structure]
+    if len(counts := [name for name in noted if CouldBe.COUNT in noted[name]]) == 1:
         stopping[counts[0]] = noted.pop(counts[0])
     return stopping, noted
+
+
+def _column_of(table: Table, name: str) -> _Column:
+    cells, numbers = table.columns[name], numbers_in(table, name)
+    distinct = set(cells)
+    # Many different numbers are no codes, and making them plain would only take time.
+    codes = distinct if numbers is None or len(distinct) <= 2 * _MOST_CODES else ()
+    levels = {cell: plain(cell) for cell in codes}
+    return _Column(plain(name), cells, [levels.get(cell, cell) for cell in cells], numbers)
 
 
 def numbers_in(table: Table, name: str) -> Floats | None:
@@ -118,24 +126,26 @@ def is_numbering(numbers: Floats | None) -> bool:
     return bool((np.diff(np.sort(numbers)) == 1).all())
 
 
-def _by_structure(column: _Column, data: LifeData) -> list[Doubt]:
+def _by_structure(column: _Column, data: LifeData) -> list[CouldBe]:
     """What its values could be, whatever the language."""
     distinct, counts, numbers = set(column.levels), column.counts, column.numbers
-    # So do causes of failure, which are left blank for the survivors.
+    # Many words that repeat may be causes of failure, left blank for the survivors.
     are_causes = (
         numbers is None and "" in distinct and sum(map(bool, column.cells)) >= len(distinct)
     )
-    is_count = counts.any() or any(isinstance(cell, Unreadable) for cell in column.cells)
+    is_count = len(counts) or any(isinstance(cell, Unreadable) for cell in column.cells)
     steps = np.diff(counts) if len(counts) > 2 else np.zeros(1)
     # One word on every row is no status if the file tells in another way how its units ended.
-    is_remark = numbers is None and len(distinct) == 1 and not distinct & FLAGS.keys()
+    is_remark = (
+        numbers is None and len(distinct) == 1 and distinct.isdisjoint({*FLAGS, *terms.WORDS})
+    )
     is_remark &= data.lists_removals or bool((data.lower < data.upper).any())
     could_be = {
-        Doubt.STATUS: (len(distinct) <= _MOST_CODES and not is_remark) or are_causes,
-        Doubt.COUNT: is_count,
-        Doubt.AT_RISK: (steps < 0).all(),
-        Doubt.TOTALS: steps.any() and (steps >= 0).all() and counts[-1] > 1,
-        Doubt.TIME: numbers is not None and _is_on_one_side(numbers, data.times),
+        CouldBe.STATUS: (len(distinct) <= _MOST_CODES and not is_remark) or are_causes,
+        CouldBe.COUNT: is_count,
+        CouldBe.AT_RISK: (steps < 0).all(),
+        CouldBe.TOTALS: steps.any() and (steps >= 0).all() and counts[-1] > 1,
+        CouldBe.TIME: numbers is not None and _is_on_one_side(numbers, data.times),
     }
     return [doubt for doubt, holds in could_be.items() if holds]
 
@@ -170,33 +180,38 @@ def _repeats_numbers(column: _Column, data: LifeData, removed: Floats) -> bool:
 def _repeats_status(column: _Column, data: LifeData) -> bool:
     """Whether its codes part the failures from the survivors just as they were read."""
     heading, levels = column.heading, np.array(column.levels, dtype=object)
-    is_named = heading in ("status", "state", "delta") or terms.MAY_MEAN_CENSORED.fullmatch(heading)
-    # Numbers may count the units, even if they are only 0 and 1.
-    highest = _MOST_CODES - 1 if is_named else int(terms.says_failed(heading) is not None)
-    if column.numbers is not None and not (len(column.counts) and column.counts.max() <= highest):
+    is_named = heading in terms.CODED_ANY_WAY
+    # Numbers may count the units, even if they are only 0 and 1, so the heading must bear them out.
+    if column.numbers is not None and not (is_named and len(column.counts)):
+        one_is_failure = terms.says_failed(heading)
+        agrees = all(column.numbers == (data.failed == one_is_failure))
+        return agrees and one_is_failure is not None
+    if column.counts.max(initial=0) >= _MOST_CODES:
         return False
     of_failures, of_survivors = set(levels[data.failed]), set(levels[~data.failed])
     if not of_survivors:
         # Only limits can tell that every unit failed.
-        codes = {"exact", "left", "interval", "failed", *(["1", "true", "f"] * bool(is_named))}
+        codes = {"exact", "left", "interval", "failed", *(["1", "true", "f"] * is_named)}
         return of_failures <= codes and bool((data.lower < data.upper).any())
     is_coded = len(of_failures) == 1 or not data.is_right_censored
     return is_coded and len(of_survivors) == 1 and of_failures.isdisjoint(of_survivors)
 
 
-def _by_words(column: _Column, roles: Roles) -> list[Doubt]:
+def _by_words(column: _Column, roles: Roles) -> list[CouldBe]:
     """What its heading or its words suggest, where its structure may not."""
     heading, counts, has_status = column.heading, column.counts, bool(roles.status.column)
-    is_coded = column.numbers is not None or set(column.levels) <= {"", *FLAGS}
     is_of_survivors = not has_status and terms.says_failed(heading) is False
+    are_times = terms.SECOND_TIME_IF_NUMBERS.fullmatch(heading) or (
+        is_of_survivors and not counts.any()
+    )
     could_be = {
-        Doubt.STATUS: not has_status and _names_survivors(column),
-        Doubt.COUNT: counts.any()
+        CouldBe.STATUS: not has_status and _names_survivors(column),
+        CouldBe.COUNT: counts.any()
         and not column.numbers_the_rows
         and terms.names_a_count(heading, counts.tolist(), bool(roles.column["count"])),
-        Doubt.TIME: (is_coded and terms.SECOND_TIME.fullmatch(heading))
-        or (is_of_survivors and column.numbers is not None and not counts.any()),
-        Doubt.TRUNCATION: terms.TRUNCATION.search(heading),
+        CouldBe.TIME: terms.SECOND_TIME.search(heading)
+        or (are_times and column.numbers is not None),
+        CouldBe.TRUNCATION: terms.TRUNCATION.search(heading),
     }
     return [doubt for doubt, holds in could_be.items() if holds]
 
@@ -209,22 +224,24 @@ def _names_survivors(column: _Column) -> bool:
     return bool(is_cause) or any(terms.says_failed(word) is False for word in words)
 
 
-def _contradiction(column: _Column, data: LifeData) -> list[Doubt]:
+def _contradiction(column: _Column, data: LifeData) -> list[CouldBe]:
     """The doubt if it calls a unit censored that was not read so, like `<0.5` beside 0.5."""
     marks = {"censored", "right censored", "suspended", "suspension"}
     if terms.MEANS_CENSORED.fullmatch(column.heading) and set(column.levels) <= {"", *FLAGS}:
         marks |= {flag for flag, is_set in FLAGS.items() if is_set}
+    elif column.numbers is not None:
+        return []
     is_inexact = data.failed & (data.lower < data.upper)
     rows = column.cells, column.levels, data.times.tolist(), data.failed.tolist()
     for cell, level, time, failed, inexact in zip(*rows, is_inexact.tolist(), strict=True):
         if (other := terms.OTHER_CENSORING.fullmatch(level)) and not inexact:
             if other[2] or "cens" in column.heading:
-                return [Doubt.LEFT, Doubt.TIME]
+                return [CouldBe.LEFT, CouldBe.TIME]
         elif (bound := _BOUND.fullmatch(cell)) and _is_about(bound[2] or bound[3] or "", time):
             if not inexact if bound["below"] else failed:
-                return [Doubt.LEFT if bound["below"] else Doubt.STATUS]
+                return [CouldBe.LEFT if bound["below"] else CouldBe.STATUS]
         elif failed and not inexact and level in marks:
-            return [Doubt.STATUS]
+            return [CouldBe.STATUS]
     return []
 
 

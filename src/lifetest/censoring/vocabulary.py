@@ -80,10 +80,10 @@ _COUNTS_THINGS = re.compile(
     r"|child\w*|prior|previous|risk|left|remaining|surviving|id)s?\b)"
     r"((n|no|nr|num|number|count|qty|quantity|#) .+|.+ (count|qty))"
 )
-SECOND_TIME = re.compile(
-    r"(.* )?(t|time|age)?(left|right|lower|upper|start|entry|enter|interval|time ?2|last inspected)"
-    r"(time|age|bound|limit)?( .*)?|t ?0|begin|from|delay(ed)?"
-    r"|age at (install|enrol|recruit|purchase|first).*"
+# Such a column may also hold a date or a label, which is harmless.
+SECOND_TIME_IF_NUMBERS = re.compile(
+    r"(t|time|age)?(start|entry|enter|left|right|lower|upper)(time|age|bound|limit)?"
+    r"|t ?0|begin|from|delay(ed)?|age at (install|enrol|recruit|purchase|first).*"
 )
 # Plainly an identifier, a group or a covariate. `lot size` and `entry age` are not.
 LABEL = re.compile(
@@ -93,10 +93,14 @@ LABEL = re.compile(
 )
 # Identifiers if no value repeats. pandas and R write theirs in a first column with no heading.
 ROW_NAMES = re.compile(r".* id|column 1|unnamed: 0|row name")
+CODED_ANY_WAY = ("status", "state", "delta", "censor", "cens", "cnsr", "censoring")
 NUMBERS = ("no", "nr", "#", "obs")
 
 # These match any part of a heading.
 MAY_STAY_ON_TEST = re.compile(r"surviv|alive|unfailed")
+SECOND_TIME = re.compile(
+    r"\b(left|right|lower|upper|start|entry|interval|time ?2|last inspected)\b"
+)
 TRUNCATION = re.compile(r"trun(?!k)")
 
 

@@ -193,8 +193,9 @@ def _bare_column(readings: Readings, name: str) -> Table | None:
     if first is None or first > _TITLE_LINES or any(len(cells) > 1 for _, cells in rows[first:]):
         return None
     column = [cells[0] for _, cells in rows[first:]]
-    # Two limits of which each row fills one are no single column.
-    if len({cells.index(x) for (_, cells), x in zip(records[first:], column, strict=True)}) > 1:
+    # Two limits of which each row fills one, or none fills the first, are no single column.
+    places = {cells.index(x) for (_, cells), x in zip(records[first:], column, strict=True)}
+    if len(places) > 1 or (first > 0 and len(rows[first - 1][1]) > 1 and places != {0}):
         return None
     # Below `hours,event`, a row such as `310,1` is a pair of cells.
     are_pairs = first > 0 and all("," in cell for cell in [rows[first - 1][1][0], *column])
