@@ -1,9 +1,13 @@
 """The judge on a faultless paper that prints every estimator and statistic, from another seed."""
 
+from functools import partial
+
 import pytest
 from studies import read_rows, snakemake, write_study
 
 from lifetest.measures.registry import MEASURES
+from lifetest.runner.first_answers import first_answer
+from lifetest.simulation.first_answers import try_own_method
 from lifetest.study.cells import KEY_COLUMNS
 from lifetest.study.study import load_study
 
@@ -93,7 +97,7 @@ def paper(tmp_path_factory):
     )
     snakemake(directory, "reports/paper/results.csv", studies=folder, seed=2)
     rows = read_rows(directory / "reports/paper/results.csv")
-    assert len(rows) == len(load_study(folder).cells)
+    assert len(rows) == len(load_study(folder, partial(first_answer, 1, try_own_method)).cells)
     # An importance sample's effective size is no result that a paper prints.
     rows = [row for row in rows if row["quantity"] != "effective draws"]
     return directory, [row | {c: float(row[c]) for c in ("value", "mcse")} for row in rows]

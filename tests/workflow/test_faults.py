@@ -72,7 +72,8 @@ def test_an_interrupted_run_resumes(cold, tmp_path, seed, stop):
         (os.kill if stop == signal.SIGKILL and seed % 2 else os.killpg)(process.pid, stop)
         process.communicate()
     resumed = snakemake(tmp_path, "tables", **options)
-    assert 0 < resumed.jobs.total() <= jobs.total() - finished
+    # A report that is still due gets a new stamp.
+    assert 0 < resumed.jobs.total() <= jobs.total() - finished + jobs["stamp"]
     assert reports(tmp_path) == reports(directory)
 
 

@@ -65,7 +65,7 @@ def _overruled(
     table: Table, roles: Roles, columns: Columns, data: LifeData, removed: Floats
 ) -> Iterator[str]:
     """Notes on the doubts that an option put aside, so that a hasty one is not silent."""
-    fates = dict.fromkeys(map(column_name, columns.ignore), "left out")
+    fates = dict.fromkeys(filter(None, map(column_name, columns.ignore)), "left out")
     fates |= {roles.column["group"]: "read as the groups"} if columns.group else {}
     for name, fate in fates.items():
         for doubts in doubts_about([name], table, roles, data, removed)[0].values():

@@ -48,10 +48,15 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(exist_ok=True)
 
 
-def set_aside(path: Path, announce: bool = True) -> None:
-    """Rename `table1.tex` to `table1.yours-1.tex`, or to the next such name that is free."""
+def free_name_beside(path: Path) -> Path:
+    """For `table1.tex`, `table1.yours-1.tex` or the next such name that nothing has."""
     names = (path.with_name(f"{path.stem}.yours-{number}{path.suffix}") for number in count(1))
-    new = next(name for name in names if not os.path.lexists(name))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def set_aside(path: Path, announce: bool = True) -> None:
+    """Rename a file, folder or link to a free name beside it."""
+    new = free_name_beside(path)
     # Another job may have met the same file, and been first.
     with suppress(FileNotFoundError):
         path.rename(new)

@@ -1,11 +1,11 @@
 """Merge one table's numbers into published.csv, and write an empty grid to paste a table into."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from lifetest.errors import InputError, located
+from lifetest.files.ownership import free_name_beside
 from lifetest.files.store import atomic, in_turn
 from lifetest.files.tables import column_name, numerals, read_table, write_csv
 from lifetest.importing.overlay import Found
@@ -115,8 +115,7 @@ def _rewrite(path: Path, rows: Sequence[Sequence[str]]) -> Path | None:
 
 def _save_copy(path: Path, content: bytes) -> Path:
     """Write `content` beside `path`, under the first numbered name that nothing has."""
-    names = (path.with_stem(f"{path.stem}.yours-{number}") for number in count(1))
-    copy = next(name for name in names if not (name.exists() or name.is_symlink()))
+    copy = free_name_beside(path)
     with atomic(copy) as temporary:
         temporary.write_bytes(content)
     return copy
