@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.methods.bayes import Posteriors
+from lifetest.inference.kernel import Kernel, load_kernel
+from lifetest.inference.mcmc import ChainSettings, run_chains, starting_points
+from lifetest.methods.bayes.base import Posteriors
 from lifetest.methods.protocol import Answer
 from lifetest.runner.job import Job
 from lifetest.runner.run import Run
-from lifetest.sampler.chains import ChainSettings, run_chains, starting_points
-from lifetest.sampler.kernel import Kernel, load_kernel
 from lifetest.simulation.replay import perform_here
 from lifetest.simulation.stages import Inputs, MethodInputs
 

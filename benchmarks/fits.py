@@ -12,7 +12,7 @@ from benchmarks.peers import run_python
 from benchmarks.peers.r import FoundInR
 from lifetest.arrays import Floats
 from lifetest.inference.mle import fit
-from lifetest.methods.lanes import compiled_model
+from lifetest.methods.backend import compiled_model
 
 _PYTHON_PEERS = ("SciPy", "surpyval")
 _PEER_FITS = 12

@@ -11,18 +11,18 @@ from benchmarks.measures import Report, Timing, cpu_seconds, on_cores
 from lifetest.censoring.observations import Observations, Observed, filed
 from lifetest.censoring.sample import Samples
 from lifetest.files.store import write_checked
+from lifetest.inference.kernel import load_kernel
+from lifetest.inference.mcmc import run_chains
 from lifetest.inference.mle import fit
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.prior_code import prior_source
-from lifetest.models.catalog import CATALOG
-from lifetest.models.definition import Definition, define_distribution
-from lifetest.models.generate import model_source
-from lifetest.models.lifetimes import Part, define_lifetimes
+from lifetest.inference.priors.generate import prior_source
+from lifetest.inference.sampler.generate import kernel_source
+from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.models.model import Model
-from lifetest.sampler.chains import run_chains
-from lifetest.sampler.kernel import load_kernel
-from lifetest.sampler.kernel_code import kernel_source
-from lifetest.sampler.settings import ChainSettings
+from lifetest.models.spec.catalog import CATALOG
+from lifetest.models.spec.definition import Definition, define_distribution
+from lifetest.models.spec.lifetimes import Part, define_lifetimes
+from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams
 
 # Each distribution, and the parameter that each group has for itself.

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from lifetest.censoring.data_file import read_data
 from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import Observed
 from lifetest.censoring.observed import under_test
+from lifetest.datafile.read import read_data
 from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
 from lifetest.inference.losses import define_loss
@@ -25,12 +25,12 @@ from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import perform_all
 from lifetest.methods.protocol import Effort, Options, Problem
 from lifetest.methods.schedule import key_of, schedule
-from lifetest.models.generate import model_source, quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
+from lifetest.models.symbolic.generate import model_source, quantities_source
 from lifetest.registries import load
 from lifetest.simulation.streams import streams
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios.scenario import Scenario
 from lifetest.study.study import load_study
 
 STUDIES = Path(__file__).parents[1] / "config" / "studies"

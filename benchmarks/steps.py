@@ -10,9 +10,9 @@ from benchmarks.designs import Design, draws_of
 from benchmarks.measures import Report, Timing, cpu_seconds, effective_draws, rounded
 from benchmarks.peers import run_python
 from lifetest.files.store import write_checked
-from lifetest.sampler.chains import STRETCH, ChainSettings, groups, jump_matrices, starting_points
-from lifetest.sampler.kernel import load_kernel
-from lifetest.sampler.kernel_code import kernel_source
+from lifetest.inference.kernel import load_kernel
+from lifetest.inference.mcmc import STRETCH, ChainSettings, groups, jump_matrices, starting_points
+from lifetest.inference.sampler.generate import kernel_source
 from lifetest.simd.machine import aligned
 from lifetest.simulation.streams import streams
 

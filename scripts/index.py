@@ -1,7 +1,7 @@
 """Write the page over all studies."""
 
 from lifetest.audit.diff import diff
-from lifetest.reporting.overview import write_index
+from lifetest.reporting.pages.overview import write_index
 from lifetest.runner.job import run
 from lifetest.runner.reports import overview_report
 

@@ -1,9 +1,9 @@
 """Generate a posterior's sampler, and compile it once for the jobs that follow."""
 
 from lifetest.files.store import write_checked
+from lifetest.inference.kernel import load_kernel
+from lifetest.inference.sampler.generate import kernel_source
 from lifetest.runner.job import Job, run
-from lifetest.sampler.kernel import load_kernel
-from lifetest.sampler.kernel_code import kernel_source
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Derive a distribution's density and derivatives from its formula."""
 
 from lifetest.files.store import write_checked
-from lifetest.models.generate import model_source
+from lifetest.models.symbolic.generate import model_source
 from lifetest.runner.job import Job, run
 
 

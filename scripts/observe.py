@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from lifetest.censoring.data_file import Columns, read_observed
 from lifetest.censoring.observed import under_test
+from lifetest.datafile.read import Columns, read_observed
 from lifetest.files.store import read_checked, write_arrays
 from lifetest.models.model import Model
 from lifetest.runner.job import Job, run

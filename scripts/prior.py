@@ -1,7 +1,7 @@
 """Derive the log prior of a set of families."""
 
 from lifetest.files.store import write_checked
-from lifetest.inference.prior_code import prior_source
+from lifetest.inference.priors.generate import prior_source
 from lifetest.runner.job import Job, run
 
 

@@ -1,7 +1,7 @@
 """Derive the quantities of a scenario, with their gradients."""
 
 from lifetest.files.store import write_checked
-from lifetest.models.generate import quantities_source
+from lifetest.models.symbolic.generate import quantities_source
 from lifetest.runner.job import Job, run
 
 

@@ -1,7 +1,7 @@
 """Write the committed summary of a full run, with its pictures."""
 
 from lifetest.audit.diff import diff
-from lifetest.reporting.scoreboard import write_scoreboard
+from lifetest.reporting.pages.scoreboard import write_scoreboard
 from lifetest.runner.job import run
 from lifetest.runner.reports import overview_report
 

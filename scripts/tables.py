@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from lifetest.reporting.data_tables import data_tables
-from lifetest.reporting.tables import write_tables
+from lifetest.reporting.tables.data_tables import data_tables
+from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.job import run
 from lifetest.runner.reports import study_report
 from lifetest.runner.run import PlannedStudy

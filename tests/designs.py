@@ -4,13 +4,13 @@ import numpy as np
 
 from lifetest.censoring.observations import Observations, filed, terms_in
 from lifetest.inference import mle
-from lifetest.models.catalog import CATALOG
-from lifetest.models.definition import define_distribution, with_terms
-from lifetest.models.estimands import define_quantities
-from lifetest.models.generate import model_source, quantities_source
-from lifetest.models.lifetimes import Covariates, Part, define_lifetimes
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
+from lifetest.models.spec.catalog import CATALOG
+from lifetest.models.spec.definition import define_distribution, with_terms
+from lifetest.models.spec.estimands import define_quantities
+from lifetest.models.spec.lifetimes import Covariates, Part, define_lifetimes
+from lifetest.models.symbolic.generate import model_source, quantities_source
 
 
 def distribution(given):

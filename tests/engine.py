@@ -6,34 +6,34 @@ from pathlib import Path
 
 import numpy as np
 
-from lifetest.censoring.data_file import read_data
 from lifetest.censoring.design import define_life_test
 from lifetest.censoring.life_test import simulate
+from lifetest.datafile.read import read_data
 from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
-from lifetest.inference import mle, quadrature
-from lifetest.inference.far import FarPosterior
+from lifetest.inference import mcmc, mle
+from lifetest.inference.chains.moments import chain_moments
+from lifetest.inference.integration import grid
+from lifetest.inference.integration.adaptive import Integrals
+from lifetest.inference.integration.extrapolation import FarPosterior
+from lifetest.inference.kernel import Kernel
 from lifetest.inference.losses import define_loss
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.prior_code import prior_source
-from lifetest.inference.priors import define_prior
-from lifetest.inference.summaries import Query, summarise
-from lifetest.inference.whole import Integrals
+from lifetest.inference.priors.families import define_prior
+from lifetest.inference.priors.generate import prior_source
+from lifetest.inference.sampler.generate import kernel_source
+from lifetest.inference.summaries.moments import Query, summarise
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import perform_all
 from lifetest.methods.protocol import Effort, Options, Problem
 from lifetest.methods.schedule import schedule
-from lifetest.models.catalog import CATALOG
-from lifetest.models.definition import define_distribution
-from lifetest.models.estimands import define_quantity
-from lifetest.models.generate import model_source, quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
+from lifetest.models.spec.catalog import CATALOG
+from lifetest.models.spec.definition import define_distribution
+from lifetest.models.spec.estimands import define_quantity
+from lifetest.models.symbolic.generate import model_source, quantities_source
 from lifetest.registries import load
-from lifetest.sampler import chains as mcmc
-from lifetest.sampler.chain_moments import chain_moments
-from lifetest.sampler.kernel import Kernel
-from lifetest.sampler.kernel_code import kernel_source
 from lifetest.simd.machine import Cpu, this_cpu
 from lifetest.simulation.streams import streams
 
@@ -145,13 +145,13 @@ def losses(*labels):
     return [define_loss(label, {}) for label in labels]
 
 
-def exact_posterior(post, samples, estimands, *labels, sizes=quadrature.FINE):
+def exact_posterior(post, samples, estimands, *labels, sizes=grid.FINE):
     fit = mle.fit(post.model, samples)
     survey, wanted = post.survey(samples, fit), request(post, *labels)
     every = np.ones((len(estimands.labels), len(wanted.transforms)), dtype=bool)
     with np.errstate(all="ignore"):
         found = [
-            quadrature.exact_posterior(
+            grid.exact_posterior(
                 Integrals(
                     FarPosterior.of_row(post, samples, row),
                     estimands,

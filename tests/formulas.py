@@ -15,11 +15,11 @@ from lifetest.files.store import write_checked
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import perform_all
 from lifetest.methods.protocol import Effort, Problem
-from lifetest.models.definition import with_terms
-from lifetest.models.estimands import define_quantities
-from lifetest.models.generate import model_source, quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
+from lifetest.models.spec.definition import with_terms
+from lifetest.models.spec.estimands import define_quantities
+from lifetest.models.symbolic.generate import model_source, quantities_source
 from lifetest.registries import load
 from lifetest.simulation.streams import streams
 from lifetest.study.study import load_study

@@ -19,9 +19,8 @@ LAYERS = [
     "models",
     "simd",
     "censoring",
+    "datafile",
     "inference",
-    "compiled",
-    "sampler",
     "planning",
     "measures",
     "methods",
@@ -37,7 +36,6 @@ LAYERS = [
 ]
 PACKAGE = ROOT / "src" / "lifetest"
 SOURCES = sorted(path for path in PACKAGE.rglob("*.py") if not path.name.startswith("__"))
-KEPT_FOR_ERRATA = {PACKAGE / "inference" / name for name in ("mcmc.py", "kernel.py")}
 
 
 def misplaced_imports(layer, text):
@@ -53,7 +51,7 @@ def misplaced_imports(layer, text):
 
 
 def test_imports_point_only_up_the_list_of_layers():
-    for path in set(SOURCES) - KEPT_FOR_ERRATA:
+    for path in SOURCES:
         layer = path.relative_to(PACKAGE).with_suffix("").parts[0]
         assert misplaced_imports(layer, path.read_bytes()) == [], path
 
@@ -105,15 +103,15 @@ def test_what_every_job_loads_imports_no_slow_library(module):
 @pytest.mark.parametrize(
     ("source", "stages"),
     [
-        ("sampler/metropolis.py", {"kernel", "mcmc"}),
-        ("sampler/reductions.py", {"kernel", "mcmc"}),
+        ("inference/sampler/metropolis.py", {"kernel", "mcmc"}),
+        ("inference/sampler/reductions.py", {"kernel", "mcmc"}),
         ("simd/elementary.py", {"kernel", "mle", "lindley", "mcmc"}),
-        ("sampler/chains.py", {"mcmc"}),
-        ("methods/lindley.py", {"lindley"}),
+        ("inference/mcmc.py", {"mcmc"}),
+        ("methods/bayes/lindley.py", {"lindley"}),
         ("inference/likelihood.py", {"mle", "lindley", "mcmc"}),
-        ("methods/wald.py", set()),
+        ("methods/frequentist/wald.py", set()),
         ("methods/registry.py", set()),
-        ("reporting/latex.py", set()),
+        ("reporting/tables/latex.py", set()),
     ],
 )
 def test_a_source_file_enters_the_keys_of_the_stages_that_run_it(source, stages):
@@ -125,9 +123,9 @@ def test_a_source_file_enters_the_keys_of_the_stages_that_run_it(source, stages)
 @pytest.mark.parametrize(
     ("source", "reports"),
     [
-        ("reporting/latex.py", {"tables"}),
+        ("reporting/tables/latex.py", {"tables"}),
         ("reporting/figures/style.py", {"figures"}),
-        ("methods/wald.py", {"tables", "figures"}),
+        ("methods/frequentist/wald.py", {"tables", "figures"}),
     ],
 )
 def test_a_source_file_enters_the_keys_of_the_reports_that_run_it(source, reports):

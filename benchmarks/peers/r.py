@@ -13,7 +13,7 @@ from benchmarks.peers import HERE, output_of, r_versions
 from lifetest.arrays import Floats
 from lifetest.censoring.design import tests_of
 from lifetest.censoring.sample import Samples
-from lifetest.models.formula import Tree
+from lifetest.models.spec.formula import Tree
 
 
 class FoundInR(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.zoo import laws
-from lifetest.models.definition import Definition, define_distribution
+from lifetest.models.spec.definition import Definition, define_distribution
 
 REAL, SHARE = (-inf, inf), (0, 1)
 

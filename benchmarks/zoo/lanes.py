@@ -9,13 +9,13 @@ from benchmarks.zoo import reference
 from benchmarks.zoo.families import Family
 from benchmarks.zoo.likelihood import Finding
 from lifetest.arrays import Floats
+from lifetest.censoring.generate.laws import Law
 from lifetest.censoring.sample import Samples
-from lifetest.censoring.unit_lives import Law
-from lifetest.compiled.model import in_lanes
 from lifetest.inference import mle
+from lifetest.inference.compiled.backend import in_lanes
 from lifetest.inference.status import Maximum, usable
-from lifetest.models.generate import model_source
 from lifetest.models.model import Model
+from lifetest.models.symbolic.generate import model_source
 from lifetest.simd.machine import Cpu, this_cpu
 
 # This CPU, one without AVX-512, and one without AVX or fused multiply-adds, where it can run them.

@@ -12,11 +12,11 @@ from benchmarks.zoo.reference import PROBABILITIES, Answers, Data
 from lifetest.censoring.sample import Samples
 from lifetest.inference import mle
 from lifetest.inference.status import REASONS, usable
-from lifetest.models.estimands import define_quantities
-from lifetest.models.generate import model_source, quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
-from lifetest.models.validation import check_distribution
+from lifetest.models.spec.estimands import define_quantities
+from lifetest.models.spec.validation import check_distribution
+from lifetest.models.symbolic.generate import model_source, quantities_source
 
 UNITS = (1.0, 1e-6, 1e-3, 1e3, 1e6, 1e9)
 _OF_THE_LAW = [*(f"quantile({p})" for p in PROBABILITIES), "mean", "shannon"]

@@ -13,7 +13,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from lifetest.files.checksums import without_checksum
-from lifetest.reporting.progress import ProgressDisplay
+from lifetest.reporting.console.progress import ProgressDisplay
 
 _HIDDEN_EVENTS = {
     LogEvent.WORKFLOW_STARTED,

@@ -4,8 +4,8 @@ import pytest
 
 from lifetest.audit.checks import Context, check
 from lifetest.runner.config import BUILT_IN_STUDIES
-from lifetest.study.cells import Cell
-from lifetest.study.published import Published, read_published
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.published import Published, read_published
 
 
 def found_in(paper, name):

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from lifetest.audit.conclusions import AGAINST, FOR, UNCLEAR, conclude, verdict_of
 from lifetest.reporting.claims import in_sentences
-from lifetest.study.cells import Cell
 from lifetest.study.claims import Claim, Pair
+from lifetest.study.format.cells import Cell
 
 EXPECTATIONS = ("always", "mostly", "no_difference", "no_trend")
 

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lifetest.audit.checks import Context, check
-from lifetest.study.cells import Cell
-from lifetest.study.published import Published
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.published import Published
 
 
 def printed(quantity="alpha", scenario="alpha=2", **numbers):

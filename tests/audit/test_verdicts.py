@@ -1,12 +1,12 @@
 import pytest
 
 from lifetest.audit.diff import judge_cell
+from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.status import REASONS, Status
-from lifetest.inference.tails import INFINITE
 from lifetest.simulation.performance import exact
 from lifetest.simulation.results import Result
-from lifetest.study.cells import Cell
-from lifetest.study.published import Published
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.published import Published
 
 UNSETTLED = REASONS[Status.UNSETTLED]
 

@@ -20,9 +20,9 @@ from lifetest.censoring.sample import Samples
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.simulation.one_test import built
 from lifetest.simulation.streams import streams
-from lifetest.study.designs import design_of, model_of
-from lifetest.study.documents import validate
-from lifetest.study.schema import Settings
+from lifetest.study.format.schema import Settings
+from lifetest.study.format.yaml_files import validate
+from lifetest.study.scenarios.designs import design_of, model_of
 
 REPLICATES = 2000
 TIMES, PLAN = [0.3, 0.7, 1.2], [2, 0, 0, 3, 0, 1]

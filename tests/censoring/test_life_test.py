@@ -11,7 +11,7 @@ from scipy import stats
 
 from lifetest.censoring.design import define_life_test
 from lifetest.censoring.life_test import censor, recorded
-from lifetest.censoring.presets import INSPECTED, PRESETS
+from lifetest.censoring.schemes.presets import INSPECTED, PRESETS
 
 SHAPE, REPLICATES = 1.5, 3000
 N, M = 14, 7

@@ -2,7 +2,7 @@ import engine
 from studies import lifetest_command
 
 from lifetest.audit.checks import check
-from lifetest.study.published import read_published
+from lifetest.study.format.published import read_published
 
 FILES = engine.DATA / "faults" / "check"
 

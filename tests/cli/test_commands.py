@@ -17,7 +17,7 @@ from studies import TINY, lifetest_command, read_rows, write_study
 import lifetest
 from lifetest import InputError
 from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
-from lifetest.study.documents import read_yaml
+from lifetest.study.format.yaml_files import read_yaml
 from lifetest.study.study import load_study
 
 

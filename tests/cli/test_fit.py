@@ -14,8 +14,8 @@ from studies import lifetest_command, read_rows
 
 import lifetest
 from lifetest import InputError
-from lifetest.censoring.data_file import Columns, read_life_data
-from lifetest.inference.goodness import kaplan_meier
+from lifetest.datafile.read import Columns, read_life_data
+from lifetest.inference.nonparametric.goodness import kaplan_meier
 
 GE = "generalized_exponential"
 CASES = engine.DATA / "cases"

@@ -5,7 +5,7 @@ import pytest
 from lifetest.cli.new import new
 from lifetest.errors import InputError
 from lifetest.runner.config import ROOT
-from lifetest.study.documents import read_yaml
+from lifetest.study.format.yaml_files import read_yaml
 
 EXAMPLES = sorted(path.parent for path in ROOT.glob("examples/*/study.yaml"))
 

@@ -12,7 +12,7 @@ from lifetest.errors import InputError
 from lifetest.files import store
 from lifetest.files.tables import write_csv
 from lifetest.runner.job import Job
-from lifetest.study.published import read_published
+from lifetest.study.format.published import read_published
 
 HEADER = "table,scenario,method,prior,loss,quantity,statistic,printed,scale,note\n"
 CLEAN = HEADER + "2,n=30,mle,,,alpha,mse,0.0400,1,Rényi\n2,n=30,wald,,,alpha,coverage,95.2,0.01,\n"

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import lifetest
-from lifetest.censoring.data_file import Columns, read_life_data
+from lifetest.datafile.read import Columns, read_life_data
 from lifetest.errors import InputError
 from lifetest.files.tables import numerals, read_table
 

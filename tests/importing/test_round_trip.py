@@ -7,14 +7,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from lifetest.importing.documents import choose, read_tables, without_columns
-from lifetest.importing.overlay import lay_over
+from lifetest.importing.matching.match import lay_over
+from lifetest.importing.readers.documents import choose, read_tables, without_columns
 from lifetest.importing.scales import scales_of
-from lifetest.reporting.audited import Audited
-from lifetest.reporting.grid import fill
-from lifetest.reporting.html import render
-from lifetest.reporting.page_tables import PageTables
-from lifetest.reporting.tables import write_tables
+from lifetest.reporting.pages.audited import Audited
+from lifetest.reporting.pages.html import render
+from lifetest.reporting.pages.page_tables import PageTables
+from lifetest.reporting.tables.grid import fill
+from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
 from lifetest.simulation.performance import exact
 from lifetest.simulation.results import Result

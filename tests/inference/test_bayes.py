@@ -6,11 +6,11 @@ import pytest
 from scipy import optimize, stats
 
 from lifetest.censoring.sample import Samples
-from lifetest.inference import quadrature
+from lifetest.inference.integration import grid
 from lifetest.inference.lindley import lindley
 from lifetest.inference.mle import fit
 from lifetest.inference.status import Status
-from lifetest.inference.weighted import WeightedDraws
+from lifetest.inference.summaries.weighted import WeightedDraws
 
 GE = "generalized_exponential"
 FLUID = engine.case("insulating_fluid")
@@ -65,9 +65,7 @@ def test_a_proper_prior_needs_no_failures():
     assert found["squared"].status.item() == Status.NO_POSTERIOR_MODE
 
 
-@pytest.mark.parametrize(
-    ("sizes", "tolerance"), [(quadrature.FINE, 1e-6), (quadrature.COARSE, 1e-5)]
-)
+@pytest.mark.parametrize(("sizes", "tolerance"), [(grid.FINE, 1e-6), (grid.COARSE, 1e-5)])
 def test_known_posterior_of_the_insulating_fluid(sizes, tolerance):
     estimands = engine.quantities(GE, "alpha", "lambda", "reliability(2)")
     posterior = engine.posterior(GE, [[2, 2], [1, 5]])
@@ -108,9 +106,7 @@ def test_lindleys_error_falls_like_the_square_of_the_sample_size(name, truth):
     errors, base = [], engine.draw(name, truth, 1, "type2", n=60, m=54)
     for copies in (30, 300):
         sample = Samples(*(events._replace(counts=copies * events.counts) for events in base))
-        exact = engine.exact_posterior(
-            posterior, sample, estimands, *LOSSES, sizes=quadrature.COARSE
-        )
+        exact = engine.exact_posterior(posterior, sample, estimands, *LOSSES, sizes=grid.COARSE)
         found = approximate(posterior, sample, estimands, *LOSSES)
         errors.append([np.abs(found[loss].values - exact[loss].values).max() for loss in LOSSES])
     # A wrong or missing term would leave an error that falls only tenfold.

@@ -14,17 +14,17 @@ from scipy import integrate, optimize, stats
 from lifetest.censoring.observations import NO_CAUSE, Observations, filed
 from lifetest.errors import InputError
 from lifetest.files.store import write_checked
+from lifetest.inference.kernel import load_kernel
 from lifetest.inference.likelihood import log_likelihood
+from lifetest.inference.mcmc import ChainSettings, run_chains
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.prior_code import prior_source
+from lifetest.inference.priors.generate import prior_source
+from lifetest.inference.sampler.generate import kernel_source
 from lifetest.inference.status import REASONS, Status, usable
-from lifetest.models.estimands import define_quantities
-from lifetest.models.generate import model_source
-from lifetest.models.lifetimes import Part, define_lifetimes
 from lifetest.models.model import Model
-from lifetest.sampler.chains import ChainSettings, run_chains
-from lifetest.sampler.kernel import load_kernel
-from lifetest.sampler.kernel_code import kernel_source
+from lifetest.models.spec.estimands import define_quantities
+from lifetest.models.spec.lifetimes import Part, define_lifetimes
+from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams
 
 RANDOM = np.random.default_rng(5)

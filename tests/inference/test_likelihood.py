@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifetest.censoring.records import Records
 from lifetest.censoring.rows import Rows
+from lifetest.censoring.term_rows import Records
 from lifetest.files.store import write_checked
+from lifetest.inference.kernel import load_kernel
 from lifetest.inference.likelihood import log_likelihood
+from lifetest.inference.mcmc import ChainSettings, run_chains
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.prior_code import prior_source
+from lifetest.inference.priors.generate import prior_source
+from lifetest.inference.sampler.generate import kernel_source
 from lifetest.inference.status import Maximum
-from lifetest.models.definition import with_terms
-from lifetest.models.generate import model_source
 from lifetest.models.model import Model
-from lifetest.sampler.chains import ChainSettings, run_chains
-from lifetest.sampler.kernel import load_kernel
-from lifetest.sampler.kernel_code import kernel_source
+from lifetest.models.spec.definition import with_terms
+from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams
 
 ROWS = {

@@ -9,13 +9,13 @@ from scipy import stats
 
 import lifetest
 from lifetest.errors import InputError
+from lifetest.inference.chains.moments import chain_moments
+from lifetest.inference.integration.divergence import INFINITE
+from lifetest.inference.integration.grid import COARSE, MEDIUM
 from lifetest.inference.losses import NOT_AN_EXPECTATION, WRONG_SIGN, define_loss
-from lifetest.inference.quadrature import COARSE, MEDIUM
+from lifetest.inference.mcmc import Chain
 from lifetest.inference.status import REASONS
-from lifetest.inference.tails import INFINITE
-from lifetest.inference.weighted import WeightedDraws
-from lifetest.sampler.chain_moments import chain_moments
-from lifetest.sampler.chains import Chain
+from lifetest.inference.summaries.weighted import WeightedDraws
 
 CASES = engine.DATA / "cases"
 LOSSES = ["absolute", "precautionary", "balanced_squared(0.3)"]

@@ -9,12 +9,12 @@ from lifetest.censoring.design import define_life_test
 from lifetest.censoring.life_test import simulate
 from lifetest.censoring.sample import Samples
 from lifetest.inference.intervals import wald_interval
-from lifetest.inference.labels import labelled_like
 from lifetest.inference.mle import fit, plug_in
+from lifetest.inference.optimize.label_switching import labelled_like
 from lifetest.inference.status import Estimate, Status
-from lifetest.models.definition import define_distribution
-from lifetest.models.generate import model_source
 from lifetest.models.model import Model
+from lifetest.models.spec.definition import define_distribution
+from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams
 
 GE = "generalized_exponential"

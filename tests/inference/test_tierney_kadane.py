@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import lifetest
 from lifetest.censoring.sample import Events, Samples
 from lifetest.inference import tierney_kadane
+from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.losses import NOT_AN_EXPECTATION
+from lifetest.inference.modes.survey import IMPROPER
 from lifetest.inference.status import Status, reasons_of, usable
-from lifetest.inference.survey import IMPROPER
-from lifetest.inference.tails import INFINITE
 
 NAME = "tierney_kadane"
 FLUID = engine.case("insulating_fluid")

@@ -10,8 +10,8 @@ from studies import read_rows, snakemake, write_study
 
 import lifetest
 from lifetest.censoring.design import define_life_test
+from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.status import reasons_of
-from lifetest.inference.tails import INFINITE
 from lifetest.methods.registry import METHODS, method_named
 from lifetest.runner.run import Run
 from lifetest.simulation.estimates import Estimates

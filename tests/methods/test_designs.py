@@ -11,8 +11,8 @@ import pytest
 from formulas import scenarios, simulated
 
 from lifetest.errors import InputError
+from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.status import REASONS, Status, reason, usable
-from lifetest.inference.tails import INFINITE
 from lifetest.methods.registry import METHODS, method_named
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "designs.md").read_text()

@@ -10,12 +10,12 @@ from scipy import stats
 from benchmarks.zoo import laws
 from lifetest.censoring.sample import Samples
 from lifetest.files.store import write_checked
+from lifetest.inference.kernel import load_kernel
+from lifetest.inference.mcmc import ChainSettings, run_chains
+from lifetest.inference.optimize.multistart import posterior_mode
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.prior_code import prior_source
-from lifetest.inference.search import posterior_mode
-from lifetest.sampler.chains import ChainSettings, run_chains
-from lifetest.sampler.kernel import load_kernel
-from lifetest.sampler.kernel_code import kernel_source
+from lifetest.inference.priors.generate import prior_source
+from lifetest.inference.sampler.generate import kernel_source
 from lifetest.simulation.streams import streams
 
 FAILURES = np.array([1.6, 2.0, 2.2, 2.5, 2.7, 2.9, 3.1, 3.3, 3.6, 4.2])

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from lifetest.errors import InputError
-from lifetest.models import integrals
-from lifetest.models.definition import define_distribution
-from lifetest.models.generate import model_source
+from lifetest.models.integrals import properties
 from lifetest.models.jets import partials
+from lifetest.models.spec.definition import define_distribution
+from lifetest.models.symbolic.generate import model_source
 
 # Each survival function typed again, for mpmath, with a parameter point.
 SURVIVAL = {
@@ -131,7 +131,7 @@ def test_a_function_with_no_code_is_refused():
 
 def test_an_infinite_moment_is_infinite():
     model = engine.model("inverse_weibull")
-    assert integrals.integrate(model, "cv", np.log([1.5, 1.0]), 0) == np.inf
+    assert properties.integrate(model, "cv", np.log([1.5, 1.0]), 0) == np.inf
 
 
 @given(st.floats(-1.5, 3), st.floats(-30, 30), st.floats(-12, 3))

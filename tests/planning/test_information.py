@@ -8,7 +8,7 @@ from scipy import stats
 from lifetest.censoring.design import tests_of as each_test
 from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import as_observations, filed
-from lifetest.censoring.presets import PRESETS
+from lifetest.censoring.schemes.presets import PRESETS
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.information import expectation_of
 from lifetest.planning.simulated import by_simulation

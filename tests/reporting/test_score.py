@@ -7,9 +7,9 @@ from lifetest.reporting.labels import percent
 from lifetest.reporting.score import score
 from lifetest.simulation.performance import exact
 from lifetest.simulation.results import Result
-from lifetest.study.cells import Cell
 from lifetest.study.errata import Erratum
-from lifetest.study.published import Published
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.published import Published
 
 CELL = Cell("n=30", "mle", "", "", "alpha", "mean")
 SLIP = Erratum(id="slip", status="confirmed", title="A slip", evidence="Made up.")

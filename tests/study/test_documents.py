@@ -1,7 +1,7 @@
 import pytest
 
 from lifetest.errors import InputError
-from lifetest.study.documents import read_yaml
+from lifetest.study.format.yaml_files import read_yaml
 
 
 def read(tmp_path, text):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from studies import TINY, lifetest_command, write_study
 
 from lifetest.errors import InputError
-from lifetest.methods.lindley import Lindley
+from lifetest.methods.bayes.lindley import Lindley
 from lifetest.runner.run import Run
 
 # What to replace, with what, and the message.

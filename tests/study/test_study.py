@@ -8,8 +8,8 @@ from studies import TINY, write_study
 from lifetest.errors import InputError
 from lifetest.runner.config import BUILT_IN_STUDIES
 from lifetest.runner.run import Run
-from lifetest.study.cells import Cell, select
 from lifetest.study.errata import read_errata, read_gaps
+from lifetest.study.format.cells import Cell, select
 from lifetest.study.study import load_study
 
 PAPERS = sorted(BUILT_IN_STUDIES.iterdir())

@@ -11,10 +11,10 @@ FOLDER = "LIFETEST_TEST_MEMORY"
 # Each depends on nothing but its arguments, and their repr is complete.
 PURE = [
     "lifetest.simd.machine:object_code",
-    "lifetest.models.generate:model_source",
-    "lifetest.models.generate:quantities_source",
-    "lifetest.inference.prior_code:prior_source",
-    "lifetest.sampler.kernel_code:kernel_source",
+    "lifetest.models.symbolic.generate:model_source",
+    "lifetest.models.symbolic.generate:quantities_source",
+    "lifetest.inference.priors.generate:prior_source",
+    "lifetest.inference.sampler.generate:kernel_source",
 ]
 
 

@@ -77,7 +77,12 @@ def test_an_edit_of_the_study_reruns_only_what_uses_it(cold, project, old, new, 
 @pytest.mark.parametrize(
     ("source", "old", "new", "stages"),
     [
-        ("sampler/metropolis.py", "< thresholds[", "< 0.5 * thresholds[", {"kernel": 1, "mcmc": 2}),
+        (
+            "inference/sampler/metropolis.py",
+            "< thresholds[",
+            "< 0.5 * thresholds[",
+            {"kernel": 1, "mcmc": 2},
+        ),
         (
             "inference/likelihood.py",
             "(rows.counts, entry",

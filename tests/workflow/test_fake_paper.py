@@ -8,7 +8,7 @@ from studies import read_rows, snakemake, write_study
 from lifetest.measures.registry import MEASURES
 from lifetest.runner.first_answers import first_answer
 from lifetest.simulation.first_answers import try_own_method
-from lifetest.study.cells import KEY_COLUMNS
+from lifetest.study.format.cells import KEY_COLUMNS
 from lifetest.study.study import load_study
 
 pytestmark = pytest.mark.workflow

@@ -16,7 +16,7 @@ from lifetest.methods.registry import all_methods
 from lifetest.runner import server
 from lifetest.runner.cleaning import remember
 from lifetest.runner.config import ROOT, read_config
-from lifetest.runner.finished import RECORD, record_finished, still_finished
+from lifetest.runner.up_to_date import RECORD, record_finished, still_finished
 from lifetest.runner.keys import script_of
 from lifetest.runner.lifeline import watch_lifeline
 from lifetest.runner.lock import hold_lock
@@ -127,7 +127,7 @@ def drop_idle_rate_limit():
 
 
 def conclude():
-    from lifetest.reporting.terminal import summary
+    from lifetest.reporting.console.terminal import summary
 
     record_finished(the_run())
     print(summary(the_run()))

@@ -15,9 +15,9 @@ import numpy as np
 
 from lifetest.api.arguments import shown
 from lifetest.arrays import Booleans
-from lifetest.censoring.data_file import Columns, LifeData, life_data, read_life_data
-from lifetest.censoring.label_columns import as_word
-from lifetest.censoring.vocabulary import MISSING
+from lifetest.datafile.labels import as_word
+from lifetest.datafile.read import Columns, LifeData, life_data, read_life_data
+from lifetest.datafile.vocabulary import MISSING
 from lifetest.errors import InputError, located
 from lifetest.files.tables import Table, column_name
 

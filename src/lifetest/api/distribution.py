@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 from lifetest.api.arguments import Ranges, Strings, checked
 from lifetest.errors import InputError, unknown
-from lifetest.models import definition
-from lifetest.models.catalog import CATALOG
-from lifetest.models.definition import with_terms
-from lifetest.models.generate import model_source
 from lifetest.models.model import Model
-from lifetest.models.validation import check_distribution
+from lifetest.models.spec import definition
+from lifetest.models.spec.catalog import CATALOG
+from lifetest.models.spec.definition import with_terms
+from lifetest.models.spec.validation import check_distribution
+from lifetest.models.symbolic.generate import model_source
 
 
 class Distribution:

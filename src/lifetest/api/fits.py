@@ -17,14 +17,14 @@ from lifetest.api.distribution import (
     built_model,
     listed,
 )
-from lifetest.censoring.data_file import Columns, LifeData
-from lifetest.censoring.data_model import Structure, conditions_of, links_in, model_of_data
+from lifetest.datafile.model import Structure, conditions_of, links_in, model_of_data
+from lifetest.datafile.read import Columns, LifeData
 from lifetest.errors import InputError
 from lifetest.fitting import Analysed, FitSettings, analyse
-from lifetest.fitting.chosen import MethodEntry
-from lifetest.fitting.echo import echo
-from lifetest.fitting.listed import constants_note, fixed_lifetimes
-from lifetest.reporting import blocks, fit_text
+from lifetest.fitting.data_summary import echo
+from lifetest.fitting.methods import MethodEntry
+from lifetest.fitting.quantities import constants_note, fixed_lifetimes
+from lifetest.reporting.console import blocks, fit_text
 from lifetest.reporting.plot_files import check_plot
 
 if TYPE_CHECKING:

@@ -12,14 +12,14 @@ import numpy as np
 from lifetest.api.arguments import FilePath, Formula, Strings, Whole, checked
 from lifetest.api.distribution import AnyDistribution, as_distribution, listed
 from lifetest.errors import InputError, located
-from lifetest.models.definition import define_truth
-from lifetest.models.estimands import define_criterion
-from lifetest.models.formula import evaluate
-from lifetest.models.generate import quantities_source
 from lifetest.models.quantities import Quantities
-from lifetest.models.validation import check_distribution
-from lifetest.reporting import blocks
-from lifetest.reporting.plan_text import CAVEAT, plan_blocks
+from lifetest.models.spec.definition import define_truth
+from lifetest.models.spec.estimands import define_criterion
+from lifetest.models.spec.formula import evaluate
+from lifetest.models.spec.validation import check_distribution
+from lifetest.models.symbolic.generate import quantities_source
+from lifetest.reporting.console import blocks
+from lifetest.reporting.console.plan_text import CAVEAT, plan_blocks
 from lifetest.reporting.plot_files import check_plot
 
 if TYPE_CHECKING:

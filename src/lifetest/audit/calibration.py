@@ -12,7 +12,7 @@ from lifetest.audit.diff import Judged, judge_cell
 from lifetest.files.tables import write_csv
 from lifetest.runner.run import PlannedStudy
 from lifetest.simulation.results import collect
-from lifetest.study.published import Published
+from lifetest.study.format.published import Published
 
 # Sizes of the planted errors, in combined standard errors.
 PLANTED = (2, 4, 6, 10)

@@ -16,8 +16,8 @@ from lifetest.files.tables import write_csv
 from lifetest.inference.losses import Loss, define_loss
 from lifetest.measures.registry import FACTS, MEASURES, statistic_named
 from lifetest.methods.registry import METHODS, method_named
-from lifetest.study.cells import KEY_COLUMNS, Cell, relabelled
-from lifetest.study.published import Published
+from lifetest.study.format.cells import KEY_COLUMNS, Cell, relabelled
+from lifetest.study.format.published import Published
 
 CHECKS = {
     "mse_below_squared_bias": "An MSE is below its own squared bias",

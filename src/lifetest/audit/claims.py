@@ -17,7 +17,7 @@ from lifetest.simulation.estimates import Estimates
 from lifetest.simulation.performance import replicate_errors
 from lifetest.simulation.results import Result, collect
 from lifetest.study.claims import Claim, Pair
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios.scenario import Scenario
 
 
 class JudgedClaim(NamedTuple):

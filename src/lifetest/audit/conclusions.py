@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from lifetest.study.cells import LABEL_NAMES, Cell, factors_of
 from lifetest.study.claims import Pair
+from lifetest.study.format.cells import LABEL_NAMES, Cell, factors_of
 
 FOR, AGAINST, UNCLEAR = 1, -1, 0
 # Up to this share of the comparisons count as exceptions, not as a part.

@@ -14,9 +14,9 @@ from lifetest.audit.verdicts import STANDARD_ERRORS, Comparison, compare, judge
 from lifetest.files.tables import write_csv
 from lifetest.runner.run import PlannedStudy
 from lifetest.simulation.results import Result, collect
-from lifetest.study.cells import KEY_COLUMNS, is_selected
 from lifetest.study.errata import Erratum
-from lifetest.study.published import Published
+from lifetest.study.format.cells import KEY_COLUMNS, is_selected
+from lifetest.study.format.published import Published
 
 FALSE_DISCOVERY_RATE = 0.05
 COLUMNS = (

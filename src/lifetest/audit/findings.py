@@ -11,8 +11,8 @@ from lifetest.audit.verdicts import Comparison, compare
 from lifetest.files.tables import write_csv
 from lifetest.runner.run import PlannedStudy
 from lifetest.simulation.results import Result
-from lifetest.study.cells import is_selected
 from lifetest.study.errata import Erratum
+from lifetest.study.format.cells import is_selected
 
 COLUMNS = (
     *("id", "status", "title", "covered", "reenacted", "agreeing"),

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from lifetest.study.cells import Cell
-from lifetest.study.published import Published
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.published import Published
 
 IDENTITIES = {
     "measures_disagree": "Two measures that fix each other disagree",

@@ -1,7 +1,7 @@
 """Say in words why a cell has its verdict."""
 
 from lifetest.audit.verdicts import Comparison
-from lifetest.inference.tails import INFINITE
+from lifetest.inference.integration.divergence import INFINITE
 from lifetest.simulation.results import Result
 
 _NUMERALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")

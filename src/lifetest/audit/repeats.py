@@ -12,8 +12,8 @@ from typing import Any
 
 from scipy.special import pdtrc
 
-from lifetest.study.cells import LABEL_NAMES, factors_of, relabelled
-from lifetest.study.published import Published
+from lifetest.study.format.cells import LABEL_NAMES, factors_of, relabelled
+from lifetest.study.format.published import Published
 
 _BY_CHANCE = 1e-7
 _FEWEST_MATCHES = 4

@@ -16,7 +16,7 @@ from lifetest.simulation.estimates import Estimates
 from lifetest.simulation.performance import finite_or_none
 from lifetest.simulation.replacements import study_function
 from lifetest.simulation.streams import streams
-from lifetest.study.cells import Labels
+from lifetest.study.format.cells import Labels
 
 RESAMPLES = 200
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lifetest.measures.registry import statistic_named
 from lifetest.simulation.results import Result
-from lifetest.study.published import Published
+from lifetest.study.format.published import Published
 
 VERDICTS = ("reproduced", "explained", "undefined", "inconclusive", "differs")
 

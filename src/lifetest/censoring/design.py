@@ -4,11 +4,17 @@ import math
 from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict, cast
 
-from lifetest.censoring.dropout import Dropout
-from lifetest.censoring.presets import INSPECTED, formulas_of, values_of
-from lifetest.censoring.removals import Goal, Inspections, Removals, at_failures, at_inspections
+from lifetest.censoring.schemes.dropout import Dropout
+from lifetest.censoring.schemes.presets import INSPECTED, formulas_of, values_of
+from lifetest.censoring.schemes.removals import (
+    Goal,
+    Inspections,
+    Removals,
+    at_failures,
+    at_inspections,
+)
 from lifetest.errors import InputError, located
-from lifetest.models.formula import Tree, check_names, evaluate, is_number, parse, substitute
+from lifetest.models.spec.formula import Tree, check_names, evaluate, is_number, parse, substitute
 
 
 class LifeTest(TypedDict):

@@ -17,16 +17,16 @@ from lifetest.censoring.design import (
     sizes_of,
     tests_of,
 )
-from lifetest.censoring.draws import SharedStream, Streams, exponentials, in_blocks
+from lifetest.censoring.generate.by_unit import tracked
+from lifetest.censoring.generate.coarsening import as_seen
+from lifetest.censoring.generate.laws import Law, law_of
+from lifetest.censoring.generate.stopping import planned_removals, plans_of, stopped, stopping_point
+from lifetest.censoring.generate.streams import SharedStream, Streams, exponentials, in_blocks
 from lifetest.censoring.observations import Observations, Observed, causes_of, joined
 from lifetest.censoring.sample import Events, Samples
-from lifetest.censoring.sightings import as_seen
-from lifetest.censoring.stopping import planned_removals, plans_of, stopped, stopping_point
-from lifetest.censoring.unit_lives import Law, law_of
-from lifetest.censoring.unit_tracking import tracked
 from lifetest.errors import InputError
-from lifetest.models.formula import Tree
 from lifetest.models.model import Model
+from lifetest.models.spec.formula import Tree
 
 __all__ = ["censor", "planned_removals", "recorded", "simulate", "stopped", "stopping_point"]
 

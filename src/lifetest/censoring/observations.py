@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats
-from lifetest.censoring.records import Data, Records
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Samples
+from lifetest.censoring.term_rows import Data, Records
 from lifetest.errors import InputError
 from lifetest.models.model import Model
 from lifetest.models.terms import PLAIN, TERMS, key_of

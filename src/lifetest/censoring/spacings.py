@@ -6,9 +6,9 @@ outlive the last (Cheng and Amin 1983; Ng, Luo, Hu and Duan 2012).
 
 import numpy as np
 
-from lifetest.censoring.records import Data, Records
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Samples
+from lifetest.censoring.term_rows import Data, Records
 from lifetest.models.terms import key_of, lifetime_of
 
 # A narrower spacing has lost its digits, and equals the density times its width anyway.

@@ -22,7 +22,7 @@ def check(
     """Find contradictions within a paper's printed numbers, with no simulation."""
     from lifetest.audit import checks
     from lifetest.methods.registry import METHODS
-    from lifetest.study.published import read_published
+    from lifetest.study.format.published import read_published
 
     check_outputs({"--csv": csv}, [file])
     published = read_published(file)

@@ -11,14 +11,14 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from lifetest.censoring.column_options import ROLES, Columns
 from lifetest.cli.formulas import bound_of, distributions_of, number_or_formula
 from lifetest.cli.outputs import check_outputs
+from lifetest.datafile.columns import ROLES, Columns
 from lifetest.errors import InputError, located
 from lifetest.methods.names import SPACINGS
 from lifetest.methods.registry import all_methods
-from lifetest.models.catalog import CATALOG
-from lifetest.study.panel_names import FIT_PANELS
+from lifetest.models.spec.catalog import CATALOG
+from lifetest.study.layouts.panel_names import FIT_PANELS
 
 _METHODS = [
     name
@@ -145,13 +145,13 @@ def fit(
 ) -> None:
     """Fit distributions to a censored life test, with any groups, causes or stresses."""
     from lifetest.api.fits import fit_data, plot_fits
-    from lifetest.censoring.data_file import read_life_data
-    from lifetest.censoring.data_model import Structure, links_in
     from lifetest.cli.fit_methods import method_entries, method_files
+    from lifetest.datafile.model import Structure, links_in
+    from lifetest.datafile.read import read_life_data
     from lifetest.files.tables import write_csv
     from lifetest.fitting import FitSettings
-    from lifetest.fitting.listed import constants_note
-    from lifetest.reporting import blocks, fit_text
+    from lifetest.fitting.quantities import constants_note
+    from lifetest.reporting.console import blocks, fit_text
     from lifetest.reporting.plot_files import check_plot
 
     check_outputs({"--csv": csv, "--plot": plot}, [file, *method_files(_split(method or []))])

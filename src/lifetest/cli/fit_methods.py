@@ -5,9 +5,9 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from lifetest.errors import InputError, located, unknown
-from lifetest.fitting.chosen import Function, MethodEntry
-from lifetest.methods.own import function_of
-from lifetest.study.method_names import own_names
+from lifetest.fitting.methods import Function, MethodEntry
+from lifetest.methods.user_function import function_of
+from lifetest.study.scenarios.method_names import own_names
 
 
 def method_entries(texts: list[str]) -> list[MethodEntry]:

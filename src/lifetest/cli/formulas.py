@@ -14,7 +14,7 @@ def distributions_of(
     has_link: bool,
 ) -> list[Any]:
     from lifetest.api import Distribution
-    from lifetest.models.formula import CONSTANTS, names_in, parse
+    from lifetest.models.spec.formula import CONSTANTS, names_in, parse
 
     listed = dict.fromkeys(name.strip().lower() for each in names for name in each.split(","))
     chosen = list(map(Distribution, listed))

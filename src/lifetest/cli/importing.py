@@ -10,7 +10,7 @@ from lifetest.cli.outputs import is_taken
 from lifetest.errors import InputError, located, shorten
 
 if TYPE_CHECKING:
-    from lifetest.study.layout import Layout
+    from lifetest.study.layouts.table import Layout
     from lifetest.study.study import Study
 
 
@@ -43,7 +43,8 @@ def import_table(
     ] = None,
 ) -> None:
     """Read a paper's table into a study's published.csv."""
-    from lifetest.importing import account, documents
+    from lifetest.importing import messages
+    from lifetest.importing.readers import documents
 
     if blank:
         return _write_blank(blank, file, study, table)
@@ -52,11 +53,11 @@ def import_table(
     with located(file):
         tables = documents.read_tables(file)
     if table is None:
-        return print(*account.listing(tables), sep="\n")
+        return print(*messages.listing(tables), sep="\n")
 
     from lifetest.importing import saving, scales
-    from lifetest.importing.overlay import lay_over
-    from lifetest.reporting.html import counted
+    from lifetest.importing.matching.match import lay_over
+    from lifetest.reporting.pages.html import counted
 
     loaded, layout = _layout(study, table)
     path, entry = saving.published_path(loaded), layout.entry
@@ -65,20 +66,20 @@ def import_table(
         printed = documents.choose(tables, entry.number, entry.label, pick)
         printed = documents.without_columns(printed, skip_column or [])
     overlay = lay_over(printed, loaded, layout)
-    print(f"Read {file}, line {printed.lines[0].number}: {account.title(printed)}")
+    print(f"Read {file}, line {printed.lines[0].number}: {messages.title(printed)}")
     print(f"The study's table {entry.number}: {shorten(entry.caption or '(no caption)')}")
-    for line in (*account.columns(overlay), *(f"Misfit: {fault}" for fault in overlay.faults)):
+    for line in (*messages.columns(overlay), *(f"Misfit: {fault}" for fault in overlay.faults)):
         print(line, flush=True)
     found = {cell: each for cell, each in overlay.found.items() if each.token.kind == "number"}
     with located(file):
         if not found or (overlay.faults and not partial):
-            raise InputError(account.refusal(overlay, entry.number, bool(found)))
+            raise InputError(messages.refusal(overlay, entry.number, bool(found)))
         if not stated:
             scales.check_unscaled([*overlay.wording, printed.caption, *printed.notes])
     factors = scales.scales_of(found, stated)
     merge = saving.save(path, entry.number, found, factors)
     wrote = f"Wrote {counted(len(found), 'number')} of table {entry.number} to {path}."
-    return print(*account.remarks(overlay, factors), *account.changes(merge), wrote, sep="\n")
+    return print(*messages.remarks(overlay, factors), *messages.changes(merge), wrote, sep="\n")
 
 
 def _layout(folder: Path | None, number: str) -> tuple["Study", "Layout"]:

@@ -26,7 +26,7 @@ def new(
 ) -> None:
     """Write a study to start from, with the schema that lets editors check it."""
     from lifetest.files.store import write_text
-    from lifetest.study.schema import StudyFile
+    from lifetest.study.format.schema import StudyFile
 
     starter = resources.files("lifetest.study").joinpath("starter.yaml").read_text("utf-8")
     files = {"study.yaml": starter}

@@ -9,7 +9,7 @@ from typer import Option
 from lifetest.cli.formulas import bound_of, distributions_of
 from lifetest.cli.outputs import check_outputs
 from lifetest.errors import InputError
-from lifetest.models.catalog import CATALOG
+from lifetest.models.spec.catalog import CATALOG
 
 
 def plan(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lifetest.errors import InputError
-from lifetest.files.records import Duration
+from lifetest.files.delimited import Duration
 from lifetest.files.tables import Table
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifetest.errors import InputError, shorten
-from lifetest.files.records import (
+from lifetest.files.delimited import (
     DELIMITERS,
     SPACED,
     Record,

@@ -14,7 +14,7 @@ from typing import Any
 import openpyxl
 
 from lifetest.errors import InputError
-from lifetest.files.records import Duration, Merged, Record, Unreadable
+from lifetest.files.delimited import Duration, Merged, Record, Unreadable
 from lifetest.files.text import MEGABYTE
 
 # What a number format prints as it stands: quoted or escaped text, padding, a colour or a locale.

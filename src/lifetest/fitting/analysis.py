@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from lifetest.censoring.data_file import LifeData
-from lifetest.censoring.resampling import ResampledUnits
+from lifetest.datafile.read import LifeData
 from lifetest.errors import InputError, located, unknown
 from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
-from lifetest.fitting.chosen import MethodEntry, chosen_methods
-from lifetest.fitting.listed import quantities_of
+from lifetest.fitting.methods import MethodEntry, chosen_methods
 from lifetest.fitting.no_maximum import explained
+from lifetest.fitting.one_sided import Sided
+from lifetest.fitting.quantities import quantities_of
 from lifetest.fitting.rows import (
     PRIOR,
     BayesEstimate,
@@ -26,24 +26,24 @@ from lifetest.fitting.rows import (
     classical_rows,
     notes_on,
 )
-from lifetest.fitting.sides import Sided
+from lifetest.inference.bootstrap.resampling import ResampledUnits
 from lifetest.inference.losses import define_loss
-from lifetest.inference.priors import Prior, define_prior
+from lifetest.inference.priors.families import Prior, define_prior
+from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.inference.status import Maximum, usable
-from lifetest.methods.bootstrap import resampler_of
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import perform_all
 from lifetest.methods.fitted import maximum_of
+from lifetest.methods.frequentist.bootstrap import resampler_of
 from lifetest.methods.protocol import MAX_RESAMPLES, MIN_RESAMPLES, Effort, Options, Problem
 from lifetest.methods.registry import method_named
 from lifetest.methods.schedule import check_method, own_call, schedule
-from lifetest.models.definition import Definition, with_terms
-from lifetest.models.estimands import Quantity, predictions_among, to_generate
-from lifetest.models.generate import quantities_source
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
+from lifetest.models.spec.definition import Definition, with_terms
+from lifetest.models.spec.estimands import Quantity, predictions_among, to_generate
+from lifetest.models.symbolic.generate import quantities_source
 from lifetest.registries import load
-from lifetest.sampler.settings import ChainSettings
 from lifetest.simulation.streams import streams
 
 # The method behind each kind of interval.

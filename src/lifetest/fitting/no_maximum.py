@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lifetest.censoring.data_model import condition_text
-from lifetest.censoring.label_columns import as_word
-from lifetest.censoring.life_data import LifeData
+from lifetest.datafile.labels import as_word
+from lifetest.datafile.life_data import LifeData
+from lifetest.datafile.model import condition_text
 from lifetest.errors import shorten
-from lifetest.inference.search import RISES_TO_BOUND, RISES_TO_EDGE, RISES_TO_ZERO
-from lifetest.inference.soundness import BEYOND_SUPPORT, NOT_A_DISTRIBUTION
+from lifetest.inference.optimize.multistart import RISES_TO_BOUND, RISES_TO_EDGE, RISES_TO_ZERO
+from lifetest.inference.optimize.validity import BEYOND_SUPPORT, NOT_A_DISTRIBUTION
 from lifetest.inference.status import REASONS, Status
-from lifetest.models.definition import Definition
+from lifetest.models.spec.definition import Definition
 
 _REMEDIES: dict[int, str] = {
     Status.NO_FAILURES: "Give a proper prior, which needs none",

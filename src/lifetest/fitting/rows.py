@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.errors import InputError
-from lifetest.fitting.chosen import Chosen
+from lifetest.fitting.methods import Chosen
+from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.profile import OPEN_ENDED
 from lifetest.inference.status import REASONS, Status, reasons_of, usable
-from lifetest.inference.tails import INFINITE
-from lifetest.methods.bootstrap import OF_UNITS
-from lifetest.methods.own import NOT_GIVEN
-from lifetest.methods.predictors import CANNOT_PREDICT
+from lifetest.methods.descriptive.summary import SUMMARY
+from lifetest.methods.frequentist.bootstrap import OF_UNITS
+from lifetest.methods.prediction.wrappers import CANNOT_PREDICT
 from lifetest.methods.protocol import Answer, Problem
 from lifetest.methods.schedule import answers_to, own_key
-from lifetest.methods.summary import SUMMARY
+from lifetest.methods.user_function import NOT_GIVEN
 from lifetest.models.quantities import Quantities
 
 _PREDICTED = (

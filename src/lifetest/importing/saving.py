@@ -8,11 +8,11 @@ from lifetest.errors import InputError, located
 from lifetest.files.ownership import free_name_beside
 from lifetest.files.store import atomic, in_turn
 from lifetest.files.tables import column_name, numerals, read_table, write_csv
-from lifetest.importing.overlay import Found
-from lifetest.reporting.frame import csv_label, frame_of
-from lifetest.study.cells import KEY_COLUMNS, Cell
-from lifetest.study.layout import Layout
-from lifetest.study.published import REQUIRED_COLUMNS, Published, read_published
+from lifetest.importing.matching.match import Found
+from lifetest.reporting.tables.frame import csv_label, frame_of
+from lifetest.study.format.cells import KEY_COLUMNS, Cell
+from lifetest.study.format.published import REQUIRED_COLUMNS, Published, read_published
+from lifetest.study.layouts.table import Layout
 from lifetest.study.study import PUBLISHED_FILES, Study
 
 _COLUMNS = (*REQUIRED_COLUMNS, "scale", "note")

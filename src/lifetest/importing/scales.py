@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import median
 
 from lifetest.errors import InputError, shorten, unknown
-from lifetest.importing.overlay import Found
-from lifetest.study.cells import Cell
+from lifetest.importing.matching.match import Found
+from lifetest.study.format.cells import Cell
 
 _PERCENT = 0.01
 _MULTIPLIED = re.compile(

@@ -9,9 +9,9 @@ import numpy as np
 
 from lifetest.arrays import Floats, Integers, ordered_sum
 from lifetest.censoring.sample import Samples
-from lifetest.inference.newton import climb
-from lifetest.inference.search import spread_starts
-from lifetest.inference.surface import Surface
+from lifetest.inference.optimize.multistart import spread_starts
+from lifetest.inference.optimize.newton import climb
+from lifetest.inference.optimize.objective import Surface
 from lifetest.models.jets import Jet, assemble, partials
 
 _FAILURES_AT_ONCE = 16_000

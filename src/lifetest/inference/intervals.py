@@ -8,7 +8,7 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.inference.status import Estimate, Status, mark
 from lifetest.models import coordinates
-from lifetest.models.estimands import Quantity
+from lifetest.models.spec.estimands import Quantity
 
 
 def wald_interval(method: str, point: Estimate, standard_error: Floats, level: float) -> Estimate:

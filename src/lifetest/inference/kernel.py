@@ -1,5 +1,134 @@
-"""Where a study's errata.py finds the first argument of the step `mcmc`."""
+"""Load a generated sampler, compiling it at most once for each kind of CPU."""
 
-from lifetest.sampler.kernel import Kernel
+from collections.abc import Mapping
+from functools import cache, cached_property, partial
+from pathlib import Path
+from typing import Any
 
-__all__ = ["Kernel"]
+import numpy as np
+
+from lifetest.arrays import Integers, ordered_sum
+from lifetest.censoring.rows import Rows
+from lifetest.censoring.term_rows import Data
+from lifetest.files.store import read_checked
+from lifetest.inference.sampler.metropolis import Move, draw_noise, keep_draws, walk
+from lifetest.inference.sampler.reductions import summary_routines
+from lifetest.inference.sampler.run_lengths import stay_routines
+from lifetest.inference.summaries.moments import Query
+from lifetest.models.integrals.tanh_sinh import NODES, on_nodes
+from lifetest.models.model import execute
+from lifetest.models.quantities import Quantities
+from lifetest.models.terms import TERMS, term_of
+from lifetest.simd.cache import cached_library
+from lifetest.simd.elementary import log
+from lifetest.simd.machine import Cpu, Library, Routine, aligned_copy, this_cpu
+from lifetest.simd.memory import Array
+from lifetest.simd.random import log_of_gamma
+from lifetest.simd.values import Value
+
+# Stays are independent, so they need fewer registers than steps do, and compile sooner.
+_SUMMARY_REGISTERS = 2
+_STATE = {"state": "int: word lane"}
+_NOISE = {"normals": "step parameter lane", "thresholds": "step move lane"}
+_CHAIN_DATA = {
+    "constants": "constant lane",
+    "hyper": "parameter hyperparameter",
+    "kept": "slot lane",
+}
+
+
+class Kernel:
+    """The file that `kernel_source` wrote. Its machine code is kept beside it, in checked files."""
+
+    def __init__(self, path: Path, cpu: Cpu) -> None:
+        self.folder, self.cpu, source = path.parent, cpu, read_checked(path)
+        self._summarising = cpu._replace(registers=_SUMMARY_REGISTERS)
+        self._generated = execute(source)
+        self.moves: list[list[int]] = [moved for moved, _ in self._generated["MOVES"]]
+        # The parameters that are drawn from their full conditionals.
+        self.drawn: list[int] = list(self._generated["CONDITIONALS"])
+        self.is_natural = bool(self._generated["SHIFTS"])
+        self.kinds: dict[str, int] = self._generated["KINDS"]
+        self._data = {kind: f"{kind}_event {kind}_term lane" for kind in self.kinds} | _CHAIN_DATA
+        noise = partial(draw_noise, sum(map(len, self.moves)))
+        chains = {"point": "parameter lane", "jumps": "parameter parameter lane", **_STATE}
+        routines = {
+            "draw_noise": Routine(noise, **_STATE, **_NOISE),
+            "walk": Routine(self._walk, **chains, **_NOISE, accepted="lane", **self._data),
+            "keep_draws": Routine(
+                keep_draws,
+                points="step parameter place",
+                first="int:",
+                draws="chain parameter draw",
+            ),
+        }
+        # The folder's key covers the compiler's source, so an identity need only tell the rest.
+        self.sampler = cached_library(routines, cpu, self.folder, source)
+
+    @cached_property
+    def stays(self) -> Library:
+        routines = stay_routines(sum(map(len, self.moves)))
+        return cached_library(routines, self._summarising, self.folder, "stays")
+
+    def summaries(self, quantities: Quantities, query: Query) -> Library:
+        identity = (quantities.source, quantities.labels, query.transforms, query.slope_count)
+        return cached_library(
+            summary_routines(quantities, query), self._summarising, self.folder, identity
+        )
+
+    def _walk(self, state: Array, **arrays: Array) -> None:
+        data, generated = {name: arrays.pop(name) for name in self._data}, self._generated
+
+        def draw(index: int, point: list[Value]) -> Value:
+            power, shape, rate = generated["CONDITIONALS"][index](point, **data)
+            return (log_of_gamma(shape, state) - log(rate)) * power
+
+        draws = {(index,): partial(draw, index) for index in self.drawn}
+        moves = [
+            Move(moved, partial(density, **data), draws.get(tuple(moved)))
+            for moved, density in generated["MOVES"]
+        ]
+        walk(partial(generated["log_density"], **data), moves, shifts=generated["SHIFTS"], **arrays)
+
+    def data(self, samples: Data) -> dict[str, Any]:
+        """The arrays that the log density reads, with the samples on the last axis.
+
+        Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
+        """
+        nothing = np.zeros((max(self.kinds.values()), samples.size, 0))
+        terms = {kind: Rows(nothing[:width], nothing[0]) for kind, width in self.kinds.items()}
+        terms |= samples.terms
+        for kind, twin in self._generated["WITHDRAWING"].items():
+            terms[twin] = terms[twin].merged(terms[kind])
+        terms |= {k: rows.one_by_one() for k, rows in terms.items() if term_of(k) == "failures"}
+        ends = [np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples.outline]
+        latest = np.max(ends, axis=0)
+        arrays, constants = {}, [np.log(latest)]
+        for kind in self.kinds:
+            columns, counts = terms[kind].packed()
+            log_weights, is_last = np.zeros((2, *counts.shape))
+            if TERMS[term_of(kind)].integral:
+                counts, (columns, log_weights) = counts.repeat(NODES, axis=1), on_nodes(columns)
+                columns = columns.reshape(len(columns), *counts.shape)
+                log_weights = log_weights.reshape(counts.shape)
+                is_last = np.arange(1, counts.shape[1] + 1) % NODES == 0
+            given = (*columns, np.log(columns[0] / latest[:, None]), log_weights, is_last)
+            prepared = np.broadcast_arrays(counts, *self._generated[f"{kind}_terms"](*given))
+            arrays[kind] = np.stack(prepared).transpose(2, 0, 1)
+            for term in self._generated[f"{kind}_constants"](*given):
+                constants.append(ordered_sum(np.where(counts > 0, counts * term, 0.0)))
+        kept = np.zeros((self._generated["KEPT"], samples.size))
+        return arrays | {"constants": np.array(constants), "kept": kept}
+
+    def in_lanes(self, arrays: Mapping[str, Any], members: Integers) -> dict[str, Any]:
+        """Some of the samples, without the padding that they share. Spare lanes repeat them."""
+        lanes = np.resize(members, self.cpu.lanes)
+        chosen = {name: array[..., lanes] for name, array in arrays.items()}
+        for kind in self.kinds:
+            chosen[kind] = chosen[kind][chosen[kind][:, 0].any(axis=1)]
+        return {name: aligned_copy(array) for name, array in chosen.items()}
+
+
+@cache
+def load_kernel(path: Path) -> Kernel:
+    return Kernel(path, this_cpu())

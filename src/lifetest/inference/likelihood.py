@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from lifetest.arrays import Floats, Integers, ordered_sum
-from lifetest.censoring.nodes import on_nodes
-from lifetest.censoring.records import Data
 from lifetest.censoring.rows import Rows
+from lifetest.censoring.term_rows import Data
+from lifetest.models.integrals.tanh_sinh import on_nodes
 from lifetest.models.jets import Differentiable, Jet, assemble, partials
 from lifetest.models.model import Model
 from lifetest.models.terms import TERMS, term_of

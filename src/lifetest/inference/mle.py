@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quadratic_form
-from lifetest.censoring.records import Data
-from lifetest.inference.labels import relabelled
-from lifetest.inference.pinned import ON_CORNER, ON_EDGE
-from lifetest.inference.search import highest
-from lifetest.inference.soundness import checked_status
+from lifetest.censoring.term_rows import Data
+from lifetest.inference.optimize.boundary import ON_CORNER, ON_EDGE
+from lifetest.inference.optimize.label_switching import relabelled
+from lifetest.inference.optimize.multistart import highest
+from lifetest.inference.optimize.no_failures import has_run_off, with_unfailed
+from lifetest.inference.optimize.objective import Surface, is_bounded
+from lifetest.inference.optimize.validity import checked_status
 from lifetest.inference.status import STATUS_TYPE, Estimate, Maximum, Status, mark, reason, usable
-from lifetest.inference.surface import Surface, is_bounded
-from lifetest.inference.unfailed import has_run_off, with_unfailed
-from lifetest.models.formula import Tree
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
+from lifetest.models.spec.formula import Tree
 
 __all__ = [
     "fit",

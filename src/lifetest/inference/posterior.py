@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats
-from lifetest.censoring.records import Data
-from lifetest.inference.compass import rough_peaks
+from lifetest.censoring.term_rows import Data
 from lifetest.inference.likelihood import log_likelihood
-from lifetest.inference.newton import GRID_SIZES, best_on_grid, maximise
-from lifetest.inference.prior_peaks import PriorPeaks, prior_peaks
-from lifetest.inference.priors import is_proper, prior_centre, prior_range, slowest_fall
-from lifetest.inference.search import highest
-from lifetest.inference.spikes import beside_spike
+from lifetest.inference.modes.prior_modes import PriorPeaks, prior_peaks
+from lifetest.inference.modes.spikes import beside_spike
+from lifetest.inference.modes.survey import PriorShape, Survey, survey
+from lifetest.inference.optimize.multistart import highest
+from lifetest.inference.optimize.newton import GRID_SIZES, best_on_grid, maximise
+from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.pattern_search import rough_peaks
+from lifetest.inference.priors.families import is_proper, prior_centre, prior_range, slowest_fall
 from lifetest.inference.status import Maximum, Status, usable
-from lifetest.inference.surface import Surface
-from lifetest.inference.survey import PriorShape, Survey, survey
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
 

@@ -10,11 +10,11 @@ from statistics import NormalDist
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
-from lifetest.censoring.records import Data
+from lifetest.censoring.term_rows import Data
 from lifetest.inference.mle import is_irregular
-from lifetest.inference.newton import Summits, climb
+from lifetest.inference.optimize.newton import Summits, climb
+from lifetest.inference.optimize.objective import Surface
 from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
-from lifetest.inference.surface import Surface
 from lifetest.models import coordinates
 from lifetest.models.jets import Jet
 from lifetest.models.quantities import Quantities

@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
-from lifetest.censoring.records import Data
+from lifetest.censoring.term_rows import Data
 from lifetest.inference.losses import Loss
-from lifetest.inference.newton import Summits, climb
+from lifetest.inference.modes.tail_mass import log_mass
+from lifetest.inference.optimize.newton import Summits, climb
+from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.priors import gamma_scores
-from lifetest.inference.ridges import log_mass
+from lifetest.inference.priors.families import gamma_scores
 from lifetest.inference.status import STATUS_TYPE, Estimate, Status, mark, reason
-from lifetest.inference.surface import is_bounded
 from lifetest.models.coordinates import scattered
 from lifetest.models.jets import Jet
 from lifetest.models.quantities import Quantities

@@ -23,9 +23,9 @@ def _kernel(options: Options) -> dict[str, Any]:
 
 
 GENERATORS = {
-    "prior": Generator("lifetest.inference.prior_code:prior_source", _prior),
+    "prior": Generator("lifetest.inference.priors.generate:prior_source", _prior),
     "kernel": Generator(
-        "lifetest.sampler.kernel_code:kernel_source",
+        "lifetest.inference.sampler.generate:kernel_source",
         _kernel,
     ),
 }

@@ -12,16 +12,16 @@ import numpy as np
 
 from lifetest.censoring.design import Design
 from lifetest.censoring.observations import Observed, filed
-from lifetest.censoring.records import Data
 from lifetest.censoring.sample import Samples
+from lifetest.censoring.term_rows import Data
 from lifetest.inference.losses import Loss
-from lifetest.inference.priors import Prior
+from lifetest.inference.priors.families import Prior
+from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.inference.status import Estimate
-from lifetest.models.definition import Definition, is_one_sample
 from lifetest.models.model import Model
 from lifetest.models.predictions import Prediction
 from lifetest.models.quantities import Quantities
-from lifetest.sampler.settings import ChainSettings
+from lifetest.models.spec.definition import Definition, is_one_sample
 
 # The key of the call that draws the true values of predictions.
 UNSEEN_KEY = "unseen"

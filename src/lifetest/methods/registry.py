@@ -10,55 +10,55 @@ from lifetest.registries import build
 
 # These see the data only through the likelihood, so each has a twin on the product of spacings.
 _BY_LIKELIHOOD = {
-    "mle": "lifetest.methods.mle:MaximumLikelihood",
-    "wald": "lifetest.methods.wald:Wald",
-    "log_wald": "lifetest.methods.wald:Wald",
-    "logit_wald": "lifetest.methods.wald:Wald",
-    "arcsine_wald": "lifetest.methods.wald:Wald",
-    "transformed_wald": "lifetest.methods.wald:TransformedWald",
-    "profile": "lifetest.methods.profile:Profile",
-    "conditional_median": "lifetest.methods.plug_in:PlugIn",
-    "plug_in": "lifetest.methods.plug_in:PlugIn",
-    "bootstrap_percentile": "lifetest.methods.bootstrap:Bootstrap",
-    "bootstrap_t": "lifetest.methods.bootstrap:Bootstrap",
-    "bootstrap_normal": "lifetest.methods.bootstrap:Bootstrap",
-    "bias_corrected": "lifetest.methods.bootstrap:Bootstrap",
-    "lindley": "lifetest.methods.lindley:Lindley",
-    "tierney_kadane": "lifetest.methods.tierney_kadane:TierneyKadane",
-    "posterior_mode": "lifetest.methods.posterior_mode:PosteriorMode",
-    "importance": "lifetest.methods.importance:Importance",
-    "importance_hpd": "lifetest.methods.importance:Importance",
-    "importance_equal_tailed": "lifetest.methods.importance:Importance",
-    "mcmc": "lifetest.methods.mcmc:Chains",
-    "hpd": "lifetest.methods.mcmc:Chains",
-    "equal_tailed": "lifetest.methods.mcmc:Chains",
-    "quadrature": "lifetest.methods.quadrature:Quadrature",
-    "quadrature_hpd": "lifetest.methods.quadrature:Quadrature",
-    "quadrature_equal_tailed": "lifetest.methods.quadrature:Quadrature",
+    "mle": "lifetest.methods.frequentist.mle:MaximumLikelihood",
+    "wald": "lifetest.methods.frequentist.wald:Wald",
+    "log_wald": "lifetest.methods.frequentist.wald:Wald",
+    "logit_wald": "lifetest.methods.frequentist.wald:Wald",
+    "arcsine_wald": "lifetest.methods.frequentist.wald:Wald",
+    "transformed_wald": "lifetest.methods.frequentist.wald:TransformedWald",
+    "profile": "lifetest.methods.frequentist.profile:Profile",
+    "conditional_median": "lifetest.methods.prediction.plug_in:PlugIn",
+    "plug_in": "lifetest.methods.prediction.plug_in:PlugIn",
+    "bootstrap_percentile": "lifetest.methods.frequentist.bootstrap:Bootstrap",
+    "bootstrap_t": "lifetest.methods.frequentist.bootstrap:Bootstrap",
+    "bootstrap_normal": "lifetest.methods.frequentist.bootstrap:Bootstrap",
+    "bias_corrected": "lifetest.methods.frequentist.bootstrap:Bootstrap",
+    "lindley": "lifetest.methods.bayes.lindley:Lindley",
+    "tierney_kadane": "lifetest.methods.bayes.tierney_kadane:TierneyKadane",
+    "posterior_mode": "lifetest.methods.bayes.posterior_mode:PosteriorMode",
+    "importance": "lifetest.methods.bayes.importance:Importance",
+    "importance_hpd": "lifetest.methods.bayes.importance:Importance",
+    "importance_equal_tailed": "lifetest.methods.bayes.importance:Importance",
+    "mcmc": "lifetest.methods.bayes.mcmc:Chains",
+    "hpd": "lifetest.methods.bayes.mcmc:Chains",
+    "equal_tailed": "lifetest.methods.bayes.mcmc:Chains",
+    "quadrature": "lifetest.methods.bayes.quadrature:Quadrature",
+    "quadrature_hpd": "lifetest.methods.bayes.quadrature:Quadrature",
+    "quadrature_equal_tailed": "lifetest.methods.bayes.quadrature:Quadrature",
 }
 _SPACINGS = "lifetest.methods.spacings:OnSpacings"
 METHODS = {
-    "truth": "lifetest.methods.truth:Truth",
-    "elicitation": "lifetest.methods.elicitation:Elicitation",
-    "censoring": "lifetest.methods.censoring:Censoring",
-    "summary": "lifetest.methods.summary:SampleSummary",
-    "design": "lifetest.methods.design:ExpectedOfDesign",
+    "truth": "lifetest.methods.descriptive.truth:Truth",
+    "elicitation": "lifetest.methods.bayes.elicitation:Elicitation",
+    "censoring": "lifetest.methods.descriptive.censoring:Censoring",
+    "summary": "lifetest.methods.descriptive.summary:SampleSummary",
+    "design": "lifetest.methods.descriptive.design:ExpectedOfDesign",
     **_BY_LIKELIHOOD,
-    "least_squares": "lifetest.methods.distances:LeastSquares",
-    "weighted_least_squares": "lifetest.methods.distances:LeastSquares",
-    "cramer_von_mises": "lifetest.methods.distances:MinimumDistance",
-    "anderson_darling": "lifetest.methods.distances:MinimumDistance",
+    "least_squares": "lifetest.methods.frequentist.distances:LeastSquares",
+    "weighted_least_squares": "lifetest.methods.frequentist.distances:LeastSquares",
+    "cramer_von_mises": "lifetest.methods.frequentist.distances:MinimumDistance",
+    "anderson_darling": "lifetest.methods.frequentist.distances:MinimumDistance",
     **{on_spacings(name): f"{_SPACINGS} {entry}" for name, entry in _BY_LIKELIHOOD.items()},
 }
 # It runs the functions of a study's methods.py.
-OWN = "lifetest.methods.own:Own"
+OWN = "lifetest.methods.user_function:Own"
 # It draws the true values of a simulation's predictions.
-UNSEEN = "lifetest.methods.unseen_truth:UnseenTruth"
+UNSEEN = "lifetest.methods.prediction.true_values:UnseenTruth"
 # By a method's `predicts`, what wraps it to answer a prediction.
 PREDICTORS = {
-    "": "lifetest.methods.predictors:Unable",
-    "maximum": "lifetest.methods.predictors:AtMaximum",
-    "posterior": "lifetest.methods.predictors:Predictive",
+    "": "lifetest.methods.prediction.wrappers:Unable",
+    "maximum": "lifetest.methods.prediction.wrappers:AtMaximum",
+    "posterior": "lifetest.methods.prediction.wrappers:Predictive",
 }
 # These run in a study whether it lists them or not, since an erratum's summary may read them.
 ALWAYS_SIMULATED = ("mle",)

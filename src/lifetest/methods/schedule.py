@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from lifetest.errors import InputError
-from lifetest.inference.priors import Prior
+from lifetest.inference.priors.families import Prior
 from lifetest.methods.driver import Call
 from lifetest.methods.protocol import UNSEEN_KEY, Answer, Options, Output
 from lifetest.methods.registry import METHODS, OWN, PREDICTORS, UNSEEN, method_named

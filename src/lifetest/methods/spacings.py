@@ -8,7 +8,7 @@ from lifetest.censoring.design import Design
 from lifetest.censoring.spacings import spacings
 from lifetest.methods.names import SPACINGS, on_spacings, without_spacings
 from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Problem
-from lifetest.models.definition import Definition, is_right_censored
+from lifetest.models.spec.definition import Definition, is_right_censored
 
 _SHARED_TRAITS = (
     *("takes_prior", "predicts", "serves", "code", "order", "scope", "uses"),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from lifetest.errors import InputError
-from lifetest.models.formula import Tree, is_number, parse, substitute
+from lifetest.models.spec.formula import Tree, is_number, parse, substitute
 
 PREDICTORS = {"next_failure": 1, "withdrawn_failure": 2}
 _LARGEST = 10**9

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats
-from lifetest.models.estimands import Quantity
-from lifetest.models.integrals import integrate
-from lifetest.models.interpolation import Interpolant, Interpolated
+from lifetest.models.integrals.chebyshev import Interpolant, Interpolated
+from lifetest.models.integrals.properties import integrate
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
+from lifetest.models.spec.estimands import Quantity
 
 # A property of the distribution that has no closed form, by its name and argument.
 Integral = tuple[str, float]

@@ -10,11 +10,11 @@ import numpy as np
 
 from lifetest.arrays import Integers
 from lifetest.censoring.design import define_life_test
-from lifetest.censoring.presets import INSPECTED, MAX_UNITS, formulas_of, takes_removals
-from lifetest.censoring.unit_lives import Law
+from lifetest.censoring.generate.laws import Law
+from lifetest.censoring.schemes.presets import INSPECTED, MAX_UNITS, formulas_of, takes_removals
 from lifetest.errors import InputError, located, unknown
-from lifetest.models.formula import names_in, parse
 from lifetest.models.quantities import Quantities
+from lifetest.models.spec.formula import names_in, parse
 from lifetest.planning.criteria import Criterion
 from lifetest.planning.information import pseudo_values
 from lifetest.planning.judging import RUNS, Contest, winner

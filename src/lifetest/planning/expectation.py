@@ -6,7 +6,7 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.censoring.design import Design, tests_of
-from lifetest.models.formula import Tree, number_label
+from lifetest.models.spec.formula import Tree, number_label
 
 
 class Expectation(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.censoring.unit_lives import Law, law_of
+from lifetest.censoring.generate.laws import Law, law_of
 from lifetest.models.model import Model
 
 

@@ -6,7 +6,7 @@ from scipy.stats import binom
 from lifetest.arrays import Floats
 from lifetest.censoring.design import LifeTest, sizes_of
 from lifetest.censoring.observations import NO_CAUSE, Observations, causes_of, filed, groups_of
-from lifetest.censoring.removals import leaving
+from lifetest.censoring.schemes.removals import leaving
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.expectation import Expectation
 from lifetest.planning.failure import Units

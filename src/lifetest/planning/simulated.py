@@ -6,9 +6,9 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.censoring.design import Design, LifeTest, extra_terms, sizes_of
+from lifetest.censoring.generate.stopping import stopping_point
 from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import Observations, as_observations, filed, groups_of
-from lifetest.censoring.stopping import stopping_point
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.models.model import Model
 from lifetest.planning.expectation import Expectation, moments_of

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
-from lifetest.censoring.unit_lives import Law
+from lifetest.censoring.generate.laws import Law
 from lifetest.errors import InputError
 from lifetest.planning.judging import Contest
 from lifetest.planning.search import Tried, usual_plans

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lifetest.reporting.labels import scenario_name
 from lifetest.runner.run import PlannedStudy
-from lifetest.study.mathematics import plain
+from lifetest.study.format.tex_math import plain
 
 
 class Picture(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from lifetest.measures.registry import statistic_named
 from lifetest.methods.registry import METHODS, method_named
-from lifetest.study.cells import NAMES, Cell, factors_of
-from lifetest.study.factors import level_label
-from lifetest.study.mathematics import GREEK_LETTERS, TextRun, runs
+from lifetest.study.format.cells import NAMES, Cell, factors_of
+from lifetest.study.format.tex_math import GREEK_LETTERS, TextRun, runs
+from lifetest.study.scenarios.factors import level_label
 
 
 class Label(NamedTuple):

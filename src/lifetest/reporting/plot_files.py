@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lifetest.errors import InputError, unknown
-from lifetest.study.panel_names import FIT_PANELS
+from lifetest.study.layouts.panel_names import FIT_PANELS
 
 
 def check_plot(path: Path, show: Sequence[str] = ()) -> None:

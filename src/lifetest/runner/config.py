@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from lifetest.errors import InputError, located, unknown
-from lifetest.study.documents import Strict, read_yaml, validate
-from lifetest.study.schema import MAX_REPLICATIONS
+from lifetest.study.format.schema import MAX_REPLICATIONS
+from lifetest.study.format.yaml_files import Strict, read_yaml, validate
 from lifetest.study.study import STUDY_FILE
 
 _PACKAGE = Path(__file__).resolve().parents[1]

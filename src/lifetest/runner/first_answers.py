@@ -12,7 +12,7 @@ from lifetest.errors import InputError
 from lifetest.files.digests import digest, file_digest
 from lifetest.files.store import read_record, write_record
 from lifetest.runner.plan import origin_of
-from lifetest.study.scenarios import AnswerShape, Scenario
+from lifetest.study.scenarios.scenario import AnswerShape, Scenario
 
 # Calls a study's function, given by name, on the samples of the random streams of this identity.
 Trial = Callable[[Scenario, str, str], AnswerShape]

@@ -9,14 +9,14 @@ from lifetest.files.digests import digest, file_digest
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import Call
 from lifetest.methods.registry import OWN
-from lifetest.models.definition import with_terms
-from lifetest.models.estimands import to_generate
+from lifetest.models.spec.definition import with_terms
+from lifetest.models.spec.estimands import to_generate
 from lifetest.runner.config import RunConfig
 from lifetest.runner.job import Job
 from lifetest.runner.keys import modules_of, script_of, source_digest, watched_sources
 from lifetest.runner.resources import Resources, resources_for
 from lifetest.runner.settings import AggregateSettings, SampleSettings
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios.scenario import Scenario
 
 Block = tuple[int, int]
 

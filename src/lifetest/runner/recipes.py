@@ -5,9 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 from lifetest.errors import InputError
-from lifetest.study.cells import Cell, is_selected, relabelled, scenario_key
 from lifetest.study.errata import Erratum, Step
-from lifetest.study.scenarios import Scenario
+from lifetest.study.format.cells import Cell, is_selected, relabelled, scenario_key
+from lifetest.study.scenarios.scenario import Scenario
 from lifetest.study.study import Study
 
 # A scenario, and the (erratum, step) numbers of the changes made to it.

@@ -9,10 +9,10 @@ from functools import cached_property
 from lifetest.errors import InputError, located
 from lifetest.runner.plan import Planner, ScenarioPlan
 from lifetest.runner.recipes import Computed, Recipes, Reenactment, Variant, leaves
-from lifetest.study.cells import Terms, select_checked
 from lifetest.study.errata import ERRATA_CODE, ERRATA_FILE, Step, read_errata
-from lifetest.study.resolution import resolve
-from lifetest.study.scenarios import Scenario
+from lifetest.study.format.cells import Terms, select_checked
+from lifetest.study.scenarios.resolve import resolve
+from lifetest.study.scenarios.scenario import Scenario
 from lifetest.study.study import Study, layered
 
 

@@ -14,7 +14,7 @@ from lifetest.censoring.design import (
 from lifetest.methods.driver import Call
 from lifetest.methods.protocol import Cost
 from lifetest.runner.job import PIECE
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios.scenario import Scenario
 
 # On a node, each job also runs a Snakemake of its own.
 _BASE_MEGABYTES = 700

@@ -17,7 +17,7 @@ from lifetest.runner.reenactment import ErrataPlan
 from lifetest.runner.settings import ReportSettings
 from lifetest.study.claims import CLAIMS_FILE, Claim, Pair, read_claims
 from lifetest.study.errata import ERRATA_FILE, read_errata, read_gaps
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios.scenario import Scenario
 from lifetest.study.study import PUBLISHED_FILES, STUDY_FILE, load_study
 
 

@@ -7,16 +7,16 @@ from typing import cast
 
 import numpy as np
 
-from lifetest.censoring.data_file import read_observed
 from lifetest.censoring.design import Design, LifeTest, tests_of
 from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import Observed
 from lifetest.censoring.observed import under_test
+from lifetest.datafile.read import read_observed
 from lifetest.errors import InputError
-from lifetest.methods import own
+from lifetest.methods import user_function
 from lifetest.simulation.one_test import built
 from lifetest.simulation.streams import streams
-from lifetest.study.scenarios import AnswerShape, Scenario
+from lifetest.study.scenarios.scenario import AnswerShape, Scenario
 
 _TRIED = (range(1), range(1, 20), range(20, 1000))
 
@@ -28,13 +28,13 @@ def try_own_method(scenario: Scenario, name: str, identity: str) -> AnswerShape:
 
 
 def _first_shape(scenario: Scenario, name: str, identity: str) -> AnswerShape:
-    function, fault = own.function_of(scenario.own_code, name), None
+    function, fault = user_function.function_of(scenario.own_code, name), None
     for sample in _samples(scenario, name, identity):
         try:
-            answer = own.answer_of(function, sample, scenario.estimands)
-        except own.MalformedAnswerError as error:
+            answer = user_function.answer_of(function, sample, scenario.estimands)
+        except user_function.MalformedAnswerError as error:
             fault = fault or error
-        except own.NoAnswerError:
+        except user_function.NoAnswerError:
             continue
         else:
             return {label: len(values) for label, values in answer.items()}
@@ -52,7 +52,7 @@ def _with_some_plan(design: Design) -> Design:
     return {"units": design["units"], "tests": tests} if "tests" in design else tests[0]
 
 
-def _samples(scenario: Scenario, name: str, identity: str) -> Iterator[own.Sample]:
+def _samples(scenario: Scenario, name: str, identity: str) -> Iterator[user_function.Sample]:
     """The same that the workflow will give it."""
     block: Observed
     for numbers in _TRIED[: 1 if scenario.data else None]:
@@ -64,6 +64,6 @@ def _samples(scenario: Scenario, name: str, identity: str) -> Iterator[own.Sampl
         else:
             assert test
             block = simulate(_with_some_plan(test), model, scenario.truth, drawing)
-        yield from own.each_sample(
+        yield from user_function.each_sample(
             model, block, scenario.options, streams(identity, f"own/{name}", numbers)
         )

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.listing import listing
+from lifetest.datafile.export import listing
 from lifetest.errors import InputError, located
-from lifetest.models.definition import Definition, define_truth
-from lifetest.models.formula import names_in, parse
 from lifetest.models.model import Model
-from lifetest.models.validation import check_model
-from lifetest.study.designs import design_of, model_of, populations
-from lifetest.study.documents import validate
-from lifetest.study.schema import Settings
+from lifetest.models.spec.definition import Definition, define_truth
+from lifetest.models.spec.formula import names_in, parse
+from lifetest.models.spec.validation import check_model
+from lifetest.study.format.schema import Settings
+from lifetest.study.format.yaml_files import validate
+from lifetest.study.scenarios.designs import design_of, model_of, populations
 
 
 def run_once(
@@ -75,6 +75,6 @@ def built(definition: Definition) -> Model:
 @lru_cache(maxsize=64)
 def _built(definition: str) -> Model:
     # SymPy is slow to load.
-    from lifetest.models.generate import model_source
+    from lifetest.models.symbolic.generate import model_source
 
     return Model.from_source(model_source(json.loads(definition), order=1))

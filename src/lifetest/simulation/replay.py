@@ -12,7 +12,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from lifetest.censoring.listing import listing
+from lifetest.datafile.export import listing
 from lifetest.errors import InputError, unknown
 from lifetest.inference.status import reasons_of, usable
 from lifetest.methods.protocol import UNSEEN_KEY
@@ -20,8 +20,8 @@ from lifetest.runner.job import Job
 from lifetest.runner.keys import script_of
 from lifetest.runner.run import PlannedStudy
 from lifetest.simulation.estimates import Estimates, Reported
-from lifetest.study.cells import factors_of
-from lifetest.study.scenarios import Scenario
+from lifetest.study.format.cells import factors_of
+from lifetest.study.scenarios.scenario import Scenario
 
 
 def perform_here(job: Job[Any]) -> None:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from lifetest.files.store import read_record
 from lifetest.files.tables import write_csv
+from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.status import REASONS, Status
-from lifetest.inference.tails import INFINITE
-from lifetest.methods.importance import ALL_DRAWS
+from lifetest.methods.bayes.importance import ALL_DRAWS
 from lifetest.methods.registry import METHODS, method_named
 from lifetest.runner.plan import ScenarioPlan
 from lifetest.simulation.performance import Summary
-from lifetest.study.cells import KEY_COLUMNS, Cell, Labels
+from lifetest.study.format.cells import KEY_COLUMNS, Cell, Labels
 from lifetest.study.study import Study
 
 # A formally infinite target has no value when more of its replicates than this are unsettled.

@@ -7,9 +7,16 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field
 
 from lifetest.errors import InputError, located, unknown
-from lifetest.study.cells import Assignment, Cell, Selector, is_selected, relabelled, select_checked
-from lifetest.study.documents import Strict, read_yaml, validate
 from lifetest.study.errata import read_errata
+from lifetest.study.format.cells import (
+    Assignment,
+    Cell,
+    Selector,
+    is_selected,
+    relabelled,
+    select_checked,
+)
+from lifetest.study.format.yaml_files import Strict, read_yaml, validate
 from lifetest.study.study import Study
 
 CLAIMS_FILE = "claims.yaml"

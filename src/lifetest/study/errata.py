@@ -7,9 +7,9 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from lifetest.errors import InputError, located, unknown
 from lifetest.methods.registry import all_methods
-from lifetest.study.cells import Assignment, Cell, Selector, select_checked
-from lifetest.study.documents import Strict, read_yaml, validate
-from lifetest.study.schema import Settings
+from lifetest.study.format.cells import Assignment, Cell, Selector, select_checked
+from lifetest.study.format.schema import Settings
+from lifetest.study.format.yaml_files import Strict, read_yaml, validate
 from lifetest.study.study import Study
 
 ERRATA_FILE = "errata.yaml"

@@ -7,18 +7,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lifetest.censoring.presets import takes_removals
+from lifetest.censoring.schemes.presets import takes_removals
 from lifetest.errors import InputError, Mistakes, located, unknown
-from lifetest.study.cells import NAMES, Cell, select_checked
-from lifetest.study.documents import read_yaml, salvage
-from lifetest.study.factors import Combination, expand, scenario_label
-from lifetest.study.figure_plan import FigurePlan, plan_figure
-from lifetest.study.layout import Layout, default_tables, lay_out
-from lifetest.study.method_names import check_meanings, is_free, listed
-from lifetest.study.published import Published, read_published
-from lifetest.study.resolution import resolve
-from lifetest.study.scenarios import FirstAnswer, Scenario
-from lifetest.study.schema import MAX_SCENARIOS, Section, Settings, StudyFile
+from lifetest.study.format.cells import NAMES, Cell, select_checked
+from lifetest.study.format.published import Published, read_published
+from lifetest.study.format.schema import MAX_SCENARIOS, Section, Settings, StudyFile
+from lifetest.study.format.yaml_files import read_yaml, salvage
+from lifetest.study.layouts.figure import FigurePlan, plan_figure
+from lifetest.study.layouts.table import Layout, default_tables, lay_out
+from lifetest.study.scenarios.factors import Combination, expand, scenario_label
+from lifetest.study.scenarios.method_names import check_meanings, is_free, listed
+from lifetest.study.scenarios.resolve import resolve
+from lifetest.study.scenarios.scenario import FirstAnswer, Scenario
 
 STUDY_FILE = "study.yaml"
 PUBLISHED_FILES = ("published.csv", "published.xlsx")

@@ -14,7 +14,7 @@ from lifetest.reporting.figures.scheme import draw_scheme
 from lifetest.reporting.figures.sources import Sources
 from lifetest.reporting.figures.style import drawing
 from lifetest.reporting.gallery import standard_figures
-from lifetest.reporting.latex_document import article, figure_float
+from lifetest.reporting.tables.latex_document import article, figure_float
 from lifetest.runner.run import PlannedStudy
 from lifetest.simulation.results import collect
 

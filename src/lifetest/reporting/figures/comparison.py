@@ -16,8 +16,8 @@ from lifetest.audit.verdicts import VERDICTS
 from lifetest.measures.registry import statistic_named
 from lifetest.reporting.figures import style
 from lifetest.reporting.labels import Label
-from lifetest.study.cells import Cell
-from lifetest.study.layout import Layout
+from lifetest.study.format.cells import Cell
+from lifetest.study.layouts.table import Layout
 from lifetest.study.study import Study
 
 _NOTHING = "No printed number has a value of ours to stand beside."

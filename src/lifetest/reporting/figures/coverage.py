@@ -10,7 +10,7 @@ from lifetest.inference.status import usable
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.names import estimator_label, symbol_name
 from lifetest.simulation.estimates import Estimates, Reported
-from lifetest.study.scenarios import Scenario
+from lifetest.study.scenarios.scenario import Scenario
 
 _MOST_PANELS = 6
 _MOST_INTERVALS_DRAWN = 1000

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy.integrate import cumulative_trapezoid
 
 from lifetest.arrays import Floats
-from lifetest.inference.empirical import Empirical
+from lifetest.inference.nonparametric.empirical import Empirical
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.probability import Bounds, draw_probability
 from lifetest.reporting.figures.views import AnyLaw, View

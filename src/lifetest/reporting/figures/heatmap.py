@@ -15,8 +15,8 @@ from lifetest.reporting.figures.doubts import footnote, is_doubted
 from lifetest.reporting.figures.names import estimator_names, measure_name, scenario_names
 from lifetest.reporting.labels import authored
 from lifetest.simulation.results import Result
-from lifetest.study.cells import Cell
-from lifetest.study.figure_plan import FigurePlan
+from lifetest.study.format.cells import Cell
+from lifetest.study.layouts.figure import FigurePlan
 
 _CELL = (0.46, 0.19)  # inches
 _PAGE_WIDTH = 11.0

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 
 from lifetest.arrays import Floats
 from lifetest.inference.mle import is_irregular
+from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.profile_curves import profile_surface, profile_trace
 from lifetest.inference.status import Maximum, usable
-from lifetest.inference.surface import Surface
-from lifetest.inference.traces import profile_surface, profile_trace
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.names import symbol_name
 from lifetest.reporting.figures.sources import Sources, distinctions
-from lifetest.study.figure_plan import FigurePlan, Subject
+from lifetest.study.layouts.figure import FigurePlan, Subject
 
 _BLUE, _RED = style.COLOURS[:2]
 _REGIONS = (0.5, 0.8, 0.95, 0.99)

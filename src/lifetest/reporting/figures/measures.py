@@ -16,8 +16,8 @@ from lifetest.reporting.figures.doubts import footnote, is_doubted
 from lifetest.reporting.figures.names import bare_level, level_name, measure_name, symbol_name
 from lifetest.reporting.labels import authored
 from lifetest.simulation.results import Result
-from lifetest.study.cells import LABEL_NAMES, Cell, factors_of
-from lifetest.study.figure_plan import FigurePlan
+from lifetest.study.format.cells import LABEL_NAMES, Cell, factors_of
+from lifetest.study.layouts.figure import FigurePlan
 
 _Z = 1.96
 # Values that differ by more than this factor get a log axis.

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lifetest.arrays import Floats
+from lifetest.censoring.generate.laws import law_of
 from lifetest.censoring.observations import as_observations
-from lifetest.censoring.unit_lives import law_of
 from lifetest.inference.status import usable
 from lifetest.models.model import Model
 from lifetest.reporting.figures import style
@@ -19,8 +19,8 @@ from lifetest.reporting.figures.probability import Bounds
 from lifetest.reporting.figures.sources import Sources, distinctions
 from lifetest.reporting.figures.views import View, views_of
 from lifetest.reporting.labels import assignment
-from lifetest.study.factors import Level
-from lifetest.study.figure_plan import FigurePlan, Subject
+from lifetest.study.layouts.figure import FigurePlan, Subject
+from lifetest.study.scenarios.factors import Level
 
 _AXES = {
     "density": "density $f(x)$",

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from lifetest.models.formula import canonical
+from lifetest.models.spec.formula import canonical
 from lifetest.reporting.figures.style import plain, typeset
 from lifetest.reporting.labels import Label, assignment, authored, label_of, symbol
-from lifetest.study.cells import Cell, factors_of
-from lifetest.study.factors import Level, level_label
+from lifetest.study.format.cells import Cell, factors_of
+from lifetest.study.scenarios.factors import Level, level_label
 
 # The author's own words for a level, a method, a quantity or a factor.
 Headings = Mapping[str, str]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from lifetest.censoring.life_data import LifeData
 from lifetest.censoring.observations import as_observations
+from lifetest.datafile.life_data import LifeData
 from lifetest.inference.status import usable
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.fits import draw_views

@@ -15,7 +15,7 @@ from lifetest.reporting.figures.doubts import footnote
 from lifetest.reporting.figures.measures import draw_with_errors, fit_axis
 from lifetest.reporting.figures.names import bare_level, estimator_label, measure_name, symbol_name
 from lifetest.simulation.results import Result
-from lifetest.study.cells import factors_of
+from lifetest.study.format.cells import factors_of
 
 _STATISTICS = ("bias", "mse")
 _MOST_QUANTITIES = 6

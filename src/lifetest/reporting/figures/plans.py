@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from lifetest.planning.search import Tried
-from lifetest.reporting.blocks import Report
+from lifetest.reporting.console.blocks import Report
 from lifetest.reporting.figures.style import COLOURS, GREY, MARKERS, PALE, drawing, legend, panels
 
 _MOST_POINTS = 4000

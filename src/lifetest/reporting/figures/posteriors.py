@@ -9,7 +9,7 @@ from lifetest.arrays import Floats
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.names import symbol_name
 from lifetest.reporting.figures.sources import Sources, distinctions
-from lifetest.study.figure_plan import FigurePlan
+from lifetest.study.layouts.figure import FigurePlan
 
 _BLUE, _RED = style.COLOURS[:2]
 _BINS, _FINER = 40, 10

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lifetest.censoring.design import LifeTest, tests_of
-from lifetest.censoring.removals import Inspections
-from lifetest.censoring.stopping import latest_stop
+from lifetest.censoring.generate.stopping import latest_stop
+from lifetest.censoring.schemes.removals import Inspections
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.sources import Sources
 from lifetest.reporting.figures.stopping_cases import (
@@ -19,10 +19,10 @@ from lifetest.reporting.figures.stopping_cases import (
     stopping_cases,
     withdraws,
 )
-from lifetest.study.design_schema import CensoringEntry
-from lifetest.study.designs import populations
-from lifetest.study.figure_plan import FigurePlan
-from lifetest.study.scenarios import Scenario
+from lifetest.study.format.design_schema import CensoringEntry
+from lifetest.study.layouts.figure import FigurePlan
+from lifetest.study.scenarios.designs import populations
+from lifetest.study.scenarios.scenario import Scenario
 
 _DOT: dict[str, Any] = {"marker": "o", "ms": 7, "color": style.COLOURS[0]}
 _MARKERS: dict[str, dict[str, Any]] = {

@@ -9,16 +9,16 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.errors import InputError
 from lifetest.inference.status import Maximum, Status
-from lifetest.methods.bayes import Posteriors
+from lifetest.methods.bayes.base import Posteriors
+from lifetest.methods.bayes.mcmc import chains_of
 from lifetest.methods.fitted import maximum_of
-from lifetest.methods.mcmc import chains_of
 from lifetest.methods.schedule import key_of
 from lifetest.reporting.figures.names import Headings, differences
 from lifetest.runner.run import PlannedStudy
 from lifetest.simulation.estimates import Estimates
 from lifetest.simulation.stages import MethodInputs
-from lifetest.study.figure_plan import Subject
-from lifetest.study.scenarios import Scenario
+from lifetest.study.layouts.figure import Subject
+from lifetest.study.scenarios.scenario import Scenario
 
 
 class TracedChain(NamedTuple):

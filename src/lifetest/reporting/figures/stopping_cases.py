@@ -6,10 +6,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 from lifetest.censoring.design import LifeTest, has_random_removals, most_failures
-from lifetest.censoring.presets import formulas_of
-from lifetest.models.formula import Tree, parse, substitute
+from lifetest.censoring.schemes.presets import formulas_of
+from lifetest.models.spec.formula import Tree, parse, substitute
 from lifetest.reporting.labels import symbol
-from lifetest.study.design_schema import CensoringEntry
+from lifetest.study.format.design_schema import CensoringEntry
 
 # With more orders than these, one is shown for each moment that can stop the test.
 _MOST_ORDERS = 10

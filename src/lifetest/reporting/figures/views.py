@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats
-from lifetest.censoring.data_model import condition_text
 from lifetest.censoring.observations import NO_CAUSE, Observations, causes_of, groups_of
-from lifetest.inference.empirical import Empirical
+from lifetest.datafile.model import condition_text
 from lifetest.inference.mle import is_irregular
+from lifetest.inference.nonparametric.empirical import Empirical
 from lifetest.inference.status import Maximum
 from lifetest.models.model import Model
 from lifetest.reporting.figures.style import plain

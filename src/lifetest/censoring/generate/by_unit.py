@@ -1,0 +1,117 @@
+"""Follow every unit of a test: one with several groups, with dropout, or with inspections."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers
+from lifetest.censoring.design import LifeTest, most_failures, sees_only_counts, sizes_of
+from lifetest.censoring.generate.laws import Law
+from lifetest.censoring.generate.stopping import latest_stop, plans_of, stopping_point
+from lifetest.censoring.generate.streams import Streams, exponentials
+from lifetest.censoring.sample import Events, Samples
+from lifetest.censoring.schemes.dropout import dropout_times
+from lifetest.censoring.schemes.removals import Inspections, leaving
+
+
+class Cohort(NamedTuple):
+    """As [replicate, unit], in a random order. So the first survivors are a random choice."""
+
+    groups: Integers
+    lifetimes: Floats
+    dropouts: Floats
+
+
+def tracked(
+    test: LifeTest, laws: Sequence[Law], streams: Streams, needs_times: bool
+) -> list[Samples]:
+    """Each group's sample. Unless it `needs_times`, a counted failure is put at its inspection."""
+    cohort = _drawn(test, laws, streams, needs_times)
+    if "inspections" in test:
+        times, failed = _inspected(test["inspections"], cohort)
+    else:
+        times, failed = _watched(test, cohort, plans_of(test, streams))
+    samples = []
+    for number, law in enumerate(laws):
+        is_own = cohort.groups == number
+        # A batch's other units leave with its first failure.
+        withdrawn = is_own * (test["group_size"] - 1.0 * failed)
+        # One that left before any could fail tells nothing.
+        withdrawn *= times > law.model.support[0]
+        rows = Events.packed(times, withdrawn).as_rows()
+        samples.append(
+            Samples(Events.packed(times, 1.0 * (is_own & failed)), Events.of(rows.summed()))
+        )
+    return samples
+
+
+def _drawn(test: LifeTest, laws: Sequence[Law], streams: Streams, needs_times: bool) -> Cohort:
+    labels = np.repeat(np.arange(len(laws)), list(sizes_of(test).values()))
+    shape = (1 + (len(laws) > 1) + ("dropout" in test), len(labels))
+    draws = exponentials(streams, *shape).swapaxes(0, 1)
+    hazards = draws[0] / test["group_size"]
+    groups = labels[np.argsort(draws[1])] if len(laws) > 1 else np.zeros(hazards.shape, dtype=int)
+    lifetimes = np.full(hazards.shape, np.inf)
+    latest = latest_stop(test)
+    for number, law in enumerate(laws):
+        # No test outlasts its latest stop, so later failures need no time.
+        due = (groups == number) & (hazards <= law.model.cumulative_hazard(law.u, latest))
+        if sees_only_counts(test) and not needs_times:
+            times = np.array(test["inspections"]["times"])
+            edges = law.model.cumulative_hazard(law.u, times)
+            lifetimes[due] = times[np.searchsorted(edges[:-1], hazards[due])]
+        else:
+            lifetimes[due] = law.times_at(hazards[due])
+    dropouts = np.full(hazards.shape, np.inf)
+    if "dropout" in test:
+        # A unit that is only inspected is missed if it drops out soon after its failure, too.
+        before = np.minimum(np.where(sees_only_counts(test), np.inf, lifetimes), latest)
+        dropouts = dropout_times(test["dropout"], np.exp(-draws[-1]), before)
+    return Cohort(groups, lifetimes, dropouts)
+
+
+def _first(candidates: Booleans, wanted: Floats) -> Booleans:
+    return candidates & (candidates.cumsum(axis=1, dtype=np.int32) <= wanted)
+
+
+def _inspected(inspections: Inspections, cohort: Cohort) -> tuple[Floats, Booleans]:
+    """When each unit leaves the test, and whether it failed."""
+    times, leaves = inspections["times"], cohort.dropouts
+    if inspections["only_counts"]:
+        # What became of it after its last inspection is never learnt.
+        leaves = np.array([-np.inf, *times])[np.searchsorted(times, leaves, side="right")]
+    leaves = np.minimum(leaves, times[-1])
+    for time, amount in zip(times[:-1], inspections["removals"], strict=True):
+        if amount:
+            survivors = (cohort.lifetimes > time) & (leaves >= time)
+            wanted = leaving(inspections, amount, survivors.sum(axis=1, keepdims=True))
+            leaves[_first(survivors, wanted)] = time
+    return np.minimum(cohort.lifetimes, leaves), cohort.lifetimes <= leaves
+
+
+def _watched(test: LifeTest, cohort: Cohort, plans: Floats) -> tuple[Floats, Booleans]:
+    """The same, with removals at failures. Ranks stand for times, so that ties do no harm."""
+    ends, never = np.minimum(cohort.lifetimes, cohort.dropouts), cohort.groups.shape[1]
+    order = np.argsort(ends, axis=1)
+    ranks = np.argsort(order, axis=1).astype(np.int32)
+    time_of = np.column_stack([np.take_along_axis(ends, order, axis=1), np.full(len(ends), np.inf)])
+    group_of = np.pad(np.take_along_axis(cohort.groups, order, axis=1), [(0, 0), (0, 1)])
+    failing = np.where(cohort.lifetimes <= cohort.dropouts, ranks, never)
+    is_balanced = test.get("is_balanced", False)
+    plans = np.pad(plans, [(0, 0), (0, never - plans.shape[1])])[:, : most_failures(test)]
+    for index in np.flatnonzero(plans.any(axis=0) | is_balanced):
+        now = np.partition(failing, index, axis=1)[:, index, None]
+        time, survivors = np.take_along_axis(time_of, now, axis=1), ranks > now
+        wanted = plans[:, index, None] * (time < test["removals_until"])
+        if is_balanced:
+            is_own = cohort.groups == np.take_along_axis(group_of, now, axis=1)
+            chosen = _first(survivors & is_own, wanted) | _first(survivors & ~is_own, wanted + 1)
+        else:
+            chosen = _first(survivors, wanted)
+        failing[chosen], ranks[chosen] = never, -1
+        np.copyto(ends, time, where=chosen)
+    in_order = np.column_stack([np.sort(failing, axis=1), np.full(len(ends), never)])
+    stop, seen = stopping_point(test["stop"], np.take_along_axis(time_of, in_order, axis=1))
+    first_unseen = np.take_along_axis(in_order, seen.astype(int)[:, None], axis=1)
+    return np.minimum(ends, stop[:, None]), failing < first_unseen

@@ -1,0 +1,64 @@
+"""What is seen of the failures on one test: their causes, and how closely their times."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats
+from lifetest.censoring.design import LifeTest, sees_only_counts, sizes_of
+from lifetest.censoring.generate.laws import causes_at, law_of
+from lifetest.censoring.generate.streams import Streams, uniforms
+from lifetest.censoring.observations import NO_CAUSE, Observations, causes_of, groups_of
+from lifetest.censoring.sample import Samples
+from lifetest.models.model import Model
+
+
+def as_seen(
+    test: LifeTest, model: Model, u: Floats, samples: Sequence[Samples], streams: Streams
+) -> Observations:
+    """From each group's sample, which has a row for each failure."""
+    parts = []
+    for (group, size), (failures, withdrawals) in zip(sizes_of(test).items(), samples, strict=True):
+        place, cause = groups_of(model).index(group), np.full(failures.times.shape, NO_CAUSE)
+        if causes := [law_of(model, u, group, name) for name in causes_of(model)]:
+            # Each stream gives as many numbers whatever the other replicates saw.
+            chances = uniforms(streams, size)
+            failed = failures.counts > 0
+            cause[failed] = causes_at(causes, failures.times[failed], chances[np.nonzero(failed)])
+        parts += [
+            Observations.of(failures.times, *failures, group=place, cause=cause),
+            Observations.of(withdrawals.times, np.inf, withdrawals.counts, group=place),
+        ]
+    seen = Observations.together(parts)
+    if sees_only_counts(test):
+        return _counted(seen, test["inspections"]["times"])
+    return _without_first(seen, test["unobserved"]) if "unobserved" in test else seen
+
+
+def _counted(seen: Observations, inspections: Sequence[float]) -> Observations:
+    edges = np.array([-np.inf, *inspections])
+    after = np.searchsorted(edges[1:-1], seen.upper)
+    return _blurred(seen, seen.lower == seen.upper, edges[after], edges[after + 1], seen.cause)
+
+
+def _without_first(seen: Observations, count: int) -> Observations:
+    """They are known to precede the next failure, or the stop if there is no next."""
+    times = np.where(seen.counts > 0, seen.upper, np.inf)
+    ranks = np.argsort(np.argsort(times, axis=1), axis=1)
+    is_hidden = (ranks < count) & np.isfinite(times)
+    stop = np.max(seen.lower, axis=1, where=seen.counts > 0, initial=-np.inf, keepdims=True)
+    following = np.min(times, axis=1, where=~is_hidden, initial=np.inf, keepdims=True)
+    return _blurred(seen, is_hidden, np.array(-np.inf), np.minimum(following, stop), NO_CAUSE)
+
+
+def _blurred(
+    seen: Observations, chosen: Booleans, lower: Floats, upper: Floats, cause: Floats | int
+) -> Observations:
+    changed = Observations.of(
+        np.where(chosen, lower, seen.lower),
+        np.where(chosen, upper, seen.upper),
+        seen.counts,
+        group=seen.group,
+        cause=np.where(chosen, cause, seen.cause),
+    )
+    return Observations(changed.rows.summed())

@@ -1,0 +1,1 @@
+"""Censoring schemes as a study writes them: named presets, removals and dropout."""

@@ -1,0 +1,202 @@
+"""Read a life test from a table. `docs/fitting.md` lists its columns."""
+
+from collections.abc import Sequence
+from itertools import compress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats
+from lifetest.censoring.observations import NO_CAUSE, Observed
+from lifetest.censoring.sample import Samples
+from lifetest.datafile.columns import Columns
+from lifetest.datafile.labels import (
+    check_all_are_causes,
+    failed_by_cause,
+    read_causes,
+    read_groups,
+    with_one_spelling,
+)
+from lifetest.datafile.life_data import LifeData, Membership
+from lifetest.datafile.refusal import check_columns
+from lifetest.datafile.roles import LIMITS, Roles, name_the_times, roles_of
+from lifetest.datafile.status import read_left, read_status
+from lifetest.datafile.vocabulary import ABOVE_ALL, BELOW_ALL, BLANKS
+from lifetest.errors import InputError, located
+from lifetest.files.durations import in_hours
+from lifetest.files.tables import Table, column_name, numerals, read_table, readable
+from lifetest.models.model import Model
+
+__all__ = ["Columns", "LifeData", "life_data", "read_data", "read_life_data", "read_observed"]
+
+_MAX_COUNT = 10**9
+
+
+def read_data(path: Path, support: Sequence[float]) -> Samples:
+    """One right-censored sample."""
+    with located(path):
+        return read_life_data(path, Columns()).sample(support)
+
+
+def read_observed(path: Path, columns: Columns, model: Model) -> Observed:
+    with located(path):
+        return read_life_data(path, columns).observed(model)
+
+
+def read_life_data(path: Path, columns: Columns) -> LifeData:
+    """The life test in a file, whose header is the first line that names its times."""
+    names = [column_name(name) for name in (columns.lower, columns.upper) if name]
+    names = names or [column_name(columns.time)]
+    is_usual = names == ["time"] and not (columns.lower or columns.upper)
+    table = read_table(path, names, is_usual, name_the_times(columns), LIMITS if is_usual else ())
+    return life_data(table, columns)
+
+
+def life_data(table: Table, columns: Columns) -> LifeData:
+    """The life test in a table, unless a row is wrong or a column is in doubt."""
+    if not table.lines:
+        raise InputError("there are no rows of data. Add the times.")
+    roles, mark, size = roles_of(table, columns), columns.decimal, len(table.lines)
+    column = roles.column
+    table, notes = in_hours(table, [column[role] for role in ("time", *LIMITS, "entry")], mark)
+    for role, listed in [("group", columns.listed_groups), ("cause", columns.listed_causes)]:
+        if column[role]:
+            table, remarks = with_one_spelling(table, column[role], listed)
+            notes += remarks
+    lower, upper, remarks = (_times if column["time"] else _limits)(table, roles, columns)
+    notes += remarks
+    groups, causes = Membership((), np.zeros(size, int)), Membership((), np.full(size, NO_CAUSE))
+    if column["cause"]:
+        causes, remarks = read_causes(table, column["cause"], upper < np.inf)
+        notes += remarks
+    data = LifeData(
+        lower=lower,
+        upper=upper,
+        counts=_counts(table, column["count"], mark) if column["count"] else np.ones(size),
+        entry=_open(table, column["entry"], mark, -np.inf),
+        groups=read_groups(table, column["group"]) if column["group"] else groups,
+        causes=causes,
+        covariates={name: _numbers(table, each, mark) for name, each in roles.covariates.items()},
+        # Python's own integers would keep the memory of all the cells between them in use.
+        lines=np.array(table.lines),
+        ignored=roles.unread,
+        lists_removals=bool(column["removed"]),
+    )
+    removed = _counts(table, column["removed"], mark) if column["removed"] else np.zeros(size)
+    notes += _check_entry(data, column["entry"])
+    notes += check_columns(table, roles, columns, data, removed)
+    if column["cause"] and not roles.status.column:
+        notes += check_all_are_causes(data, column["cause"], columns)
+    data = data._replace(notes=notes)
+    return _with_removed(data, removed) if column["removed"] else data
+
+
+def _times(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Floats, list[str]]:
+    """Each row's limits, from its time and from how it is censored."""
+    times = _numbers(table, roles.column["time"], columns.decimal)
+    is_left, failed = np.zeros(len(times), bool), np.ones(len(times), bool)
+    if roles.left.column:
+        is_left = read_left(table, roles.left, roles.left.column == roles.status.column, columns)
+        # A left-censored unit failed, whatever code the status has for it.
+        table = _rows(table, ~is_left)
+    notes: list[str] = []
+    if roles.status.column:
+        failed[~is_left], notes = read_status(table, roles.status, columns)
+    elif roles.column["cause"]:
+        failed[~is_left], notes = failed_by_cause(table, roles.column["cause"])
+    return np.where(is_left, -np.inf, times), np.where(failed, times, np.inf), notes
+
+
+def _rows(table: Table, kept: Booleans) -> Table:
+    columns = {name: list(compress(cells, kept)) for name, cells in table.columns.items()}
+    return table._replace(lines=list(compress(table.lines, kept)), columns=columns)
+
+
+def _limits(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Floats, list[str]]:
+    """Each row's limits. A status may say that a row with one time is right-censored there."""
+    low, high = (roles.column[role] for role in LIMITS)
+    lower = _open(table, low, columns.decimal, -np.inf)
+    upper = _open(table, high, columns.decimal, np.inf)
+    for row in np.flatnonzero((lower > upper) | (np.isinf(lower) & np.isinf(upper))).tolist():
+        problem = (
+            f"{low} ({lower[row]:g}) is above {high} ({upper[row]:g}). Correct it. A unit that "
+            f"did not fail has an empty {high}"
+            if lower[row] > upper[row]
+            else f"{low or 'lower'} and {high} are both empty. Fill in at least one"
+        )
+        raise InputError(f"line {table.lines[row]}: {problem}.")
+    if not roles.status.column:
+        return lower, upper, []
+    failed, notes = read_status(table, roles.status, columns)
+    is_open = upper == np.inf
+    is_one_time = is_open | (lower == upper) | (not low)
+    for row in np.flatnonzero(np.where(failed, is_open, ~is_one_time)).tolist():
+        raise InputError(
+            f"line {table.lines[row]}: {roles.status.column} disagrees with the limits. A failure "
+            f"has an {high}, and a censored unit has one time. If the limits are the ages of "
+            f"entry and exit, name them with {columns.spell('entry')} and {columns.spell('time')}."
+        )
+    return np.where(failed | is_open, lower, upper), np.where(failed, upper, np.inf), notes
+
+
+def _check_entry(data: LifeData, column: str) -> list[str]:
+    """Refuse an entry after its time. A negative one is refused once the support is known."""
+    times, is_interval = data.times, data.failed & (data.lower < data.upper)
+    for row in np.flatnonzero(
+        (data.entry > times) | (is_interval & (data.entry == times))
+    ).tolist():
+        raise InputError(
+            f"line {data.lines[row]}: {column} ({data.entry[row]:g}) is "
+            f"{'after' if data.entry[row] > times[row] else 'not before'} the unit's time "
+            f"({times[row]:g}). Both are ages, counted from the same start. Correct the row."
+        )
+    lines = data.lines[np.isfinite(data.entry) & (data.entry < 0) & (times > 0).all()]
+    return [
+        f"The times are positive, but the negative {column} on line {line} is read as an age. "
+        "Leave it empty for a unit that was watched from the start."
+        for line in lines[:1]
+    ]
+
+
+def _with_removed(data: LifeData, removed: Floats) -> LifeData:
+    """Each row again, for the units that were withdrawn at its time or the end of its interval."""
+
+    def twice(values: Any) -> Any:
+        return np.tile(values, 2)
+
+    no_cause = np.full(len(removed), NO_CAUSE)
+    return data._replace(
+        lower=np.append(data.lower, data.times),
+        upper=np.append(data.upper, np.full(len(removed), np.inf)),
+        counts=np.append(data.counts, removed),
+        entry=twice(data.entry),
+        groups=data.groups._replace(places=twice(data.groups.places)),
+        causes=data.causes._replace(places=np.append(data.causes.places, no_cause)),
+        covariates={name: twice(values) for name, values in data.covariates.items()},
+        lines=twice(data.lines),
+    )
+
+
+def _numbers(table: Table, column: str, mark: str) -> Floats:
+    return np.array(numerals(table, column, mark), dtype=float)
+
+
+def _open(table: Table, column: str, mark: str, end: float) -> Floats:
+    """Numbers, and the infinite `end` where there is no column, or a cell is empty or says so."""
+    if not column:
+        return np.full(len(table.lines), end)
+    cells, empty = readable(table, column), BLANKS | (ABOVE_ALL if end > 0 else BELOW_ALL)
+    is_open = [cell.lower() in empty for cell in cells]
+    filled = ["0" if lacks else cell for lacks, cell in zip(is_open, cells, strict=True)]
+    numbers = _numbers(table._replace(columns=table.columns | {column: filled}), column, mark)
+    return np.where(is_open, end, numbers)
+
+
+def _counts(table: Table, column: str, mark: str) -> Floats:
+    counts = _numbers(table, column, mark)
+    for row in np.flatnonzero((counts < 0) | (counts > _MAX_COUNT) | (counts % 1 != 0)).tolist():
+        raise InputError(
+            f"line {table.lines[row]}: {column} is {counts[row]:g}. Use a whole number from 0."
+        )
+    return counts

@@ -1,0 +1,176 @@
+"""Tell from a column of a data file which rows are failures."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans
+from lifetest.datafile import vocabulary as terms
+from lifetest.datafile.columns import Columns
+from lifetest.datafile.legends import Legend, legend_of
+from lifetest.datafile.vocabulary import FLAGS, STATUS_WORDS, plain
+from lifetest.errors import InputError, shorten, unknown
+from lifetest.files.tables import Table, column_name, readable
+
+Meanings = dict[str, bool]
+
+
+class Marking(NamedTuple):
+    """A `column` of codes, the `role` of the option that named it, and the `code` that it gave."""
+
+    column: str
+    role: str = ""
+    code: str | None = None
+
+
+def marking_of(table: Table, columns: Columns, role: str) -> Marking:
+    """Read the `COLUMN` or `COLUMN=CODE` of this role's option."""
+    text = getattr(columns, role)
+    heading, _, code = text.rpartition("=")
+    if column_name(text) in table.columns or not heading:
+        return Marking(column_name(text), role if text else "")
+    return Marking(column_name(heading), role, code.strip())
+
+
+def read_status(table: Table, marking: Marking, columns: Columns) -> tuple[Booleans, list[str]]:
+    """Whether each row is a failure, and notes on any reading that the user may not expect."""
+    column = marking.column
+    cells = readable(table, column)
+    levels = {cell: plain(cell) for cell in dict.fromkeys(cells)}
+    if marking.code is None:
+        meanings, notes = _by_custom(table, marking, levels, columns)
+    else:
+        meanings, notes = _by_code(marking, levels)
+    for cell in (cell for cell, level in levels.items() if level not in meanings):
+        remedy = _remedy(column, levels[cell], not meanings.get("1", True), columns)
+        raise _bad_code(table, column, cell, remedy)
+    return np.array([meanings[levels[cell]] for cell in cells], dtype=bool), notes
+
+
+def read_left(table: Table, marking: Marking, is_status: bool, columns: Columns) -> Booleans:
+    """Whether each row failed before its time. `is_status` if the column is the status too."""
+    column = marking.column
+    cells = readable(table, column)
+    levels = {cell: plain(cell) for cell in dict.fromkeys(cells)}
+    remedy = f"It must be 0 or 1. For another code, give {columns.spell('left', f'{column}=CODE')}."
+    meanings = FLAGS
+    if marking.code is not None:
+        if (code := plain(marking.code)) not in levels.values():
+            raise unknown(f"code of '{column}'", marking.code, list(levels)[:10])
+        others = [level for level in dict.fromkeys(levels.values()) if level != code]
+        # Of two other codes, one may be that of the right-censored units.
+        exact = others if is_status else [x for x in others if STATUS_WORDS.get(x, True)][:1]
+        meanings = dict.fromkeys(exact, False) | {code: True}
+        censored = columns.spell("censored", f"{column}=CODE")
+        remedy = f"Give {censored} too, with the code of a unit that still worked."
+    for cell in (cell for cell, level in levels.items() if level not in meanings):
+        raise _bad_code(table, column, cell, remedy)
+    return np.array([meanings[levels[cell]] for cell in cells])
+
+
+def _bad_code(table: Table, column: str, cell: str, remedy: str) -> InputError:
+    problem = f"is '{shorten(cell)}'" if cell else "is missing"
+    line = table.lines[table.columns[column].index(cell)]
+    return InputError(f"line {line}: {column} {problem}. {remedy}")
+
+
+def _by_code(marking: Marking, levels: dict[str, str]) -> tuple[Meanings, list[str]]:
+    """One code is named, and the others mean the opposite."""
+    code, is_failure = plain(marking.code or ""), marking.role == "status"
+    # A blank need not occur, so that `mode=` can say that no unit is censored.
+    if code not in levels.values() and (code or is_failure):
+        raise unknown(f"code of '{marking.column}'", marking.code, list(levels)[:10])
+    others = {
+        cell: level
+        for cell, level in levels.items()
+        if level != code and not terms.OTHER_CENSORING.fullmatch(level)
+    }
+    if len(set(others.values())) > 1:
+        others = {cell: level for cell, level in others.items() if level not in terms.MISSING}
+    listed = shorten(", ".join(f"'{cell}'" for cell in others), 200)
+    kind = "censored units" if is_failure else "failures"
+    notes = [f"These codes of '{marking.column}' are read as {kind}: {listed}."]
+    meanings = dict.fromkeys(others.values(), not is_failure) | {code: is_failure}
+    return meanings, notes if len(set(others.values())) > 1 else []
+
+
+def _by_custom(
+    table: Table, marking: Marking, levels: dict[str, str], columns: Columns
+) -> tuple[Meanings, list[str]]:
+    column, role, name = marking.column, marking.role, plain(marking.column)
+    heading = next((each for each in table.headings if column_name(each) == column), column)
+    others = [each for each in table.columns if each != column and any(table.columns[each])]
+    legend = legend_of(heading, column, set(levels.values()), table.remarks, others)
+    if legend and legend.meanings:
+        return STATUS_WORDS | legend.meanings, _check_legend(legend, marking, columns)
+    if legend and not role:
+        raise InputError(
+            f"lifetest cannot tell from '{shorten(legend.text)}' which units failed. "
+            f"{_name_a_code(column, columns)}"
+        )
+    one_is_censored = role == "censored" or bool(terms.MEANS_CENSORED.fullmatch(name))
+    meanings = STATUS_WORDS | {flag: is_set != one_is_censored for flag, is_set in FLAGS.items()}
+    notes = []
+    if role == "status" and FLAGS.keys() & levels.values():
+        if one_is_censored:
+            notes.append(
+                f"1 in the column '{column}' is read as a censored unit, in spite of "
+                f"{columns.spell('status')}. If 1 is a failure, rename the column to status."
+            )
+        elif terms.MAY_MEAN_CENSORED.fullmatch(name):
+            notes.append(
+                f"1 in the column '{column}' is read as a failure, as {columns.spell('status')} "
+                f"says. If 1 is a censored unit, give {columns.spell('censored', column)} in its "
+                "place."
+            )
+    elif role == "status" and (modes := _failure_modes(levels)):
+        meanings |= {levels[mode]: True for mode in modes}
+        notes.append(f"These words of '{column}' are read as failures: {', '.join(modes)}.")
+    return meanings, notes
+
+
+def _check_legend(legend: Legend, marking: Marking, columns: Columns) -> list[str]:
+    """Refuse an option that says the opposite. A title is easily overlooked, so it gets a note."""
+    right = {True: "status", False: "censored", None: ""}[legend.meanings.get("1")]
+    if right and marking.role not in ("", right):
+        place = "legend" if legend.is_title else "heading"
+        raise InputError(
+            f"{columns.spell(marking.role)} contradicts the {place} '{shorten(legend.text)}'. "
+            f"Give {columns.spell(right)} in its place."
+        )
+    note = f"The column '{marking.column}' is read by the legend '{shorten(legend.text)}'."
+    return [note] if legend.is_title else []
+
+
+def _failure_modes(levels: dict[str, str]) -> list[str]:
+    """The other words of a column that has a word for its censored units and none for failures."""
+    if {STATUS_WORDS[level] for level in levels.values() if level in STATUS_WORDS} != {False}:
+        return []
+    return [
+        cell
+        for cell, level in levels.items()
+        if level[:1].isalpha()
+        and level not in STATUS_WORDS
+        and not terms.NO_FAILURE_MODE.search(level)
+        and (terms.says_failed(level) is not False)
+    ]
+
+
+def _name_a_code(column: str, columns: Columns) -> str:
+    failure, censored = (columns.spell(role, f"{column}=CODE") for role in ("status", "censored"))
+    return f"Give {failure} with the code of a failure, or {censored} with that of a censored unit."
+
+
+def _remedy(column: str, level: str, one_is_censored: bool, columns: Columns) -> str:
+    if terms.OTHER_CENSORING.fullmatch(level):
+        return (
+            "A status tells of only right censoring. Name the code of left censoring with "
+            f"{columns.spell('left', f'{column}=CODE')}, or the limits of each failure with "
+            f"{columns.spell('lower')} and {columns.spell('upper')}."
+        )
+    censored, failure = "10" if one_is_censored else "01"
+    counts = f" A number of units takes {columns.spell('count')} or {columns.spell('removed')}."
+    return (
+        f"It must be 0 or 1: {failure} for a failure and {censored} for a right-censored unit. "
+        f"{_name_a_code(column, columns)}{counts * level.isdecimal()}"
+    )

@@ -1,0 +1,53 @@
+"""One-sided limits. Each is one end of an equal-tailed interval that leaves as much beyond it."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
+
+from lifetest.errors import InputError, unknown
+from lifetest.fitting.methods import Chosen
+from lifetest.fitting.rows import BayesEstimate, Estimated, MethodEstimate
+
+SIDES = ("both", "lower", "upper")
+Row = TypeVar("Row", Estimated, BayesEstimate, MethodEstimate)
+
+
+class Sided(NamedTuple):
+    """Limits at this `level`, on both sides or on one."""
+
+    level: float
+    side: str
+
+    def check(self, chosen: Chosen) -> None:
+        if not 0 < self.level < 1:
+            raise InputError(f"the level {self.level:g} is not between 0 and 1. Write 95% as 0.95.")
+        if self.side not in SIDES:
+            raise unknown("side", self.side, SIDES)
+        if self.side != "both" and self.level <= 0.5:
+            raise InputError(f"a one-sided limit needs a level above 0.5, not {self.level:g}.")
+        for name in chosen.names:
+            if self.side != "both" and name.endswith("hpd"):
+                other = name.replace("hpd", "equal_tailed")
+                raise InputError(f"the method {name} has no one-sided limit. Use {other}.")
+
+    @property
+    def interval_level(self) -> float:
+        return self.level if self.side == "both" else 2 * self.level - 1
+
+    def kept(self, rows: Iterable[Row]) -> list[Row]:
+        if self.side == "lower":
+            return [row._replace(upper=math.nan) for row in rows]
+        return [row._replace(lower=math.nan) if self.side == "upper" else row for row in rows]
+
+    def kept_of_methods(
+        self, rows: Iterable[MethodEstimate], chosen: Chosen
+    ) -> list[MethodEstimate]:
+        """A user's function need not leave equal tails, so its interval stays whole."""
+        kept = []
+        for row in rows:
+            if self.side != "both" and row.method in chosen.functions and math.isnan(row.estimate):
+                note = "your function's interval is two-sided"
+                kept.append(row._replace(note="; ".join(filter(None, [row.note, note]))))
+            else:
+                kept += self.kept([row])
+        return kept

@@ -1,0 +1,71 @@
+"""The quantities that a fit reports."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from lifetest.errors import InputError, located
+from lifetest.models.spec.definition import (
+    PROPERTIES,
+    Definition,
+    LifetimeDefinition,
+    is_one_sample,
+)
+from lifetest.models.spec.estimands import Quantity, define_quantities, predictions_among
+from lifetest.models.spec.formula import CONSTANTS, names_in, parse
+
+Pair = tuple[str, str]
+
+
+def quantities_of(model: Definition, asked: Sequence[str]) -> list[Quantity]:
+    """The parameters, each lifetime's B10, and those asked for as `formula` or `name = formula`."""
+    pairs = [("", name) for name in model["parameters"]]
+    pairs += _of_lifetimes(model) if "lifetimes" in model else [("B10", "quantile(0.1)")]
+    for text in asked:
+        name, _, formula = text.rpartition("=")
+        pairs += _for_each_group(model, name.strip(), formula.strip())
+    with located("quantity"):
+        listed = define_quantities(list(dict.fromkeys(pairs)), model, {})
+        if any(quantity["criterion"] for quantity in listed):
+            raise InputError("O1 to O4 are for studies. Leave them out.")
+        if predictions_among(listed) and not is_one_sample(model):
+            raise InputError("a prediction needs one right-censored sample. Leave it out.")
+    return listed
+
+
+def constants_note(formulas: Iterable[str]) -> list[str]:
+    """Where a formula's parameters are not listed, one that is named e would be lost in silence."""
+    used = names_in(["formulas", *map(parse, formulas)])
+    return [
+        f"{name} in the formula is the constant {value:.6g}. If it is a parameter, rename it."
+        for name, value in CONSTANTS.items()
+        if name in used
+    ]
+
+
+def fixed_lifetimes(model: Definition) -> list[LifetimeDefinition]:
+    """Those that do not change with a row's stresses."""
+    return [
+        each
+        for each in model.get("lifetimes", [])
+        if names_in(["links", *each["links"]]).isdisjoint(model["covariates"])
+    ]
+
+
+def _of_lifetimes(model: Definition) -> Iterator[Pair]:
+    has_causes = any(each["cause"] for each in model["lifetimes"])
+    for each in fixed_lifetimes(model):
+        prefix = each["name"] and f"{each['name']}."
+        if prefix and bool(each["cause"]) == has_causes:
+            links = zip(each["distribution"]["parameters"], each["links"], strict=True)
+            yield from (("", prefix + name) for name, link in links if isinstance(link, list))
+        yield f"{prefix}B10", f"{prefix}quantile(0.1)"
+
+
+def _for_each_group(model: Definition, name: str, formula: str) -> list[Pair]:
+    """A bare `mean` is that of each group and each condition of use."""
+    groups = [each["name"] for each in fixed_lifetimes(model) if not each["cause"]]
+    properties = "|".join(PROPERTIES.keys() - {*model["parameters"]})
+    bare = re.compile(rf"(?<![\w.])({properties})(?![\w.])")
+    if not (groups and all(groups) and bare.search(formula)):
+        return [(name, formula)]
+    return [(name and f"{group}.{name}", bare.sub(rf"{group}.\g<1>", formula)) for group in groups]

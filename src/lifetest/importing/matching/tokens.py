@@ -1,0 +1,191 @@
+"""Split a printed line into words and numbers, keeping each number's digits."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from lifetest.importing.readers.printed import LONGEST_CELL, Spanned
+from lifetest.study.format.tex_math import GREEK_LETTERS
+
+_RAISED = re.compile("[⁰¹²³⁴-⁹⁺⁻ⁿⁱᵃ-ᵛᶜᶠʰʲˡ]+")
+_LOWERED = re.compile("[₀-₋ₐ-ₜᵢᵣⱼ]+")
+# Text recognition takes Latin capitals for their Greek and Cyrillic twins.
+_TWINS = str.maketrans(
+    dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧАВЕКМНОРСТХІ", "ABEZHIKMNOPTXABEKMHOPCTXI", strict=True))  # noqa: RUF001
+)
+# Word keeps the characters of the Symbol font in Unicode's private area.
+_SYMBOL_FONT = {0xF02D: "-", 0xF0B1: "±", 0xF0B4: "×"} | dict(
+    enumerate("αβχδεφγηιϕκλμνοπθρστυϖωξψζ", start=0xF061)
+)
+_DASHES = str.maketrans("\u2010\u2011\u2012\u2013\u2014", "--\u2013\u2013\u2013")
+_SPELT = {letter: name for name, letter in GREEK_LETTERS.items()}
+_EXPONENT = r"\^\{ ?\(?([-+\u2212\u2013]?) ?(\d{1,3})\)? ?\}"
+_TIMES_TEN = re.compile(
+    rf"(?<=\d) ?[×x·⋅*∗] ?10 ?(?:{_EXPONENT}|([-\u2212\u2013])(\d{{1,3}})(?![\d.]))"  # noqa: RUF001
+)
+_POWER_OF_TEN = re.compile(rf"(?<![\w.×·⋅*])(?<![×·⋅*] )10{_EXPONENT}")
+# A footnote's letter loses its height when it is pasted. An `e` may be what is left of an exponent.
+_FALLEN_MARK = re.compile(
+    r"((?:[.,]\d{1,20}|\d{3}|e[-\u2212]\d\d?)%?[)\]]?|n\.d\.)[a-dfg](?:,[a-z])*(?![\w.])"
+)
+_GROUPED = re.compile(r"[-\u2212]?[1-9]\d{0,2}(,\d{3})+\.\d+")
+_TOKEN = r"""
+    (?P<space>\s+)
+  | (?P<gap>(?:n\.\ ?[da]\.?|n/a|nan|na|-?inf)(?!\w) | -?∞ | \.\.\. | [<>≤≥]\ ?\.?\d[\d.]*%?)
+  | (?P<number>(?P<sign>(?<![\w%)\]}}])[-+\u2013] | (?<!\d)\u2212\ ?)?
+        (?P<digits>\d+(?:{mark}\d+)?|\.\d+) (?P<power>\ ?e[-+\u2212\u2013]\d{{1,3}}|e\d{{1,3}})?
+        (?P<percent>\ ?%)? (?P<slip>(?:\.?\d)*))
+  | (?P<word>[^\W\d_]+)
+  | (?P<script>[_^]\{{) | (?P<open>[(\[{{]) | (?P<close>[)\]}}])
+  | (?P<dash>[-\u2013\u2212·]+)
+  | (?P<idle>[,;:/|±=*∗†‡§.'"%_\\])
+  | (?P<other>.)
+"""  # noqa: RUF001
+_TOKENS = {
+    mark: re.compile(_TOKEN.format(mark=pattern), re.VERBOSE | re.IGNORECASE | re.DOTALL)
+    for mark, pattern in {".": r"\.", ",": "[.,]"}.items()
+}
+
+
+class Token(NamedTuple):
+    """A `gap`, such as a dash, stands where a number could. `key` is blind to case and form.
+
+    A number that `is_bound` belongs to a word, as in R(0.5). A word that `is_minor` may be mere
+    decoration, as t is in S(t = 0.5).
+    """
+
+    kind: Literal["number", "word", "gap"]
+    text: str
+    key: str
+    cell: int
+    is_bound: bool = False
+    is_minor: bool = False
+    is_enclosed: bool = False
+    is_percent: bool = False
+
+    @property
+    def is_value(self) -> bool:
+        return self.kind != "word" and not self.is_bound
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """A comma needs a number that cannot be read otherwise, unlike 1,234 and (30,20)."""
+    texts = [cell[:LONGEST_CELL] for cell in cells]
+    commas = sum(len(re.findall(r"(?<![\d.,])\d+,\d+(?![\d.])", text)) for text in texts)
+    points = sum(len(re.findall(r"\d\.\d", text)) for text in texts)
+    telling = re.compile(r"(?<![\d.,(\[])(0,\d+|\d+,(\d{1,2}|\d{4,}))(?![\d.,)\]])")
+    return "," if commas > 2 * points and any(map(telling.search, texts)) else "."
+
+
+def tokens_of(cells: Sequence[str], mark: str = ".", is_spaced: bool = False) -> list[Token]:
+    """A merged cell counts once.
+
+    >>> [token.text for token in tokens_of(["R(0.5)", "1.2 × 10⁻³ (.40)*"]) if token.is_value]
+    ['1.2e-3', '.40']
+    """
+    return [
+        token
+        for index, cell in enumerate(cells)
+        if not isinstance(cell, Spanned)
+        for token in _Scan(cell, index, mark, is_spaced)
+    ]
+
+
+def key_of(text: str) -> str:
+    return "".join(token.key for token in tokens_of([text]))
+
+
+def _plain(text: str, is_spaced: bool) -> str:
+    text = _RAISED.sub(r"^{\g<0>}", _LOWERED.sub(r"_{\g<0>}", text))
+    # A fraction such as ½ would fall apart into two numbers.
+    text = unicodedata.normalize("NFKD", re.sub("[¼-¾⅐-⅞]", "?", text))
+    # A soft hyphen before a number is a PDF's minus, or else nothing.
+    text = re.sub(r"\xad(?=[\d.])", "?", text).translate(_SYMBOL_FONT)
+    text = "".join(c for c in text if unicodedata.category(c) not in ("Mn", "Cf"))
+    text = " ".join(text.translate(_TWINS).translate(_DASHES).split())
+    text = re.sub(r"([_^])(?:\(([^()]*)\)|([-\u2212]?[^\W_]+|\*+))", r"\1{\2\3}", text)
+    text = _POWER_OF_TEN.sub(r"1e\1\2", _TIMES_TEN.sub(r"e\1\2\3\4", text))
+    text = re.sub(r"(?<=\d)[·⋅](?=\d)", ".", text)
+    text = _FALLEN_MARK.sub(r"\1", text)
+    if not is_spaced:
+        text = re.sub(r"(^|[(\[,;/] ?)[-\u2013] (?=\.?\d)", r"\1-", text)
+        text = re.sub(r"(?<=\d) \u2013 (?=[-\u2212]?\.?\d)", ", ", text)
+    return " ".join(w.replace(",", "") if _GROUPED.fullmatch(w) else w for w in text.split())
+
+
+class _Scan:
+    """Reads one cell. Each open bracket is free, or belongs to a word, or holds a footnote mark."""
+
+    def __init__(self, text: str, cell: int, mark: str, is_spaced: bool) -> None:
+        self._text = _plain(text, is_spaced) if len(text) <= LONGEST_CELL else "?"
+        self._cell, self._mark = cell, mark
+        self._tokens: list[Token] = []
+        self._brackets: list[str] = []
+        self._in_word = self._after_equals = False
+
+    def __iter__(self) -> Iterator[Token]:
+        for found in _TOKENS[self._mark].finditer(self._text):
+            kind = found.lastgroup
+            if kind in ("script", "open"):
+                self._brackets.append(self._bracket(found))
+            elif kind == "close":
+                self._in_word = bool(self._brackets) and self._brackets.pop() in ("word", "script")
+            elif "mark" not in self._brackets:
+                self._read(kind, found)
+        return iter(self._tokens)
+
+    def _bracket(self, found: re.Match[str]) -> str:
+        if not found["script"]:
+            return "word" if self._in_word else "free"
+        if self._tokens and not self._tokens[-1].is_value:
+            return "script"
+        if found[0][0] == "_":
+            return "free"
+        if self._tokens and re.match(r"[-\u2212]", self._text[found.end() :]):
+            self._add("word", "^")
+        return "mark"
+
+    def _add(self, kind: Literal["number", "word", "gap"], text: str, **traits: bool) -> None:
+        if kind == "number":
+            key = f"#{float(text) or 0:.12g}#"
+        else:
+            key = "".join(_SPELT.get(letter, letter) for letter in text.casefold())
+        enclosed = "free" in self._brackets
+        self._tokens.append(Token(kind, text, key, self._cell, is_enclosed=enclosed, **traits))
+        self._after_equals = False
+
+    def _read(self, kind: str | None, found: re.Match[str]) -> None:
+        text, last = found[0], self._tokens[-1] if self._tokens else None
+        before, after = self._text[: found.start()][-1:], self._text[found.end() :][:1]
+        is_inside = bool({"word", "script"} & {*self._brackets})
+        if kind == "number":
+            self._number(found, self._in_word or self._after_equals or is_inside)
+        elif kind == "word":
+            is_short = len(text) < 4 or text.isupper()
+            self._add("word", text, is_minor="script" in self._brackets and is_short)
+            self._in_word = True
+        elif kind == "gap" or (kind == "dash" and not (before.isalnum() or after.isalnum())):
+            if not is_inside:
+                self._add("gap", text, is_bound=self._in_word)
+        elif kind == "other" or (kind == "dash" and not self._joins(found, before)):
+            self._add("word", text)
+        elif text == "=" and last and not last.is_value:
+            self._tokens[-1], self._after_equals = last._replace(is_minor=not last.is_bound), True
+        elif kind == "space" or text in ",;":
+            self._in_word = False
+
+    def _joins(self, dash: re.Match[str], before: str) -> bool:
+        """As in Boot-p, or in the interval 0.1-0.3. Any other may be a sign that went astray."""
+        is_range = dash[0] in ("-", "\u2013") and self._text[dash.end() :][:1].isalnum()
+        return self._in_word or not before.strip() or is_range
+
+    def _number(self, found: re.Match[str], is_bound: bool) -> None:
+        text = f"{found['sign'] or ''}{found['digits']}{found['power'] or ''}"
+        text = re.sub("[\u2212\u2013]", "-", text).replace(" ", "").replace(",", ".")
+        is_doubtful = self._mark == "," and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", found["digits"])
+        if found["slip"] or is_doubtful or not text.isascii() or abs(float(text)) > 1e300:
+            self._add("word", found[0])
+        else:
+            self._add("number", text, is_bound=is_bound, is_percent=bool(found["percent"]))
+        self._in_word = is_bound and self._in_word

@@ -1,0 +1,112 @@
+"""Read the tables of a document in any of the formats, and choose one."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from lifetest.errors import InputError
+from lifetest.files.text import read_text
+from lifetest.importing.readers.printed import MAX_BYTES, PrintedLine, PrintedTable, Spanned, joined
+
+_HEADING_LINES = 5
+_UNREAD = {
+    ".pdf": "Paste the table into a text file, or use `pdftotext -layout`.",
+    **dict.fromkeys(
+        (".doc", ".docx", ".odt"), "Save it as a web page, or paste the table as text."
+    ),
+    **dict.fromkeys((".xls", ".ods"), "Save it as .xlsx."),
+}
+_WHERE_TO_LOOK = {
+    ".tex": r"Give the file that has its text, since \input is not followed.",
+    **dict.fromkeys((".csv", ".tsv", ".xlsx"), "Fill it in, and save it again."),
+    **dict.fromkeys((".html", ".htm", ".xml"), "Save the page that shows the table as text."),
+}
+_A_ROW_A_LINE = (
+    "Pasted text needs each row on one line, as `pdftotext -layout` gives it. "
+    "Text with commas or semicolons between its cells needs the ending .csv."
+)
+
+
+def read_tables(path: Path) -> list[PrintedTable]:
+    suffix = path.suffix.lower()
+    if suffix in _UNREAD:
+        raise InputError(f"lifetest does not read {suffix} files. {_UNREAD[suffix]}")
+    if suffix == ".xlsx":
+        from lifetest.importing.readers.sheets import read_workbook
+
+        tables = joined(read_workbook(path))
+    else:
+        tables = tables_in(read_text(path, MAX_BYTES), suffix)
+    if not tables:
+        raise InputError(f"it holds no table. {_WHERE_TO_LOOK.get(suffix, _A_ROW_A_LINE)}")
+    return tables
+
+
+def tables_in(source: str, suffix: str) -> list[PrintedTable]:
+    return joined(_read(source, suffix))
+
+
+def _read(source: str, suffix: str) -> Iterator[PrintedTable]:
+    """A parser is imported only for a document that needs it."""
+    is_tagged = source.lstrip().startswith("<") and suffix not in (".md", ".csv")
+    if suffix in (".csv", ".tsv"):
+        from lifetest.importing.readers.sheets import read_delimited
+
+        return read_delimited(source)
+    if suffix in (".html", ".htm", ".xhtml", ".xml", ".nxml") or (is_tagged and "<tr" in source):
+        from lifetest.importing.readers.markup import read_html, read_jats
+
+        is_xml = suffix in (".xml", ".nxml") or "<table-wrap" in source
+        return read_jats(source) if is_xml else read_html(source)
+    if suffix == ".tex" or re.search(r"\\begin\{(tabular|longtable)|\\(hline|midrule)\b", source):
+        from lifetest.importing.readers.latex import read_latex
+
+        return read_latex(source)
+    from lifetest.importing.readers.text import read_plain
+
+    return read_plain(source)
+
+
+def choose(
+    tables: Sequence[PrintedTable], number: str, label: str, pick: int | None
+) -> PrintedTable:
+    """`number` and `label` are those of the study's table."""
+    if pick:
+        if pick > len(tables):
+            raise InputError(f"--pick {pick}: its last table is {len(tables)}. Pick another.")
+        return tables[pick - 1]
+    labelled = [table for table in tables if label and table.label == label]
+    found = labelled or [table for table in tables if table.number.lower() == number.lower()]
+    if len(tables) == 1 or len(found) == 1:
+        return (found or tables)[0]
+    raise InputError(
+        f"of its {len(tables)} tables, {len(found) or 'none'} {'are' if found else 'is'} captioned "
+        f"Table {number}. Leave out --table to list them, then choose one with --pick."
+    )
+
+
+def without_columns(table: PrintedTable, skipped: Collection[int]) -> PrintedTable:
+    """Those asked for, counted from 1, and a last column of notes."""
+    if skipped and (table.columns == "spaced" or max(skipped) > table.width):
+        reason = "spaces part no columns" if table.columns == "spaced" else f"it has {table.width}"
+        raise InputError(f"--skip-column {max(skipped)}: there is no such column, since {reason}.")
+    tops = (
+        line.cells for line in table.lines[:_HEADING_LINES] if len(line.cells) == table.width > 1
+    )
+    if any(
+        cells[-1].lower() in ("note", "notes", "remark", "remarks", "comment") for cells in tops
+    ):
+        skipped = [*skipped, table.width]
+    return replace(table, lines=[_without(line, skipped) for line in table.lines])
+
+
+def _without(line: PrintedLine, skipped: Collection[int]) -> PrintedLine:
+    cells: list[str] = []
+    for column, text in enumerate(line.cells, start=1):
+        if column not in skipped:
+            # A heading that began in a skipped column now begins here.
+            begins = isinstance(text, Spanned) and column - 1 in skipped and cells[-1:] != [text]
+            is_from_left = begins and line.cells[column - 2] == text
+            cells.append(str(text) if is_from_left else text)
+    return PrintedLine(line.number, cells)

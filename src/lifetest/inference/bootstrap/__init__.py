@@ -1,0 +1,1 @@
+"""The bootstrap: drawing resamples, refitting them, and the limits that follow."""

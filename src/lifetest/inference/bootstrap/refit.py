@@ -1,0 +1,128 @@
+"""Draw the resamples of a block of samples, and fit them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats
+from lifetest.censoring.observations import Observed, joined
+from lifetest.errors import InputError
+from lifetest.inference.bootstrap.resampling import Resampler
+from lifetest.inference.status import Maximum
+
+# Resamples are fitted so many at a time, of one parent or of several. That bounds the memory.
+_RESAMPLES_AT_ONCE = 8000
+_NUMBERS_AT_ONCE = 400_000
+# Drawing takes more memory for each than fitting does.
+_DRAWN_AT_ONCE = 1000
+
+
+class Parent(NamedTuple):
+    """The sample `row`, with its estimate. Resamples climb from `start`; if NaN, they search."""
+
+    row: int
+    point: Floats
+    start: Floats
+    stream: np.random.Generator
+
+
+class Fitter(NamedTuple):
+    """Both functions take samples and their starts.
+
+    A climb may end at the lower of two maxima. So the first `pilots` of a parent's resamples are
+    searched for a second one, and if any has it, none of them is given a start.
+    """
+
+    fit: Callable[[Observed, Floats], Maximum]
+    has_second_maximum: Callable[[Observed, Floats], Booleans]
+    pilots: int
+
+
+class _Batch(NamedTuple):
+    parent: int
+    start: Floats
+    samples: Observed | None
+
+
+def refitted(
+    parents: Mapping[int, Parent], resampler: Resampler, count: int, fitter: Fitter
+) -> Iterator[tuple[int, Maximum | None]]:
+    """For each parent's key in turn, the fits of its `count` resamples.
+
+    They depend on nothing but the parent. It gets None if its estimate gives no lifetimes.
+    """
+    fits = _fitted(_drawn(parents, resampler, count), _at_once(resampler), fitter)
+    for key, group in groupby(fits, key=lambda pair: pair[0]):
+        parts = [found for _, found in group]
+        whole = [part for part in parts if part is not None]
+        is_whole = len(whole) == len(parts)
+        yield key, Maximum(*map(np.concatenate, zip(*whole, strict=True))) if is_whole else None
+
+
+def meets_second_maximum(parent: Parent, resampler: Resampler, fitter: Fitter) -> bool:
+    """Whether any of a whole batch of this parent's resamples has one."""
+    _, start, samples = next(_drawn({0: parent}, resampler, _DRAWN_AT_ONCE))
+    if not samples:
+        return False
+    return bool(fitter.has_second_maximum(samples, np.tile(start, (samples.size, 1))).any())
+
+
+def _at_once(resampler: Resampler) -> int:
+    return max(1, min(_RESAMPLES_AT_ONCE, _NUMBERS_AT_ONCE // resampler.width))
+
+
+def _drawn(parents: Mapping[int, Parent], resampler: Resampler, count: int) -> Iterator[_Batch]:
+    size = min(_at_once(resampler), _DRAWN_AT_ONCE)
+    for key, (row, point, start, stream) in parents.items():
+        try:
+            for done in range(0, count, size):
+                yield _Batch(
+                    key, start, resampler.draw(row, point, min(size, count - done), stream)
+                )
+        except InputError:
+            yield _Batch(key, start, None)
+
+
+def _fitted(
+    batches: Iterable[_Batch], size: int, fitter: Fitter
+) -> Iterator[tuple[int, Maximum | None]]:
+    """Small batches are fitted together, since a call costs as much as hundreds of resamples."""
+    waiting: list[_Batch] = []
+    decided: dict[int, Floats] = {}
+
+    def flushed() -> Iterator[tuple[int, Maximum | None]]:
+        sizes = [batch.samples.size if batch.samples else 0 for batch in waiting]
+        if drawn := [batch.samples for batch in waiting if batch.samples]:
+            firsts = {each.parent: each for each in waiting[::-1] if each.parent not in decided}
+            decided.update(_trusted_starts(list(firsts.values()), fitter))
+            starts = np.repeat([decided[batch.parent] for batch in waiting], sizes, axis=0)
+            found = fitter.fit(joined(drawn), starts)
+        for batch, own, end in zip(waiting, sizes, np.cumsum(sizes), strict=True):
+            yield batch.parent, found.take(slice(end - own, end)) if own else None
+        waiting.clear()
+
+    held = 0
+    for batch in batches:
+        waiting.append(batch)
+        if (held := held + (batch.samples.size if batch.samples else 0)) >= size:
+            held = 0
+            yield from flushed()
+    yield from flushed()
+
+
+def _trusted_starts(firsts: list[_Batch], fitter: Fitter) -> dict[int, Floats]:
+    """From each parent's first batch: its start, or NaN if its pilots speak against that."""
+    starts = {batch.parent: batch.start for batch in firsts}
+    pilots = {
+        parent: samples.take(np.arange(min(fitter.pilots, samples.size)))
+        for parent, start, samples in firsts
+        if samples and np.isfinite(start).all()
+    }
+    if pilots:
+        owners = np.repeat(list(pilots), [each.size for each in pilots.values()])
+        tried = np.array([starts[parent] for parent in owners.tolist()])
+        for parent in owners[fitter.has_second_maximum(joined(list(pilots.values())), tried)]:
+            starts[parent] = np.nan * starts[parent]
+    return starts

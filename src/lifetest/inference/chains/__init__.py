@@ -1,0 +1,1 @@
+"""Summaries and convergence diagnostics of MCMC chains."""

@@ -1,0 +1,104 @@
+"""Tell whether chains have mixed, from a few hundred evenly spaced draws of each."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers, ordered_sum
+from lifetest.inference.status import reason
+
+if TYPE_CHECKING:
+    from lifetest.inference.mcmc import Chain
+
+FEW_DRAWS = reason("the chain did not mix: its effective size is too small", kept=True)
+UNVISITED = reason(
+    "the chain did not mix: it missed another mode or a far tail of the posterior", kept=True
+)
+APART = reason("the chains did not mix: R-hat is above 1.05", kept=True)
+NOT_EXACT = reason("the chains did not mix: their value is far from the exact one", kept=True)
+# Only the replicates whose number is a multiple of this get a second chain.
+REPEATED_EVERY = 64
+NOT_REPEATED = reason(
+    "the chain did not mix: one from another start disagrees"
+    f" (tried on 1 replicate in {REPEATED_EVERY})",
+    kept=True,
+)
+
+LARGEST_RHAT = 1.05
+# Thinning so far hides nothing of a chain that is worth fewer draws than this.
+_KEPT, _BATCHES = 512, 128
+# A chain needs this effective size, unless it is short and as efficient as a random walk gets.
+_ENOUGH, _EFFICIENT = 50, 0.02
+# Two means disagree when they are this many Monte Carlo errors, and posterior sds, apart.
+_ERRORS, _SDS = 6.0, 0.25
+
+
+class Traces:
+    """What is kept of each chain. One that never ran has NaN, and fails no test.
+
+    Each has to cover its `span[chain, (low, high), coordinate]`, unless that is NaN.
+    """
+
+    def __init__(self, span: Floats, burn_in: int) -> None:
+        self.span, self.burn_in, self.lengths = span, burn_in, np.full((len(span), 1), np.nan)
+        self.draws = np.full((len(span), span.shape[-1], _KEPT), np.nan)
+        self.is_missed = np.zeros(span.shape, dtype=bool)
+        self._has_span = np.isfinite(span[:, 0, 0]).tolist()
+
+    def watching(self, chains: Iterable["Chain"]) -> Iterator["Chain"]:
+        for chain in chains:
+            self.record(chain.row, chain.draws)
+            yield chain
+
+    def record(self, row: int, draws: Floats) -> None:
+        kept = draws[self.burn_in :]
+        self.draws[row], self.lengths[row] = kept.T[:, _evenly_spaced(len(kept))], len(kept)
+        if self._has_span[row]:
+            low, high = self.span[row]
+            self.is_missed[row] = kept.min(axis=0) > low, kept.max(axis=0) < high
+
+    @cached_property
+    def means(self) -> Floats:
+        """[chain, coordinate], as are the next. They are for when all has been recorded."""
+        return self.draws.mean(axis=-1)
+
+    @cached_property
+    def variances(self) -> Floats:
+        return self.draws.var(axis=-1)
+
+    @cached_property
+    def squared_errors(self) -> Floats:
+        """Of the means, by Geyer's (1992) initial monotone sequence on batches of draws."""
+        size = _KEPT // _BATCHES
+        batches = sum(self.draws[..., first::size] for first in range(size)) / size
+        spectrum = np.fft.rfft(batches - self.means[..., None], 2 * _BATCHES)
+        products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2)[..., :_BATCHES]
+        pairs = products[..., ::2] + products[..., 1::2]
+        pairs = np.minimum.accumulate(np.maximum(pairs, 0), axis=-1)
+        return np.maximum(2 * ordered_sum(pairs) - products[..., 0], products[..., 0]) / _BATCHES**2
+
+    def effective_sizes(self) -> Floats:
+        """A chain that never moved counts as one draw."""
+        return np.where(np.ptp(self.draws, axis=-1) == 0, 1, self.variances / self.squared_errors)
+
+    def is_short(self, sizes: Floats) -> Booleans:
+        """For each chain, given effective sizes that may be shared by all."""
+        return np.asarray((sizes < np.minimum(_ENOUGH, _EFFICIENT * self.lengths)).any(axis=1))
+
+    def rhat(self) -> Floats:
+        """Gelman and Rubin's, for chains on one sample."""
+        return np.sqrt(1 + self.means.var(axis=0, ddof=1) / self.variances.mean(axis=0))
+
+    def disagrees(self, rows: Integers, others: "Traces") -> Booleans:
+        """Whether the chains of these rows differ from the `others`, which repeat them."""
+        squares = (self.means[rows] - others.means) ** 2
+        errors = self.squared_errors[rows] + others.squared_errors
+        is_real = squares > _ERRORS**2 * errors
+        return np.asarray((is_real & (squares > _SDS**2 * self.variances[rows])).any(axis=1))
+
+
+@cache
+def _evenly_spaced(length: int) -> Integers:
+    return np.arange(_KEPT) * length // _KEPT

@@ -1,0 +1,143 @@
+"""Summarise the many chains of a simulation with compiled code."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.inference.kernel import Kernel
+from lifetest.inference.mcmc import Chain
+from lifetest.inference.summaries.credible import chain_interval, tail_length
+from lifetest.inference.summaries.moments import Moments, Query
+from lifetest.inference.summaries.weighted import WeightedDraws
+from lifetest.models.quantities import Quantities
+from lifetest.simd.machine import aligned, aligned_copy
+
+# So many stays, evenly spaced, show roughly where the tails begin.
+_SCOUTS = 256
+
+
+def chain_moments(
+    kernel: Kernel, quantities: Quantities, query: Query, chains: Iterable[Chain], burn_in: int
+) -> Iterator[tuple[int, Moments]]:
+    """Each chain's row, with moments that hold until the next are taken."""
+    summariser = None
+    for row, draws, _ in chains:
+        if not summariser or summariser.size != len(draws) - burn_in:
+            summariser = _Summariser(kernel, quantities, query, len(draws) - burn_in)
+        yield row, summariser.moments(draws[burn_in:])
+
+
+def _medians(values: Floats) -> Floats:
+    """Of each row. NumPy's own selects two ranks at once, which is several times slower."""
+    middle = values.shape[1] // 2
+    split = np.partition(values, middle, axis=1)
+    upper = split[:, middle]
+    return upper if values.shape[1] % 2 else (split[:, :middle].max(axis=1) + upper) / 2
+
+
+class _Summariser:
+    """The compiled routines, bound to arrays that serve one chain after another."""
+
+    def __init__(self, kernel: Kernel, quantities: Quantities, query: Query, size: int) -> None:
+        self.quantities, self.query, self.size = quantities, query, size
+        self.library, self.of_stays = kernel.summaries(quantities, query), kernel.stays
+        width, dimension = len(quantities.functions), quantities.model.dimension
+        # Routines write a whole run of lanes beyond the last stay.
+        lanes = self.library.cpu.lanes
+        blocks, self.count = (size // lanes + 2, lanes), np.zeros((), dtype=np.int64)
+        self.blocked = {
+            "points": aligned(dimension, *blocks),
+            "integrals": aligned(len(quantities.interpolated), *blocks),
+            "values": aligned(width, *blocks),
+            "scores": aligned(query.slope_count, *blocks),
+            "stays": aligned(*blocks),
+            "count": self.count,
+        }
+        # The same memory with the stays along one axis.
+        padded, self.stays = math.prod(blocks), self.blocked["stays"].ravel()
+        self.points, self.integrals, self.values = (
+            self.blocked[name].reshape(-1, padded) for name in ("points", "integrals", "values")
+        )
+        self.draws, self.found = aligned(dimension, padded), Moments.blank(query, width)
+        lengths = (tail_length(kind, query.level, size) for kind in query.intervals)
+        self.length = max(lengths, default=0)
+        self.tails = np.empty((width, 2, self.length + lanes))
+        self.cuts, self.beyond_cuts = np.empty((2, width, 2))
+
+        self.evaluate = self.library.bind("evaluate", **self.blocked)
+        self.reduce = self.library.bind("reduce", **self.blocked, **self.found._asdict())
+        bind = partial(self.of_stays.bind, stays=self.stays, count=self.count)
+        self.find_stays = bind(
+            "find_stays",
+            draws=self.draws,
+            numbers=aligned_copy(np.arange(1.0, padded + 1)),
+            size=np.array(float(size)),
+            points=self.points,
+            ends=aligned(padded),
+        )
+        self.select_tails = bind(
+            "select_tails",
+            values=self.values,
+            lowest=self.found.lowest,
+            highest=self.found.highest,
+            cuts=self.cuts,
+            length=np.array(float(self.length)),
+            spare=aligned(4, padded),
+            tails=self.tails,
+            found=self.beyond_cuts,
+        )
+
+    def moments(self, draws: Floats) -> Moments:
+        self.draws[:, : self.size] = draws.T
+        self.find_stays()
+        count = int(self.count)
+        self._integrate(count)
+        self.evaluate()
+        self.reduce()
+        if not np.isfinite(self.found.mean).all():
+            return self._with_numpy(draws)
+        if self.query.wants_median:
+            repeats = self.stays[:count].astype(int)
+            self.found.median[:] = _medians(self.values[:, :count].repeat(repeats, axis=1))
+        if self.query.intervals:
+            ordered = self._ordered_tails(count)
+            for index, kind in enumerate(self.query.intervals):
+                limits = chain_interval(kind, self.query.level, self.size, ordered)
+                self.found.limits[:, index] = limits
+        return self.found
+
+    def _integrate(self, count: int) -> None:
+        if not self.quantities.interpolated:
+            return
+        points = self.points[:, :count]
+        box = points.min(axis=1), points.max(axis=1)
+        for index, integral in enumerate(self.quantities.interpolated.values()):
+            if interpolant := integral.covering(*box, count):
+                arrays = self.blocked | interpolant._asdict()
+                self.library.bind("interpolate", out=self.blocked["integrals"][index], **arrays)()
+            else:
+                values = integral.function(points.T)
+                self.integrals[index, :count], self.integrals[index, count:] = values, values[-1]
+
+    def _with_numpy(self, draws: Floats) -> Moments:
+        """The rare chain with an infinite or undefined value. Integrals are too slow to repeat."""
+        weighted = WeightedDraws.of_chain(self.quantities, draws)
+        integrals = self.integrals[:, : int(self.count)]
+        known = dict(zip(self.quantities.interpolated, integrals, strict=True))
+        weighted.values = self.quantities.values(weighted.points, known)
+        return weighted.moments(self.query)
+
+    def _ordered_tails(self, count: int) -> Floats:
+        """Each quantity's sorted draws, exact at both ends but with the middle left out."""
+        scouts = np.sort(self.values[:, : count : math.ceil(count / _SCOUTS)], axis=1)
+        expected = self.length / self.size * scouts.shape[1]
+        rank = min(math.ceil(expected + 3 * math.sqrt(expected) + 2), scouts.shape[1] - 1)
+        self.cuts[:, 0], self.cuts[:, 1] = scouts[:, rank], scouts[:, -1 - rank]
+        self.select_tails()
+        if (is_short := self.beyond_cuts < self.length).any():
+            np.copyto(self.cuts, [np.inf, -np.inf], where=is_short)
+            self.select_tails()
+        return np.sort(self.tails[..., : self.length]).reshape(len(self.tails), -1)

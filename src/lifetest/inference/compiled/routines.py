@@ -1,0 +1,94 @@
+"""The loops of a fit over its groups of lanes, and the arrays that they read and write."""
+
+import math
+
+from lifetest.inference.compiled import likelihood
+from lifetest.inference.compiled.newton import climb
+from lifetest.models.model import Model
+from lifetest.models.quantities import Quantities
+from lifetest.simd import functions as fn
+from lifetest.simd.linear import dot, times
+from lifetest.simd.machine import Routine
+from lifetest.simd.memory import Array, loop
+from lifetest.simd.values import lift, where
+
+
+def climbing_routine(model: Model, size: int) -> Routine:
+    """`points` and `values` hold each start and the value to beat, and then the result."""
+
+    def run(samples: Array, logarithmic: Array, points: Array, **arrays: Array) -> None:
+        axes = range(size)
+        for group in loop(samples.shape[0]):
+            own = likelihood.Likelihood(model.terms, model.dimension, size, samples[group], arrays)
+            start, is_log = ([each[i] for i in axes] for each in (points[group], logarithmic))
+            ended = climb(own.jet, start, is_log, arrays["values"][group])
+            arrays["values"][group], arrays["stages"][group] = ended.value, ended.stage
+            for i in axes:
+                points[group, i] = ended.point[i]
+                for j in axes:
+                    arrays["covariances"][group, i, j] = ended.covariance[i][j]
+
+    return Routine(
+        run,
+        **likelihood.declared(model.terms),
+        **dict.fromkeys(["values", "stages"], "group lane"),
+        samples="int: group lane",
+        logarithmic="free",
+        points="group free lane",
+        covariances="group free free lane",
+    )
+
+
+def values_routine(model: Model, size: int) -> Routine:
+    def run(samples: Array, points: Array, values: Array, **arrays: Array) -> None:
+        for group in loop(samples.shape[0]):
+            own = likelihood.Likelihood(model.terms, model.dimension, size, samples[group], arrays)
+            for index in loop(points.shape[1]):
+                values[group, index] = own.value([points[group, index, i] for i in range(size)])
+
+    return Routine(
+        run,
+        **likelihood.declared(model.terms),
+        samples="int: group lane",
+        points="group point free lane",
+        values="group point lane",
+    )
+
+
+def jet_routine(model: Model, size: int, order: int) -> Routine:
+    """`entries` are those of `partials`, at one point for each sample."""
+
+    def run(samples: Array, points: Array, entries: Array, **arrays: Array) -> None:
+        for group in loop(samples.shape[0]):
+            own = likelihood.Likelihood(model.terms, model.dimension, size, samples[group], arrays)
+            totals = own.totals([points[group, i] for i in range(size)], order)
+            for index, total in enumerate(totals.values()):
+                entries[group, index] = total
+
+    return Routine(
+        run,
+        **likelihood.declared(model.terms),
+        samples="int: group lane",
+        points="group free lane",
+        entries="group entry lane",
+    )
+
+
+def delta_routine(quantities: Quantities) -> Routine:
+    def run(points: Array, covariances: Array, out: Array) -> None:
+        axes = range(quantities.model.dimension)
+        for group in loop(points.shape[0]):
+            u = [points[group, i] for i in axes]
+            covariance = [[covariances[group, i, j] for j in axes] for i in axes]
+            for index, function in enumerate(quantities.functions):
+                value, *gradient = map(lift, likelihood.traced(function.by_order[1], u, None))
+                error = fn.sqrt(dot(gradient, times(covariance, gradient)))
+                out[group, 0, index] = value
+                out[group, 1, index] = where(abs(value) < math.inf, error, math.nan)
+
+    return Routine(
+        run,
+        points="group parameter lane",
+        covariances="group parameter parameter lane",
+        out="group part quantity lane",
+    )

@@ -1,0 +1,1 @@
+"""Integrate a posterior by quadrature or importance sampling, and find infinite expectations."""

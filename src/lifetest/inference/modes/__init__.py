@@ -1,0 +1,1 @@
+"""Find a posterior's modes, and the mass that lies far from them."""

@@ -1,0 +1,34 @@
+"""Place a posterior whose only peak is a spike, where an end of the support meets a failure.
+
+The density may be infinite there and still have a finite integral. Times the gap between the end
+and the failure it has a smooth peak, which lies amid the mass.
+"""
+
+import numpy as np
+
+from lifetest.arrays import Floats, Integers
+from lifetest.inference.optimize.newton import maximise
+from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.status import Maximum
+from lifetest.models.jets import Jet
+
+
+def beside_spike(surface: Surface, starts: Floats) -> Maximum:
+    """For each sample that smooth peak, with the surface's own value there."""
+
+    def damped(rows: Integers, u: Floats, order: int) -> Jet:
+        jet = surface(rows, u, order)
+        for end in surface.model.ends:
+            first, last = surface.failure_range(rows, end)
+            at, *derivatives = end.at.jet(order, u)
+            side = end.side.jet(0, u)[0]
+            offset = at - np.where(side > 0, first, last)
+            log_gap = [np.log(np.abs(offset)), *((part.T / offset).T for part in derivatives)]
+            if order > 1:
+                log_gap[2] -= log_gap[1][:, :, None] * log_gap[1][:, None]
+            jet = list(map(np.add, jet, log_gap))
+        return jet
+
+    rows = np.arange(surface.samples.size)
+    found = maximise(damped, len(rows), surface.logarithmic, starts)
+    return found._replace(value=surface(rows, found.point, 0)[0])

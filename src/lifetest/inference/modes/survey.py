@@ -1,0 +1,155 @@
+"""Where the mass of each posterior lies: its modes, its far tails, and whether it is finite."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers
+from lifetest.inference.modes.find import climbed, distinct, leads, other_modes
+from lifetest.inference.modes.prior_modes import PriorPeaks
+from lifetest.inference.modes.tail_mass import log_mass, walk
+from lifetest.inference.optimize.newton import Summits
+from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.pattern_search import compass_moves
+from lifetest.inference.status import Maximum, Status, reason
+from lifetest.models.model import Model
+
+IMPROPER = reason("the posterior is improper: use a proper prior")
+
+# The shares of the mass from which another mode, or a far tail, counts.
+_REAL_MODE, _REAL_TAIL = 0.005, 0.01
+# In standard deviations: where a far tail begins, and where a grid is too thin to trust.
+_FAR, _OUTLYING = 6.0, 20.0
+# How far out on a log scale a level density is looked for, and how deep it can still be trusted.
+_PROBE, _DEEPEST = 300.0, 1e9
+_LADDER = np.array([1.0, 2.5, 6.0, 15.0, 40.0, 100.0])
+
+
+class PriorShape(NamedTuple):
+    """No tail of the prior falls by less than `slowest_fall` e-folds a unit, unless it is level."""
+
+    peaks: PriorPeaks
+    is_proper: bool
+    is_written: bool
+    slowest_fall: float
+
+
+class Survey(NamedTuple):
+    """`mode` is each sample's dominant one. `modes` lists all, by sample and then by mass.
+
+    A sampler has to cover `span[replicate, (low, high), coordinate]`. `outlying` is the share of
+    the mass in other modes, or some twenty standard deviations away. The mode `is_displaced` if it
+    is not the one above the MLE.
+    """
+
+    mode: Maximum
+    modes: Summits
+    span: Floats
+    outlying: Floats
+    is_displaced: Booleans
+
+    def of_row(self, row: int) -> "Survey":
+        """That of one sample, with no axis for the replicate."""
+        mode, modes = self.mode.take(row), self.modes.take(self.modes.rows == row)
+        return Survey(mode, modes, self.span[row], self.outlying[row], self.is_displaced[row])
+
+    @property
+    def to_reach(self) -> Floats:
+        """The span, but a standard deviation short of the chief mode, which may lie on an edge."""
+        point = self.mode.point[..., None, :]
+        sds = np.sqrt(np.diagonal(self.mode.covariance, axis1=-2, axis2=-1))[..., None, :]
+        return np.where(self.span == point, point + sds * [[1], [-1]], self.span)
+
+    @property
+    def is_scattered(self) -> Booleans:
+        """Whether another mode or a far tail holds real mass."""
+        return np.asarray((self.span[:, 1] > self.span[:, 0]).any(axis=1))
+
+
+def survey(
+    model: Model,
+    surface: Surface,
+    first: Maximum,
+    prior: PriorShape,
+) -> Survey:
+    """`surface` is the log posterior, and `first` the mode above the MLE."""
+    count = len(first.value)
+    climbs = Summits(np.arange(count), *first, np.zeros(first.point.shape, dtype=bool))
+    modes = other_modes(model, surface, climbs, *prior.peaks)
+    origin = modes.take(leads(modes))
+    rows, origins = origin.rows, _as_maximum(origin)
+    walks = walk(surface, rows, origins)
+    further = climbed(surface, climbs, [(rows[walks.ascent_rows], walks.ascents)])
+    if further.rows.size:
+        modes = distinct(Summits.joined([modes, further]))
+
+    mode, is_chief = first.take(np.arange(count)), leads(modes)
+    for whole, part in zip(mode, _as_maximum(modes.take(is_chief)), strict=True):
+        whole[rows] = part
+    masses = log_mass(modes.value, modes.covariance)
+    totals = np.full(count, -np.inf)
+    np.logaddexp.at(totals, modes.rows, masses)
+    shares = np.exp(masses - totals[modes.rows])
+    own_share = np.exp(log_mass(origin.value, origin.covariance) - totals[rows])
+    beyond = walks.beyond() * own_share[:, None, None, None]
+
+    span = np.stack([mode.point, mode.point], axis=1)
+    distances = walks.distances[..., :-1]
+    in_sds = distances / np.sqrt(np.diagonal(origin.covariance, 0, 1, 2))[..., None, None]
+    reach = np.max(distances, axis=-1, where=(beyond > _REAL_TAIL) & (in_sds > _FAR), initial=0)
+    ends = np.where(reach > 0, origin.point[..., None] + reach * [-1, 1], np.nan)
+    real = modes.take(shares > _REAL_MODE)
+    for side, extreme in enumerate((np.fmin, np.fmax)):
+        span[rows, side] = extreme(span[rows, side], ends[..., side])
+        extreme.at(span[:, side], real.rows, real.point)
+    outlying = np.bincount(modes.rows, shares * ~is_chief, count).astype(float)
+    outlying[rows] += beyond.max(axis=(1, 2, 3), where=in_sds > _OUTLYING, initial=0)
+    is_displaced = (first.status == Status.OK) & (mode.point != first.point).any(axis=1)
+
+    mode.status[mode.status != Status.OK] = Status.NO_POSTERIOR_MODE
+    if not prior.is_proper:
+        is_endless = walks.is_endless(surface.logarithmic, prior.slowest_fall)
+        is_endless |= _levels_off(surface, rows, origins)
+        improper = rows[is_endless | (prior.is_written and _runs_away(surface, rows, origins))]
+        mode.status[improper] = IMPROPER
+        mode.point[improper] = mode.value[improper] = mode.covariance[improper] = np.nan
+    return Survey(mode, modes, span, outlying, is_displaced)
+
+
+def _as_maximum(found: Summits) -> Maximum:
+    return Maximum(found.point, found.value, found.covariance, found.status)
+
+
+def _runs_away(surface: Surface, rows: Integers, mode: Maximum) -> Booleans:
+    """Whether, beyond however deep a valley, the prior outgrows the likelihood for good."""
+    assert surface.log_prior
+    found, sds = np.zeros(len(rows), dtype=bool), np.sqrt(np.diagonal(mode.covariance, 0, 1, 2))
+    steps = np.where(
+        surface.logarithmic, _LADDER[:, None, None], np.expm1(_LADDER)[:, None, None] * sds
+    )
+    level = surface.log_prior(0, mode.point)[0]
+    for move in compass_moves(np.eye(mode.point.shape[1])):
+        points = mode.point + steps * move
+        own = np.flatnonzero((surface.log_prior(0, points)[0] > level).any(axis=0))
+        last, is_rising = mode.value[own], np.zeros(len(own), dtype=bool)
+        for rung in points[:, own]:
+            height = surface(rows[own], rung, 0)[0]
+            is_known = ~np.isnan(height)
+            is_rising[is_known] = ((height >= last) & (height > mode.value[own]))[is_known]
+            last = np.where(is_known, height, last)
+        found[own[is_rising]] = True
+    return found
+
+
+def _levels_off(surface: Surface, rows: Integers, mode: Maximum) -> Booleans:
+    """Whether the density, however low, stops falling as one or two parameters go to a bound."""
+    moves = compass_moves(np.eye(mode.point.shape[1])[surface.logarithmic])
+    own, move = (each.ravel() for each in np.indices((len(rows), len(moves))))
+    found = np.zeros(len(rows), dtype=bool)
+    if own.size:
+        far = surface(rows[own], mode.point[own] + _PROBE * moves[move], 0)[0]
+        is_high = far > mode.value[own] - _DEEPEST
+        own, move, far = own[is_high], move[is_high], far[is_high]
+        near = surface(rows[own], mode.point[own] + _PROBE / 2 * moves[move], 0)[0]
+        found[own[np.abs(far - near) < 1e-7 + 1e-12 * np.abs(far)]] = True
+    return found

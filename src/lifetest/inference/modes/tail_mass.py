@@ -1,0 +1,184 @@
+"""Walk out from each posterior's mode along its ridges, to see how much mass lies far away.
+
+Each coordinate is moved up and down in ever longer strides, and the others follow to their best
+values. Laplace's approximation over those gives the coordinate's marginal density at each station.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum
+from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.status import Maximum
+
+# The first station, in standard deviations, and the growth of the distance from one to the next.
+_FIRST, _GROWTH, _STATIONS = 7.0, 3.0, 14
+# On a log scale, the furthest that the first station and the last may be.
+_FIRST_LOG, _LAST_LOG = 15.0, 600.0
+# A walk ends when its surroundings hold so many e-folds less than the mode's.
+_FADED = 16.0
+_FLATTEST_LOG = 1e-4
+_MOST_STEPS = 30
+# On a log scale, the fall for each unit that errors in the heights can fake.
+_NOISY_FALL = 1e-3
+# Up an exponential wall Newton's steps are far too short, and on a plain far too long.
+_USUAL, _LONGER, _SHORTER = np.array([1, 3]), np.array([9, 40]), 4.0 ** -np.array([1, 2, 4])
+
+
+class Walks(NamedTuple):
+    """The arrays are [replicate, coordinate, (down, up), station], with NaN past a walk's end.
+
+    `heights` are the log marginal densities, over the mass of the mode. `ascents` are the points
+    from which the density rises outwards, in the replicates `ascent_rows`.
+    """
+
+    distances: Floats
+    heights: Floats
+    ascent_rows: Integers
+    ascents: Floats
+
+    def beyond(self) -> Floats:
+        """The mass past each station, over the mode's, if the log density is piecewise linear."""
+        heights, gaps = self.heights, np.diff(self.distances)
+        falls = np.maximum(np.abs(np.diff(heights)), 1e-9)
+        pieces = np.exp(np.maximum(heights[..., 1:], heights[..., :-1])) * gaps
+        pieces = np.nan_to_num(pieces * -np.expm1(-falls) / falls, posinf=1e100)
+        # Past its last station a walk is taken to go on as it came.
+        is_last = np.isfinite(heights[..., 1:]) & np.isnan(np.roll(heights, -1, -1)[..., 1:])
+        rest = np.where(is_last, np.exp(heights[..., 1:]) * gaps / falls, 0)
+        return np.cumsum((pieces + rest)[..., ::-1], axis=-1)[..., ::-1]
+
+    def is_endless(self, logarithmic: Booleans, slowest_fall: float) -> Booleans:
+        """For each replicate, whether a marginal density ends up falling no faster than 1 / u.
+
+        A fall that is well below the prior's slowest is only the walk's own error.
+        """
+        count = np.isfinite(self.heights).sum(axis=-1, keepdims=True)
+        last = np.maximum(count + np.arange(-3, 0), 0)
+        earlier, later = np.moveaxis(np.diff(np.take_along_axis(self.heights, last, -1)), -1, 0)
+        reach = np.take_along_axis(self.distances, last, -1)[..., -1]
+        is_far = np.where(logarithmic[:, None], reach > 30, reach > 1e3 * self.distances[..., 0])
+        is_slow = np.minimum(earlier / 1.3, later / 1.02) > -np.log(_GROWTH)
+        # However slow an exponential fall is, it grows with the stride.
+        is_steady = (later > 1.5 * earlier - 1e-3) | (later > 0)
+        noise = min(_NOISY_FALL, slowest_fall / 3) * reach
+        is_steady |= logarithmic[:, None] & (reach > 100) & (earlier + later > -noise)
+        return ((count[..., 0] >= 3) & is_far & is_slow & is_steady).any(axis=(1, 2))
+
+
+def log_mass(value: Floats, covariance: Floats) -> Floats:
+    """Laplace's approximation of the integral around a mode."""
+    return value + np.linalg.slogdet(2 * np.pi * covariance).logabsdet / 2
+
+
+def walk(surface: Surface, rows: Integers, mode: Maximum) -> Walks:
+    """From the `mode` of each of these rows of the surface."""
+    count, dimension = mode.point.shape
+    own, axes, sides = (each.ravel() for each in np.indices((count, dimension, 2)))
+    is_log, variances = surface.logarithmic[axes], mode.covariance[own, axes, axes]
+    first = _FIRST * np.sqrt(variances)
+    earlier = np.ceil(np.log(first / _FIRST_LOG) / np.log(_GROWTH)).clip(0)
+    first /= _GROWTH ** (earlier * is_log)
+    distances = first[:, None] * _GROWTH ** np.arange(_STATIONS)
+    heights, masses = np.full(distances.shape, np.nan), log_mass(mode.value, mode.covariance)[own]
+    signs, points = 2.0 * sides - 1, mode.point[own]
+    headings = signs[:, None] * mode.covariance[own, axes] / variances[:, None]
+    active, ascent_rows, ascents = np.arange(len(own)), [own[:0]], [points[:0]]
+    for station, distance in enumerate(distances.T):
+        if not (active := active[~is_log[active] | (distance[active] < _LAST_LOG)]).size:
+            break
+        stride = distance[active] * (1 - 1 / _GROWTH if station else 1)
+        tasks, axis, last = rows[own[active]], axes[active], points[active]
+        starts = last + stride[:, None] * headings[active]
+        if station:
+            # A ridge that has turned is better met by moving the one coordinate alone.
+            straight = np.where(np.arange(dimension) == axis[:, None], starts, last)
+            starts = _highest(surface, tasks, np.stack([starts, straight], axis=1))[0]
+        floor = masses[active] - np.log(distance[active]) - _FADED
+        reached, height, slope = settle(
+            surface, tasks, starts, axis, floor, 1e-7 if station > 1 else 0.1
+        )
+        heights[active, station] = np.where(np.isfinite(height), height - masses[active], np.nan)
+        points[active], headings[active] = reached, (reached - last) / stride[:, None]
+        is_rising = (slope * signs[active] * stride > 0.01) & np.isfinite(height)
+        ascent_rows.append(own[active[is_rising]])
+        ascents.append(reached[is_rising])
+        active = active[(height > floor) & np.isfinite(height)]
+    shape = (count, dimension, 2, _STATIONS)
+    return Walks(
+        distances.reshape(shape),
+        heights.reshape(shape),
+        np.concatenate(ascent_rows),
+        np.concatenate(ascents),
+    )
+
+
+def settle(
+    surface: Surface, rows: Integers, starts: Floats, held: Integers, floor: Floats, enough: float
+) -> tuple[Floats, Floats, Floats]:
+    """Climb in all but the `held` coordinate, until a step would gain less than `enough`.
+
+    Gives the points, and the held coordinate's log marginal density and its slope. A climb that
+    cannot bring the former up to its `floor` is given up.
+    """
+    points, dimension = starts.copy(), starts.shape[1]
+    heights, slopes = np.full((2, len(rows)), np.nan)
+    others = (held[:, None] + np.arange(1, dimension)) % dimension
+    active = np.arange(len(rows))
+    for _ in range(_MOST_STEPS):
+        value, gradient, hessian = surface(rows[active], points[active], 2)
+        free, own = others[active], np.arange(len(active))[:, None]
+        curvature = -hessian[own[..., None], free[:, :, None], free[:, None]]
+        curvature += _FLATTEST_LOG * np.eye(dimension - 1) * surface.logarithmic[free][:, None]
+        step, log_volume = _newton(curvature, gradient[own, free])
+        gain = ordered_sum(step * gradient[own, free]) / 2
+        heights[active] = value + log_volume + np.minimum(gain, enough)
+        cross = hessian[own, held[active, None], free]
+        slopes[active] = gradient[own[:, 0], held[active]] + ordered_sum(cross * step)
+        going = (gain > enough) & (value + log_volume + 2.5 * gain > floor[active])
+        if not (active := active[going]).size:
+            break
+        moves = np.zeros((len(active), dimension))
+        np.put_along_axis(moves, free[going], step[going], axis=1)
+        best, reached = _along(surface, rows[active], points[active], moves, value[going])
+        gains = reached > value[going]
+        points[active[gains]] = best[gains]
+        if not (active := active[gains]).size:
+            break
+    return points, heights, slopes
+
+
+def _along(
+    surface: Surface, rows: Integers, points: Floats, steps: Floats, values: Floats
+) -> tuple[Floats, Floats]:
+    """The best of a few multiples of each step, and its value."""
+    best, reached = _highest(surface, rows, points[:, None] + _USUAL[:, None] * steps[:, None])
+    is_lost = reached <= values
+    is_short = (best == points + _USUAL[-1] * steps).all(axis=1) & ~is_lost
+    for is_tried, multiples in (is_short, _LONGER), (is_lost, _SHORTER):
+        if (again := np.flatnonzero(is_tried)).size:
+            tried = points[again, None] + multiples[:, None] * steps[again, None]
+            other, height = _highest(surface, rows[again], tried)
+            best[again] = np.where((height > reached[again])[:, None], other, best[again])
+            reached[again] = np.maximum(height, reached[again])
+    return best, reached
+
+
+def _highest(surface: Surface, rows: Integers, tried: Floats) -> tuple[Floats, Floats]:
+    """The best of each row's `tried[row, trial]`, and its value."""
+    count, trials, dimension = tried.shape
+    values = surface(rows.repeat(trials), tried.reshape(-1, dimension), 0)[0]
+    values = np.where(np.isfinite(values), values, -np.inf).reshape(count, trials)
+    return tried[np.arange(count), values.argmax(axis=1)], values.max(axis=1)
+
+
+def _newton(curvature: Floats, gradient: Floats) -> tuple[Floats, Floats]:
+    """An uphill step, and the log volume of the normal with that curvature."""
+    scale = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
+    scaled = curvature / scale[:, :, None] / scale[:, None]
+    is_sound = np.asarray(np.isfinite(scaled).all(axis=(1, 2)))
+    sizes, vectors = np.linalg.eigh(np.where(is_sound[:, None, None], scaled, 0))
+    sizes = np.where(is_sound[:, None], np.maximum(np.abs(sizes), 1e-12), np.nan)
+    step = apply(vectors, apply(vectors.swapaxes(1, 2), gradient / scale) / sizes) / scale
+    return step, ordered_sum(np.log(2 * np.pi / sizes) / 2 - np.log(scale))

@@ -1,0 +1,1 @@
+"""Estimates that assume no model, and the goodness of a fit measured against them."""

@@ -1,0 +1,1 @@
+"""The distribution of the lifetimes that a test did not see."""

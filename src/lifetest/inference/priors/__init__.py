@@ -1,0 +1,1 @@
+"""Prior distributions: named families, formulas and their generated code."""

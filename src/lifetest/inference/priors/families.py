@@ -1,0 +1,193 @@
+"""Priors on the parameters, and their elicitation from maximum likelihood."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, NotRequired, TypedDict
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.errors import InputError, located, shorten, unknown
+from lifetest.inference.priors.formula import define_density
+from lifetest.models.spec.definition import Definition
+from lifetest.models.spec.formula import Tree, parse, reduce_to_number
+
+
+class Family(NamedTuple):
+    """A log density, up to a constant, of the parameter `x` with hyperparameters `a` and `b`.
+
+    A density that ends abruptly has a smooth `guide` inside the same limits, whose mode and
+    curvature place the chain and the grid.
+    """
+
+    form: str
+    log_density: str
+    needs_positive: bool
+    guide: str = ""
+
+
+FAMILIES = {
+    "gamma": Family("gamma(shape, rate), neither below 0", "(a - 1) * log(x) - b * x", True),
+    "inverse_gamma": Family(
+        "inverse_gamma(shape, scale), neither below 0", "-(a + 1) * log(x) - b / x", True
+    ),
+    "lognormal": Family(
+        "lognormal(mean of log, sd of log), sd above 0", "-((log(x) - a) / b)^2 / 2 - log(x)", True
+    ),
+    "normal": Family("normal(mean, sd), sd above 0", "-((x - a) / b)^2 / 2", False),
+    "uniform": Family(
+        "uniform(lower, upper), overlapping the parameter's range",
+        "log_within(x, a, b)",
+        False,
+        "log(x - a) + log(b - x)",
+    ),
+    "beta": Family(
+        "beta(a, b), both above 0",
+        "(a - 1) * log(x) + (b - 1) * log(1 - x) + log_within(x, 0, 1)",
+        True,
+        "(a - 1) * log(x) + b * log(1 - x)",
+    ),
+    "flat": Family("flat", "0", False),
+}
+ELICITED, DENSITY = "elicited", "density"
+
+
+class Prior(TypedDict):
+    """One family and two hyperparameters for each parameter; None until they are elicited.
+
+    A joint `density`, read from the `text` of a formula, multiplies theirs.
+    """
+
+    families: list[str]
+    hyperparameters: list[list[float]] | None
+    density: NotRequired[Tree]
+    text: NotRequired[str]
+
+
+def define_prior(
+    entry: Mapping[str, str], distribution: Definition, numbers: Mapping[str, float]
+) -> Prior:
+    """From a prior for each parameter's name, where * stands for all the others.
+
+    Beside a `density`, a parameter that is given no prior of its own has a flat one.
+    """
+    parameters, bounds = distribution["parameters"], distribution["bounds"]
+    if DENSITY in entry and DENSITY not in parameters:
+        with located(DENSITY):
+            density = define_density(entry[DENSITY], distribution, numbers)
+        others = {"*": "flat"} | {name: text for name, text in entry.items() if name != DENSITY}
+        if others["*"] == ELICITED:
+            raise InputError("an elicited prior takes no density. Remove one of them.")
+        prior = define_prior(others, distribution, numbers)
+        return {**prior, "density": density, "text": str(entry[DENSITY]).strip()}
+    if entry == {"*": ELICITED}:
+        if distribution["identified"] or any(low < 0 for low, _ in bounds):
+            raise InputError("only positive, identifiable parameters can be elicited. State it.")
+        return {"families": ["gamma"] * len(parameters), "hyperparameters": None}
+    for name in entry:
+        if name not in (*parameters, "*"):
+            raise unknown("parameter", name, [*parameters, DENSITY])
+    marginals = []
+    for name, limits in zip(parameters, bounds, strict=True):
+        with located(name):
+            if (text := entry.get(name, entry.get("*"))) is None:
+                raise InputError("it has no prior. Add one, such as gamma(2, 1).")
+            marginals.append(define_marginal(text, limits, numbers))
+    return {"families": [m[0] for m in marginals], "hyperparameters": [m[1] for m in marginals]}
+
+
+def define_marginal(
+    text: str, bounds: Sequence[float], variables: Mapping[str, float]
+) -> tuple[str, list[float]]:
+    """The family and hyperparameters of one parameter's prior, such as `gamma(a1, 2)`."""
+    tree = parse(text)
+    name, *arguments = tree if isinstance(tree, list) else [tree]
+    if name in ("+", "-", "*", "/", "^", "exp", "sqrt"):
+        raise InputError(
+            f"'{shorten(text)}' names no family. Give a formula as the `{DENSITY}`, "
+            f"or as --prior '{DENSITY}=FORMULA'."
+        )
+    if name not in FAMILIES:
+        raise unknown("prior", name, FAMILIES)
+    if FAMILIES[name].needs_positive and bounds[0] < 0:
+        raise InputError(f"{name} is for a positive parameter. Use normal, uniform or flat.")
+    numbers = [reduce_to_number(argument, variables) for argument in arguments]
+    match name, numbers:
+        case "flat", []:
+            return name, [0.0, 0.0]
+        case "gamma" | "inverse_gamma", [shape, rate] if shape >= 0 and rate >= 0:
+            return name, numbers
+        case "uniform", [low, high] if max(low, bounds[0]) < min(high, bounds[1]):
+            return name, [max(low, bounds[0]), min(high, bounds[1])]
+        case "beta", [a, b] if a > 0 and b > 0 and bounds[0] < 1:
+            return name, numbers
+        case "normal" | "lognormal", [_, sd] if sd > 0:
+            return name, numbers
+    raise InputError(f"cannot read '{text}'. Write {FAMILIES[name].form}.")
+
+
+def prior_range(family: str, hyperparameters: Sequence[float]) -> Sequence[float]:
+    """Where the prior is positive, if that is a finite interval; otherwise NaN."""
+    return {"uniform": hyperparameters, "beta": (0.0, 1.0)}.get(family, (np.nan, np.nan))
+
+
+def prior_centre(family: str, hyperparameters: Sequence[float]) -> float:
+    """A value near the prior's peak, or NaN if it has none."""
+    a, b = hyperparameters
+    match family:
+        case "gamma" if a > 0 and b > 0:
+            return a / b
+        case "inverse_gamma" if a > 0 and b > 0:
+            return b / a
+        case "lognormal":
+            return float(np.exp(a))
+        case "normal":
+            return a
+        case "beta":
+            return a / (a + b)
+    return np.nan
+
+
+def is_proper(family: str, hyperparameters: Sequence[float], bounds: Sequence[float]) -> bool:
+    if family == "gamma":
+        shape, rate = hyperparameters
+        return (shape > 0 or bounds[0] > 0) and (rate > 0 or bounds[1] < np.inf)
+    if family == "inverse_gamma":
+        shape, scale = hyperparameters
+        return (scale > 0 or bounds[0] > 0) and (shape > 0 or bounds[1] < np.inf)
+    return family != "flat" or bool(np.isfinite(bounds).all())
+
+
+def slowest_fall(family: str, hyperparameters: Sequence[float]) -> float:
+    """The least rate at which its log falls far out on a log or logit scale, if it falls at all."""
+    a, b = hyperparameters
+    rates = {"gamma": [a], "inverse_gamma": [a], "beta": [a, b]}.get(family, [])
+    # A wide lognormal has hardly begun to fall where a walk ends.
+    return 100 / b**2 if family == "lognormal" else min(filter(None, rates), default=np.inf)
+
+
+def matching_gamma(mean: Floats, variance: Floats) -> Floats:
+    """[parameter, (shape, rate)] of the gamma priors with these moments."""
+    return np.stack([mean**2 / variance, mean / variance], axis=-1)
+
+
+def elicit(estimates: Floats) -> tuple[Floats, Floats]:
+    """Match gamma priors to the mean and variance of MLEs given as [replicate, parameter].
+
+    Also returns each replicate's influence, [replicate, hyperparameter]: to first order the
+    hyperparameters' error is its mean. A replicate without an MLE has none.
+    """
+    fitted = np.all(np.isfinite(estimates), axis=1)
+    if fitted.sum() < 2:
+        raise InputError("a prior cannot be elicited from fewer than two MLEs. Add replications.")
+    mean, variance = estimates[fitted].mean(axis=0), estimates[fitted].var(axis=0, ddof=1)
+    hyperparameters = matching_gamma(mean, variance)
+    on_mean = (estimates - mean) / mean
+    on_variance = (estimates - mean) ** 2 / variance - 1
+    relative = np.stack([2 * on_mean - on_variance, on_mean - on_variance], axis=-1)
+    influence = (relative * hyperparameters).reshape(len(estimates), -1) / fitted.mean()
+    return hyperparameters, np.where(np.expand_dims(fitted, 1), influence, 0.0)
+
+
+def gamma_scores(parameters: Floats) -> Floats:
+    """[hyperparameter, draw]: the derivative of the log prior in each shape and rate."""
+    return np.stack([np.log(parameters.T), -parameters.T], axis=1).reshape(-1, len(parameters))

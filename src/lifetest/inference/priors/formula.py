@@ -1,0 +1,106 @@
+"""Read a joint prior that is written as a formula, and refuse one that is no density."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.errors import InputError
+from lifetest.models.coordinates import scattered, to_natural
+from lifetest.models.spec.definition import Definition
+from lifetest.models.spec.evaluate import value_at
+from lifetest.models.spec.formula import (
+    CONSTANTS,
+    DISTRIBUTION_FUNCTIONS,
+    Tree,
+    check_names,
+    parse,
+    substitute,
+)
+
+_PROBES, _REACH = 1000, 25.0
+# A negative value counts if it is more than rounding leaves of the values at the first probes.
+_NEAR_PROBES, _ROUNDING = 50, 1e-10
+# A pole cannot be integrated if the density grows as fast as these distances from it shrink.
+_APPROACH = np.array([1e-5, 1e-7, 1e-9])
+_REMEDY = "Give the density itself, not its logarithm, and write max(0, ...) where it ends."
+
+
+def define_density(text: str, distribution: Definition, numbers: Mapping[str, float]) -> Tree:
+    """The formula of the parameters, with the scenario's `numbers` put in."""
+    names = distribution["parameters"]
+    known = {k: float(v) for k, v in numbers.items() if k not in (*names, *CONSTANTS)}
+    tree = substitute(parse(text), known)
+    check_names(tree, [*names, *known], DISTRIBUTION_FUNCTIONS)
+    if tree == 0:
+        raise InputError("it is zero everywhere. Write 1 for a flat prior.")
+    probes = _Probes(distribution)
+    values = probes.values(tree)
+    usual = np.abs(np.nan_to_num(values[:_NEAR_PROBES], posinf=0, neginf=0)).max()
+    if (is_negative := values < -_ROUNDING * usual).any():
+        raise InputError(
+            f"it is negative at {probes.place(probes.points[is_negative.argmax()])}. {_REMEDY}"
+        )
+    for part in parts_of(tree):
+        probes.check_domain(part)
+        probes.check_pole(tree, part)
+    return tree
+
+
+def parts_of(tree: Tree) -> Iterator[Tree]:
+    yield tree
+    for operand in tree[1:] if isinstance(tree, list) else ():
+        yield from parts_of(operand)
+
+
+class _Probes:
+    """Parameters over many orders of magnitude, those nearest to 1 first."""
+
+    def __init__(self, distribution: Definition) -> None:
+        self.names, bounds = distribution["parameters"], distribution["bounds"]
+        reach = np.geomspace(0.5, _REACH, _PROBES)[:, None]
+        columns = (reach * (2 * scattered(_PROBES, len(bounds)) - 1)).T
+        self.points = np.column_stack(
+            [
+                to_natural(u if np.isfinite(limits).any() else np.sinh(u), limits)
+                for u, limits in zip(columns, bounds, strict=True)
+            ]
+        )
+
+    def values(self, tree: Tree, points: Floats | None = None) -> Floats:
+        points = self.points if points is None else points
+        named = dict(zip(self.names, points.T, strict=True))
+        return value_at(tree, named) + np.zeros(points.shape[:-1])
+
+    def place(self, point: Floats) -> str:
+        pairs = zip(self.names, np.where(np.abs(point) < 1e-14, 0, point), strict=True)
+        return ", ".join(f"{name} = {value:.4g}" for name, value in pairs)
+
+    def check_domain(self, part: Tree) -> None:
+        """Refuse the likes of a negative number's root. An overflow or an underflow is no fault."""
+        if isinstance(part, list) and (is_lost := np.isnan(self.values(part))).any():
+            operands = np.array(list(map(self.values, part[1:])))
+            is_lost &= np.isfinite(operands).all(axis=0) & (np.abs(operands) > _ROUNDING).all(
+                axis=0
+            )
+            if is_lost.any():
+                place = self.place(self.points[is_lost.argmax()])
+                raise InputError(f"'{part[0]}' has no value at {place}. {_REMEDY}")
+
+    def check_pole(self, density: Tree, part: Tree) -> None:
+        """A pole within the bounds lies where some part of the formula passes through zero."""
+        values = self.values(part)
+        if not ((values < 0).any() and (values > 0).any()):
+            return
+        below, above = self.points[[(values < 0).argmax(), (values > 0).argmax()]]
+        steps = np.multiply.outer([-1, 1], np.multiply.outer(_APPROACH, above - below))
+        for _ in range(60):
+            middle = (below + above) / 2
+            below, above = (middle, above) if self.values(part, middle) < 0 else (below, middle)
+        for side in steps:
+            near = self.values(density, middle + side) * _APPROACH
+            if near[0] > 0 and (near[1:] > 0.99 * near[:-1]).all():
+                raise InputError(
+                    f"it has a pole at {self.place(middle)}, so the posterior is improper. "
+                    "Remove the pole, or give `bounds` that end there."
+                )

@@ -1,0 +1,121 @@
+"""The profile log-likelihood of one sample, over a grid of one parameter or of two."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Floats, Integers
+from lifetest.inference.optimize.newton import climb
+from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.status import Maximum
+from lifetest.models.jets import Jet
+
+# The standard errors at which a profile is tried, to find how far it must be drawn.
+_PROBES = np.array([0.25, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 15, 20])
+# A profile that never falls far enough is drawn for so many standard errors.
+_OPEN_REACH = 5.0
+_MOST_LOG_UNITS = 25.0
+_MOST_SWEEPS = 30
+_GAIN = 1e-4
+
+
+class Traced(NamedTuple):
+    """The best `points[..., coordinate]` over a grid, and their `falls` from the maximum."""
+
+    points: Floats
+    falls: Floats
+
+
+def profile_trace(surface: Surface, mle: Maximum, index: int, depth: float, size: int) -> Traced:
+    """One coordinate's profile, on each side of the MLE until it has fallen by `depth`."""
+    best, covariance = mle.point[0], mle.covariance[0]
+    error = np.sqrt(covariance[index, index])
+    furthest = _MOST_LOG_UNITS / error if surface.logarithmic[index] else np.inf
+
+    def traced(below: Floats, above: Floats) -> Traced:
+        steps = np.concatenate([-below[::-1], [0], above])
+        return _highest(surface, mle, [index], best + steps[:, None] * covariance[index] / error)
+
+    probes = _PROBES * min(1, furthest / _OPEN_REACH)
+    probes = probes[probes <= furthest]
+    falls = traced(probes, probes).falls
+    sides = falls[: len(probes)][::-1], falls[len(probes) + 1 :]
+    reaches = [_reach(probes, side, depth, min(_OPEN_REACH, furthest)) for side in sides]
+    return traced(*(np.linspace(0, reach, size // 2 + 1)[1:] for reach in reaches))
+
+
+def _reach(probes: Floats, falls: Floats, depth: float, otherwise: float) -> float:
+    if not (beyond := np.flatnonzero(~(falls < depth))).size:
+        return otherwise
+    last = beyond[0]
+    if not np.isfinite(falls[last]):
+        return float(probes[last])
+    roots = np.sqrt(np.append(0, falls)[last : last + 2])
+    return float(np.interp(np.sqrt(depth), roots, np.append(0, probes)[last : last + 2]))
+
+
+def profile_surface(
+    surface: Surface, mle: Maximum, pair: tuple[int, int], traces: Sequence[Traced]
+) -> Traced:
+    """Two coordinates' joint profile, over the ranges of their own `traces`.
+
+    The grid is densest along the first one's trace, so that it resolves a narrow ridge.
+    """
+    (first, second), covariance = pair, mle.covariance[0]
+    given = covariance - np.outer(covariance[first], covariance[first]) / covariance[first, first]
+    ridge, across = traces[0].points, traces[1].points[:, second]
+    spread = np.sqrt(given[second, second])
+    ends = np.arcsinh((across[[0, -1], None] - ridge[:, second]) / spread)
+    steps = np.sinh(np.linspace(ends[0], ends[1], len(across), axis=-1))
+    starts = ridge[:, None] + steps[..., None] * given[second] / spread
+    return _highest(surface, mle, pair, starts)
+
+
+def _highest(surface: Surface, mle: Maximum, held: Sequence[int], starts: Floats) -> Traced:
+    """Climb in the other coordinates, then again wherever a neighbour's point is a better start."""
+    shape, points = starts.shape[:-1], starts.reshape(-1, starts.shape[-1]).copy()
+    rest = [index for index in range(points.shape[1]) if index not in held]
+
+    def objective(tasks: Integers, moved: Floats, order: int) -> Jet:
+        whole = points[tasks]
+        whole[:, rest] = moved
+        jet = surface(np.zeros_like(tasks), whole, order)
+        return [jet[0], jet[1][:, rest], jet[2][:, rest][:, :, rest]] if order else jet
+
+    tasks: Integers = np.arange(len(points))
+    values, trials = np.full(len(points), -np.inf), points[:, rest]
+    if not rest:
+        values = np.fmax(values, objective(tasks, trials, 0)[0])
+    for _ in range(_MOST_SWEEPS if rest else 0):
+        found = climb(objective, tasks, trials, surface.logarithmic[rest])
+        # Beside a threshold the likelihood can rise without end, which the MLE ignores too.
+        is_sound = (found.value < mle.value[0] + _GAIN) | (not surface.model.ends)
+        is_better = is_sound & (found.value > values[tasks] + _GAIN)
+        better = tasks[is_better]
+        points[np.ix_(better, rest)], values[better] = (
+            found.point[is_better],
+            found.value[is_better],
+        )
+        tasks, sources = _neighbours(better, shape)
+        if not tasks.size:
+            break
+        promised = np.fmax(objective(tasks, points[sources][:, rest], 0)[0], -np.inf)
+        order = np.argsort(-promised, kind="stable")
+        order = order[promised[order] > values[tasks[order]] + _GAIN]
+        tasks, firsts = np.unique(tasks[order], return_index=True)
+        trials = points[sources[order[firsts]]][:, rest]
+        if not tasks.size:
+            break
+    falls = np.where(np.isfinite(values), mle.value[0] - values, np.nan)
+    falls[np.abs(falls) < _GAIN] = 0
+    return Traced(points.reshape(starts.shape), falls.reshape(shape))
+
+
+def _neighbours(places: Integers, shape: tuple[int, ...]) -> tuple[Integers, Integers]:
+    """The places next to these on a grid, and for each the place that it is next to."""
+    moves = np.concatenate([np.eye(len(shape), dtype=int), -np.eye(len(shape), dtype=int)])
+    moved = np.array(np.unravel_index(places, shape)).T[:, None] + moves
+    is_inside = ((moved >= 0) & (moved < shape)).all(axis=-1)
+    found = np.ravel_multi_index(tuple(moved[is_inside].T), shape)
+    return np.asarray(found), places[np.nonzero(is_inside)[0]]

@@ -1,0 +1,1 @@
+"""Bayes estimates and credible intervals from a posterior's moments or draws."""

@@ -1,0 +1,1 @@
+"""The Bayes methods, and what they share."""

@@ -1,0 +1,97 @@
+"""On a real sample, flag the values of an approximation that the exact posterior contradicts."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats
+from lifetest.inference.integration import importance
+from lifetest.inference.integration.extrapolation import FarPosterior
+from lifetest.inference.integration.grid import COARSE
+from lifetest.inference.losses import Loss
+from lifetest.inference.status import STATUS_TYPE, Estimate, Status, usable
+from lifetest.inference.summaries.moments import Query, summarise
+from lifetest.inference.summaries.weighted import WeightedDraws
+from lifetest.methods.bayes.base import BayesMethod, Posteriors, marked
+from lifetest.methods.fitted import fitted_of
+from lifetest.methods.protocol import Effort, Output
+
+# A gap counts once it is this many Monte Carlo errors, and whatever the error if it is this gross.
+_ERRORS, _GROSS = 4.0, 0.25
+# The gaps that are let pass, in posterior sds. Those of limits allow for the coarse grid's error.
+_SLACK = {"": 0.05, "equal_tailed": 0.2, "hpd": 0.35}
+_STAND_IN_DRAWS = 20_000
+
+
+class _Reference(NamedTuple):
+    """`is_known[quantity, transform]` says which of its expectations can be trusted."""
+
+    draws: WeightedDraws
+    is_known: Booleans
+
+
+def beside_exact(
+    method: BayesMethod,
+    posteriors: Posteriors,
+    estimates: Mapping[Output, Estimate],
+    code: int,
+    kinds: Mapping[str, str] = {},
+) -> dict[Output, Estimate]:
+    """`kinds` gives the kind of each interval, and is empty for a method with no draws.
+
+    Such a method is only rough, so that beyond three parameters importance sampling can judge it.
+    """
+    problem, options, checked = posteriors.problem, posteriors.options, dict(estimates)
+    outputs = [o for o, e in estimates.items() if o.kind != "fact" and usable(e.status).any()]
+    if problem.effort == Effort.SIMULATION or not outputs:
+        return checked
+    transforms, places = method.expectations(options)
+    is_small = len(options.parameters) in COARSE
+    if not (is_small or not kinds):
+        return checked
+    if not (reference := (_by_quadrature if is_small else _by_importance)(posteriors, transforms)):
+        return checked
+    draws = problem.estimated(0, reference.draws)
+    query = Query(options.losses, list(kinds.values()), options.level)
+    mle, status = fitted_of(posteriors.given["mle"]).point, np.zeros(1, STATUS_TYPE)
+    exact = summarise([(0, draws.moments(query))], query, status, mle)
+    is_known = reference.is_known & ~posteriors.is_infinite(transforms)[0]
+    spread = np.diff(draws.quantiles(np.array([0.16, 0.84]))) / 2
+    for output in outputs:
+        kind = kinds[output.name] if output.kind == "interval" else ""
+        right = exact[kind or output.loss].values[0]
+        sd = np.maximum(spread, np.ptp(right, axis=1, keepdims=True) / 4)
+        is_far = _is_far(estimates[output].values, right, sd, _SLACK[kind])
+        is_far &= is_known[:, places[output]] if output in places else True
+        # One reason to distrust a formula is enough.
+        is_far &= bool(kinds) | (estimates[output].status[0] == Status.OK)
+        checked[output] = marked(estimates[output], is_far, code)
+    return checked
+
+
+def _is_far(runs: Floats, right: Floats, sd: Floats, slack: float) -> Booleans:
+    """For each quantity, whether the mean of `runs[run, quantity, part]` misses the right value."""
+    gap = np.abs(runs.mean(axis=0) - right)
+    error = runs.std(axis=0, ddof=1) / np.sqrt(len(runs)) if len(runs) > 1 else np.inf
+    allowed = np.maximum(slack * sd, np.minimum(_ERRORS * error, _GROSS * sd))
+    return np.asarray(((gap > allowed) & (sd > 0)).any(axis=1))
+
+
+def _by_quadrature(posteriors: Posteriors, transforms: list[Loss]) -> _Reference | None:
+    draws, status, statuses, _ = posteriors.any_exact(transforms)
+    return _Reference(draws, statuses == Status.OK) if draws and status == Status.OK else None
+
+
+def _by_importance(posteriors: Posteriors, transforms: list[Loss]) -> _Reference | None:
+    problem, survey = posteriors.problem, posteriors.survey.of_row(0)
+    if survey.mode.status != Status.OK:
+        return None
+    far = FarPosterior.of_row(posteriors.density, problem.data, 0)
+    (rng,) = problem.streams("importance", [0])
+    proposal = importance.adapted_proposal(far, survey, rng)
+    run = importance.weighed(far, proposal, _STAND_IN_DRAWS, rng)
+    if run.is_degenerate or run.misses(survey):
+        return None
+    draws = run.draws(far, problem.estimands)
+    return _Reference(draws, ~importance.lean_on_tails(draws, transforms))

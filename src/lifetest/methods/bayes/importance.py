@@ -1,0 +1,119 @@
+"""Importance sampling: one run for each replicate, or several for a real sample."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from lifetest.inference.integration import importance
+from lifetest.inference.integration.extrapolation import FarPosterior
+from lifetest.inference.losses import Loss
+from lifetest.inference.sampler.settings import ChainSettings
+from lifetest.inference.status import Estimate, Status, reason
+from lifetest.inference.summaries.weighted import WeightedDraws
+from lifetest.methods.bayes.base import (
+    Posteriors,
+    WeightedMethod,
+    doubted,
+    marked,
+    stored_bytes,
+    summary_nanoseconds,
+)
+from lifetest.methods.bayes.cross_check import beside_exact
+from lifetest.methods.protocol import Answer, Cost, Effort, Options, Output, Problem
+
+NOT_EXACT = reason("importance sampling's value is far from the exact one", kept=True)
+# The weights have one effective size for all the quantities, which is reported under this name.
+ALL_DRAWS = "effective draws"
+# The runs on one sample are judged together. A fault counts if this share of them have it.
+_SOME_RUNS = 0.25
+_RUNS = {Effort.SIMULATION: 1, Effort.INTERACTIVE: 8, Effort.THOROUGH: 32}
+
+
+class Importance(WeightedMethod):
+    name = "importance"
+    labels = {
+        name: "Importance sampling",
+        "importance_hpd": "Importance HPD",
+        "importance_equal_tailed": "Importance equal-tailed",
+    }
+    intervals = {"importance_hpd": "hpd", "importance_equal_tailed": "equal_tailed"}
+    is_costly = True
+    predicts = "posterior"
+
+    def outputs(self, options: Options) -> list[Output]:
+        size = Output(options.names[0], (ALL_DRAWS,), "fact", statistic="ess")
+        return [*super().outputs(options), size]
+
+    def narrowed(self, options: Options) -> Options:
+        """Of a chain's settings it takes only the number of draws that are kept."""
+        chain = ChainSettings(options.chain.draws - options.chain.burn_in, 0, "joint")
+        return super().narrowed(options._replace(chain=chain))
+
+    def companions(self, name: str) -> list[str]:
+        return [self.name]
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        posteriors = Posteriors(problem, options, given)
+        transforms, places = self.expectations(options)
+        runs = _Runs(posteriors, transforms)
+        if problem.effort > Effort.SIMULATION:
+            answer = self.of_one_sample(posteriors, [draws for _, draws in runs], runs.status)
+        else:
+            query, rows = self.query(posteriors), np.arange(len(runs.status))
+            moments = [(row, problem.estimated(row, draws).moments(query)) for row, draws in runs]
+            estimates = self.summarised(posteriors, moments, rows, runs.status)
+            answer = Answer(self.tested(posteriors, estimates))
+        sizes = runs.sizes.reshape(-1, 1, 1)
+        status = runs.status.repeat(runs.sizes.shape[1])[:, None]
+        estimates = beside_exact(self, posteriors, answer.estimates, NOT_EXACT, self.intervals)
+        estimates = doubted(estimates, runs.doubts)
+        for output, place in places.items():
+            is_carried = runs.is_carried[..., place]
+            estimates[output] = marked(estimates[output], is_carried, importance.TAIL_CARRIES)
+        estimates[self.outputs(options)[-1]] = Estimate.checked(sizes, status)
+        return answer._replace(estimates=estimates)
+
+    def cost(self, units: int, options: Options) -> Cost:
+        dimension, draws = len(options.parameters), options.chain.draws - options.chain.burn_in
+        time = (draws + 2000 * dimension) * (200 * dimension + 30 * units)
+        fixed = 200 * draws * (len(options.quantities) + 5 * dimension)
+        return Cost(
+            300 * units + stored_bytes(options), time + draws * summary_nanoseconds(options), fixed
+        )
+
+
+class _Runs:
+    """Each run's sample and draws. Going through them fills in the arrays of findings."""
+
+    def __init__(self, posteriors: Posteriors, transforms: Sequence[Loss]) -> None:
+        self.posteriors, self.status = posteriors, posteriors.mode.status.copy()
+        self.sizes = np.full((len(self.status), _RUNS[posteriors.problem.effort]), np.nan)
+        codes = importance.FEW_EFFECTIVE, importance.MASS_MISSED
+        self.doubts = {code: np.zeros(len(self.status), dtype=bool) for code in codes}
+        self.transforms, quantities = transforms, posteriors.options.quantities
+        self.is_carried = np.zeros((len(self.status), len(quantities), len(transforms)), dtype=bool)
+
+    def __iter__(self) -> Iterator[tuple[int, WeightedDraws]]:
+        posteriors, problem = self.posteriors, self.posteriors.problem
+        count = posteriors.options.chain.draws - posteriors.options.chain.burn_in
+        for row in np.flatnonzero(self.status == Status.OK).tolist():
+            far = FarPosterior.of_row(posteriors.density, problem.data, row)
+            survey, runs = posteriors.survey.of_row(row), []
+            is_real = problem.effort > Effort.SIMULATION
+            numbers = range(self.sizes.shape[1]) if is_real else [problem.replicates[row]]
+            for rng in problem.streams("importance", numbers):
+                proposal = importance.adapted_proposal(far, survey, rng)
+                runs.append(importance.weighed(far, proposal, count, rng))
+            self.sizes[row] = [run.effective_size for run in runs]
+            if not self.sizes[row].all():
+                self.status[row] = importance.NO_WEIGHT
+                continue
+            for code, faults in {
+                importance.FEW_EFFECTIVE: [run.is_degenerate for run in runs],
+                importance.MASS_MISSED: [run.misses(survey) for run in runs],
+            }.items():
+                self.doubts[code][row] = np.mean(faults) >= _SOME_RUNS
+            found = [run.draws(far, problem.estimands) for run in runs]
+            leans = [importance.lean_on_tails(draws, self.transforms) for draws in found]
+            self.is_carried[row] = np.mean(leans, axis=0) >= _SOME_RUNS
+            yield from ((row, draws) for draws in found)

@@ -1,0 +1,98 @@
+"""Each quantity at the joint posterior mode of the natural parameters."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lifetest.arrays import Floats, apply
+from lifetest.inference.mle import with_reasons
+from lifetest.inference.modes.find import leads
+from lifetest.inference.modes.survey import IMPROPER
+from lifetest.inference.optimize.multistart import posterior_mode
+from lifetest.inference.optimize.newton import Summits
+from lifetest.inference.optimize.pattern_search import rough_peaks
+from lifetest.inference.status import Maximum, Status, mark, reason, usable
+from lifetest.methods.bayes.base import BayesMethod, Posteriors
+from lifetest.methods.protocol import Answer, Cost, Options, Output, Problem
+
+ON_BOUND = reason("the posterior density has no peak: it rises towards a bound or an edge")
+HIGHER_ON_BOUND = reason(
+    "the posterior density is higher towards a parameter's bound than at this peak", kept=True
+)
+_ONLY_A_PEAK = "so this is only a peak of the prior times the likelihood"
+# The flag of a peak that is found although the posterior has this fault.
+DESPITE = {
+    IMPROPER: reason(f"the posterior is improper, {_ONLY_A_PEAK}", kept=True),
+    Status.NO_POSTERIOR_MODE: reason(f"the posterior may be improper, {_ONLY_A_PEAK}", kept=True),
+}
+# Peaks whose log densities are this close are one, or mirror images. Then the first found leads.
+_TIE = 1e-6
+
+
+class PosteriorMode(BayesMethod):
+    name = "posterior_mode"
+    labels = {name: "Posterior mode"}
+    ignores = ("level", "losses", "chain")
+    stays_in_range = True
+
+    def outputs(self, options: Options) -> list[Output]:
+        return [Output(self.name, options.quantities)]
+
+    def refusal(self, options: Options) -> str:
+        return ""
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        posteriors = Posteriors(problem, options, given)
+        mode, quantities = _highest(posteriors), problem.estimands
+        status = np.repeat(mode.status[:, None], len(options.quantities), axis=1)
+        estimate = with_reasons(quantities, quantities.values(mode.point).T, status)
+        if posteriors.density.elicited:
+            estimate = estimate._replace(slopes=_slopes(problem, mode)[:, :, None])
+        return Answer(dict.fromkeys(self.outputs(options), estimate))
+
+    def cost(self, units: int, options: Options) -> Cost:
+        return Cost(500 * units, (1e5 + 3e3 * units) * len(options.parameters) ** 2)
+
+
+def _highest(posteriors: Posteriors) -> Maximum:
+    """Climb from every mode of the working coordinates, whose density has a Jacobian more.
+
+    A peak needs no finite mass, so where the posterior is at fault the MLE is a start too.
+    """
+    density, data, survey = posteriors.density, posteriors.problem.data, posteriors.survey
+    model, mle, faults = density.model, posteriors.mle, survey.mode.status
+    spare = np.flatnonzero((faults != Status.OK) & usable(mle.status))
+    found = rough_peaks(
+        density.surface(data, density.natural_prior),
+        np.concatenate([survey.modes.rows, spare]),
+        np.concatenate([survey.modes.point, mle.point[spare]]),
+    )
+    tallest = np.full(data.size, -np.inf)
+    rows = np.intersect1d(found.rows, np.flatnonzero(mle.status != Status.NO_FAILURES))
+    if not (model.ends or model.corners):
+        np.fmax.at(tallest, found.rows, found.value)
+    elif rows.size:
+        # This search also knows edges and corners, and passes over a threshold's spike.
+        other = posterior_mode(model, data.take(rows), density.natural_prior)
+        found = Summits.joined([found, Summits(rows, *other, np.zeros(other.point.shape, bool))])
+    found = found.take(found.status == Status.OK)
+    found = found.take(np.argsort(found.rows, kind="stable"))
+    found = found.take(np.lexsort((-found.value - _TIE * leads(found), found.rows)))
+    found = found.take(leads(found))
+    has_peak = np.isin(np.arange(data.size), found.rows)
+    status = mark(faults, ~has_peak, ON_BOUND)
+    for fault, flag in DESPITE.items():
+        status[has_peak & (faults == fault)] = flag
+    best = Maximum(*(np.full(each.shape, np.nan) for each in survey.mode))
+    best.point[found.rows], best.value[found.rows] = found.point, found.value
+    best.covariance[found.rows] = found.covariance
+    return best._replace(status=mark(status, tallest > best.value + 10 * _TIE, HIGHER_ON_BOUND))
+
+
+def _slopes(problem: Problem, mode: Maximum) -> Floats:
+    """[replicate, quantity, hyperparameter]: how the estimates move with each gamma prior."""
+    model = problem.model
+    on_coordinates = apply(mode.covariance[:, None], problem.estimands.jet(1, mode.point)[1])
+    stretch = model.jacobian(mode.point)
+    on_scores = np.stack([stretch / model.to_natural(mode.point), -stretch], axis=-1)
+    return (on_coordinates[..., None] * on_scores[:, None]).reshape(*on_coordinates.shape[:2], -1)

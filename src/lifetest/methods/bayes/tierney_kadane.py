@@ -1,0 +1,41 @@
+"""Tierney and Kadane's approximation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifetest.inference.losses import Loss
+from lifetest.inference.status import Estimate, Status, reason
+from lifetest.inference.summaries.moments import towards_mle
+from lifetest.inference.tierney_kadane import NO_PEAK, tierney_kadane
+from lifetest.methods.bayes.base import Posteriors, doubted, stored_bytes
+from lifetest.methods.bayes.expansion import Expansion
+from lifetest.methods.fitted import fitted_of
+from lifetest.methods.protocol import Cost, Options
+
+SCATTERED = reason(
+    "another mode or a far tail holds posterior mass that Laplace's ratio misses", kept=True
+)
+
+
+class TierneyKadane(Expansion):
+    name = "tierney_kadane"
+    labels = {name: "Tierney-Kadane"}
+    symptoms = (Status.NOT_FINITE, NO_PEAK)
+
+    def approximated(self, posteriors: Posteriors, losses: Sequence[Loss]) -> dict[str, Estimate]:
+        problem, mode = posteriors.problem, posteriors.mode
+        found = tierney_kadane(
+            posteriors.density, problem.data, mode.point, problem.estimands, losses
+        )
+        mle, cause = fitted_of(posteriors.given["mle"]).point, mode.status[:, None]
+        for loss in losses:
+            plain = found[loss.label]
+            plain = plain._replace(status=np.where(cause == Status.OK, plain.status, cause))
+            found[loss.label] = towards_mle(loss, plain, mle)
+        return doubted(found, {SCATTERED: posteriors.survey.is_scattered})
+
+    def cost(self, units: int, options: Options) -> Cost:
+        climbs = 10 + 2 * len(options.quantities) * (len(options.losses) + 1)
+        time = climbs * (1e4 + 300 * units) * len(options.parameters) ** 2
+        return Cost(500 * units + stored_bytes(options), time)

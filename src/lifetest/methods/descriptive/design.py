@@ -1,0 +1,69 @@
+"""What a scenario's test is expected to give, at the true parameters."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from lifetest.arrays import Floats, Integers
+from lifetest.censoring.design import Design, tests_of
+from lifetest.inference.mle import INFINITE, plug_in
+from lifetest.inference.status import Estimate, Status
+from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Problem
+from lifetest.models.spec.definition import NEEDS_FIXED_SUPPORT, Definition, has_moving_support
+
+_RUNS = 20
+
+
+class ExpectedOfDesign(Method):
+    """What has to be simulated has a row for each run: its pseudo-value under the jackknife."""
+
+    name = "design"
+    labels = {"design": "Expected"}
+    any_design = True
+    serves = ("simulation",)
+    scope = "scenario"
+    ignores = ("level", "losses", "chain")
+    uses = ("course",)
+
+    def outputs(self, options: Options) -> list[Output]:
+        return [
+            Output("design", options.quantities, "fact", statistic="se"),
+            Output("design", options.criteria, "fact"),
+            Output("design", options.course, "fact"),
+        ]
+
+    def design_refusal(self, distribution: Definition, test: Design | None) -> str:
+        return NEEDS_FIXED_SUPPORT if has_moving_support(distribution) else ""
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        # SciPy is slow to load.
+        from lifetest.planning.information import expectation_of, promised, pseudo_values
+
+        assert problem.life_test
+        model, u = problem.model, problem.model.to_working(problem.truth)
+        expected = [
+            expectation_of(test, model, u, partial(problem.streams, f"design/{i}", range(_RUNS)))
+            for i, test in enumerate(tests_of(problem.life_test))
+        ]
+        runs = max(len(each.failures) for each in expected)
+        columns = [np.column_stack([each.failures, each.duration, each.stops]) for each in expected]
+        course = np.hstack([np.broadcast_to(each, (runs, each.shape[1])) for each in columns])
+        information = np.sum(np.broadcast_arrays(*(each.information for each in expected)), axis=0)
+        is_criterion = np.isin(problem.quantities.labels, options.criteria)
+
+        def precision(matrices: Floats) -> tuple[Floats, Integers]:
+            point, se = plug_in(problem.quantities, promised(model, u, matrices))
+            return np.where(is_criterion, point.values[..., 0], se), point.status
+
+        values = pseudo_values(lambda matrices: precision(matrices)[0], information)
+        estimate = Estimate.checked(values[..., None], precision(information.mean(axis=0)[None])[1])
+        estimates = [
+            estimate.of_quantity(~is_criterion),
+            estimate.of_quantity(is_criterion),
+            Estimate.checked(course[..., None], np.where(np.isinf(course), INFINITE, Status.OK)),
+        ]
+        return Answer(dict(zip(self.outputs(options), estimates, strict=True)))
+
+    def cost(self, units: int, options: Options) -> Cost:
+        return Cost(0, 1e4, 4e8)

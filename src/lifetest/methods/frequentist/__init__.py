@@ -1,0 +1,1 @@
+"""Maximum likelihood, minimum distance, and their confidence intervals."""

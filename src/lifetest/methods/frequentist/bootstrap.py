@@ -1,0 +1,186 @@
+"""Bootstrap intervals and bias correction, all from one set of resamples."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers
+from lifetest.censoring.observations import Observed
+from lifetest.censoring.sample import Samples
+from lifetest.censoring.spacings import spacings
+from lifetest.inference import mle
+from lifetest.inference.bootstrap.limits import Resampled, bootstrapped
+from lifetest.inference.bootstrap.refit import Fitter, Parent, meets_second_maximum, refitted
+from lifetest.inference.bootstrap.resampling import (
+    RepeatedTest,
+    ResampledUnits,
+    Resampler,
+    progressive_test,
+)
+from lifetest.inference.optimize.boundary import ON_EDGE
+from lifetest.inference.optimize.label_switching import labelled_like
+from lifetest.inference.optimize.multistart import has_second_maximum
+from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
+from lifetest.methods.backend import compiled_model
+from lifetest.methods.fitted import fitted_of, maximum_of
+from lifetest.methods.protocol import RUNS, Answer, Cost, Effort, Method, Options, Problem
+
+OF_UNITS = reason("the bootstrap resampled the units, and repeated no scheme", kept=True)
+UNITS_AT_EDGE = reason("resampling the units fails for a maximum on the edge of the support")
+UNITS_TIE = reason(
+    "resampled units are full of ties, which have no spacings: bootstrap the MLE, or give the "
+    "test's plan as a `removed` column, of zeros for complete data"
+)
+NOT_DRAWN = reason("no lifetimes can be drawn at the estimate")
+CORRECTED_OUT_OF_RANGE = reason("the corrected value is outside the quantity's range", kept=True)
+
+# So many of a sample's resamples are searched for a second maximum, in a simulation and otherwise.
+_FEW_PILOTS, _MANY_PILOTS = 32, 400
+
+
+class Bootstrap(Method):
+    name = "bootstrap"
+    any_design = True
+    intervals = {
+        "bootstrap_percentile": "Percentile bootstrap",
+        "bootstrap_t": "Bootstrap t",
+        "bootstrap_normal": "Normal bootstrap",
+    }
+    labels = {**intervals, "bias_corrected": "Bias-corrected"}
+    needs = ("mle",)
+    steps = ("mle", "delta_method")
+    uses = ("resamples",)
+    ignores = ("losses", "chain")
+    is_costly = True
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        is_repeated = problem.effort == Effort.THOROUGH
+        rows = np.zeros(RUNS, dtype=int) if is_repeated else np.arange(problem.observed.size)
+        point, se = fitted_of(given["mle"])
+        point, se = point.take(rows), se[rows]
+        maximum, resampler = maximum_of(given["mle"]), resampler_of(problem)
+        if isinstance(resampler, ResampledUnits):
+            on_edge = np.isin(maximum.status[rows, None], list(ON_EDGE.values()))
+            status = mark(point.status, problem.transform is spacings, UNITS_TIE)
+            status = mark(mark(status, on_edge, UNITS_AT_EDGE), True, OF_UNITS)
+            point = point._replace(status=status)
+        has_errors = mle.with_errors(problem.model, point, se)[0].status
+        found = {
+            output: Estimate(
+                np.full((*se.shape, 2 if output.kind == "interval" else 1), np.nan),
+                (has_errors if output.name == "bootstrap_t" else point.status).copy(),
+                point.slopes,
+            )
+            for output in self.outputs(options)
+        }
+        parents = _parents(problem, maximum, rows, usable(point.status))
+        for run, drawn in _resampled(problem, options, parents, resampler):
+            for output, (values, status, _) in found.items():
+                for index in np.flatnonzero(usable(status[run])):
+                    code = NOT_DRAWN
+                    if drawn is not None:
+                        own = point.values[run, index, 0], se[run, index], *drawn[..., index]
+                        values[run, index], code = bootstrapped(
+                            output.name, Resampled(*own), options.level
+                        )
+                    if code:
+                        status[run, index] = mark(status[run, index], True, code)
+        return Answer({out: _in_range(each, problem) for out, each in found.items()})
+
+    def cost(self, units: int, options: Options) -> Cost:
+        effort = max(1, len(options.parameters) / 2) ** 6
+        held = 300 * options.resamples * len(options.quantities) * len(options.parameters)
+        return Cost(300 * units, options.resamples * effort * (2e4 + 2e3 * units), 2e8 + held)
+
+
+def resampler_of(problem: Problem) -> Resampler:
+    """The life test if it is known. Otherwise the sample's own removals, if they were its plan."""
+    test, observed = problem.life_test, problem.observed
+    if not test and problem.shows_plan and isinstance(observed, Samples):
+        test = progressive_test(observed)
+    return RepeatedTest(test, compiled_model(problem)) if test else ResampledUnits(observed)
+
+
+def _parents(
+    problem: Problem, maximum: Maximum, rows: Integers, wanted: Booleans
+) -> dict[int, Parent]:
+    """By run. Resamples climb from a regular maximum that has no rival, and otherwise search."""
+    starts = np.full_like(maximum.point, np.nan)
+    if (regular := np.flatnonzero(maximum.status == Status.OK)).size:
+        surface = Surface(compiled_model(problem), problem.data.take(regular))
+        alone = regular[~has_second_maximum(surface, maximum.point[regular])]
+        starts[alone] = maximum.point[alone]
+    numbers = range(RUNS) if problem.effort == Effort.THOROUGH else problem.replicates
+    streams = problem.streams("bootstrap", numbers)
+    return {
+        run: Parent(row, maximum.point[row], starts[row], streams[run])
+        for run, row in enumerate(rows.tolist())
+        if wanted[run].any()
+    }
+
+
+def _resampled(
+    problem: Problem, options: Options, parents: Mapping[int, Parent], resampler: Resampler
+) -> Iterator[tuple[int, Floats | None]]:
+    """For each run, [(estimate, standard error), resample, quantity]."""
+    pilots = _FEW_PILOTS if problem.effort == Effort.SIMULATION else _MANY_PILOTS
+    fitter = Fitter(partial(_refit, problem), partial(_has_second_maximum, problem), pilots)
+    if _truth_meets_second_maximum(problem, resampler, fitter):
+        parents = {run: each._replace(start=np.nan * each.start) for run, each in parents.items()}
+    for run, found in refitted(parents, resampler, options.resamples, fitter):
+        if found is None:
+            yield run, None
+            continue
+        drawn = np.full((2, options.resamples, len(problem.estimands.labels)), np.nan)
+        if (is_fitted := usable(found.status)).any():
+            fitted = slice(None) if is_fitted.all() else is_fitted
+            found = labelled_like(problem.model, found.take(fitted), parents[run].point)
+            drawn[:, fitted] = _estimates(problem, found, "bootstrap_t" in options.names)
+        yield run, drawn
+
+
+def _truth_meets_second_maximum(problem: Problem, resampler: Resampler, fitter: Fitter) -> bool:
+    """A replicate's few pilots can miss what is rare. These many are the same for every block."""
+    if problem.effort != Effort.SIMULATION or not problem.truth:
+        return False
+    truth, (stream,) = problem.model.to_working(problem.truth), problem.streams("pilots", [0])
+    return meets_second_maximum(Parent(0, truth, truth, stream), resampler, fitter)
+
+
+def _estimates(problem: Problem, found: Maximum, with_errors: bool) -> Floats:
+    """An infinite value is kept, since it has its place in the order."""
+    plug_in, model = problem.step("delta_method", mle.plug_in), compiled_model(problem)
+    is_plain = plug_in is mle.plug_in and not (model.ends or model.corners)
+    assert model.compiled
+    if is_plain and (both := model.compiled.delta_method(problem.estimands, found)) is not None:
+        return both
+    estimands = problem.estimands.near(found.point)
+    values = estimands.values(found.point).T
+    return np.stack([values, plug_in(estimands, found)[1] if with_errors else np.nan * values])
+
+
+def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
+    """An erratum's own MLE takes no start."""
+    fit, data = problem.step("mle", mle.fit), problem.objective(samples)
+    return (
+        fit(compiled_model(problem), data, starts) if fit is mle.fit else fit(problem.model, data)
+    )
+
+
+def _has_second_maximum(problem: Problem, samples: Observed, starts: Floats) -> Booleans:
+    data, found = problem.objective(samples), np.zeros(samples.size, dtype=bool)
+    if (rows := np.flatnonzero(data.outline.failures.units > 0)).size:
+        surface = Surface(compiled_model(problem), data.take(rows))
+        found[rows] = has_second_maximum(surface, starts[rows])
+    return found
+
+
+def _in_range(estimate: Estimate, problem: Problem) -> Estimate:
+    values, status, _ = estimate
+    if values.shape[-1] == 1:
+        low, high = problem.estimands.limits.T
+        is_outside = (values[..., 0] < low) | (values[..., 0] > high)
+        status = mark(status, is_outside, CORRECTED_OUT_OF_RANGE)
+    return Estimate.checked(values, status)

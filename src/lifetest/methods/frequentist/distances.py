@@ -1,0 +1,130 @@
+"""Least squares and minimum distance: other objectives for the MLE's search."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Integers
+from lifetest.censoring.design import Design, LifeTest, tests_of
+from lifetest.censoring.sample import Samples
+from lifetest.inference.distances import DISTANCES, Closeness, Distance
+from lifetest.inference.mle import fit, plug_in
+from lifetest.inference.optimize.label_switching import labelled_like
+from lifetest.inference.optimize.multistart import HIGHER_AT_LIMIT, RISES_TO_EDGE, RISES_TO_ZERO
+from lifetest.inference.optimize.validity import NOT_A_DISTRIBUTION
+from lifetest.inference.status import STATUS_TYPE, Estimate, Maximum, Status, mark, reason
+from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem
+from lifetest.models.model import Model
+from lifetest.models.spec.definition import Definition
+from lifetest.models.spec.formula import Tree
+
+MOST_FAILURES = 2_000_000
+CENSORED = reason("this distance needs a complete sample; least squares take a censored one")
+TOO_FEW_TIMES = reason("a distance needs as many different failure times as parameters")
+TOO_MANY = reason(f"a distance takes at most {MOST_FAILURES:,} failures")
+OUTSIDE_SUPPORT = reason("some of the data lie outside the fitted support", kept=True)
+NO_MINIMUM = reason("the distance has no finite minimum")
+# The search speaks of a likelihood.
+_REWORDED = {
+    Status.NO_MAXIMUM: NO_MINIMUM,
+    RISES_TO_EDGE: NO_MINIMUM,
+    Status.RIDGE: reason("the distance is flat along a ridge"),
+    RISES_TO_ZERO: reason(
+        "the distance falls as a parameter falls to 0, and parameters are positive by default"
+    ),
+    NOT_A_DISTRIBUTION: reason(
+        "the formula is not a distribution function where the distance is least"
+    ),
+    HIGHER_AT_LIMIT: NO_MINIMUM,
+}
+
+
+class LeastSquares(Method):
+    name = "least_squares"
+    labels = {"least_squares": "Least squares", "weighted_least_squares": "Weighted least squares"}
+    ignores = ("level", "losses", "chain")
+    stays_in_range = True
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        return Answer({out: _estimate(problem, out.name) for out in self.outputs(options)})
+
+    def cost(self, units: int, options: Options) -> Cost:
+        effort = len(self.labels) * max(1, len(options.parameters) / 2) ** 5
+        return Cost(500 * units, effort * (2e5 + 1e4 * units), 1e8)
+
+
+class MinimumDistance(LeastSquares):
+    name = "minimum_distance"
+    labels = {"cramer_von_mises": "Cramér-von Mises", "anderson_darling": "Anderson-Darling"}
+
+    def design_refusal(self, distribution: Definition, test: Design | None) -> str:
+        if refusal := super().design_refusal(distribution, test):
+            return refusal
+        if test and not all(map(_is_complete, tests_of(test))):
+            return "needs complete samples. Use least_squares, which takes censored ones."
+        return ""
+
+
+def _is_complete(test: LifeTest) -> bool:
+    units = test["units"] * test["group_size"]
+    return "dropout" not in test and _fewest_failures(test["stop"]) >= units
+
+
+def _fewest_failures(rule: Tree) -> float:
+    match rule:
+        case ["failure", number]:
+            return number
+        case ["min" | "max" as choice, *options]:
+            return (min if choice == "min" else max)(map(_fewest_failures, options))
+    return 0
+
+
+def _estimate(problem: Problem, name: str) -> Estimate:
+    model, samples, distance = problem.model, problem.samples, DISTANCES[name]
+    failures, shape = samples.failures.units, (samples.size, len(problem.estimands.labels))
+    status = mark(np.zeros(samples.size, STATUS_TYPE), failures == 0, Status.NO_FAILURES)
+    status = mark(
+        status, (samples.withdrawals.units > 0) & (not distance.takes_censoring), CENSORED
+    )
+    status = mark(status, failures > MOST_FAILURES, TOO_MANY)
+    status = mark(status, _distinct_failures(samples) < len(model.free), TOO_FEW_TIMES)
+    values, status = np.full((*shape, 1), np.nan), np.repeat(status[:, None], shape[1], axis=1)
+    if (rows := np.flatnonzero(status[:, 0] == Status.OK)).size:
+        found = least_distance(model, samples.take(rows), distance)
+        if problem.truth:
+            found = labelled_like(model, found, model.to_working(problem.truth))
+        values[rows], codes, _ = plug_in(problem.estimands, found)[0]
+        codes = np.select([codes == old for old in _REWORDED], list(_REWORDED.values()), codes)
+        is_outside = _is_outside(model, samples.take(rows), found)
+        status[rows] = mark(codes, is_outside[:, None], OUTSIDE_SUPPORT)
+    return Estimate.checked(values, status)
+
+
+def _distinct_failures(samples: Samples) -> Integers:
+    times, counts = samples.failures
+    ordered = np.sort(np.where(counts > 0, times, np.nan), axis=1)
+    return 1 + (np.diff(ordered, axis=1) > 0).sum(axis=1)
+
+
+def _is_outside(model: Model, samples: Samples, found: Maximum) -> Booleans:
+    (low, high), failures = model.limits(found.point[:, None]), samples.failures
+    is_early = (failures.times < low) & (failures.counts > 0)
+    is_late = [((times > high) & (counts > 0)).any(axis=1) for times, counts in samples]
+    return is_early.any(axis=1) | is_late[0] | is_late[1]
+
+
+def least_distance(model: Model, samples: Samples, distance: Distance) -> Maximum:
+    """The global minimum of samples that each have a failure. Its `value` is less than 0."""
+    model, samples = (
+        _with_free_ends(model),
+        samples._replace(failures=samples.failures.one_by_one()),
+    )
+    return fit(model, samples, surface_of=partial(Closeness, distance=distance))
+
+
+@lru_cache(maxsize=8)
+def _with_free_ends(model: Model) -> Model:
+    """Unlike a likelihood, a distance has no optimum where the support ends on a failure."""
+    return replace(model, ends=[end._replace(abrupt=False) for end in model.ends])

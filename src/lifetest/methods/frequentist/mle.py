@@ -1,0 +1,76 @@
+"""Maximum likelihood, with the optimality criteria and the goodness of a real sample's fit."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lifetest.inference.mle import fit, plug_in, with_errors
+from lifetest.inference.optimize.label_switching import labelled_like
+from lifetest.inference.status import Estimate, Maximum, Status, reason, usable
+from lifetest.methods.backend import compiled_model
+from lifetest.methods.fitted import share
+from lifetest.methods.protocol import Answer, Cost, Effort, Method, Options, Output, Problem
+
+_GOODNESS = ("nll", "aic", "aicc", "bic", "caic", "hqic", "ks", "ks_p", "ad", "cvm")
+_IF_CENSORED = {
+    **dict.fromkeys(("ks", "ks_p"), Status.CENSORED_SAMPLE),
+    **dict.fromkeys(("ad", "cvm"), reason("this distance needs a complete sample")),
+}
+
+
+class MaximumLikelihood(Method):
+    name = "mle"
+    any_design = True
+    labels = {"mle": "MLE"}
+    steps = ("mle", "delta_method")
+    ignores = ("level", "losses", "chain")
+    stays_in_range = True
+    predicts = "maximum"
+
+    def outputs(self, options: Options) -> list[Output]:
+        outputs = [Output("mle", options.quantities), Output("mle", options.criteria, "criterion")]
+        if options.describes:
+            outputs.append(Output("mle", options.quantities, "fact", statistic="se"))
+            outputs += [
+                Output("mle", ("fit",), "fact", statistic=name, listed=options.goodness_of_fit)
+                for name in _GOODNESS
+            ]
+        return outputs
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        # One real sample would not repay the compiling. A block's size must not decide it.
+        model = compiled_model(problem) if problem.effort == Effort.SIMULATION else problem.model
+        mle = problem.step("mle", fit)(model, problem.data)
+        if problem.truth:
+            # Or a mixture whose truth names its components the other way would look biased.
+            mle = labelled_like(problem.model, mle, problem.model.to_working(problem.truth))
+        estimate, se = problem.step("delta_method", plug_in)(problem.quantities, mle)
+        is_criterion = np.isin(problem.quantities.labels, options.criteria)
+        point, se = estimate.of_quantity(~is_criterion), se[:, ~is_criterion]
+        estimates = [point, estimate.of_quantity(is_criterion)]
+        if options.describes:
+            estimates += [
+                Estimate.checked(se[..., None], with_errors(problem.model, point, se)[0].status)
+            ]
+            estimates += _goodness(problem, mle, options.ks)
+        return Answer(dict(zip(self.outputs(options), estimates, strict=True)), share(mle, se))
+
+    def cost(self, units: int, options: Options) -> Cost:
+        # More parameters bring more starts, longer climbs and more derivatives.
+        effort = max(1, len(options.parameters) / 2) ** 5
+        return Cost(300 * units, effort * (1e5 + 5e3 * units), 1e8)
+
+
+def _goodness(problem: Problem, mle: Maximum, ks: str) -> list[Estimate]:
+    # SciPy's tests are slow to load, and a simulation has no use for them.
+    from lifetest.inference.nonparametric.goodness import goodness_of_fit
+
+    failure = 0 if usable(mle.status[0]) else int(mle.status[0])
+    found = {} if failure else goodness_of_fit(problem.model, problem.observed, mle, ks)
+    return [
+        Estimate.checked(
+            np.full((1, 1, 1), found.get(name, np.nan)),
+            np.full((1, 1), Status.OK if name in found else failure or _IF_CENSORED[name]),
+        )
+        for name in _GOODNESS
+    ]

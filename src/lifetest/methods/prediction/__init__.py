@@ -1,0 +1,1 @@
+"""Methods that predict the lifetimes that a test did not see."""

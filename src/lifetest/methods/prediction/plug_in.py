@@ -1,0 +1,69 @@
+"""Predictions from the conditional distribution of an unseen lifetime, at a fitted point."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from lifetest.arrays import Floats, Integers
+from lifetest.inference.mle import is_irregular
+from lifetest.inference.prediction.conditional import NOT_INVERTED, Unseen
+from lifetest.inference.status import Estimate, Maximum, Status, mark, usable
+from lifetest.methods.fitted import maximum_of
+from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem
+
+
+class PlugIn(Method):
+    name = "plug_in"
+    labels = {"conditional_median": "Conditional median", "plug_in": "Plug-in"}
+    intervals = ("plug_in",)
+    needs = ("mle",)
+    predicts = "only"
+    ignores = ("losses", "chain")
+    uses = ("predictions",)
+    stays_in_range = True
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        tail, fitted = (1 - options.level) / 2, maximum_of(given["mle"])
+        chances = {"point": [0.5], "interval": [tail, 1 - tail]}
+        return Answer(
+            {
+                output: conditional_quantiles(problem, options, fitted, chances[output.kind])
+                for output in self.outputs(options)
+            }
+        )
+
+    def cost(self, units: int, options: Options) -> Cost:
+        return Cost(300 * units, 1e5 * len(options.predictions), 1e8)
+
+
+def conditional_quantiles(
+    problem: Problem, options: Options, fitted: Maximum, chances: Sequence[float]
+) -> Estimate:
+    columns, below = [], np.array(chances)
+    for prediction in options.predictions:
+        unseen = Unseen.of(problem.samples, prediction)
+        status = _status(unseen, fitted)
+        times = unseen.quantiles(problem.model, fitted.point, below, 1 - below, usable(status))
+        columns.append((times, mark(status, np.isnan(times).any(axis=1), NOT_INVERTED)))
+    return side_by_side(columns)
+
+
+def conditional_means(problem: Problem, options: Options, fitted: Maximum) -> Estimate:
+    columns = []
+    for prediction in options.predictions:
+        unseen = Unseen.of(problem.samples, prediction)
+        means, status = unseen.mean(problem.model, fitted.point, _status(unseen, fitted))
+        columns.append((means[:, None], status))
+    return side_by_side(columns)
+
+
+def side_by_side(columns: Sequence[tuple[Floats, Integers]]) -> Estimate:
+    """From each prediction's values[replicate, part] and statuses."""
+    values, status = (np.stack(each, axis=1) for each in zip(*columns, strict=True))
+    return Estimate.checked(values, status)
+
+
+def _status(unseen: Unseen, fitted: Maximum) -> Integers:
+    """A maximum on an edge or a corner is a sound point, though it has no standard error."""
+    own = np.where(is_irregular(fitted), Status.OK, fitted.status)
+    return mark(unseen.status, own != Status.OK, own)

@@ -1,0 +1,45 @@
+"""The true value of a prediction: each replicate's own unseen lifetime."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lifetest.inference.prediction.conditional import NOT_INVERTED, Unseen
+from lifetest.inference.status import mark, usable
+from lifetest.methods.prediction.plug_in import side_by_side
+from lifetest.methods.protocol import Answer, Method, Options, Output, Problem
+
+
+class UnseenTruth(Method):
+    """It lets the withdrawn units run on, with streams of their own, so no sample changes.
+
+    Each group of units has one stream. So two predictions among the same units are in order, and
+    neither depends on which others a study lists.
+    """
+
+    name = "unseen"
+    labels: Mapping[str, str] = {}  # type: ignore[misc]
+    ignores = ("level", "losses", "chain")
+    uses = ("predictions",)
+
+    def outputs(self, options: Options) -> list[Output]:
+        return [Output("truth", options.quantities, "fact")]
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        model, columns, numbers = problem.model, [], np.array(problem.replicates)
+        for prediction in options.predictions:
+            unseen = Unseen.of(problem.samples, prediction)
+            excess, rank = np.full((len(numbers), 1), np.nan), prediction.rank
+            groups = np.where(unseen.is_at_stop, 0, prediction.after)
+            for group in np.unique(groups):
+                rows = np.flatnonzero((groups == group) & usable(unseen.status))
+                streams = problem.streams(f"unseen/{group}", numbers[rows].tolist())
+                for row, stream in zip(rows, streams, strict=True):
+                    at_risk = unseen.units[row] - np.arange(rank)
+                    excess[row] = np.sum(stream.standard_exponential(rank) / at_risk)
+            rows, times = np.flatnonzero(usable(unseen.status)), np.nan * excess
+            if rows.size:
+                truth = model.to_working([problem.truth])
+                times[rows] = unseen.lifetimes(model, truth, rows, excess[rows])
+            columns.append((times, mark(unseen.status, np.isnan(times[:, 0]), NOT_INVERTED)))
+        return Answer(dict.fromkeys(self.outputs(options), side_by_side(columns)))

@@ -1,0 +1,112 @@
+"""What a method of estimation makes of a prediction. Each class here wraps such a method."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from lifetest.inference.prediction.conditional import Unseen, where_unseen
+from lifetest.inference.prediction.predictive import FEWEST_NODES, predictive, stand_ins
+from lifetest.inference.status import Estimate, Maximum, reason
+from lifetest.methods.fitted import maximum_of
+from lifetest.methods.prediction.plug_in import conditional_means
+from lifetest.methods.protocol import Answer, Cost, Effort, Method, Options, Output, Problem
+
+CANNOT_PREDICT = reason("this method estimates functions of the parameters, and cannot predict")
+# The least nodes of the lattice that turns a posterior into a predictive distribution.
+_NODES = {Effort.SIMULATION: FEWEST_NODES, Effort.INTERACTIVE: 100_000, Effort.THOROUGH: 300_000}
+
+
+class _Predictor(Method):
+    uses = ("predictions",)
+
+    def __init__(self, inner: Method) -> None:
+        self.inner = inner
+        vars(self).update(name=inner.name, labels=inner.labels)
+
+
+class AtMaximum(_Predictor):
+    """The conditional mean, at the point that the method found."""
+
+    ignores = ("level", "losses", "chain")
+
+    def required(self, options: Options) -> tuple[str, ...]:
+        return (self.name,)
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        means = conditional_means(problem, options, maximum_of(given[self.name]))
+        return Answer(dict.fromkeys(self.outputs(options), means))
+
+    def cost(self, units: int, options: Options) -> Cost:
+        return Cost(300 * units + 5e5, 1e6 * len(options.predictions), 1e8)
+
+
+class Predictive(_Predictor):
+    """A Bayes method's own summaries and checks, on the predictive distribution."""
+
+    def __init__(self, inner: Method) -> None:
+        super().__init__(inner)
+        shared = ("code", "order", "terms", "steps", "is_costly")
+        vars(self).update({name: getattr(inner, name) for name in shared})
+
+    def outputs(self, options: Options) -> list[Output]:
+        return self.inner.outputs(options)
+
+    def required(self, options: Options) -> tuple[str, ...]:
+        return self.inner.required(options)
+
+    def narrowed(self, options: Options) -> Options:
+        return self.inner.narrowed(options)._replace(predictions=options.predictions)
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        unseen = [Unseen.of(problem.samples, each) for each in options.predictions]
+        predicting = replace(
+            problem,
+            quantities=stand_ins(problem.quantities, options.predictions),
+            read_data=lambda: problem.samples,
+            estimated=partial(predictive, unseen, _NODES[problem.effort]),
+        )
+        given = {name: _predicted(problem, options, answer) for name, answer in given.items()}
+        estimates, shared = self.inner.run(predicting, options, given)
+        own = (output for output in estimates if output.quantities == options.quantities)
+        return Answer({**estimates, **{o: where_unseen(estimates[o], unseen) for o in own}}, shared)
+
+    def cost(self, units: int, options: Options) -> Cost:
+        inner, count = self.inner.cost(units, options), len(options.predictions)
+        time = inner.time + 1e3 * FEWEST_NODES * count
+        return Cost(inner.memory + 5e5, time, inner.fixed_memory + 1e8)
+
+
+class Unable(_Predictor):
+    """Its rows say that the method cannot predict."""
+
+    scope = "inline"
+    needs = ("mle",)
+
+    def outputs(self, options: Options) -> list[Output]:
+        outputs = self.inner.outputs(options)
+        return [o for o in outputs if o.quantities == options.quantities and o.kind != "fact"]
+
+    def narrowed(self, options: Options) -> Options:
+        return self.inner.narrowed(options)
+
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        shape = (len(given["mle"].shared["status"]), len(options.quantities))
+        return Answer(
+            {
+                output: Estimate.checked(
+                    np.zeros((*shape, 2 if output.kind == "interval" else 1)),
+                    np.full(shape, CANNOT_PREDICT),
+                )
+                for output in self.outputs(options)
+            }
+        )
+
+
+def _predicted(problem: Problem, options: Options, answer: Answer) -> Answer:
+    """A balanced loss leans towards the MLE, which here is the conditional mean at it."""
+    if not set(Maximum._fields) <= answer.shared.keys():
+        return answer
+    means = conditional_means(problem, options, maximum_of(answer))
+    return Answer({Output("mle", options.quantities): means}, answer.shared)

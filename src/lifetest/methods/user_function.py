@@ -1,0 +1,211 @@
+"""A function of a study's own `methods.py`, called on one sample after another."""
+
+import random
+import runpy
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from traceback import extract_tb
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifetest.arrays import Floats, Integers
+from lifetest.censoring.observations import Observed, as_observations, causes_of, groups_of
+from lifetest.errors import InputError, shorten
+from lifetest.inference.prediction.conditional import Unseen, where_unseen
+from lifetest.inference.status import STATUS_TYPE, Estimate, mark, reason
+from lifetest.methods.protocol import RUNS, Answer, Cost, Effort, Method, Options, Output, Problem
+from lifetest.models.model import Model
+from lifetest.models.spec.formula import canonical
+
+ANOTHER_SHAPE = reason("the answer has other quantities, points or limits than the first one")
+NOT_GIVEN = reason("the method gave no such value")
+REVERSED = reason("the lower limit is above the upper")
+
+# By the label of each quantity that a method knows: one number, or two.
+Values = dict[str, Floats]
+_PARTS = {"point": 1, "interval": 2}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """What an own method is given: a data file's columns in order of time, and its settings.
+
+    A unit that failed between `lower` and `upper` has the later as its `time`. A limit or an
+    `entry` that the data lack is that end of the support, and a `group` or `cause` is then empty.
+    """
+
+    time: Floats
+    status: Integers
+    count: Integers
+    level: float
+    factors: dict[str, float | str]
+    rng: np.random.Generator
+    lower: Floats
+    upper: Floats
+    entry: Floats
+    group: NDArray[np.str_]
+    cause: NDArray[np.str_]
+
+
+class NoAnswerError(Exception):
+    """The function raised, or returned None."""
+
+
+class MalformedAnswerError(NoAnswerError):
+    """It returned what no sample would make an answer."""
+
+
+@contextmanager
+def _global_generators_kept() -> Iterator[None]:
+    """`answer_of` seeds them, which a program that calls `fit` in a loop must not notice."""
+    python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(python)
+        np.random.set_state(numpy)  # noqa: NPY002
+
+
+class Own(Method):
+    """`options.declared` holds the shape of its first answer, and is empty if it gave none."""
+
+    name = "own"
+    any_design = True
+    labels: Mapping[str, str] = {}  # type: ignore[misc]
+    ignores = ("losses", "chain", "criteria", "goodness_of_fit", "ks")
+    uses = ("declared", "factors", "predictions")
+    is_costly = True
+
+    def outputs(self, options: Options) -> list[Output]:
+        (name,), labels = options.names, options.quantities
+        either = [Output(name, labels, "point"), Output(name, labels, "interval")]
+        return list(options.declared) or either
+
+    @_global_generators_kept()
+    def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
+        (name,), outputs = options.names, self.outputs(options)
+        function = problem.functions.get(name) or function_of(
+            problem.code("methods", options), name
+        )
+        shape = {label: _PARTS[out.kind] for out in options.declared for label in out.quantities}
+        is_repeated = problem.effort == Effort.THOROUGH
+        observed = problem.observed.take([0] * RUNS) if is_repeated else problem.observed
+        streams = problem.streams(f"own/{name}", range(RUNS) if is_repeated else problem.replicates)
+        answers: list[Values] = [{} for _ in streams]
+        status = np.zeros((len(streams), 1), dtype=STATUS_TYPE)
+        for row, sample in enumerate(each_sample(problem.model, observed, options, streams)):
+            try:
+                answers[row] = answer_of(function, sample, options.quantities)
+            except NoAnswerError as failure:
+                status[row] = reason(f"{name} {failure}")
+            else:
+                if shape and {label: len(each) for label, each in answers[row].items()} != shape:
+                    status[row] = ANOTHER_SHAPE
+        unseen = {each.label: Unseen.of(problem.samples, each) for each in options.predictions}
+        estimates = {}
+        for output in outputs:
+            estimate = _estimate(output, answers, status)
+            estimate = _once_if_constant(estimate) if is_repeated else estimate
+            estimates[output] = where_unseen(estimate, list(map(unseen.get, output.quantities)))
+        return Answer(estimates)
+
+    def cost(self, units: int, options: Options) -> Cost:
+        # Its time cannot be known. This allows for a small optimisation in SciPy.
+        return Cost(300 * units + 300 * len(options.quantities), 2e7, 2e8)
+
+
+def function_of(path: Path, name: str) -> Callable[[Sample], Any]:
+    try:
+        function = runpy.run_path(str(path)).get(name)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{path}: loading it {_raised(error, str(path))}. Correct it.") from None
+    if not callable(function):
+        raise InputError(f"{path}: {name} is not a function. Define it with def.")
+    return function
+
+
+def each_sample(
+    model: Model, observed: Observed, options: Options, streams: Sequence[np.random.Generator]
+) -> Iterator[Sample]:
+    block, (low, high) = as_observations(observed), model.support
+    has_failed = np.isfinite(block.upper)
+    columns: dict[str, Any] = {
+        "time": np.where(has_failed, block.upper, block.lower),
+        "status": has_failed.astype(int),
+        "count": block.counts.astype(int),
+        "lower": np.maximum(block.lower, low),
+        "upper": np.minimum(block.upper, high),
+        "entry": np.maximum(block.entry, low),
+        "group": np.array(groups_of(model))[block.group.astype(int)],
+        "cause": np.array([*causes_of(model), ""])[block.cause.astype(int)],
+    }
+    for row, stream in enumerate(streams):
+        order = np.argsort(columns["time"][row], kind="stable")
+        order = order[block.counts[row, order] > 0]
+        own = {name: column[row, order] for name, column in columns.items()}
+        yield Sample(level=options.level, factors=dict(options.factors), rng=stream, **own)
+
+
+def answer_of(function: Callable[[Sample], Any], sample: Sample, labels: Sequence[str]) -> Values:
+    """Its values of these quantities. It may know others too, for other sections of the study."""
+    # Or code that draws from the global generators would depend on its block and its process.
+    seed = int(sample.rng.integers(2**32))
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        answer = function(sample)
+    except (Exception, SystemExit) as error:
+        code = getattr(function, "__code__", None)
+        raise NoAnswerError(_raised(error, code.co_filename if code else "")) from None
+    if answer is None:
+        raise NoAnswerError("returned None")
+    if not hasattr(answer, "items"):
+        raise MalformedAnswerError(f"returned a {type(answer).__name__} in place of a dict")
+    given = {canonical(str(key)): value for key, value in answer.items()}
+    known = [label for label in labels if canonical(label) in given]
+    if not known:
+        named = shorten(", ".join(given)) or "nothing"
+        fault = MalformedAnswerError if given else NoAnswerError
+        raise fault(f"answered for {named}, and not for {shorten(' or '.join(labels))}")
+    return {label: _numbers(label, given[canonical(label)]) for label in known}
+
+
+def _numbers(label: str, value: Any) -> Floats:
+    try:
+        # NumPy would read text as a number, and drop an imaginary part.
+        if np.asarray(value).dtype.kind not in "USc" and np.size(value) in _PARTS.values():
+            return np.ma.array(value, dtype=float, copy=True).filled(np.nan).ravel()
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise MalformedAnswerError(f"gave {label} neither a number nor a pair of limits")
+
+
+def _raised(error: BaseException, filename: str) -> str:
+    lines = [each.lineno for each in extract_tb(error.__traceback__) if each.filename == filename]
+    place = f" at line {lines[-1]}" if lines else ""
+    message = shorten(" ".join(str(error).split()), 200).rstrip(".")
+    printable = "".join(filter(str.isprintable, message))
+    return f"raised {type(error).__name__}{place}" + (f": {printable}" if printable else "")
+
+
+def _once_if_constant(runs: Estimate) -> Estimate:
+    """What is the same on every stream has no Monte Carlo error, and is judged as exact."""
+    first = runs.take([0] * len(runs.status))
+    is_constant = np.array_equal(runs.values, first.values, equal_nan=True)
+    return runs.take([0]) if is_constant and (runs.status == first.status).all() else runs
+
+
+def _estimate(output: Output, answers: Sequence[Values], status: Integers) -> Estimate:
+    parts = _PARTS[output.kind]
+    values = np.full((len(answers), len(output.quantities), parts), np.nan)
+    is_given = np.zeros(values.shape[:2], dtype=bool)
+    for row, answer in enumerate(answers):
+        for index, label in enumerate(output.quantities):
+            if len(answer.get(label, ())) == parts:
+                values[row, index], is_given[row, index] = answer[label], True
+    status = mark(status, ~is_given, NOT_GIVEN)
+    return Estimate.checked(values, mark(status, values[..., 0] > values[..., -1], REVERSED))

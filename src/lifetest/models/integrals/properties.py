@@ -1,0 +1,116 @@
+"""Quantiles, entropies and moments of a distribution that gives no closed form for them.
+
+One fixed rule serves nearly every point. Where it fails its checks, `adaptive.py` takes over.
+"""
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.models.axis import Axis
+from lifetest.models.integrals import adaptive
+from lifetest.models.integrals.integrands import Frame, Integrand
+from lifetest.models.integrals.stress_strength import ends_sooner
+from lifetest.models.model import Model
+
+# The trapezoid rule after t = centre + spread * sinh(s) converges geometrically, and reaches
+# 120 interquartile spreads to each side.
+_STEP = 0.1
+_NODES = np.arange(-55, 56) * _STEP
+_QUARTILE_HAZARDS = -np.log([0.75, 0.25])
+# Halving the step about squares the error, so the rule is far better than its even nodes alone.
+_COARSE_ERROR = 1e-4
+_MASS_ERROR = 1e-9
+_TAIL_SHARE = 1e-9
+_POINTS_AT_ONCE = 256
+
+
+def integrate(model: Model, name: str, u: Floats, argument: float) -> Floats:
+    """The property `name` at each point `u[..., parameter]`.
+
+    Among several lifetimes, the name is followed by the numbers of its own, as in `mean:2`.
+    It is infinite where it diverges, and NaN where it is undefined or fails its checks.
+    """
+    name, *owners = name.split(":")
+    if owners:
+        lifetimes = [model.lifetimes[int(owner)] for owner in owners]
+        own = [(each.model, each.own(u, model.conditions[0])[0]) for each in lifetimes]
+        if name == "probability":
+            return ends_sooner(*own[0], *own[1])
+        ((model, u),) = own
+    if name == "quantile":
+        return model.inverse_hazard(u, -np.log1p(-argument))
+    points = u.reshape(-1, model.dimension)
+    frame, values = _frame(model, points), np.full(len(points), np.nan)
+    if name == "mean":
+        # Over a quarter of the units never fail.
+        values[frame.axis.origin == np.inf] = np.inf
+    known = np.flatnonzero((frame.spread > 0) & np.isfinite(frame.axis.origin))
+    for first in range(0, len(known), _POINTS_AT_ONCE):
+        rows = known[first : first + _POINTS_AT_ONCE]
+        values[rows] = _property(name, argument, frame.take(rows))
+    return values.reshape(u.shape[:-1])
+
+
+def total_mass(model: Model, points: Floats) -> Floats:
+    """The integral of the density at `points[row]`, whatever it is; NaN if it cannot be found."""
+    frame, mass = _frame(model, points), np.full(len(points), np.nan)
+    rows = np.flatnonzero((frame.spread > 0) & np.isfinite(frame.axis.origin))
+    is_whole = _Rule(frame.take(rows)).is_whole
+    mass[rows[is_whole]] = 1
+    if (rows := rows[~is_whole]).size:
+        mass[rows] = adaptive.mass_within_reach(frame.take(rows))
+    return mass
+
+
+def _frame(model: Model, points: Floats) -> Frame:
+    first, third = model.inverse_hazard(points[:, None], _QUARTILE_HAZARDS).T
+    axis = Axis(*model.limits(points), origin=(first + third) / 2, unit=third - first)
+    # A quartile can be closer to an end than a double can tell.
+    low = axis.working(np.maximum(first, np.nextafter(axis.low, np.inf)))
+    high = axis.working(np.minimum(third, np.nextafter(axis.high, -np.inf)))
+    return Frame(model, points, axis, (low + high) / 2, high - low)
+
+
+def _property(name: str, argument: float, frame: Frame) -> Floats:
+    """Times are measured from the quartiles' midpoint, and in units of their distance."""
+    total, origin, unit = _Rule(frame).total, frame.axis.origin, frame.axis.unit
+    if name == "renyi":
+        return np.log(total(Integrand(density_power=argument))) / (1 - argument) + np.log(unit)
+    if name == "shannon":
+        return total(Integrand(surprise=True)) + np.log(unit)
+    first = total(Integrand(moment=1))
+    if name == "mean":
+        return origin + unit * first
+    variance = total(Integrand(moment=2)) - first**2
+    return np.where(np.isfinite(first), np.sqrt(variance) / np.abs(origin / unit + first), np.nan)
+
+
+class _Rule:
+    """The fixed rule at each of a frame's points."""
+
+    def __init__(self, frame: Frame) -> None:
+        spread = frame.spread[:, None]
+        self.frame = frame
+        self.nodes = frame.nodes(frame.centre[:, None] + spread * np.sinh(_NODES))
+        self.weights = spread * (_STEP * np.cosh(_NODES))
+        self.mass = Integrand().at(self.nodes) * self.weights
+        # A node that rounds onto the edge of the support has no density.
+        self.known = np.isfinite(self.nodes.log_pdf)
+        self.mass[~self.known] = 0
+        self.is_whole = np.abs(self.mass.sum(axis=1) - 1) < _MASS_ERROR
+
+    def total(self, integrand: Integrand) -> Floats:
+        if integrand.density_power == 1:
+            terms = self.mass * integrand.factor(self.nodes)
+        else:
+            terms = integrand.at(self.nodes) * self.weights
+        finite = self.known & np.isfinite(terms)
+        terms[~finite] = 0
+        outermost = np.stack([finite.argmax(1), -1 - finite[:, ::-1].argmax(1)], axis=1)
+        tail = np.abs(np.take_along_axis(terms, outermost, axis=1)).max(axis=1)
+        total, size = terms.sum(axis=1), np.abs(terms).sum(axis=1)
+        agrees = np.abs(2 * terms[:, ::2].sum(axis=1) - total) < _COARSE_ERROR * size
+        passes = self.is_whole & agrees & (tail < _TAIL_SHARE * size)
+        if (doubtful := np.flatnonzero(~passes)).size:
+            total[doubtful] = adaptive.integral(self.frame.take(doubtful), integrand)
+        return total

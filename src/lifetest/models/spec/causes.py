@@ -1,0 +1,73 @@
+"""Independent competing risks: the lifetime of a whole unit, from those of its causes."""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import groupby
+from operator import itemgetter
+
+from lifetest.errors import InputError
+from lifetest.models.spec.definition import Definition, LifetimeDefinition
+from lifetest.models.spec.formula import Tree, substitute
+from lifetest.models.spec.support import LOWER, UPPER
+
+_INEXACT = {"left", "intervals"}
+
+
+def with_units(
+    causes: Sequence[LifetimeDefinition], has_unknown_causes: bool
+) -> list[LifetimeDefinition]:
+    """The causes, which come group by group, and then each group's whole unit."""
+    groups = groupby(causes, itemgetter("group"))
+    units = [_unit(list(own), has_unknown_causes) for _, own in groups]
+    return list(map(_with_shares, [*causes, *units]))
+
+
+def _unit(causes: Sequence[LifetimeDefinition], has_unknown_causes: bool) -> LifetimeDefinition:
+    """A unit lasts as long as it escapes every cause."""
+    distributions = [cause["distribution"] for cause in causes]
+    names = [
+        {name: f"{name}_{number}" for name in each["parameters"]}
+        for number, each in enumerate(distributions)
+    ]
+    start = min(each["support"][0] for each in distributions)
+    survivals = (_on_the_whole_line(each, start) for each in distributions)
+    product: Definition = {
+        "parameters": [name for renaming in names for name in renaming.values()],
+        "bounds": [limits for each in distributions for limits in each["bounds"]],
+        "support": [min(each["support"][end] for each in distributions) for end in (0, 1)],
+        "survival": reduce(lambda a, b: ["*", a, b], map(substitute, survivals, names)),
+        "closed_forms": {},
+        "identified": {},
+    }
+    return {
+        "name": causes[0]["group"],
+        "group": causes[0]["group"],
+        "cause": "",
+        "distribution": product,
+        "links": [link for cause in causes for link in cause["links"]],
+        "terms": [term for term in causes[0]["terms"] if has_unknown_causes or term in _INEXACT],
+    }
+
+
+def _with_shares(lifetime: LifetimeDefinition) -> LifetimeDefinition:
+    """A failure in an interval is the unit's. Its cause then adds only its share of those there."""
+    terms = lifetime["terms"]
+    if _INEXACT.isdisjoint(terms):
+        return lifetime
+    if lifetime["cause"]:
+        return lifetime | {"terms": [*(term for term in terms if term not in _INEXACT), "struck"]}
+    return lifetime | {"terms": [*terms, "spanned"]}
+
+
+def _on_the_whole_line(distribution: Definition, start: float) -> Tree:
+    """Its survival from `start` on, which stays level outside its own support."""
+    low = distribution["support"][0]
+    time: Tree = ["max", "x", low] if low > start else "x"
+    for end in distribution.get("ends", []):
+        if end["side"] not in (LOWER, UPPER):
+            raise InputError(
+                "a cause's support may not end on either side as a parameter's sign decides. "
+                "Give that parameter `bounds`."
+            )
+        time = ["max" if end["side"] == LOWER else "min", time, end["at"]]
+    return substitute(distribution["survival"], {"x": time})

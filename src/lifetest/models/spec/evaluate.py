@@ -1,0 +1,51 @@
+"""Work out a distribution's formula as it is written, with no SymPy and no care for the tails."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.models import special
+from lifetest.models.coordinates import probe_points, scattered, to_natural
+from lifetest.models.spec.formula import Tree, compute, names_in_order
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power},
+    **{"min": np.minimum, "max": np.maximum, "abs": np.abs, "tanh": np.tanh},
+    **{
+        name: getattr(special, name)
+        for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "atan")
+    },
+    "gamma": lambda u: np.exp(special.loggamma(u)),
+    "loggamma": special.loggamma,
+    "gamma_cdf": lambda shape, z: -np.expm1(special.log_gamma_sf(shape, z)),
+    "beta_cdf": lambda a, b, z: -np.expm1(special.log_beta_sf(a, b, np.log(z) - np.log1p(-z))),
+    "normal_cdf": lambda z: np.exp(special.log_normal_sf(-z)),
+    "erf": lambda z: 1 - 2 * np.exp(special.log_normal_sf(np.sqrt(2) * z)),
+}
+Values = Mapping[str, Any]
+
+
+def value_at(tree: Tree, values: Values) -> Any:
+    with np.errstate(all="ignore"):
+        return compute(tree, values, FUNCTIONS)
+
+
+def cdf_at(survival: Tree, values: Values, x: Any) -> Floats:
+    return 1 - value_at(survival, {**values, "x": np.asarray(x, dtype=float)})
+
+
+def probes(
+    survival: Tree, bounds: Mapping[str, Sequence[float]], count: int, reach: float
+) -> list[dict[str, float]]:
+    """Arbitrary parameters, at first near 1 and then scattered to `reach` in working coordinates.
+
+    They go by a parameter's place in the formula, so that neither its name nor its rank matters.
+    """
+    names = [name for name in names_in_order(survival) if name in bounds]
+    points = [*probe_points(len(names)), *reach * (2 * scattered(count - 2, len(names)) - 1)]
+    return [
+        {name: float(to_natural(u, bounds[name])) for name, u in zip(names, point, strict=True)}
+        for point in points
+    ]

@@ -1,0 +1,223 @@
+"""A model of several lifetimes: groups, causes of failure, and links to a stress."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from lifetest.errors import InputError, located, unknown
+from lifetest.models.spec.causes import with_units
+from lifetest.models.spec.definition import (
+    REAL,
+    Definition,
+    LifetimeDefinition,
+    check_interval,
+    check_parameter,
+)
+from lifetest.models.spec.formula import (
+    CONSTANTS,
+    DISTRIBUTION_FUNCTIONS,
+    Tree,
+    check_names,
+    names_in,
+    names_in_order,
+    parse,
+    substitute,
+)
+from lifetest.models.spec.infer_support import with_support
+from lifetest.models.terms import PLAIN
+
+MAX_JOINT_PARAMETERS, MAX_LIFETIMES = 20, 40
+Bounds = dict[str, Sequence[float]]
+
+
+class Part(NamedTuple):
+    """One cause of failure in one group. Either name is empty if the model has no such thing.
+
+    A group that is not on test, such as a condition of use, has no `terms`. It may take
+    what is `separate` from the group that it `shares_with`.
+    """
+
+    distribution: Definition
+    group: str = ""
+    cause: str = ""
+    constants: Mapping[str, float] = {}
+    terms: Sequence[str] = PLAIN
+    shares_with: str = ""
+
+
+class Covariates(NamedTuple):
+    """The stresses that each row of the data has, and a few `conditions` that span them."""
+
+    names: Sequence[str] = ()
+    conditions: Sequence[Sequence[float]] = ((),)
+
+
+NO_COVARIATES = Covariates()
+
+
+def define_lifetimes(
+    parts: Sequence[Part],
+    separate: Sequence[str] | None = None,
+    link: Mapping[str, str] = {},
+    bounds: Mapping[str, Sequence[float]] = {},
+    covariates: Covariates = NO_COVARIATES,
+    has_unknown_causes: bool = False,
+) -> Definition:
+    """The model of all the parts, which come group by group.
+
+    With causes, each group also gets the lifetime of a whole unit. With causes and a link, the
+    groups differ by the link alone, and what is `separate` belongs to a cause.
+    """
+    _check_parts(parts)
+    formulas = _parsed(link, parts)
+    linked = [_linked(part, formulas, bounds, covariates.names) for part in parts]
+    free = list(dict.fromkeys(name for _, limits in linked for name in limits))
+    for key, names in (("separate", separate or ()), ("bounds", bounds)):
+        for name in set(names) - set(free):
+            with located(key):
+                raise unknown("parameter", name, free)
+    apart = set(separate if separate is not None else () if link else free)
+    owners = [
+        part.cause if link and part.cause else part.shares_with or _name(part, "_")
+        for part in parts
+    ]
+    renamings = [{name: f"{name}_{owner}" for name in apart if owner} for owner in owners]
+    joint = _joint_bounds(free, [limits for _, limits in linked], renamings)
+    lifetimes: list[LifetimeDefinition] = [
+        {**lifetime, "links": [substitute(tree, renaming) for tree in lifetime["links"]]}
+        for (lifetime, _), renaming in zip(linked, renamings, strict=True)
+    ]
+    _check_tested(joint, lifetimes)
+    if parts[0].cause:
+        lifetimes = with_units(lifetimes, has_unknown_causes)
+    ends = list(zip(*(each["distribution"]["support"] for each in lifetimes), strict=True))
+    return {
+        "parameters": list(joint),
+        "bounds": list(joint.values()),
+        "support": [min(ends[0]), max(ends[1])],
+        "closed_forms": {},
+        "identified": {},
+        "lifetimes": lifetimes,
+        "covariates": list(covariates.names),
+        "conditions": list(map(list, covariates.conditions)),
+    }
+
+
+def _name(part: Part, between: str) -> str:
+    return between.join(filter(None, [part.group, part.cause]))
+
+
+def _check_parts(parts: Sequence[Part]) -> None:
+    if len(parts) > MAX_LIFETIMES:
+        raise InputError(f"a model may have {MAX_LIFETIMES} groups and causes. Merge some.")
+    for part in parts:
+        for name in filter(None, [part.group, part.cause]):
+            if not re.fullmatch(r"\w+", name):
+                raise InputError(f"'{name}' cannot name a group or a cause. Use one word.")
+        if part.distribution["identified"]:
+            raise InputError(
+                "a distribution with a ridge cannot have groups, causes or links. "
+                "Write it with the parameters that are identified."
+            )
+    if not any(part.terms for part in parts):
+        raise InputError("no group has a unit on test. Give one an `n` above 0.")
+
+
+def _parsed(link: Mapping[str, str], parts: Sequence[Part]) -> dict[str, Tree]:
+    known = list(dict.fromkeys(p for part in parts for p in part.distribution["parameters"]))
+    formulas = {}
+    for name, text in link.items():
+        with located(f"link.{name}"):
+            if name not in (*known, "x"):
+                raise unknown("parameter", name, [*known, "x"])
+            formulas[name] = tree = parse(text)
+            check_names(tree, names_in(tree), DISTRIBUTION_FUNCTIONS)
+            if ("x" in names_in(tree)) != (name == "x"):
+                raise InputError("the link of x must use x, and no other may. Correct it.")
+    return formulas
+
+
+def _linked(
+    part: Part,
+    formulas: Mapping[str, Tree],
+    bounds: Mapping[str, Sequence[float]],
+    covariates: Sequence[str],
+) -> tuple[LifetimeDefinition, Bounds]:
+    """The lifetime, and the bounds of each parameter that its links use."""
+    distribution = part.distribution
+    own = dict(zip(distribution["parameters"], distribution["bounds"], strict=True))
+    numbers = {name: value for name, value in part.constants.items() if name not in own}
+    with located("link"):
+        trees = {name: substitute(tree, numbers) for name, tree in formulas.items()}
+    known = {**own, **bounds}
+    if "x" in trees:
+        with located("link.x"):
+            distribution = _retimed(distribution, trees["x"], known)
+    links = [trees.get(name, name) for name in distribution["parameters"]]
+    used = [name for name in names_in_order(["links", *links]) if name not in CONSTANTS]
+    if not part.terms and (missing := [name for name in used if name in covariates]):
+        raise InputError(f"the condition of use has no {missing[0]}. Give it one.")
+    lifetime: LifetimeDefinition = {
+        "name": _name(part, "."),
+        "group": part.group,
+        "cause": part.cause,
+        "distribution": distribution,
+        "links": links,
+        "terms": list(part.terms),
+    }
+    return lifetime, {name: known.get(name, REAL) for name in used if name not in covariates}
+
+
+def _retimed(distribution: Definition, time: Tree, bounds: Bounds) -> Definition:
+    """The distribution of a unit that has reached the age `time` by the time x."""
+    taken = {"x", *distribution["parameters"], *CONSTANTS}
+    new = [name for name in names_in_order(time) if name not in taken]
+    retimed: Definition = {
+        "parameters": [*distribution["parameters"], *new],
+        "bounds": [*distribution["bounds"], *(bounds.get(name, REAL) for name in new)],
+        "support": distribution["support"],
+        "survival": substitute(distribution["survival"], {"x": time}),
+        "closed_forms": {},
+        "identified": {},
+    }
+    return with_support(retimed, None)
+
+
+def _joint_bounds(
+    free: Sequence[str], used: Sequence[Bounds], renamings: Sequence[Mapping[str, str]]
+) -> Bounds:
+    joint: Bounds = {}
+    origins: dict[str, str] = {}
+    for name, renamed, limits in _uses(free, used, renamings):
+        with located(renamed):
+            check_parameter(renamed)
+            check_interval(limits)
+            if origins.setdefault(renamed, name) != name:
+                raise InputError("two parameters get this name. Rename a group or a cause.")
+            if joint.setdefault(renamed, list(limits)) != list(limits):
+                raise InputError("its bounds differ between distributions. Make it `separate`.")
+    if not 0 < len(joint) <= MAX_JOINT_PARAMETERS:
+        raise InputError(
+            f"the model has {len(joint)} parameters, and may have 1 to {MAX_JOINT_PARAMETERS}. "
+            "Share more of them with `separate`, or use a `link`."
+        )
+    return joint
+
+
+def _uses(
+    free: Sequence[str], used: Sequence[Bounds], renamings: Sequence[Mapping[str, str]]
+) -> Iterator[tuple[str, str, Sequence[float]]]:
+    for name in free:
+        for limits, renaming in zip(used, renamings, strict=True):
+            if name in limits:
+                yield name, renaming.get(name, name), limits[name]
+
+
+def _check_tested(joint: Bounds, lifetimes: Sequence[LifetimeDefinition]) -> None:
+    tested = names_in(["links", *(t for each in lifetimes if each["terms"] for t in each["links"])])
+    for name in joint:
+        if name not in tested:
+            raise InputError(
+                f"{name} belongs only to a group with no units, so nothing determines it. "
+                "Tie that group to the others with a `link`, or give it the constant that it lacks."
+            )

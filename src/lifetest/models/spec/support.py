@@ -1,0 +1,193 @@
+"""Find where a formula is a distribution function: its thresholds and upper ends.
+
+An end is sought where some part of the formula reaches 0, 1 or a corner, or at a parameter.
+Each such place that can be solved for x is tried at many parameters, and kept if the distribution
+ends there.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.models.spec.evaluate import Values, cdf_at, probes, value_at
+from lifetest.models.spec.formula import Tree, names_in
+
+LOWER, UPPER = 1, -1
+_PROBES, _REACH = 16, 1.0
+_DISTANCES = np.exp(np.linspace(-7, 7, 57))
+
+
+class End(TypedDict):
+    """The support ends `at` a formula of the parameters, and lies above it if `side` is positive.
+
+    At an `abrupt` end the density is neither zero nor infinite, so a maximum can lie on it.
+    """
+
+    at: Tree
+    side: Tree
+    abrupt: bool
+
+
+@np.errstate(all="ignore")
+def find_ends(
+    survival: Tree,
+    bounds: Mapping[str, Sequence[float]],
+    limits: Sequence[float],
+    declared: Mapping[int, Tree],
+) -> list[End]:
+    """The ends `declared` by side, and any others within `limits` that the formula shows."""
+    points = probes(survival, bounds, _PROBES, _REACH)
+    values = {name: np.array([[point[name]] for point in points]) for name in bounds}
+    ends: list[End] = []
+
+    def place(tree: Tree) -> Floats:
+        return value_at(tree, values) + np.zeros((_PROBES, 1))
+
+    for side, at in declared.items():
+        abrupt = _is_abrupt(survival, values, place(at), side)
+        ends.append({"at": at, "side": float(side), "abrupt": abrupt})
+    parameters = [(name, 1.0, False) for name in points[0]]
+    for at, slope, is_corner in (*_candidates(survival), *parameters):
+        root = place(at)
+        inside = (root > limits[0]) & (root < limits[1])
+        is_known = any(np.allclose(root, place(end["at"]), rtol=1e-12) for end in ends)
+        if is_known or not inside.any():
+            continue
+        seen = np.where(inside, _side_seen(survival, values, root, is_corner), 0)
+        options: list[Tree] = [float(LOWER), float(UPPER), slope, ["*", -1.0, slope]]
+        for option in options if seen.any() else []:
+            sides = np.sign(place(option))
+            if (sides == seen)[seen != 0].all() and not _rises(survival, values, root, -sides):
+                abrupt = _is_abrupt(survival, values, np.where(seen != 0, root, np.nan), sides)
+                ends.append({"at": at, "side": option, "abrupt": abrupt})
+                break
+    return ends
+
+
+@np.errstate(all="ignore")
+def find_corners(
+    survival: Tree, bounds: Mapping[str, Sequence[float]], ends: Sequence[End]
+) -> list[Tree]:
+    """The times that move with the parameters at which a min, max or abs turns, ends apart."""
+    values = probes(survival, bounds, _PROBES, _REACH)[0]
+    places = [end["at"] for end in ends]
+    for at, _, is_corner in _candidates(survival):
+        is_new = not np.isclose([value_at(p, values) for p in places], value_at(at, values)).any()
+        if is_corner and is_new and names_in(at) & bounds.keys():
+            places.append(at)
+    return places[len(ends) :]
+
+
+def limits_at(ends: Sequence[End], limits: Sequence[float], values: Values) -> tuple[Floats, ...]:
+    """The lower and the upper end at these parameters."""
+    low, high = map(np.asarray, limits)
+    for end in ends:
+        at, side = value_at(end["at"], values), value_at(end["side"], values)
+        low = np.fmax(low, np.where(side > 0, at, np.nan))
+        high = np.fmin(high, np.where(side < 0, at, np.nan))
+    return np.asarray(low), np.asarray(high)
+
+
+def _side_seen(survival: Tree, values: Values, root: Floats, is_corner: bool) -> Floats:
+    """LOWER or UPPER at each probe where the distribution ends at `root`, and otherwise 0."""
+    seen = np.zeros(root.shape)
+    for side in (LOWER, UPPER):
+        offsets = side * (1 + np.abs(root)) * np.array([-1e-2, -1e-12, 1e-12, 1e-2])
+        cdf = cdf_at(survival, values, root + offsets)
+        # The mass between the root and each point, if the distribution does end there.
+        beyond, just_out, just_in, within = (cdf if side == LOWER else 1 - cdf).T
+        is_valid = (just_in > -1e-14) & (within >= just_in - 1e-14) & (within <= 1)
+        turns = ~(np.abs(beyond) < 1e-12) & ~((beyond > 0) & (beyond < just_in))
+        breaks = np.isnan(just_out) & (just_in < 0.1)
+        vanishes = (just_in < 1e-4) & (turns | is_corner)
+        seen[is_valid & (breaks | vanishes)] += side
+    return seen
+
+
+def _rises(survival: Tree, values: Values, root: Floats, direction: Floats) -> bool:
+    """Whether at some probe the formula looks like a distribution on that side of the root."""
+    cdf = cdf_at(survival, values, root + direction * _DISTANCES)
+    between = (cdf > 1e-9) & (cdf < 1 - 1e-9)
+    return bool((between[:, 1:] & between[:, :-1] & (direction * np.diff(cdf) > 1e-9)).any())
+
+
+def _is_abrupt(survival: Tree, values: Values, root: Floats, side: Floats | int) -> bool:
+    """Whether the mass beside the end is in proportion to the distance from it."""
+    cdf = cdf_at(survival, values, root + side * np.array([1e-5, 1e-7]))
+    far, near = np.where(np.greater(side, 0), cdf, 1 - cdf).T
+    measured = (near > 1e-12) & (near < 1e-3)
+    return bool(measured.any() and np.allclose(far[measured], 100 * near[measured], 0.01, 0))
+
+
+def _candidates(tree: Tree) -> Iterator[tuple[Tree, Tree, bool]]:
+    """Each place, the sign of its part's slope there, and whether it is a corner. Inner first."""
+    equations = list(_equations(tree))
+    for part, target, is_corner in sorted(equations, key=lambda each: not each[2]):
+        if solved := _solve(part, target, 1.0):
+            yield *solved, is_corner
+
+
+def _equations(tree: Tree) -> Iterator[tuple[Tree, Tree, bool]]:
+    if not _has_x(tree):
+        return
+    if isinstance(tree, list):
+        function, *operands = tree
+        for operand in operands:
+            yield from _equations(operand)
+        if function in ("min", "max"):
+            yield ["-", *operands], 0.0, True
+        elif function in ("abs", "log", "sqrt", "^"):
+            yield operands[0], 0.0, function == "abs"
+    # A stray factor, as in 2 * exp(-x), is more likely a mistake than a threshold.
+    if not _has_exponential(tree):
+        yield from ((tree, 0.0, False), (tree, 1.0, False))
+
+
+def _solve(tree: Tree, target: Tree, slope: Tree) -> tuple[Tree, Tree] | None:
+    """The x at which the tree equals `target`, if x stands in it once, and its slope's sign."""
+    if not names_in(target):
+        target = float(value_at(target, {}))
+    if not isinstance(tree, list):
+        return target, slope
+    function, *operands = tree
+    timed = list(map(_has_x, operands))
+    if sum(timed) != 1:
+        return None
+    inner, other = operands[timed.index(True)], operands[timed.index(True) - 1]
+    falling: Tree = ["*", -1.0, slope]
+    match function, timed[0]:
+        case "+", _:
+            return _solve(inner, ["-", target, other], slope)
+        case "-", True:
+            return _solve(inner, ["+", target, other], slope)
+        case "-", False:
+            return _solve(inner, ["-", other, target], falling)
+        case ("*", _) | ("/", True) if target == 0:
+            return _solve(inner, target, ["*", slope, other])
+        case "*", _:
+            return _solve(inner, ["/", target, other], ["*", slope, other])
+        case "/", True:
+            return _solve(inner, ["*", target, other], ["*", slope, other])
+        case "/", False:
+            return _solve(inner, ["/", other, target], ["*", falling, other])
+        case "^", True if target != 0:
+            return _solve(inner, ["^", target, ["/", 1.0, other]], ["*", slope, other])
+        case "sqrt", _:
+            return _solve(inner, ["^", target, 2.0], slope)
+        case "log", _:
+            return _solve(inner, ["exp", target], slope)
+        case "exp", _:
+            return _solve(inner, ["log", target], slope)
+    return None
+
+
+def _has_x(tree: Tree) -> bool:
+    return "x" in names_in(tree)
+
+
+def _has_exponential(tree: Tree) -> bool:
+    if not isinstance(tree, list):
+        return False
+    return (tree[0] == "exp" and _has_x(tree)) or any(map(_has_exponential, tree[1:]))

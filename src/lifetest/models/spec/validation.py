@@ -1,0 +1,127 @@
+"""Refuse a formula that is not a distribution function, before anything is derived from it."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats
+from lifetest.errors import InputError, located
+from lifetest.models.axis import Axis
+from lifetest.models.spec.evaluate import FUNCTIONS, Values, cdf_at, probes, value_at
+from lifetest.models.spec.formula import compute
+from lifetest.models.spec.support import limits_at
+
+if TYPE_CHECKING:
+    from lifetest.models.spec.definition import Definition
+
+_WORKING_TIMES = np.sinh(np.linspace(-7.2, 7.2, 720))
+_ROUNDING = 1e-7
+_LIMIT = 0.01
+_SATURATING = FUNCTIONS | {
+    name: lambda *operands, plain=function: np.clip(plain(*operands), -1e150, 1e150)
+    for name, function in FUNCTIONS.items()
+}
+
+
+def check_distribution(distribution: "Definition", parameters: Sequence[float] = ()) -> None:
+    """Test the formula at these parameters, or at arbitrary ones."""
+    given = dict(zip(distribution["parameters"], parameters, strict=False))
+    values = given or _probes(distribution, 16, 1.0)[0]
+    if problem := find_problem(distribution, values):
+        where = ", ".join(f"{name} = {values[name]:.3g}" for name in distribution["parameters"])
+        raise InputError(
+            f"this is not a distribution function: at {where}, {problem}. "
+            "Check the formula, its `bounds`, its `support`, and whether it is the `cdf` or the "
+            "`survival`."
+        )
+
+
+def check_model(model: "Definition", truth: Sequence[float]) -> None:
+    """Test each of its lifetimes at the true values, or at arbitrary ones."""
+    if "lifetimes" not in model:
+        check_distribution(model, truth)
+    values = dict(zip(model["parameters"], truth, strict=False))
+    has_causes = any(each["cause"] for each in model.get("lifetimes", []))
+    for each in model.get("lifetimes", []):
+        if has_causes and not each["cause"]:
+            continue
+        own = each["distribution"]
+        linked = [float(value_at(link, values)) for link in each["links"] if values]
+        with located(each["name"]) if each["name"] else nullcontext():
+            for name, value, limits in zip(own["parameters"], linked, own["bounds"], strict=False):
+                if not limits[0] < value < limits[1]:
+                    raise InputError(
+                        f"at the true values its {name} is {value:g}, which is not between "
+                        f"{limits[0]:g} and {limits[1]:g}. Correct the `link` or the `truth`."
+                    )
+            check_distribution(own, linked)
+
+
+def holds_throughout(distribution: "Definition") -> bool:
+    """Whether F seems to rise within [0, 1] at all the parameters that the bounds allow."""
+    points = _probes(distribution, 40, 2.0)
+    return not any(find_problem(distribution, values, limits=False) for values in points)
+
+
+def find_problem(distribution: "Definition", values: Values, limits: bool = True) -> str:
+    """What is wrong at these parameters, if anything. With `limits`, F must run from 0 to 1."""
+    low, high = map(float, limits_at(distribution.get("ends", []), distribution["support"], values))
+    if not low < high:
+        return f"its support, from {low:.3g} to {high:.3g}, is empty"
+    with np.errstate(all="ignore"):
+        x = np.unique(Axis(low, high).natural(_WORKING_TIMES))
+        x = x[(x > low) & (x < high)]
+        cdf = cdf_at(distribution["survival"], values, x)
+        # Where a sound formula merely overflows, it has a value once large numbers are capped.
+        capped = compute(distribution["survival"], {**values, "x": x}, _SATURATING)
+        known = ~np.isnan(cdf)
+        problem = _gap(x, known | ~np.isnan(capped)) or _disorder(x[known], cdf[known])
+        if problem or not limits or not known.any():
+            return problem
+        if not _nears_zero(x[known], cdf[known], low):
+            return f"F starts from {cdf[known][0]:.3g} and not from 0, as x nears {low:g}"
+        if not _nears_zero(x[known][::-1], 1 - cdf[known][::-1], high):
+            return f"F reaches only {cdf[known][-1]:.3g} and not 1, as x nears {high:g}"
+    return ""
+
+
+def _probes(distribution: "Definition", count: int, reach: float) -> list[dict[str, float]]:
+    """Those at which the ends are in order, if there are any."""
+    bounds = dict(zip(distribution["parameters"], distribution["bounds"], strict=True))
+    points = probes(distribution["survival"], bounds, count, reach)
+    ends, limits = distribution.get("ends", []), distribution["support"]
+    return [values for values in points if np.less(*limits_at(ends, limits, values))] or points
+
+
+def _gap(x: Floats, has_value: Booleans) -> str:
+    # Rounding can leave no value at the very ends, but by then F has reached its limits.
+    known = np.flatnonzero(has_value)
+    if not known.size:
+        return "F has no value"
+    gaps = np.flatnonzero(np.diff(known) > 1)
+    return f"F has no value at x = {x[known[gaps[0]] + 1]:.3g}" if gaps.size else ""
+
+
+def _disorder(x: Floats, cdf: Floats) -> str:
+    for index in np.flatnonzero((cdf < -_ROUNDING) | (cdf > 1 + _ROUNDING)):
+        return f"F({x[index]:.3g}) is {cdf[index]:.8g}, outside [0, 1]"
+    if (steps := np.diff(cdf)).min(initial=0) < -_ROUNDING:
+        return f"F falls at x = {x[steps.argmin()]:.3g}"
+    return ""
+
+
+def _nears_zero(x: Floats, mass: Floats, end: float) -> bool:
+    """Whether the mass beyond x vanishes towards `end`, which the first x is nearest to.
+
+    A small power of the distance is still large at the last number that a double can hold. It
+    shows as a straight line on logarithmic scales, while a positive limit levels off.
+    """
+    if mass[0] <= _LIMIT:
+        return True
+    closeness = -np.log(np.abs(x - end)) if np.isfinite(end) else np.log(np.abs(x))
+    nearest = int(np.argmax(closeness < closeness[0] - 4))
+    spaced = [nearest, *(int(np.argmax(closeness < closeness[nearest] - by)) for by in (6, 12))]
+    near, far = -np.diff(np.log(mass[spaced])) / np.diff(closeness[spaced])
+    return bool(near > 1e-6 and near > 0.9 * far)

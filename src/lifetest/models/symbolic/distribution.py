@@ -1,0 +1,203 @@
+"""A distribution in SymPy: its log density and log survival in working coordinates."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from lifetest.errors import InputError
+from lifetest.models.spec.definition import PROPERTIES, Definition
+from lifetest.models.spec.formula import Tree
+from lifetest.models.spec.validation import holds_throughout
+from lifetest.models.symbolic import branches
+from lifetest.models.symbolic import primitives as fn
+from lifetest.models.symbolic.stable import as_written, log_of, merge_exponentials, value_of
+from lifetest.models.terms import PLAIN, TERMS
+
+_CONSTANTS = {"pi": sp.pi, "e": sp.E, "euler_gamma": sp.EulerGamma}
+_LARGEST_EXACT = 1000
+_ROUNDING = 1e-12
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    # SymPy would work out the coefficient's power exactly, however many digits that takes.
+    coefficient = abs(base.as_coeff_Mul()[0])
+    if exponent.is_Number and coefficient and abs(exponent * math.log(coefficient)) > 700:
+        raise InputError("a power in this formula is too large. Keep numbers below 1e308.")
+    return base**exponent
+
+
+_FUNCTIONS: dict[str, Any] = {
+    "+": lambda a, b: a + b,
+    "-": lambda a, b: a - b,
+    "*": lambda a, b: a * b,
+    "/": lambda a, b: a / b,
+    "^": _power,
+    "log_within": fn.log_within,
+    "digamma": lambda u: sp.polygamma(0, u),
+    "gamma_cdf": lambda shape, z: 1 - fn.gamma_sf(shape, z),
+    "beta_cdf": lambda a, b, z: 1 - fn.beta_sf(a, b, z),
+    "normal_cdf": lambda z: 1 - fn.normal_sf(z),
+    "erf": lambda z: 1 - 2 * fn.normal_sf(sp.sqrt(2) * z),
+    "tanh": lambda z: 1 - 2 / (1 + sp.exp(2 * z)),
+    "abs": branches.absolute,
+    "min": branches.smaller,
+    "max": branches.larger,
+} | {
+    name: getattr(sp, name)
+    for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "atan", "gamma", "loggamma")
+}
+
+
+class SymbolicTerm(NamedTuple):
+    """What one unit adds to the log-likelihood, given the `columns` of its row."""
+
+    expression: sp.Expr
+    columns: list[sp.Symbol]
+
+
+class SymbolicModel:
+    """Symbols are numbered, never named by the user, so no user text reaches generated code."""
+
+    def __init__(self, distribution: Definition, letter: str = "p") -> None:
+        self.distribution = distribution
+        bounds = distribution["bounds"]
+        self.x = _symbol("x", distribution["support"])
+        self.upper = _symbol("upper", distribution["support"])
+        self.parameters = [_symbol(f"{letter}{i}", limits) for i, limits in enumerate(bounds)]
+        self.working = [sp.Symbol(f"u{i}", real=True) for i in range(len(bounds))]
+        self.natural = list(map(_to_natural, self.working, bounds))
+        self.names = dict(zip(distribution["parameters"], self.parameters, strict=True))
+        self.covariates: list[sp.Symbol] = []
+
+    @cached_property
+    def _survival(self) -> sp.Expr:
+        return self.expression(self.distribution["survival"], {"x": self.x})
+
+    @cached_property
+    def log_sf(self) -> sp.Expr:
+        inside = branches.piecewise(log_of, self._survival)
+        if self.is_partial:
+            inside += fn.log_within(as_written(self._survival), -_ROUNDING, 1 + _ROUNDING)
+        for at, side in self.ends:
+            inside = fn.choose(side * (self.x - at), inside, fn.choose(side, 0, -sp.oo))
+        return self.in_working(inside)
+
+    @cached_property
+    def log_pdf(self) -> sp.Expr:
+        inside = branches.piecewise(lambda piece: log_of(-piece.diff(self.x)), self._survival)
+        if self.is_partial:
+            inside += fn.log_within(as_written(-self._survival.diff(self.x)), -1e-300, sp.oo)
+        for at, side in self.ends:
+            inside = fn.choose(side * (self.x - at), inside, -sp.oo)
+        return self.in_working(inside)
+
+    @cached_property
+    def log_cdf(self) -> sp.Expr:
+        return fn.log1mexp(-self.log_sf)
+
+    @cached_property
+    def log_between(self) -> sp.Expr:
+        """log(S(x) - S(upper)). The hazard between them keeps its digits in both tails."""
+        hazard = self.log_sf - self.log_sf.xreplace({self.x: self.upper})
+        is_rising = fn.log_within(hazard, 0, sp.oo) if self.is_partial else 0
+        return self.log_sf + fn.log1mexp(hazard) + is_rising
+
+    @cached_property
+    def terms(self) -> dict[str, SymbolicTerm]:
+        return self.terms_named(self.distribution.get("terms", PLAIN))
+
+    def terms_named(self, names: Sequence[str]) -> dict[str, SymbolicTerm]:
+        times = [self.x, self.upper]
+        return {
+            name: SymbolicTerm(
+                TERMS[name].contribution(self), times[: TERMS[name].times] + self.covariates
+            )
+            for name in names
+        }
+
+    @cached_property
+    def ends(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """Where each moving end is, and what is positive if the support lies above it."""
+        return [
+            (self.expression(end["at"], {}), self.expression(end["side"], {}))
+            for end in self.distribution.get("ends", [])
+        ]
+
+    @cached_property
+    def is_partial(self) -> bool:
+        """Whether some parameters within the bounds give no distribution."""
+        return not holds_throughout(self.distribution)
+
+    def log_jacobian(self, index: int) -> sp.Expr:
+        """log |d parameter / d working coordinate|."""
+        u = self.working[index]
+        low, high = self.distribution["bounds"][index]
+        if math.isfinite(low) and math.isfinite(high):
+            return math.log(high - low) - fn.log1pexp(u) - fn.log1pexp(-u)
+        return log_of(sp.diff(self.natural[index], u))
+
+    def shifted(self, index: int, jump: sp.Symbol) -> sp.Expr:
+        """The working coordinate after the parameter jumps. Outside the bounds it has no value."""
+        u, (low, high) = self.working[index], self.distribution["bounds"][index]
+        if math.isfinite(low) and math.isfinite(high):
+            share = jump / number(high - low)
+            return sp.log(fn.logistic(u) + share) - sp.log(fn.logistic(-u) - share)
+        if math.isfinite(low):
+            return sp.log(sp.exp(u) + jump)
+        return -sp.log(sp.exp(-u) - jump) if math.isfinite(high) else u + jump
+
+    def in_working(self, expression: sp.Expr) -> sp.Expr:
+        replacements = dict(zip(self.parameters, self.natural, strict=True))
+        return merge_exponentials(expression.xreplace(replacements))
+
+    def quantity(self, tree: Tree) -> sp.Expr:
+        """A formula of the parameters and the distribution's properties."""
+        return self.in_working(value_of(self.expression(tree, {})))
+
+    def expression(self, tree: Tree, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
+        """The formula as written, in the natural parameters."""
+        if isinstance(tree, str):
+            known = {**_CONSTANTS, **self.names, **symbols}
+            return known[tree] if tree in known else self.feature(tree, sp.S.Zero)
+        if not isinstance(tree, list):
+            return number(tree)
+        function, *operands = tree[0], *(self.expression(node, symbols) for node in tree[1:])
+        if function not in _FUNCTIONS:
+            return self.feature(function, *operands)
+        return _FUNCTIONS[function](*operands)
+
+    def feature(self, name: str, argument: sp.Expr) -> sp.Expr:
+        """One of the distribution's `PROPERTIES`."""
+        if name == "reliability":
+            return sp.exp(self.log_sf.xreplace({self.x: argument}))
+        if name == "hazard":
+            return sp.exp((self.log_pdf - self.log_sf).xreplace({self.x: argument}))
+        if closed_form := self.distribution["closed_forms"].get(name):
+            return self.expression(closed_form, {PROPERTIES[name] or "": argument})
+        return fn.integrated(sp.Symbol(self.integral_named(name)), argument)
+
+    def integral_named(self, name: str) -> str:
+        return name
+
+
+def _symbol(name: str, limits: Sequence[float]) -> sp.Symbol:
+    kind = fn.Share if limits[1] <= 1 and name != "x" else sp.Symbol
+    return kind(name, positive=True) if limits[0] >= 0 else sp.Symbol(name, real=True)
+
+
+def number(value: float) -> sp.Expr:
+    is_whole = value == int(value) and abs(value) <= _LARGEST_EXACT
+    return sp.Integer(int(value)) if is_whole else sp.Float(value)
+
+
+def _to_natural(u: sp.Symbol, limits: Sequence[float]) -> sp.Expr:
+    """The symbolic twin of `coordinates.to_natural`."""
+    low, high = limits
+    if math.isfinite(low) and math.isfinite(high):
+        return number(low) + number(high - low) * fn.logistic(u)
+    if math.isfinite(low):
+        return number(low) + sp.exp(u)
+    return number(high) - sp.exp(-u) if math.isfinite(high) else u

@@ -1,0 +1,137 @@
+"""Several lifetimes in SymPy, each with its parameters as formulas of the model's."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from lifetest.models.spec.definition import Definition
+from lifetest.models.symbolic import primitives as fn
+from lifetest.models.symbolic.distribution import SymbolicModel, SymbolicTerm, number
+from lifetest.models.symbolic.stable import log_of, merge_exponentials, value_of
+from lifetest.models.terms import key_of
+
+
+def symbolic_of(distribution: Definition) -> SymbolicModel:
+    return Joint(distribution) if "lifetimes" in distribution else SymbolicModel(distribution)
+
+
+class Joint(SymbolicModel):
+    """It has the parameters and the terms. Only its `lifetimes` have densities."""
+
+    def __init__(self, distribution: Definition) -> None:
+        super().__init__(distribution)
+        names = distribution["covariates"]
+        self.covariates = [sp.Symbol(f"c{i}", real=True) for i in range(len(names))]
+        self.lifetimes = [Linked(self, i) for i in range(len(distribution["lifetimes"]))]
+        self._named = {each.entry["name"]: each for each in self.lifetimes}
+
+    @cached_property
+    def terms(self) -> dict[str, SymbolicTerm]:
+        return {
+            key_of(name, each.index): term
+            for each in self.lifetimes
+            for name, term in each.terms_named(each.entry["terms"]).items()
+        }
+
+    def feature(self, name: str, argument: sp.Expr) -> sp.Expr:
+        if name.startswith("probability("):
+            first, second = name.removeprefix("probability(").removesuffix(")").split("<")
+            return _probability(self._named[first], self._named[second])
+        owner, _, own = name.rpartition(".")
+        lifetime = self._named[owner]
+        found = lifetime.names[own] if own in lifetime.names else lifetime.feature(own, argument)
+        return lifetime.where_valid(lifetime.in_working(value_of(found)))
+
+
+class Linked(SymbolicModel):
+    """One lifetime, in the working coordinates of the whole model.
+
+    Its formulas are made stable in its own parameters, whose signs are known, and then linked.
+    """
+
+    def __init__(self, joint: Joint, index: int) -> None:
+        self._joint = joint
+        self.entry, self.index = joint.distribution["lifetimes"][index], index
+        super().__init__(self.entry["distribution"], letter="q")
+        self.working, self.covariates = joint.working, joint.covariates
+        columns = dict(zip(joint.distribution["covariates"], joint.covariates, strict=True))
+        self.natural, self.own_working, self._guard = [], [], sp.S.Zero
+        bounds = dict(zip(joint.names, joint.distribution["bounds"], strict=True))
+        for link, limits in zip(self.entry["links"], self.distribution["bounds"], strict=True):
+            value = joint.in_working(value_of(joint.expression(link, columns)))
+            self.natural.append(value)
+            if isinstance(link, str) and bounds.get(link) == list(limits):
+                self.own_working.append(joint.working[list(bounds).index(link)])
+            else:
+                self.own_working.append(_without_round_trips(_to_working(value, limits)))
+                self._guard += _guard(value, limits)
+
+    @cached_property
+    def log_sf(self) -> sp.Expr:
+        return super().log_sf + self._guard
+
+    @cached_property
+    def log_pdf(self) -> sp.Expr:
+        return super().log_pdf + self._guard
+
+    @cached_property
+    def log_pdf_first(self) -> sp.Expr:
+        """That this cause strikes at x, before any other has."""
+        group = [
+            each for each in self._joint.lifetimes if each.entry["group"] == self.entry["group"]
+        ]
+        rivals = [each for each in group if each.entry["cause"] and each is not self]
+        return self.log_pdf + sp.Add(*(each.log_sf.xreplace({each.x: self.x}) for each in rivals))
+
+    def in_working(self, expression: sp.Expr) -> sp.Expr:
+        return merge_exponentials(_without_round_trips(super().in_working(expression)))
+
+    def where_valid(self, value: sp.Expr) -> sp.Expr:
+        return fn.choose(self._guard + 1, value, sp.nan)
+
+    def integral_named(self, name: str) -> str:
+        return f"{name}:{self.index}"
+
+    @cached_property
+    def log_failed(self) -> sp.Expr:
+        """log F straight from the formula, which shows a power of F as a factor."""
+        return self.in_working(log_of(1 - self._survival))
+
+
+def _guard(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
+    """Where a link leaves its parameter's bounds, there is no distribution."""
+    low, high = limits
+    is_positive = isinstance(value, sp.exp) or value.is_positive
+    is_inside = high == math.inf and (low == -math.inf or (low == 0 and is_positive))
+    return sp.S.Zero if is_inside else fn.log_within(value, low, high)
+
+
+def _to_working(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
+    low, high = limits
+    above = sp.log(value - number(low)) if math.isfinite(low) else sp.S.Zero
+    below = sp.log(number(high) - value) if math.isfinite(high) else sp.S.Zero
+    return above - below if math.isfinite(low) or math.isfinite(high) else value
+
+
+def _without_round_trips(expression: sp.Expr) -> sp.Expr:
+    """SymPy keeps log(exp(z)) if it cannot prove that z is real, and exp(z) could overflow."""
+    return expression.replace(
+        lambda part: part.func in (sp.log, fn.log_abs) and isinstance(part.args[0], sp.exp),
+        lambda part: part.args[0].exp,
+    )
+
+
+def _probability(first: Linked, second: Linked) -> sp.Expr:
+    """That the first ends sooner: a closed form, if one's S or F is a power of the other's."""
+    if not (first.ends or second.ends) and first.x == second.x:
+        for ours, theirs, sign in (
+            (first.log_sf, second.log_sf, 1),
+            (first.log_failed, second.log_failed, -1),
+        ):
+            ratio = merge_exponentials(sp.factor_terms(ours) / sp.factor_terms(theirs))
+            ratio = ratio.replace(sp.exp, lambda exponent: sp.exp(sp.expand_mul(exponent)))
+            if not ratio.has(first.x):
+                return fn.logistic(sign * _without_round_trips(log_of(ratio)))
+    return fn.integrated(sp.Symbol(f"probability:{first.index}:{second.index}"), 0)

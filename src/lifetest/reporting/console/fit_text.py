@@ -1,0 +1,130 @@
+"""Show fits, each given as its dictionary, as text, HTML or CSV."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from lifetest.reporting.console.blocks import Block, Report
+
+_INTERVALS = {
+    "transformed": "Wald intervals on a log, logit or log-log scale, so within each range",
+    "profile": "profile-likelihood intervals",
+    "wald": "plain Wald intervals",
+}
+_KINDS = {
+    "exact": "failed at a time",
+    "left": "left-censored",
+    "interval": "in an interval",
+    "censored": "right-censored",
+    "late_entry": "entered late",
+}
+_RESAMPLING = {
+    "removals": "The bootstrap is parametric: each of its {resamples:,} resamples repeats the "
+    "file's removals, with lifetimes drawn at the estimate.",
+    "units": "The bootstrap resamples the units: each of its {resamples:,} resamples draws them "
+    "from the data, with replacement.",
+}
+
+
+def _rows(records: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> list[list[str]]:
+    def text(value: Any) -> str:
+        return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    return [list(columns), *([text(record[name]) for name in columns] for record in records)]
+
+
+def _is_given(value: Any) -> bool:
+    return value not in (None, "")
+
+
+def _other_methods(report: Report) -> list[Mapping[str, Any]]:
+    """The MLE has its own table."""
+    return [row for row in report["methods"] if row["method"] != "mle"]
+
+
+def _notes(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """Each note once. One that holds for all of a method's rows names just the method."""
+    subjects: dict[str, dict[str, None]] = {}
+    for row in (row for row in rows if row["note"]):
+        method = row.get("method")
+        is_common = all(
+            each["note"] == row["note"] for each in rows if each.get("method") == method
+        )
+        labels = [method] if method and is_common else [method, row["quantity"], row["loss"]]
+        subjects.setdefault(row["note"], {})[", ".join(filter(None, labels))] = None
+    return (f"{'; '.join(named)}: {note}." for note, named in subjects.items())
+
+
+def _condition(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:g}" for name, value in values.items())
+
+
+def _echo(data: Report) -> Iterator[Block]:
+    read = "Read {units:,} units: {failures:,} failed, {censored:,} censored.".format_map(data)
+    ignored = data["ignored_columns"]
+    yield read + (f" Ignored columns: {', '.join(ignored)}." if ignored else "")
+    if kinds := data.get("kinds"):
+        shown = [name for name in kinds[0] if any(row[name] for row in kinds)]
+        header, *rows = _rows(kinds, shown)
+        yield [[_KINDS.get(name, name) for name in header], *rows]
+        if (
+            any(row["exact"] + row["left"] + row["interval"] for row in kinds if not row["cause"])
+            and "cause" in shown
+        ):
+            yield "A failure beside - has no known cause. It counts towards the unit's own life."
+    if stresses := data.get("stresses"):
+        yield _rows(stresses, list(stresses[0]))
+
+
+def fit_blocks(reports: Sequence[Report]) -> Iterator[Block]:
+    yield from _echo(reports[0]["data"])
+    for report in reports:
+        level, side = f"{100 * report['level']:g}%", report["side"]
+        sides, kind = (["lower", "upper"], "") if side == "both" else ([side], f"one-sided {side} ")
+        model = [f"{report['distribution']}: {report['formula']}"]
+        model += [f"{name} = {formula}" for name, formula in report.get("link", {}).items()]
+        model += [f"{name}: {_condition(each)}" for name, each in report.get("at", {}).items()]
+        yield "\n".join(model)
+        if report["quantities"]:
+            yield _rows(report["quantities"], ["quantity", "estimate", "se", *sides])
+            has_life = any(row["quantity"].endswith("B10") for row in report["quantities"])
+            yield (
+                f"Log-likelihood {report['loglik']:.6f}, AIC {report['aic']:.4f}."
+                f"{' B10 is the time by which 10% fail.' * has_life}\n"
+                f"Limits are {level} {kind and f'{kind}limits, from '}"
+                f"{_INTERVALS[report['intervals']]}."
+            )
+        if report["bayes"]:
+            tails = kind or "equal-tailed "
+            yield f"Bayes estimates, with {level} {tails}limits and Lindley's value:"
+            yield _rows(report["bayes"], ["quantity", "loss", "estimate", *sides, "lindley"])
+        if others := _other_methods(report):
+            has_limits = any(_is_given(row[name]) for row in others for name in sides)
+            yield "The methods asked for" + (f", with {level} {kind}limits:" if has_limits else ":")
+            columns = ["method", "quantity", "loss", "estimate", "lower", "upper"]
+            yield _rows(
+                others, [name for name in columns if any(_is_given(r[name]) for r in others)]
+            )
+        if bootstrap := report["bootstrap"]:
+            has_groups = any(row["group"] for row in report["data"].get("kinds", []))
+            text = _RESAMPLING[bootstrap["repeats"]].format_map(bootstrap)
+            yield text + " Each group keeps its size." * has_groups
+        if notes := [*report["notes"], *_notes([*report["bayes"], *others])]:
+            yield "\n".join(f"Note: {note}" for note in notes)
+    ranked = sorted((r for r in reports if r["aic"] is not None), key=lambda report: report["aic"])
+    if len(ranked) > 1:
+        yield "By AIC, best first:"
+        records = [{**report, "above best": report["aic"] - ranked[0]["aic"]} for report in ranked]
+        yield _rows(records, ["distribution", "loglik", "aic", "above best"])
+
+
+def csv_rows(reports: Sequence[Report]) -> Iterator[list[Any]]:
+    columns = ["quantity", "loss", "estimate", "se", "lower", "upper", "lindley", "note"]
+    yield ["distribution", "method", *columns, "loglik", "aic"]
+    for report in reports:
+        for record in (
+            *({"method": "mle", **row} for row in report["quantities"]),
+            *({"method": "bayes", **row} for row in report["bayes"]),
+            *_other_methods(report),
+        ):
+            values = [record.get(name) for name in ("method", *columns)]
+            yield [report["distribution"], *values, report["loglik"], report["aic"]]

@@ -1,0 +1,1 @@
+"""The HTML pages of a study and of a run, and the scoreboard."""

@@ -1,0 +1,81 @@
+"""What the page says of one cell when the reader chooses it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lifetest.audit.diff import Judged
+from lifetest.reporting.labels import cell_name
+from lifetest.reporting.pages.html import GLOSSARY, number
+from lifetest.simulation.results import Result
+from lifetest.study.format.cells import Cell
+
+# The facts in the order shown, each with its definition if it needs one.
+TERMS = {
+    "Reason": "",
+    "Printed": "",
+    "Ours": "By the stated method, done correctly.",
+    "Tolerance": GLOSSARY["Tolerance"],
+    "As computed": GLOSSARY["As computed"],
+    "Its tolerance": "",
+    "Slips repeated": "",
+    "Findings": "",
+    "Other findings": "",
+    "Among many cells": "",
+    "Replicates or chains used": "",
+    "Warning on ours": "",
+    "Note on the print": "",
+}
+
+
+def details(
+    cell: Cell, result: Result | None, judged: Judged | None, why_lost: str | None = None
+) -> list[Any]:
+    """Its name, its verdict, and for each of TERMS a text or the ids of some findings."""
+    facts: dict[str, Sequence[str]] = {**_ours(result)} if result else {}
+    if why_lost is not None:
+        facts["Printed"] = f"Lost from our copy of the paper. {why_lost}"
+    if judged:
+        facts |= _against_print(judged)
+        others = [name for name in judged.covering if name not in judged.applied]
+        facts["Slips repeated"] = judged.applied
+        facts["Other findings" if judged.applied else "Findings"] = others
+    verdict = judged.verdict if judged else ""
+    return [cell_name(cell), verdict, [facts.get(term) or "" for term in TERMS]]
+
+
+def _ours(result: Result) -> dict[str, str]:
+    facts = {"Ours": _with_error(result), "Warning on ours": _sentence(result.flag)}
+    if result.summary["attempted"] > 1:
+        facts["Replicates or chains used"] = "{used} of {attempted}".format_map(result.summary)
+    return facts
+
+
+def _against_print(judged: Judged) -> dict[str, str]:
+    published = judged.published
+    scale = f" (× {published.scale:g})" if published.scale != 1 else ""
+    facts = {
+        "Reason": _sentence(judged.reason),
+        "Printed": published.printed + scale,
+        "Note on the print": published.note,
+    }
+    if judged.comparison:
+        facts["Tolerance"] = number(judged.comparison.tolerance)
+    if judged.reenacted:
+        facts["As computed"] = _with_error(judged.reenacted)
+    if judged.reenacted_comparison:
+        term = "Its tolerance" if judged.comparison else "Tolerance"
+        facts[term] = number(judged.reenacted_comparison.tolerance)
+    if judged.survives is not None:
+        outcome = "still differs" if judged.survives else "may be chance (†)"
+        facts["Among many cells"] = f"Under false-discovery control it {outcome}."
+    return facts
+
+
+def _with_error(result: Result) -> str:
+    error = f" ± {result.mcse:.2g} (Monte Carlo SE)" if result.mcse else ""
+    return number(result.value) + error
+
+
+def _sentence(text: str) -> str:
+    """Only a Latin letter is raised: the capital of a Greek one is another symbol."""
+    return text and (text[0].upper() if text[0].isascii() else text[0]) + f"{text[1:].rstrip('.')}."

@@ -1,0 +1,96 @@
+"""Describe in words how a scenario's data arise: its lifetimes and its tests."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from lifetest.reporting.labels import symbol
+from lifetest.study.format.design_schema import DistributionEntry
+from lifetest.study.format.schema import Settings
+from lifetest.study.scenarios.designs import populations
+from lifetest.study.scenarios.scenario import Scenario
+from lifetest.study.scenarios.settings import is_by_scheme
+
+Facts = Iterator[tuple[str, str]]
+
+_JOINT = {
+    "pooled": "one for all groups; removals are drawn from all the survivors",
+    "balanced": "one for both groups; a failure takes R from its own, and R + 1 from the other",
+}
+
+
+def model_facts(scenario: Scenario) -> Facts:
+    settings = scenario.settings
+    owners = {**{name: g.distribution for name, g in settings.groups.items()}, **settings.causes}
+    for name, entry in {"": settings.distribution, **owners}.items():
+        if entry and not entry.by:
+            yield "Distribution", _of(name, _formula(entry))
+    for name, group in settings.groups.items():
+        constants = ", ".join(f"{symbol(key).text} = {v}" for key, v in group.constants.items())
+        yield "Groups", _of(name, constants) if constants else name
+    if settings.causes:
+        yield "Causes", f"{', '.join(settings.causes)}; the first to strike ends a unit"
+    for name, formula in settings.link.items():
+        yield "Link", f"{'a unit at time x has the age' if name == 'x' else f'{name} ='} {formula}"
+
+
+def scheme_facts(scenario: Scenario) -> Facts:
+    """What all the groups have in common is said once."""
+    if joint := scenario.settings.joint:
+        yield "Test", _JOINT[joint]
+    groups = (p for p in populations(scenario.settings, scenario.constants) if p.is_tested)
+    facts = {group.name: dict(_scheme(group.settings, scenario)) for group in groups}
+    for heading in dict.fromkeys(heading for own in facts.values() for heading in own):
+        texts = {name: own.get(heading, "") for name, own in facts.items()}
+        is_common = len(set(texts.values())) == 1
+        for name, text in texts.items():
+            yield heading, text if is_common else _of(name, text or "none")
+
+
+def _scheme(settings: Settings, scenario: Scenario) -> Facts:
+    given: dict[str, Any] = {"unobserved": settings.unobserved, "dropout": settings.dropout}
+    given |= settings.censoring.given
+    unobserved, dropout = given.pop("unobserved"), given.pop("dropout")
+    kind = (settings.censoring.kind or "a scheme of the study's own").replace("_", " ")
+    yield "Censoring", ", ".join([kind, *(f"{k} = {_listed(v)}" for k, v in given.items())])
+    if is_by_scheme(settings.removals, scenario.factors):
+        plans = settings.removals.items()
+        yield "Removals", "; ".join(f"scheme {name}: {_removals(plan)}" for name, plan in plans)
+    else:
+        yield "Removals", _removals(settings.removals)
+    if unobserved:
+        yield "Unobserved", f"the first {unobserved} failures"
+    if dropout and dropout.distribution:
+        values = (f"{symbol(name).text} = {value}" for name, value in dropout.truth.items())
+        yield "Dropout", ", ".join([_formula(dropout.distribution), *values])
+
+
+def _removals(plan: Any) -> str:
+    match plan:
+        case {"binomial": probability}:
+            return f"binomial with probability {probability}"
+        case {"optimal": criterion, **limit}:
+            within = f", within an expected duration of {limit['max_duration']}" if limit else ""
+            return f"the best by {criterion}{within}"
+        case {"uniform": _}:
+            return "uniform, from none to all that can be spared"
+        case {"beta_binomial": shapes}:
+            return f"beta-binomial with shapes {_listed(shapes)}"
+        case {"share": shares}:
+            return f"the shares {_listed(shares)} of the survivors, rounded down"
+        case dict():
+            return ", ".join(f"{count} at failure {where}" for where, count in plan.items())
+    return "" if plan is None else _listed(plan)
+
+
+def _formula(entry: DistributionEntry) -> str:
+    if entry.by:
+        return f"the distribution that {entry.by} names"
+    return f"F(x) = {entry.cdf}" if entry.cdf else f"S(x) = {entry.survival}"
+
+
+def _listed(value: Any) -> str:
+    return f"[{', '.join(map(str, value))}]" if isinstance(value, list) else str(value)
+
+
+def _of(owner: str, text: str) -> str:
+    return f"{owner}: {text}" if owner else text

@@ -1,0 +1,73 @@
+"""One study's page."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from lifetest.audit.checks import CHECKS
+from lifetest.methods.registry import method_named
+from lifetest.reporting.gallery import pictures
+from lifetest.reporting.pages import design
+from lifetest.reporting.pages.audited import audited, read_report
+from lifetest.reporting.pages.details import TERMS
+from lifetest.reporting.pages.html import render
+from lifetest.reporting.pages.page_tables import PageTables
+from lifetest.reporting.pages.plans import plan_tables
+from lifetest.reporting.tables.data_tables import data_tables
+from lifetest.runner.run import PlannedStudy
+from lifetest.simulation.results import Result, collect
+from lifetest.study.format.cells import Cell
+
+
+def _chains(results: Mapping[Cell, Result]) -> Iterator[tuple[Cell, list[float | None]]]:
+    """For each real-data chain and quantity: diagnostics, then its summaries and the exact ones."""
+    labels = {(each.cell.scenario, each.method): each.cell.method for each in results.values()}
+    for cell, result in results.items():
+        if cell.statistic == "rhat":
+            wanted = [
+                cell._replace(quantity="chain", statistic="acceptance"),
+                cell._replace(statistic="ess"),
+                cell,
+                *(
+                    cell._replace(
+                        method=labels.get((cell.scenario, name), name), statistic=statistic
+                    )
+                    for statistic in ("estimate", "median")
+                    for name in method_named(result.method).companions(result.method)
+                ),
+            ]
+            yield cell, [results[each].value if each in results else None for each in wanted]
+
+
+def _checks(planned: PlannedStudy) -> Iterator[tuple[str, Sequence[dict[str, str]]]]:
+    groups = defaultdict(list)
+    for row in read_report(planned, "checks"):
+        groups[row["check"]].append(row)
+    return ((CHECKS[check], rows) for check, rows in groups.items())
+
+
+def write_page(path: Path, planned: PlannedStudy) -> None:
+    study, audit = planned.study, audited(planned)
+    results = {result.cell: result for result in collect(study, planned.plans.values())}
+    folder = Path(planned.output("page")).parent
+    render(
+        "study.html",
+        path,
+        study=study,
+        config=planned.config,
+        files=[
+            Path(planned.output(name)).name
+            for name in planned.reports
+            if planned.output(name).endswith(".csv")
+        ],
+        audit=audit,
+        checks=list(_checks(planned)),
+        shown=PageTables(audit, results),
+        data_tables=list(data_tables(planned, list(results.values()))),
+        terms=list(TERMS.items()),
+        pictures=[(each, each.size(folder)) for each in pictures(planned)],
+        sections=list(design.sections(study, planned.config.replications)),
+        troubles=design.troubles(list(results.values())),
+        plans=list(plan_tables(planned, results)),
+        chains=list(_chains(results)),
+    )

@@ -1,0 +1,168 @@
+"""The tables of a study's page: each cell in its three views, and with its details."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from lifetest.audit.diff import Judged
+from lifetest.reporting.labels import Label, cell_name
+from lifetest.reporting.pages.audited import Audited
+from lifetest.reporting.pages.details import details
+from lifetest.reporting.pages.html import number
+from lifetest.reporting.tables.digits import NO_VALUE, Digits
+from lifetest.reporting.tables.grid import Entry, Grid, Numeral, fill
+from lifetest.simulation.results import Result
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.tex_math import plain
+
+# The table of the numbers that have no place in a layout.
+LOOSE = "text"
+
+
+class Shown(NamedTuple):
+    """One number. `anchor` is its id in the page, and `name` its quantity, if it shows that.
+
+    `before` and `after` are the text that the table's `cell` sets round it.
+    """
+
+    anchor: str
+    ours: str
+    printed: str
+    difference: str
+    judged: Judged | None
+    name: str = ""
+    marks: str = ""
+    is_best: bool = False
+    before: str = ""
+    after: str = ""
+
+
+class Row(NamedTuple):
+    """Each label comes with whether it repeats the one above. A place may hold several numbers."""
+
+    labels: list[tuple[str, bool]]
+    places: list[list[Shown]]
+    starts_block: bool = False
+
+
+class ShownTable(NamedTuple):
+    """`rooms` is the length of each column's longest superscript."""
+
+    number: str
+    title: str
+    caption: str
+    stubs: list[str]
+    headings: list[list[tuple[Label, int]]]
+    rows: list[Row]
+    rooms: list[int]
+    footnotes: dict[str, str]
+    legend: str = ""
+    has_files: bool = True
+
+    @property
+    def cells(self) -> list[Shown]:
+        return [cell for row in self.rows for place in row.places for cell in place]
+
+    @property
+    def verdicts(self) -> Counter[str]:
+        return Counter(cell.judged.verdict for cell in self.cells if cell.judged)
+
+    @property
+    def widths(self) -> list[int]:
+        """Of each kind of row label, in characters."""
+        labels = ([text for text, _ in row.labels] for row in self.rows)
+        return [max(map(len, texts)) for texts in zip(self.stubs, *labels, strict=True)]
+
+
+class PageTables:
+    """`details` holds what each cell's dialog shows, by the cell's anchor."""
+
+    def __init__(self, audit: Audited, results: Mapping[Cell, Result]) -> None:
+        self._judged = {_place(each.published.cell): each for each in audit.judged}
+        self._lost, self._why_lost = set(map(_place, audit.gaps.lost)), audit.gaps.why_lost
+        self._anchors: dict[Any, str] = {}
+        self.details: dict[str, list[Any]] = {}
+        self.tables = [self._table(fill(layout, results)) for layout in audit.study.tables]
+        if loose := [each for place, each in self._judged.items() if place not in self._anchors]:
+            self.tables.append(self._loose_table(loose))
+
+    def anchor(self, judged: Judged) -> str:
+        return self._anchors[_place(judged.published.cell)]
+
+    def _table(self, grid: Grid) -> ShownTable:
+        entry, rows = grid.layout.entry, []
+        pairs = zip(grid.full_row_labels(), grid.row_labels(), strict=True)
+        for index, (full, new) in enumerate(pairs):
+            labels = [(a.text, not b.text) for a, b in zip(full, new, strict=True)]
+            places = [
+                self._numbers(each, grid, _anchor(entry.number, index, column)) if each else []
+                for column, each in enumerate(grid.body[index])
+            ]
+            rows.append(Row(labels, places, grid.starts_block(index)))
+        return ShownTable(
+            entry.number,
+            f"Table {entry.number}",
+            plain(entry.caption),
+            [stub.text for stub in grid.stubs],
+            grid.headings(),
+            rows,
+            list(map(len, grid.widest_superscripts())),
+            grid.footnotes(),
+            grid.legend().text,
+        )
+
+    def _numbers(self, entry: Entry, grid: Grid, anchor: str) -> list[Shown]:
+        shown = [
+            self._cell(number, grid, f"{anchor}-{rank}" if rank > 1 else anchor)._replace(
+                before=plain(before)
+            )
+            for rank, (number, before) in enumerate(
+                zip(entry.numbers, entry.around, strict=False), start=1
+            )
+        ]
+        shown[0] = shown[0]._replace(name=entry.name.text if entry.name else "")
+        shown[-1] = shown[-1]._replace(after=plain(entry.around[-1]), marks=entry.superscript)
+        return shown
+
+    def _cell(self, number: Numeral, grid: Grid, anchor: str) -> Shown:
+        cell = number.result.cell
+        place = _place(cell._replace(table=grid.layout.entry.number))
+        judged, is_lost = self._judged.get(place), place in self._lost
+        self._anchors[place] = anchor
+        self.details[anchor] = details(
+            cell, number.result, judged, self._why_lost if is_lost else None
+        )
+        printed, difference = ("lost", "lost") if is_lost else ("", "")
+        if judged:
+            printed, difference = _against_print(judged, number.result, grid.digits)
+        return Shown(anchor, number.text, printed, difference, judged, is_best=number.is_best)
+
+    def _loose_table(self, loose: Sequence[Judged]) -> ShownTable:
+        rows = []
+        for index, judged in enumerate(loose):
+            cell, result, comparison = judged.published.cell, judged.result, judged.comparison
+            anchor = self._anchors[_place(cell)] = _anchor(LOOSE, index, 0)
+            self.details[anchor] = details(cell, result, judged)
+            ours = NO_VALUE if result is None or result.value is None else number(result.value)
+            gap = number(comparison.difference) if comparison else NO_VALUE
+            label = cell_name(cell) + ("" if cell.table == LOOSE else f", in Table {cell.table}")
+            printed = judged.published.printed
+            rows.append(Row([(label, False)], [[Shown(anchor, ours, printed, gap, judged)]]))
+        title, headings = "Numbers outside the tables", [[(Label("value"), 1)]]
+        return ShownTable(LOOSE, title, "", ["number"], headings, rows, [0], {}, has_files=False)
+
+
+def _place(cell: Cell) -> tuple[str, Any]:
+    return cell.table, cell.key
+
+
+def _anchor(table: str, row: int, column: int) -> str:
+    return f"cell-{table}-{row + 1}-{column + 1}"
+
+
+def _against_print(judged: Judged, result: Result, digits: Digits) -> tuple[str, str]:
+    """The paper's own digits, unless it prints them in other units than we do; and the gap."""
+    published, scale = judged.published, digits.scale(result.cell)
+    printed = published.printed if published.scale == scale else f"{published.value / scale:.6g}"
+    gap = judged.comparison.difference if judged.comparison else None
+    return printed, NO_VALUE if gap is None else "+" * (gap > 0) + digits.shown(gap, result)

@@ -1,0 +1,97 @@
+"""For a study's page: which of the plans that share a test wins by each criterion."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from lifetest.censoring.design import Design, LifeTest, goals_of, has_random_removals, tests_of
+from lifetest.planning.criteria import losses
+from lifetest.reporting.console.plan_text import removals_text
+from lifetest.runner.run import PlannedStudy
+from lifetest.simulation.designs import design_of_job
+from lifetest.simulation.results import Result
+from lifetest.study.format.cells import Cell
+from lifetest.study.layouts.best_cells import all_but_the_plan
+from lifetest.study.scenarios.factors import scenario_label
+from lifetest.study.scenarios.scenario import Scenario
+
+# A simulated value within so many Monte Carlo errors of the best shares its place.
+_ERRORS = 2
+
+
+class Standing(NamedTuple):
+    """`efficiency` is against the best of the plans compared, searched ones too."""
+
+    value: float
+    efficiency: float
+    wins: bool
+
+
+class Entrant(NamedTuple):
+    name: str
+    removals: str
+    scores: list[Standing]
+    is_searched: bool
+
+
+class PlanTable(NamedTuple):
+    """Only a plan that was listed by hand `wins`. A search was made for each of the `goals`."""
+
+    shared: str
+    criteria: list[str]
+    entrants: list[Entrant]
+    goals: list[str]
+
+
+def plan_tables(planned: PlannedStudy, results: Mapping[Cell, Result]) -> Iterator[PlanTable]:
+    expected = {(c.scenario, c.quantity): r for c, r in results.items() if r.method == "design"}
+    rivals = defaultdict(list)
+    for scenario in planned.study.scenarios:
+        if scenario.life_test and scenario.uses("design") and scenario.options.criteria:
+            rivals[all_but_the_plan(scenario)].append(scenario)
+    for scenarios in rivals.values():
+        if len(scenarios) > 1:
+            yield _table(planned, scenarios, expected)
+
+
+def _table(
+    planned: PlannedStudy, scenarios: Sequence[Scenario], expected: Mapping[tuple[str, str], Result]
+) -> PlanTable:
+    first = scenarios[0]
+    shared = {
+        k: v for k, v in first.factors.items() if all(s.factors.get(k) == v for s in scenarios)
+    }
+    is_searched = np.array([bool(goals_of(each.life_test)) for each in scenarios])
+    criteria, columns = [each for each in first.quantities if each["criterion"]], []
+    for criterion in criteria:
+        found = [expected[each.label, criterion["label"]] for each in scenarios]
+        values, errors = np.array([[r.value, r.summary["mcse"]] for r in found], dtype=float).T
+        loss = np.nan_to_num(losses(criterion["criterion"], len(first.truth), values), nan=np.inf)
+        best = np.where(is_searched, np.inf, loss).argmin()
+        gaps = np.abs(values - values[best]) - _ERRORS * np.hypot(errors, errors[best])
+        wins = (gaps <= 1e-9 * values[best]) & ~is_searched
+        with np.errstate(invalid="ignore"):
+            columns.append(list(map(Standing, values, loss.min() / loss, wins)))
+    entrants = [
+        Entrant(
+            scenario_label({k: v for k, v in each.factors.items() if k not in shared}),
+            "; ".join(
+                map(_removals, tests_of(cast(Design, design_of_job(planned.plans[each].job))))
+            ),
+            list(scores),
+            bool(searched),
+        )
+        for each, searched, *scores in zip(scenarios, is_searched, *columns, strict=True)
+    ]
+    sought = [(q["criterion"], q["formula"]) for each in scenarios for q in each.plan_criteria]
+    goals = [each["label"] for each in criteria if (each["criterion"], each["formula"]) in sought]
+    return PlanTable(scenario_label(shared), [each["label"] for each in criteria], entrants, goals)
+
+
+def _removals(test: LifeTest) -> str:
+    if has_random_removals(test):
+        return "random"
+    early = test["removals"] or [0] * (test["failures"] - 1)
+    return removals_text([*early, test["units"] - test["failures"] - sum(early)])

@@ -1,0 +1,80 @@
+"""How many digits a table prints of each number."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from statistics import median
+
+from lifetest.methods.descriptive.censoring import COUNTS
+from lifetest.models.spec.formula import canonical
+from lifetest.simulation.results import Result
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.schema import OTHER_DECIMALS, TableEntry
+
+NO_VALUE = "n.d."
+_USUAL_DECIMALS, _MOST_DECIMALS, _SIGNIFICANT = 4, 7, 3
+_MOST_SIGNIFICANT, _LARGE = 6, 1e6
+
+
+class Digits:
+    """Unless the author fixes them, a statistic of a quantity has the decimals that it needs."""
+
+    def __init__(self, entry: TableEntry, results: Iterable[Result]) -> None:
+        self._entry = entry
+        alike = defaultdict(list)
+        for result in results:
+            alike[result.cell.quantity, result.cell.statistic].append(result)
+        self._needed = {key: _needed(group) for key, group in alike.items()}
+
+    def scale(self, cell: Cell) -> float:
+        """A printed number times this is in natural units."""
+        return 0.01 if cell.statistic == "coverage" and self._entry.percent else 1
+
+    def _fixed(self, result: Result) -> int | None:
+        cell, given = result.cell, self._entry.decimals
+        for key in (cell.statistic, canonical(cell.quantity)):
+            if key in given:
+                return given[key]
+        return 1 if self.scale(cell) != 1 else given.get(OTHER_DECIMALS)
+
+    def shown(self, value: float | None, result: Result) -> str:
+        """A value in the result's units; in exponent form if fixed decimals would hide it."""
+        if value is None:
+            return NO_VALUE
+        cell, decimals = result.cell, self._fixed(result)
+        is_count = cell.statistic == "size" or cell.quantity in COUNTS.get(result.method, ())
+        if is_count and value == round(value):
+            return f"{value:.0f}"
+        if self.scale(cell) != 1:
+            return f"{100 * value:.{decimals}f}"
+        if decimals is None:
+            decimals = 0 if cell.statistic == "ess" else self._needed[cell.quantity, cell.statistic]
+            # One digit is too few, unless the next would be Monte Carlo noise.
+            least = 10.0**-decimals * (1 if (result.mcse or 0) > 10.0**-decimals else 9.5)
+            least = 0 if cell.statistic == "ess" else least
+        else:
+            least = 10.0**-decimals if decimals else 0.5
+        if abs(value) >= _LARGE or 0 < abs(value) < least:
+            return f"{value:.{_SIGNIFICANT - 1}e}"
+        return f"{value or 0:.{decimals}f}"
+
+
+def _needed(results: Sequence[Result]) -> int:
+    """For three digits of the typical value, as far as its Monte Carlo error allows.
+
+    Thousands need fewer decimals than usual.
+    """
+    if not (sized := [result for result in results if result.value]):
+        return _USUAL_DECIMALS
+    first = _first_digit(median(abs(each.value or 0) for each in sized))
+    if first <= -3:
+        return max(0, first + _MOST_SIGNIFICANT - 1)
+    wanted = first + _SIGNIFICANT - 1
+    if error := median(each.mcse or 0 for each in sized):
+        wanted = min(wanted, _first_digit(error))
+    return wanted if _USUAL_DECIMALS < wanted <= _MOST_DECIMALS else _USUAL_DECIMALS
+
+
+def _first_digit(size: float) -> int:
+    """Its place after the point."""
+    return -math.floor(math.log10(size)) if math.isfinite(size) else 0

@@ -1,0 +1,133 @@
+"""A table's labels and headings as they are printed, with no numbers yet."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from lifetest.models.spec.formula import canonical
+from lifetest.reporting.labels import Label, assignment, authored, capitalised, label_of, symbol
+from lifetest.study.format.cells import NAMES
+from lifetest.study.layouts.cell_patterns import FIELD, Place
+from lifetest.study.layouts.table import Labels, Layout
+
+
+@dataclass(frozen=True)
+class TableFrame:
+    """`rows` and `columns` hold a level for each of the fields that label anything.
+
+    `places` are by row and column, and `named` tells the columns whose cells show their quantity.
+    """
+
+    layout: Layout
+    row_fields: list[str]
+    column_fields: list[str]
+    rows: list[Labels]
+    columns: list[Labels]
+    places: list[list[Place | None]]
+    named: list[bool]
+
+    def _heading(self, *keys: str) -> str | None:
+        headings = self.layout.entry.headings
+        return next((headings[key] for key in map(canonical, keys) if key in headings), None)
+
+    def own_label(self, field: str, level: str) -> Label | None:
+        """The author's, from `headings`."""
+        text = self._heading(f"{field}={level}", level) if level else None
+        return None if text is None else authored(text)
+
+    def name(self, name: str) -> Label:
+        """Of a field or a quantity."""
+        return symbol(name) if (text := self._heading(name)) is None else authored(text)
+
+    def label(self, field: str, level: str) -> Label:
+        if own := self.own_label(field, level):
+            return own
+        if field == "statistic" and FIELD.search(level):
+            return authored(FIELD.sub(lambda match: self.label(field, match[1]).source, level))
+        return label_of(field, level)
+
+    def column_label(self, field: str, level: str) -> Label:
+        """A factor's level comes with the factor's name."""
+        if own := self.own_label(field, level):
+            return own
+        if field in NAMES:
+            # A parameter, a prior and an own method keep the author's spelling.
+            is_ours = field in ("statistic", "loss") or re.fullmatch(r"fit|parameter \d+", level)
+            return capitalised(self.label(field, level)) if is_ours else self.label(field, level)
+        return assignment(field, level, self.name(field))
+
+    @property
+    def stubs(self) -> list[Label]:
+        """They head the row labels."""
+        return [capitalised(self.name(field)) for field in self.row_fields]
+
+    def full_row_labels(self) -> list[list[Label]]:
+        return [list(map(self.label, self.row_fields, row)) for row in self.rows]
+
+    def row_labels(self) -> list[list[Label]]:
+        """Each row's labels, blank where they repeat those of the row above."""
+        return [
+            [
+                Label("") if above[: depth + 1] == row[: depth + 1] else label
+                for depth, label in enumerate(labels)
+            ]
+            for above, row, labels in zip(
+                [(), *self.rows], self.rows, self.full_row_labels(), strict=False
+            )
+        ]
+
+    def starts_block(self, index: int) -> bool:
+        """Whether an outer label changes at this row."""
+        depth = max(1, len(self.row_fields) - 2)
+        return (
+            len(self.row_fields) > 1
+            and index > 0
+            and self.rows[index][:depth] != self.rows[index - 1][:depth]
+        )
+
+    def headings(self) -> list[list[tuple[Label, int]]]:
+        """For each line of the header, its labels with the number of columns that each spans."""
+        lines = [
+            [
+                (self.column_label(field, prefix[-1]), len(list(group)))
+                for prefix, group in groupby(column[: depth + 1] for column in self.columns)
+            ]
+            for depth, field in enumerate(self.column_fields)
+        ]
+        shown = [line for line in lines if any(label.text for label, _ in line)]
+        return shown or [[(Label("Value"), 1)] * len(self.columns)]
+
+    def csv_headings(self) -> list[str]:
+        """One for each column. A named column has another before it, with " quantity" added."""
+
+        def word(field: str, level: str) -> str:
+            if own := self.own_label(field, level):
+                return own.text
+            return csv_label(field, level) if field in NAMES else f"{field}={level}"
+
+        pairs = (zip(self.column_fields, column, strict=True) for column in self.columns)
+        words = ([word(field, level) for field, level in each if level] for each in pairs)
+        return [" ".join(filter(None, each)) or "value" for each in words]
+
+
+def csv_label(field: str, level: str) -> str:
+    """A level as a CSV file shows it: as typed, but a pattern of statistics without its braces.
+
+    >>> csv_label("statistic", "{bias} ({mse})"), csv_label("lab", "a{b}")
+    ('bias (mse)', 'a{b}')
+    """
+    return FIELD.sub(r"\1", level) if field == "statistic" else level
+
+
+def frame_of(layout: Layout) -> TableFrame:
+    row_fields, rows = _without_blanks(layout.entry.rows, layout.rows)
+    column_fields, columns = _without_blanks(layout.entry.columns, layout.columns)
+    places = [[layout.places.get((row, c)) for c in layout.columns] for row in layout.rows]
+    named = [column in layout.named for column in layout.columns]
+    return TableFrame(layout, row_fields, column_fields, rows, columns, places, named)
+
+
+def _without_blanks(fields: Sequence[str], keys: list[Labels]) -> tuple[list[str], list[Labels]]:
+    used = [index for index in range(len(fields)) if any(key[index] for key in keys)]
+    return [fields[index] for index in used], [tuple(key[i] for i in used) for key in keys]

@@ -1,0 +1,154 @@
+"""A laid-out table with its labels and numbers, ready for any medium."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from string import ascii_lowercase
+from typing import NamedTuple
+
+from lifetest.reporting.footnotes import as_note
+from lifetest.reporting.labels import Label, authored, listing
+from lifetest.reporting.tables.digits import NO_VALUE, Digits
+from lifetest.reporting.tables.frame import TableFrame, frame_of
+from lifetest.simulation.results import Doubt, Result
+from lifetest.study.format.cells import Cell
+from lifetest.study.layouts.best_cells import Competition
+from lifetest.study.layouts.cell_patterns import Place
+from lifetest.study.layouts.table import Layout
+
+
+class Numeral(NamedTuple):
+    """One number as it is printed. `marks` are the letters of its doubts' footnotes."""
+
+    result: Result
+    text: str
+    marks: tuple[str, ...]
+    is_best: bool
+
+
+class Entry(NamedTuple):
+    """One place in the body, with the text `around` its numbers. `name` is its quantity."""
+
+    numbers: tuple[Numeral, ...]
+    around: tuple[str, ...]
+    name: Label | None
+
+    def joined(self, texts: Sequence[str], around: Sequence[str] = ()) -> str:
+        before = around or self.around
+        return "".join(map(str.__add__, before, [*texts, ""]))
+
+    @property
+    def text(self) -> str:
+        return self.joined([number.text for number in self.numbers])
+
+    @property
+    def superscript(self) -> str:
+        return ",".join(sorted({mark for number in self.numbers for mark in number.marks}))
+
+
+@dataclass(frozen=True)
+class Grid(TableFrame):
+    body: list[list[Entry | None]]
+    digits: Digits
+
+    def part(self, rows: slice, columns: slice) -> "Grid":
+        """Without the rows that are empty there."""
+        kept = [i for i in range(len(self.rows))[rows] if any(self.places[i][columns])]
+        return replace(
+            self,
+            rows=[self.rows[i] for i in kept],
+            columns=self.columns[columns],
+            places=[self.places[i][columns] for i in kept],
+            named=self.named[columns],
+            body=[self.body[i][columns] for i in kept],
+        )
+
+    def numbers(self) -> Iterator[Numeral]:
+        return (n for line in self.body for entry in line if entry for n in entry.numbers)
+
+    def legend(self) -> Label:
+        """What a reader needs to know of the cells, doubts apart."""
+        entry, numbers, sentences = self.layout.entry, list(self.numbers()), []
+        if entry.cell and "statistic" not in (*self.row_fields, *self.column_fields):
+            patterns = [self.label("statistic", pattern).source for pattern in entry.cell]
+            sentences.append(f"Each cell gives {listing(patterns, 'or')}.")
+        shown = {number.result.cell for number in numbers}
+        aims: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
+        is_spread = False
+        for contest in self.layout.contests:
+            if not shown.isdisjoint(contest.ideals):
+                form, name = self._aim(contest)
+                aims[contest.among][form][name] = None
+                is_spread |= not shown.issuperset(contest.ideals)
+        for among, forms in aims.items():
+            best = ", and ".join(form.format(listing(list(names))) for form, names in forms.items())
+            sentences.append(f"Bold: {best} {among}{', over the whole table' * is_spread}.")
+        if any(number.text == NO_VALUE for number in numbers):
+            sentences.append(f"{NO_VALUE}: not defined.")
+        return authored(" ".join(sentences))
+
+    def _aim(self, contest: Competition) -> tuple[str, str]:
+        """What wins, with {} for the name; and that name."""
+        cell, ideal = next(iter(contest.ideals.items()))
+        field = "statistic" if contest.name == cell.statistic else "quantity"
+        name = self.label(field, contest.name).source
+        if math.isinf(ideal):
+            return "the largest {}" if ideal > 0 else "the smallest {}", name
+        return f"the {{}} nearest {ideal / self.digits.scale(cell):g}", name
+
+    def footnotes(self) -> dict[str, str]:
+        """The text of each mark in the body."""
+        doubts: dict[str, list[Doubt]] = defaultdict(list)
+        for number in self.numbers():
+            for mark, doubt in zip(number.marks, number.result.doubts, strict=True):
+                doubts[mark].append(doubt)
+        return {mark: as_note(doubts[mark]) for mark in sorted(doubts, key=lambda m: (len(m), m))}
+
+    def widest_superscripts(self) -> list[str]:
+        """For each column. Its cells leave room for that, so that their digits stay aligned."""
+        return [
+            max((entry.superscript for entry in column if entry), key=len, default="")
+            for column in zip(*self.body, strict=True)
+        ]
+
+
+def fill(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
+    frame, digits = frame_of(layout), Digits(layout.entry, (results[c] for c in layout.cells))
+    texts = {cell: digits.shown(results[cell].value, results[cell]) for cell in layout.cells}
+    best = {cell for each in layout.contests for cell in _winners(each, texts, digits)}
+    marks: dict[tuple[str, str], str] = {}
+
+    def mark(doubt: Doubt) -> str:
+        rounds, letter = divmod(len(marks), len(ascii_lowercase))
+        return marks.setdefault(
+            (doubt.reason, doubt.outcome), ascii_lowercase[letter] * (rounds + 1)
+        )
+
+    def entry(place: Place | None, is_named: bool) -> Entry | None:
+        if place is None:
+            return None
+        numbers = tuple(
+            Numeral(
+                results[cell], texts[cell], tuple(map(mark, results[cell].doubts)), cell in best
+            )
+            for cell in place.cells
+        )
+        name = frame.name(place.cells[0].quantity) if is_named else None
+        return Entry(numbers, place.around, name)
+
+    body = [list(map(entry, line, frame.named)) for line in frame.places]
+    return Grid(**vars(frame), body=body, digits=digits)
+
+
+def _winners(contest: Competition, texts: Mapping[Cell, str], digits: Digits) -> list[Cell]:
+    """By the printed digits, so that numbers that look alike are treated alike."""
+
+    def loss(cell: Cell, ideal: float) -> float:
+        value = float(texts[cell]) * digits.scale(cell)
+        return -math.copysign(1, ideal) * value if math.isinf(ideal) else abs(value - ideal)
+
+    losses = {c: loss(c, ideal) for c, ideal in contest.ideals.items() if texts[c] != NO_VALUE}
+    least = min(losses.values(), default=0)
+    winners = [cell for cell, each in losses.items() if math.isclose(each, least, rel_tol=1e-12)]
+    return winners if len(losses) > 1 else []

@@ -1,0 +1,182 @@
+"""Tables in LaTeX. They need the booktabs and adjustbox packages."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise, zip_longest
+
+from lifetest.reporting.labels import Label, authored
+from lifetest.reporting.tables.data_tables import DataTable
+from lifetest.reporting.tables.grid import Entry, Grid
+from lifetest.reporting.tables.latex_document import article, typeset
+from lifetest.reporting.tables.latex_text import escape
+from lifetest.reporting.tables.pagination import MAX_ROWS, parts_of
+
+# A line of footnotes holds about so many characters, and takes this share of a page.
+_NOTE_WIDTH, _NOTE_HEIGHT = 110, 0.015
+_LINE_WIDTH = 100
+_NUMBER = re.compile(r"(-?[0-9.]+)(?:e([-+][0-9]+))?")
+
+
+def table(grid: Grid) -> str:
+    """A table with a `label` is numbered by LaTeX, and any other as its study says."""
+    entry = grid.layout.entry
+    number = [] if entry.label else [rf"\renewcommand{{\thetable}}{{{escape(entry.number)}}}"]
+    return "".join(
+        _float(
+            [*number, *_caption(typeset(authored(entry.caption)), entry.label, index)], _body(part)
+        )
+        for index, part in enumerate(parts_of(grid))
+    )
+
+
+def _caption(text: str, label: str, part: int) -> list[str]:
+    if part:
+        return [r"\addtocounter{table}{-1}", r"\caption{Continued.}"]
+    return [rf"\caption{{{text}}}", *[rf"\label{{{label}}}"] * bool(label)]
+
+
+def _float(caption: Sequence[str], body: Sequence[str]) -> str:
+    style = r"\centering\small\smallskip\setlength{\tabcolsep}{4pt}"
+    return "\n".join([r"\begin{table}[htbp]", *caption, style, *body, r"\end{table}", ""])
+
+
+def _body(grid: Grid) -> list[str]:
+    legend = typeset(grid.legend())
+    notes = [legend] * bool(legend) + [
+        rf"\textsuperscript{{{mark}}}{escape(text)}" for mark, text in grid.footnotes().items()
+    ]
+    height = max(0.5, 0.88 - _NOTE_HEIGHT * sum(1 + len(note) // _NOTE_WIDTH for note in notes))
+    lines = [
+        rf"\begin{{adjustbox}}{{max width=\linewidth, max totalheight={height:.2f}\textheight}}",
+        rf"\begin{{tabular}}{{{'l' * len(grid.stubs)}{'r' * len(grid.columns)}}}",
+        r"\toprule",
+        *_header(grid),
+        r"\midrule",
+    ]
+    rooms, lengths = grid.widest_superscripts(), list(map(_longest, zip(*grid.body, strict=True)))
+    for index, (labels, entries) in enumerate(zip(grid.row_labels(), grid.body, strict=True)):
+        if grid.starts_block(index):
+            lines.append(r"\addlinespace")
+        lines.append(_line([*map(typeset, labels), *map(_entry, entries, rooms, lengths)]))
+    lines += [r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}"]
+    if notes:
+        # A centred block, in which the notes share their left edge.
+        lines += [
+            r"\par\smallskip\footnotesize",
+            r"\begin{adjustbox}{varwidth=\linewidth}\raggedright",
+            *(rf"{note}\par" for note in notes),
+            r"\end{adjustbox}",
+        ]
+    return lines
+
+
+def data_table(table: DataTable) -> str:
+    """A long one goes on in further floats, like any other."""
+    *short, _ = zip([each.text for each in table.header], *table.rows, strict=True)
+    taken = sum(max(map(len, column)) + 3 for column in short)
+    share = max(0.4, 0.98 - taken / _LINE_WIDTH)
+    align = (
+        rf"{'l' * len(short)}p{{{share:.2f}\linewidth}}"
+        if table.has_prose
+        else "l" + "r" * len(short)
+    )
+    pages: list[list[str]] = [[]]
+    room = MAX_ROWS
+    for *labels, text in table.rows:
+        height = 2 + int(len(text) / (share * _LINE_WIDTH)) if table.has_prose else 1
+        if pages[-1] and height > room:
+            pages, room = [*pages, []], MAX_ROWS
+        room -= height
+        if table.has_prose:
+            cells = [*map(escape, labels), rf"\raggedright {escape(text).replace(' (', '~(')}"]
+            pages[-1] += [r"\addlinespace"] * bool(pages[-1]) + [
+                " & ".join(cells) + r"\tabularnewline"
+            ]
+        else:
+            pages[-1].append(_line([*map(escape, labels[:1]), *map(_figure, [*labels[1:], text])]))
+    head = [
+        r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.88\textheight}",
+        rf"\begin{{tabular}}{{{align}}}",
+        r"\toprule",
+        _line(list(map(typeset, table.header))),
+        r"\midrule",
+    ]
+    foot = [r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}"]
+    return "".join(
+        _float(_caption(escape(table.caption), f"tab:{table.name}", index), [*head, *rows, *foot])
+        for index, rows in enumerate(pages)
+    )
+
+
+def _header(grid: Grid) -> Iterator[str]:
+    lines = [_by_column(spans) for spans in grid.headings()]
+    # A heading with nothing below it drops to the last line, and needs no rule.
+    for depth, (upper, lower) in enumerate(pairwise(lines), start=1):
+        for at, (label, span) in upper.items():
+            below = (line.get(at) for line in lines[depth:])
+            if all(each == (Label(""), span) for each in below):
+                upper[at], lower[at] = lower[at], (label, span)
+    for line in lines:
+        is_last = line is lines[-1]
+        stubs = [typeset(stub) if is_last else "" for stub in grid.stubs]
+        aligns = ["r" if is_last and is_named else "c" for is_named in grid.named]
+        cells = [
+            rf"\multicolumn{{{span}}}{{{aligns[at]}}}{{{typeset(label)}}}"
+            for at, (label, span) in line.items()
+        ]
+        yield _line([*stubs, *cells])
+        if not is_last:
+            yield "".join(
+                rf"\cmidrule(lr){{{len(stubs) + at + 1}-{len(stubs) + at + span}}}"
+                for at, (label, span) in line.items()
+                if label.text
+            )
+
+
+def _by_column(spans: Sequence[tuple[Label, int]]) -> dict[int, tuple[Label, int]]:
+    return dict(zip(accumulate((span for _, span in spans), initial=0), spans, strict=False))
+
+
+def _figure(text: str, is_bold: bool = False) -> str:
+    """A number in mathematics, for its minus sign. Anything else stays text."""
+    if not (match := _NUMBER.fullmatch(text)):
+        return escape(text)
+    text = rf"{match[1]}\times10^{{{int(match[2])}}}" if match[2] else match[1]
+    return rf"$\mathbf{{{text}}}$" if is_bold else f"${text}$"
+
+
+def _longest(column: Sequence[Entry | None]) -> list[int]:
+    """For each number of a place, its most characters in this column."""
+    lengths = ([len(each.text) for each in entry.numbers] for entry in column if entry)
+    return list(map(max, zip_longest(*lengths, fillvalue=0)))
+
+
+def _entry(entry: Entry | None, room: str, lengths: Sequence[int]) -> str:
+    if entry is None:
+        return ""
+    around = [typeset(authored(text)) for text in entry.around]
+    # Padding keeps the numbers that share a place in line with those above and below.
+    for index, number in list(enumerate(entry.numbers))[1:]:
+        if lacking := lengths[index] - len(number.text):
+            padding, before = rf"\hphantom{{{'0' * lacking}}}", around[index]
+            around[index] = padding + before if before.startswith(" ") else before + padding
+    text = entry.joined([_figure(each.text, each.is_best) for each in entry.numbers], around)
+    if entry.superscript:
+        text += rf"\rlap{{\textsuperscript{{{entry.superscript}}}}}"
+    if room:
+        text += rf"\hphantom{{\textsuperscript{{{room}}}}}"
+    return rf"{typeset(entry.name)}\hfill\quad {text}" if entry.name else text
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def document(title: str, files: Sequence[str], extras: Sequence[str] = (), last: int = 0) -> str:
+    """A document that shows the tables in `files`, and numbers the `extras` after `last`."""
+    body = [
+        *(rf"\input{{{name}}}" for name in files),
+        rf"\setcounter{{table}}{{{last}}}",
+        *(rf"\input{{{name}}}" for name in extras),
+    ]
+    return article(title, body)

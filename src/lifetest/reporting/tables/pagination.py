@@ -1,0 +1,84 @@
+"""Split a table that is too large for a page, between whole groups of its rows and columns."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+
+from lifetest.reporting.tables.grid import Entry, Grid
+from lifetest.study.layouts.table import Labels
+
+# A part is shrunk to fit its page. Within these sizes, in rows and characters, it stays legible.
+MAX_ROWS, MAX_WIDTH = 48, 125
+_BETWEEN_COLUMNS = 2
+# Of a digit's width, by punctuation and by a raised letter.
+_SAVED = 0.35
+# The statistics of one estimate stay together, up to this multiple of the room.
+_STRETCH = 1.5
+
+
+def parts_of(grid: Grid) -> list[Grid]:
+    """By columns, and within them by rows."""
+    labels = zip(grid.stubs, *grid.full_row_labels(), strict=True)
+    stubs = sum(max(len(each.text) for each in column) + _BETWEEN_COLUMNS for column in labels)
+    room, widths = max(MAX_WIDTH - stubs, MAX_WIDTH // 2), _widths(grid)
+    parts = []
+    for columns in _slices(grid.columns, widths, room):
+        strip = grid.part(slice(None), columns)
+        slices = _slices(strip.rows, [1] * len(strip.rows), MAX_ROWS, stretch=1)
+        parts += [strip.part(rows, slice(None)) for rows in slices]
+    return parts
+
+
+def _width(entry: Entry | None) -> float:
+    if entry is None:
+        return 0
+    name = len(entry.name.text) + _BETWEEN_COLUMNS if entry.name else 0
+    narrow = sum(map(entry.text.count, ".,()[] ")) + len(entry.superscript)
+    return name + len(entry.text) + len(entry.superscript) - _SAVED * narrow
+
+
+def _widths(grid: Grid) -> list[float]:
+    """A heading that is wider than its columns widens them."""
+    columns = zip(*grid.body, strict=True)
+    widths = [max(map(_width, column)) + _BETWEEN_COLUMNS for column in columns]
+    for line in reversed(grid.headings()):
+        end = 0
+        for label, span in line:
+            start, end = end, end + span
+            lacking = max(0, len(label.text) + _BETWEEN_COLUMNS - sum(widths[start:end]))
+            widths[start:end] = [width + lacking / span for width in widths[start:end]]
+    return widths
+
+
+def _slices(
+    keys: Sequence[Labels], sizes: Sequence[float], room: int, stretch: float = _STRETCH
+) -> list[slice]:
+    """As few as there can be, and then as even."""
+
+    def size(indices: Sequence[int]) -> float:
+        return sum(sizes[index] for index in indices)
+
+    def whole_groups(indices: list[int], depth: int) -> Iterator[list[int]]:
+        is_innermost = 0 < depth == len(keys[0]) - 1
+        if size(indices) <= room * (stretch if is_innermost else 1) or depth == len(keys[0]):
+            yield indices
+        else:
+            for _, group in groupby(indices, lambda index: keys[index][depth]):
+                yield from whole_groups(list(group), depth + 1)
+
+    groups = list(whole_groups(list(range(len(keys))), 0))
+    fewest = len(_packed(groups, size, room))
+    tighter = (_packed(groups, size, each) for each in range(math.ceil(room / 2), room + 1))
+    return [slice(p[0], p[-1] + 1) for p in next(ps for ps in tighter if len(ps) == fewest)]
+
+
+def _packed(
+    groups: Sequence[list[int]], size: Callable[[list[int]], float], room: int
+) -> list[list[int]]:
+    parts: list[list[int]] = []
+    for group in groups:
+        if parts and size(parts[-1]) + size(group) <= room:
+            parts[-1] = parts[-1] + group
+        else:
+            parts.append(group)
+    return parts

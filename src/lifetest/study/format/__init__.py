@@ -1,0 +1,1 @@
+"""The files of a study folder: their schemas, and the labels of a result's cell."""

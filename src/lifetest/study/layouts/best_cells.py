@@ -1,0 +1,120 @@
+"""A table's `best`: which cells compete, and what wins."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from lifetest.censoring.design import tests_of
+from lifetest.errors import InputError, unknown
+from lifetest.measures.registry import statistic_named
+from lifetest.study.format.cells import NAMES, Cell
+from lifetest.study.format.schema import TableEntry
+from lifetest.study.layouts.cell_patterns import Place
+from lifetest.study.scenarios.scenario import Scenario
+
+_PLAN_KEYS = ("removals", "removal_probability", "removal_shapes", "optimal")
+_ESTIMATOR = ("method", "prior", "loss", "loss_shape", "loss_weight")
+# Beside these, the best of a statistic that cannot be negative is the smallest.
+_IDEALS = {
+    **dict.fromkeys(("bias", "relative_bias"), 0.0),
+    **dict.fromkeys(("nll", "aic", "aicc", "caic", "bic", "hqic", "ks", "ad", "cvm"), -math.inf),
+    **dict.fromkeys(("ks_p", "ess"), math.inf),
+}
+
+Positions = Mapping[Cell, tuple[tuple[str, ...], tuple[str, ...]]]
+
+
+class Competition(NamedTuple):
+    """The cell nearest its ideal wins, and an infinite ideal asks for the smallest or largest.
+
+    `among` says in words which cells compete.
+    """
+
+    name: str
+    among: str
+    ideals: dict[Cell, float]
+
+
+def contests_of(
+    entry: TableEntry,
+    places: Mapping[tuple[tuple[str, ...], tuple[str, ...]], Place],
+    scenario_of: Mapping[Cell, Scenario],
+) -> list[Competition]:
+    """A table of nothing but criteria marks the best plans unasked."""
+    positions = {cell: position for position, place in places.items() for cell in place.cells}
+    criteria = [cell for cell in positions if cell.quantity in scenario_of[cell].options.criteria]
+    if "best" not in entry.model_fields_set:
+        return _of_plans(criteria, scenario_of) if len(criteria) == len(positions) else []
+    contests = []
+    for name in entry.best:
+        if cells := [cell for cell in criteria if cell.quantity == name]:
+            found = _of_plans(cells, scenario_of)
+        elif cells := [cell for cell in positions if cell.statistic == name]:
+            ideals = {cell: _ideal(name, scenario_of[cell]) for cell in cells}
+            found = _of_statistic(entry, name, ideals, positions)
+        else:
+            known = [*(c.statistic for c in positions), *(c.quantity for c in criteria)]
+            raise unknown("statistic", name, dict.fromkeys(known))
+        if not found:
+            raise InputError(f"no value of {name} has another to compete with. Remove `best`.")
+        contests += found
+    return contests
+
+
+def _ideal(statistic: str, scenario: Scenario) -> float:
+    if statistic == "coverage":
+        return scenario.level
+    if statistic not in _IDEALS and statistic_named(statistic).kind != "scale":
+        raise InputError(f"no value of {statistic} is the best. Name one such as bias, mse or aic.")
+    return _IDEALS.get(statistic, -math.inf)
+
+
+def _groups(cells: Iterable[Cell], key: Callable[[Cell], Hashable]) -> list[list[Cell]]:
+    groups = defaultdict(list)
+    for cell in cells:
+        groups[key(cell)].append(cell)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _of_statistic(
+    entry: TableEntry, name: str, ideals: Mapping[Cell, float], positions: Positions
+) -> list[Competition]:
+    """Along each row. If no row holds two values of one quantity, then down the columns."""
+    among, groups = "in its row", _groups(ideals, lambda c: (positions[c][0], _subject(c)))
+    if not groups:
+        estimators = [f for f in entry.rows if f in _ESTIMATOR and len(_levels(f, ideals)) > 1]
+        factors = [f for f in entry.rows if f not in (*NAMES, "data") and _levels(f, ideals)[1:]]
+        fixed = [field for field in entry.rows if field not in (estimators or factors[-1:])]
+        groups = _groups(ideals, lambda c: (positions[c][1], _subject(c), *map(c.get, fixed)))
+        among = "among the methods" if estimators else "in its block of rows"
+        among = among if any(_levels(field, ideals)[1:] for field in fixed) else "in its column"
+    return [Competition(name, among, {cell: ideals[cell] for cell in group}) for group in groups]
+
+
+def _subject(cell: Cell) -> tuple[str, str]:
+    return cell.quantity, cell.get("data")
+
+
+def _levels(field: str, cells: Iterable[Cell]) -> list[str]:
+    return list({cell.get(field) for cell in cells})
+
+
+def all_but_the_plan(scenario: Scenario) -> str:
+    """Alike for scenarios whose tests differ only in their removals."""
+    tests = tests_of(scenario.life_test) if scenario.life_test else []
+    kept = [{key: value for key, value in test.items() if key not in _PLAN_KEYS} for test in tests]
+    same = scenario.section, scenario.distribution, scenario.truth, scenario.quantities
+    return json.dumps([same, str(scenario.data), kept or scenario.label])
+
+
+def _of_plans(cells: Sequence[Cell], scenario_of: Mapping[Cell, Scenario]) -> list[Competition]:
+    shared = {each: all_but_the_plan(each) for each in {scenario_of[cell] for cell in cells}}
+    contests = []
+    for group in _groups(cells, lambda cell: (shared[scenario_of[cell]], cell.labels)):
+        label, quantities = group[0].quantity, scenario_of[group[0]].quantities
+        is_information = any(q["label"] == label and q["criterion"] == "O1" for q in quantities)
+        ideals = dict.fromkeys(group, math.inf if is_information else -math.inf)
+        contests.append(Competition(label, "among rival plans", ideals))
+    return contests

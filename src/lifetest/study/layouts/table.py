@@ -1,0 +1,243 @@
+"""Arrange cells as a table: a pivot of `select`, `rows` and `columns`."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from lifetest.errors import InputError, located, unknown
+from lifetest.methods.descriptive.summary import SUMMARY
+from lifetest.models.spec.formula import canonical
+from lifetest.study.format.cells import (
+    LABEL_NAMES,
+    Cell,
+    factors_of,
+    levels_of,
+    select,
+    select_checked,
+)
+from lifetest.study.format.schema import OTHER_DECIMALS, TableEntry
+from lifetest.study.layouts.best_cells import Competition, contests_of
+from lifetest.study.layouts.cell_patterns import FIELD, Place, patterns_of, place_of
+from lifetest.study.layouts.model_comparison import shared_quantities
+from lifetest.study.scenarios.scenario import Scenario
+
+Labels = tuple[str, ...]
+Position = tuple[Labels, Labels]
+
+
+class Layout(NamedTuple):
+    """`places` are by (row, column). The cells of the `named` columns show their quantity.
+
+    A label is a level of the entry's `rows` or `columns`, an inset's title, a column that rivals
+    share, or in place of a statistic the `cell` pattern that holds it.
+    """
+
+    entry: TableEntry
+    rows: list[Labels]
+    columns: list[Labels]
+    places: dict[Position, Place]
+    named: set[Labels]
+    contests: list[Competition]
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for place in self.places.values() for cell in place.cells]
+
+
+def lay_out(
+    entry: TableEntry,
+    cells: Sequence[Cell],
+    scenario_of: Mapping[Cell, Scenario],
+    unasked: Collection[Cell] = (),
+) -> Layout:
+    """The `unasked` cells are those that real data report beside the methods listed."""
+    with located("select"):
+        chosen = select_checked(entry.select, cells)
+    with located("show"):
+        chosen = _without_echoes(entry, select_checked(entry.show, chosen), unasked)
+    chosen = _with_summaries_once(entry, chosen, scenario_of)
+    with located("cell"):
+        patterns = patterns_of(entry.cell, levels_of("statistic", chosen))
+    if patterns and "statistic" not in (*entry.rows, *entry.columns):
+        chosen = [cell for cell in chosen if cell.statistic in patterns]
+    with located("rows and columns"):
+        pivot = _Pivot(entry, chosen, patterns, shared_quantities(entry, chosen, scenario_of))
+    rows, placed, named = pivot.arrange()
+    columns = list(dict.fromkeys(column for _, column in placed))
+    rows = _fold_short_rows(rows, columns, placed)
+    with located("best"):
+        contests = contests_of(entry, placed, scenario_of)
+    layout = Layout(entry, rows, columns, placed, named, contests)
+    _check_keys(layout)
+    return layout
+
+
+class _Pivot:
+    def __init__(
+        self,
+        entry: TableEntry,
+        cells: Sequence[Cell],
+        patterns: Mapping[str, str],
+        shared: Mapping[Cell, str],
+    ) -> None:
+        self._entry, self._cells, self._patterns, self._shared = entry, cells, patterns, shared
+        self._ranks = {name: self._ranks_of(name) for name in (*entry.rows, *entry.columns)}
+
+    def _label(self, cell: Cell, name: str) -> str:
+        if name == "statistic":
+            return self._patterns.get(cell.statistic, cell.statistic)
+        return self._shared.get(cell, cell.quantity) if name == "quantity" else cell.get(name)
+
+    def _labels(self, cell: Cell, names: Sequence[str]) -> Labels:
+        return tuple(self._label(cell, name) for name in names)
+
+    def _ranks_of(self, name: str) -> dict[str, int]:
+        """After a blank, labels come as the selector lists them, or else as the results do."""
+        terms = (*self._entry.select, *self._entry.show)
+        levels = [label for term in terms for label in term.get(name, [])]
+        levels += levels_of(name, self._cells)
+        if name == "statistic":
+            levels = [self._patterns.get(level, level) for level in levels]
+        shared = self._shared.values() if name == "quantity" else ()
+        ordered = dict.fromkeys(["", *shared, *levels])
+        return defaultdict(int, {label: rank for rank, label in enumerate(ordered)})
+
+    def _sorted(self, cells: Sequence[Cell], names: Sequence[str]) -> list[Cell]:
+        return sorted(cells, key=lambda c: [self._ranks[n][self._label(c, n)] for n in names])
+
+    def arrange(self) -> tuple[list[Labels], dict[Position, Place], set[Labels]]:
+        """The rows, the places in the order of their columns, and the columns of named cells."""
+        entry = self._entry
+        inset_of = {quantity: inset for inset in entry.insets for quantity in inset.quantities}
+        if inset_of and entry.rows[-1:] != ["quantity"]:
+            raise InputError("insets: they stand beside quantities. End `rows` with quantity.")
+        hosts = self._sorted([c for c in self._cells if c.quantity not in inset_of], entry.rows)
+        rows = list(dict.fromkeys(self._labels(cell, entry.rows) for cell in hosts))
+        blocks = defaultdict(list)
+        for row in rows:
+            blocks[row[:-1]].append(row)
+
+        found: dict[Position, dict[str, Cell]] = defaultdict(dict)
+        named, first_shared = set(), dict[Labels, Labels]()
+        for term in entry.show:
+            for cell in self._sorted(select([term], self._cells), entry.columns):
+                row, column = self._labels(cell, entry.rows), self._labels(cell, entry.columns)
+                if inset := inset_of.get(cell.quantity):
+                    block, position = blocks[row[:-1]], inset.quantities.index(cell.quantity)
+                    if position >= len(block):
+                        raise InputError(
+                            f"insets: no row is left for {cell.quantity}. Split the inset."
+                        )
+                    row, column = block[position], (*column[:-1], inset.title)
+                    named.add(column)
+                elif self._shared.get(cell):
+                    group = column[: entry.columns.index("quantity") + 1]
+                    named.add(first_shared.setdefault(group, column))
+                self._add(cell, found[row, column])
+        return rows, {at: self._place(cells) for at, cells in found.items()}, named
+
+    def _add(self, cell: Cell, occupants: dict[str, Cell]) -> None:
+        for other in occupants.values():
+            is_joined = self._label(cell, "statistic") == self._label(other, "statistic")
+            _check_alone(cell._replace(statistic=other.statistic) if is_joined else cell, other)
+        occupants[cell.statistic] = cell
+
+    def _place(self, cells: Mapping[str, Cell]) -> Place:
+        pattern = self._patterns.get(next(iter(cells)))
+        return place_of(pattern, cells) if pattern else Place(tuple(cells.values()))
+
+
+def _without_echoes(entry: TableEntry, cells: list[Cell], unasked: Collection[Cell]) -> list[Cell]:
+    """An unasked cell gives way to an asked twin, unless the table picks methods or losses."""
+
+    def subject(cell: Cell) -> Cell:
+        return cell._replace(method="", loss="")
+
+    terms, asked = (*entry.select, *entry.show), {subject(c) for c in cells if c not in unasked}
+    if any(name.removeprefix("not ").startswith(("method", "loss")) for t in terms for name in t):
+        return cells
+    return [cell for cell in cells if cell not in unasked or subject(cell) not in asked]
+
+
+def _with_summaries_once(
+    entry: TableEntry, cells: list[Cell], scenario_of: Mapping[Cell, Scenario]
+) -> list[Cell]:
+    """Rival models repeat their data's summary, which enters only a table that asks for it."""
+    summaries = [c for c in cells if scenario_of[c].registered(c.method) == SUMMARY]
+    terms = (*entry.select, *entry.show)
+    asked = {
+        label for term in terms for key in ("method", "quantity") for label in term.get(key, [])
+    }
+    kept: dict[tuple[object, ...], Cell] = {}
+    for cell in summaries:
+        if len(summaries) == len(cells) or asked & {canonical(cell.method), cell.quantity}:
+            scenario, position = scenario_of[cell], map(cell.get, (*entry.rows, *entry.columns))
+            source = scenario.data, str(scenario.columns), str(scenario.life_test)
+            kept.setdefault((*source, *cell.labels, *position), cell)
+    dropped = {*summaries} - {*kept.values()}
+    return [cell for cell in cells if cell not in dropped]
+
+
+def _check_alone(cell: Cell, occupant: Cell) -> None:
+    if cell != occupant:
+        names = [*factors_of(cell.scenario), *factors_of(occupant.scenario), *LABEL_NAMES]
+        name = next(name for name in names if cell.get(name) != occupant.get(name))
+        raise InputError(
+            f"cells that differ in '{name}' fall in one place. "
+            "Add it to `rows` or `columns`, or select one of its labels."
+        )
+
+
+def _check_keys(layout: Layout) -> None:
+    """A heading or a number of decimals for something that the table lacks must be a slip."""
+    entry, cells = layout.entry, layout.cells if layout.entry.headings else []
+    known = [*entry.rows, *entry.columns, *FIELD.findall(" ".join(entry.cell))]
+    for fields, keys in ((entry.rows, layout.rows), (entry.columns, layout.columns)):
+        pairs = {pair: 0 for key in keys for pair in zip(fields, key, strict=True) if pair[1]}
+        known += [text for field, level in pairs for text in (level, f"{field}={level}")]
+    known += [cell.quantity for cell in cells]
+    spelt = set(map(canonical, known))
+    for key in (key for key in entry.headings if key not in spelt):
+        raise InputError(f"headings: {unknown('label', key, dict.fromkeys(known))}")
+    if asked := [key for key in entry.decimals if key != OTHER_DECIMALS]:
+        known = [*levels_of("statistic", layout.cells), *levels_of("quantity", layout.cells)]
+        for key in (key for key in asked if key not in known):
+            raise InputError(f"decimals: {unknown('statistic', key, [*known, OTHER_DECIMALS])}")
+
+
+def _fold_short_rows(
+    rows: list[Labels], columns: list[Labels], placed: dict[Position, Place]
+) -> list[Labels]:
+    """A row that lacks the inner labels joins the next one, if they share no column."""
+    kept = []
+    for row, following in zip(rows, [*rows[1:], None], strict=True):
+        filled = [column for column in columns if (row, column) in placed]
+        if (
+            following
+            and all(mine in ("", theirs) for mine, theirs in zip(row, following, strict=True))
+            and not any((following, column) in placed for column in filled)
+        ):
+            placed.update({(following, column): placed.pop((row, column)) for column in filled})
+        else:
+            kept.append(row)
+    return kept
+
+
+def default_tables(cells: Sequence[Cell]) -> Iterator[tuple[TableEntry, list[Cell]]]:
+    """For each section and quantity, one table of point estimates and one of intervals.
+
+    Each comes with its own cells, since a selector would read the * of `a*b` as a wildcard.
+    """
+    groups: dict[tuple[str, bool, str], list[Cell]] = defaultdict(list)
+    for cell in cells:
+        groups[cell.section, cell.is_of_interval, cell.quantity].append(cell)
+    for number, ((section, of_intervals, quantity), group) in enumerate(groups.items(), start=1):
+        factors = dict.fromkeys(name for cell in group for name in factors_of(cell.scenario))
+        subject = "Intervals for" if of_intervals else "Estimates of"
+        entry = TableEntry(
+            number=str(number),
+            caption=f"{subject} {quantity} ({section}).".replace("\\(", "\\ ("),
+            rows=[*factors, "method", "prior", "loss"],
+            columns=["statistic"],
+        )
+        yield entry, group

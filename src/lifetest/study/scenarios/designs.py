@@ -1,0 +1,169 @@
+"""A simulated scenario's groups, causes and links: the model that they make, and its tests."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
+
+from lifetest.censoring.design import (
+    Design,
+    LifeTest,
+    define_life_test,
+    extra_terms,
+    goals_of,
+    sizes_of,
+    tests_of,
+)
+from lifetest.censoring.schemes.presets import MAX_UNITS, formulas_of, takes_removals
+from lifetest.errors import InputError, located
+from lifetest.models.spec.definition import Definition, with_terms
+from lifetest.models.spec.estimands import Quantity, define_criterion
+from lifetest.models.spec.formula import names_in, parse
+from lifetest.models.spec.lifetimes import Part, define_lifetimes
+from lifetest.models.terms import PLAIN
+from lifetest.study.format.design_schema import GroupEntry
+from lifetest.study.format.schema import Settings
+from lifetest.study.scenarios.factors import Level
+from lifetest.study.scenarios.settings import (
+    Numbers,
+    distribution_of,
+    life_test_of,
+    scheme_of,
+    solved,
+    whole_number,
+)
+
+MODEL_KEYS = ("distribution", "groups", "causes", "separate", "link", "bounds")
+SCHEME_KEYS = ("censoring", "removals", "unobserved", "dropout")
+
+
+class Population(NamedTuple):
+    """A group, with the study's settings and numbers under its own. Or else all the units."""
+
+    name: str
+    settings: Settings
+    numbers: Numbers
+
+    @property
+    def is_tested(self) -> bool:
+        return not self.name or self.numbers.get("n") != 0
+
+
+def _within(group: str) -> AbstractContextManager[None]:
+    return located(f"groups.{group}") if group else nullcontext()
+
+
+def populations(settings: Settings, numbers: Numbers) -> Iterator[Population]:
+    if not settings.groups:
+        yield Population("", settings, numbers)
+    for name, entry in settings.groups.items():
+        given = entry.model_fields_set & GroupEntry.model_fields.keys()
+        own = {key: getattr(entry, key) for key in given}
+        if "censoring" in own and not takes_removals(entry.censoring.kind):
+            own.setdefault("removals", None)
+        constants = solved(f"groups.{name}", entry.constants, numbers)
+        yield Population(name, settings.model_copy(update=own), constants)
+
+
+def model_of(
+    settings: Settings, factors: Mapping[str, Level], numbers: Numbers, design: Design | None = None
+) -> Definition:
+    """Given the `design`, it has the likelihood's terms for all that the tests can see."""
+    tests = {g: test for test in (tests_of(design) if design else []) for g in sizes_of(test)}
+    terms = {group: extra_terms(test) for group, test in tests.items()}
+    if settings.separate and not (settings.groups or settings.causes):
+        raise InputError("separate: there are no groups or causes to tell apart. Add some.")
+    if not (settings.groups or settings.causes or settings.link):
+        with located("distribution"):
+            plain = distribution_of(settings.distribution, factors, numbers, settings.bounds)
+        return with_terms(plain, terms.get("", []))
+    parts = [
+        part._replace(terms=[*PLAIN, *terms.get(each.name, [])] if each.is_tested else [])
+        for each in populations(settings, numbers)
+        for part in parts_of(each, factors)
+    ]
+    is_blind = any("unobserved" in test for test in tests.values())
+    model = define_lifetimes(
+        parts, settings.separate, settings.link, settings.bounds, has_unknown_causes=is_blind
+    )
+    _check_constants(settings, model)
+    return model
+
+
+def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[Part]:
+    name, settings, numbers = population
+    # In a link, a name with a true value or with bounds is a parameter, even if it is a factor.
+    known = {k: v for k, v in numbers.items() if k not in (*settings.truth, *settings.bounds)}
+    has_own = bool(name and settings.groups[name].distribution)
+    for cause, entry in (settings.causes or {"": None}).items():
+        with _within(name * has_own), located(f"causes.{cause}" if entry else "distribution"):
+            if entry and has_own:
+                raise InputError("the group and the cause each have a distribution. Keep one.")
+            distribution = distribution_of(entry or settings.distribution, factors, numbers)
+        yield Part(distribution, name, cause, known)
+
+
+def _check_constants(settings: Settings, model: Definition) -> None:
+    own = {name for each in model["lifetimes"] for name in each["distribution"]["parameters"]}
+    for group, entry in settings.groups.items():
+        for name in sorted({*own, *model["parameters"]} & entry.constants.keys()):
+            lacking = [g for g, other in settings.groups.items() if name not in other.constants]
+            if lacking and name not in {*own, *settings.truth, *settings.bounds}:
+                raise InputError(f"groups.{lacking[0]}: the link needs its {name}. Give it one.")
+            raise InputError(
+                f"groups.{group}.{name}: a parameter has this name. Give true values under `truth`."
+            )
+
+
+def design_of(settings: Settings, factors: Mapping[str, Level], numbers: Numbers) -> Design:
+    tested = [each for each in populations(settings, numbers) if each.is_tested]
+    if settings.joint:
+        tests = [_joint_test(settings, factors, numbers, tested)]
+    elif settings.groups:
+        tests = [_own_test(each, factors) for each in tested]
+    else:
+        return life_test_of(settings, factors, numbers)
+    return {"units": sum(size for test in tests for size in test["sizes"]), "tests": tests}
+
+
+def criteria_of(
+    design: Design | None, model: Definition, pairs: Sequence[tuple[str, str]], numbers: Numbers
+) -> list[Quantity]:
+    """Those of its `optimal` removals, which may use the quantities that are named in `pairs`."""
+    texts = dict.fromkeys(goal["criterion"] for goal in goals_of(design))
+    named = [(name, formula) for name, formula in pairs if name]
+    return [define_criterion(text, model, named, numbers) for text in texts]
+
+
+def _own_test(group: Population, factors: Mapping[str, Level]) -> LifeTest:
+    with _within(group.name):
+        test = life_test_of(group.settings, factors, group.numbers)
+    return test | {"groups": [group.name], "sizes": [test["units"]]}
+
+
+def _joint_test(
+    settings: Settings, factors: Mapping[str, Level], numbers: Numbers, groups: list[Population]
+) -> LifeTest:
+    """In its formulas n is all the units, or in a balanced test those of the smaller group."""
+    is_balanced = settings.joint == "balanced"
+    if len(groups) < 2 or (is_balanced and len(groups) > 2):
+        wanted = "two" if is_balanced else "two or more"
+        raise InputError(f"joint: a {settings.joint} test needs {wanted} `groups` with units.")
+    kind, given, removals = scheme_of(settings, factors, numbers)
+    with located("censoring"):
+        formulas = formulas_of(kind, given)
+        if "units" in given:
+            raise InputError("a joint test's units are those of its groups. Give each an `n`.")
+        if is_balanced and "inspections" in given:
+            raise InputError("a balanced test acts at each failure, so it has no inspections.")
+        shared = set(SCHEME_KEYS).union(*(names_in(parse(f)) for f in formulas.values() if f))
+    sizes = [_size(group, settings.groups[group.name], shared - {"n"}) for group in groups]
+    counted = {**numbers, "n": float(min(sizes) if is_balanced else sum(sizes))}
+    test = define_life_test(kind, given, removals, counted, is_balanced)
+    return test | {"groups": [group.name for group in groups], "sizes": sizes}
+
+
+def _size(group: Population, entry: GroupEntry, shared: set[str]) -> int:
+    with _within(group.name):
+        for key in sorted(shared & {*entry.model_fields_set, *entry.constants}):
+            raise InputError(f"a joint test has one `{key}` for all groups. Move it out of this.")
+        return whole_number("n", "n", group.numbers, 1, MAX_UNITS)

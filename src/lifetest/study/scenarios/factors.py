@@ -1,0 +1,67 @@
+"""Expand a scenario entry into its combinations of factors."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+from lifetest.errors import InputError, shorten
+from lifetest.models.spec.formula import NAME, number_label
+from lifetest.study.format.cells import NAMES
+from lifetest.study.format.schema import MAX_SCENARIOS
+
+Level = float | str
+
+
+class Combination(NamedTuple):
+    factors: dict[str, Level]
+    constants: dict[str, Any]
+    overrides: dict[str, Any]
+
+
+def level_label(level: Any) -> str:
+    return number_label(level) if isinstance(level, int | float) else str(level)
+
+
+def scenario_label(factors: Mapping[str, Level]) -> str:
+    return ";".join(f"{name}={level_label(level)}" for name, level in factors.items())
+
+
+def expand(entry: Mapping[str, Any]) -> Iterator[Combination]:
+    """Cross the entry's lists. The last one varies fastest."""
+    axes = [list(_options(str(name), value)) for name, value in entry.items()]
+    if math.prod(map(len, axes)) > MAX_SCENARIOS:
+        raise InputError(f"this makes over {MAX_SCENARIOS} scenarios. Split the study.")
+    for parts in product(*axes):
+        merged = Combination({}, {}, {})
+        for part in parts:
+            if twice := merged.factors.keys() & part.factors.keys():
+                raise InputError(f"the factor '{min(twice)}' is given twice. Keep one.")
+            for whole, piece in zip(merged, part, strict=True):
+                whole.update(piece)
+        yield merged
+
+
+def _options(name: str, value: Any) -> Iterator[Combination]:
+    if name in ("constants", "with"):
+        if not isinstance(value, dict):
+            raise InputError(f"{name}: write a mapping of keys to values.")
+        yield Combination({}, value, {}) if name == "constants" else Combination({}, {}, value)
+        return
+    if value == []:
+        raise InputError(f"{name}: the list is empty. Give at least one level.")
+    for option in value if isinstance(value, list) else [value]:
+        if isinstance(option, dict):
+            yield from expand(option)
+        else:
+            yield Combination({name: _checked_level(name, option)}, {}, {})
+
+
+def _checked_level(name: str, level: Any) -> Level:
+    if not NAME.fullmatch(name) or name in NAMES:
+        raise InputError(f"'{shorten(name)}' cannot name a factor. Use another word, such as n.")
+    if isinstance(level, int | float) and not isinstance(level, bool) and abs(level) < 1e300:
+        return float(level)
+    if isinstance(level, str) and level.strip() and not set(level) & set(";=\n"):
+        return level.strip()
+    raise InputError(f"{name}: '{shorten(str(level))}' is no level. Use a number, or a plain word.")

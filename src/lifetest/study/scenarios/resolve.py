@@ -1,0 +1,256 @@
+"""Resolve a study's settings, for one combination of factors, into a scenario."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from lifetest.censoring.design import Design, extra_terms, tests_of
+from lifetest.errors import InputError, Mistakes, located
+from lifetest.inference.losses import define_loss
+from lifetest.inference.priors.families import define_prior
+from lifetest.methods.descriptive.summary import SUMMARY
+from lifetest.methods.protocol import MAX_RESAMPLES, MIN_RESAMPLES
+from lifetest.methods.registry import METHODS, method_named
+from lifetest.methods.schedule import check_method
+from lifetest.models.spec.catalog import CATALOG
+from lifetest.models.spec.definition import (
+    Definition,
+    define_distribution,
+    define_truth,
+    is_one_sample,
+)
+from lifetest.models.spec.estimands import Quantity, define_quantities, predictions_among
+from lifetest.models.spec.validation import check_model
+from lifetest.study.format.schema import (
+    MAX_REPLICATIONS,
+    ChainEntry,
+    Settings,
+)
+from lifetest.study.scenarios import designs, real_data
+from lifetest.study.scenarios import settings as reading
+from lifetest.study.scenarios.factors import Level, scenario_label
+from lifetest.study.scenarios.method_names import OWN_CODE, check_name, listed, own_names
+from lifetest.study.scenarios.scenario import FirstAnswer, Scenario
+
+Part = TypeVar("Part")
+
+# These stand in for wrong parts, so that the others can still be checked.
+_ANY_DISTRIBUTION = define_distribution(**CATALOG["exponential"])
+_ANY_CHAIN = reading.chain_of(ChainEntry(), (), {})
+_SCHEME = (*designs.SCHEME_KEYS, "groups", "joint", "data", "observed")
+
+
+class _Reader(Mistakes):
+    """Reads one setting after another. One that rests on a wrong one is not blamed for it."""
+
+    def __init__(self, settings: Settings, failed: set[str]) -> None:
+        super().__init__(failed)
+        self._truths = [*settings.truth, *getattr(settings.distribution, "parameters", ())]
+
+    def part(
+        self, key: str, read: Callable[[], Part], stand_in: Part, *needs: str, place: str = ""
+    ) -> Part:
+        """`read` names the place of its own mistakes, unless one is given."""
+        if self.spare(*needs):
+            try:
+                if not place:
+                    return read()
+                with located(place):
+                    return read()
+            except InputError as error:
+                self.messages += [each for each in error.args if not self._is_echo(each)]
+        self.failed.add(key)
+        return stand_in
+
+    def _is_echo(self, message: str) -> bool:
+        lost = [""] if "constants" in self.failed else [f"{name}'" for name in self._truths]
+        is_missed = any(f"unknown name '{name}" in message for name in lost)
+        return is_missed and not self.spare("constants", "truth")
+
+
+def resolve(
+    folder: Path,
+    section: str,
+    factors: Mapping[str, Level],
+    settings: Settings,
+    first_answer: FirstAnswer,
+    failed: frozenset[str] = frozenset(),
+) -> Scenario:
+    """All the mistakes are raised together. The `failed` keys are known to be wrong already."""
+    with _Reader(settings, set(failed)) as reader:
+        scenario = _read(reader, folder, section, factors, settings)
+        return _with_methods(reader, scenario, first_answer)
+
+
+def _read(
+    reader: _Reader,
+    folder: Path,
+    section: str,
+    factors: Mapping[str, Level],
+    settings: Settings,
+) -> Scenario:
+    part, data = reader.part, folder / settings.data if settings.data else None
+    read_numbers = partial(reading.numbers_of, factors)
+    constants = part("constants", partial(read_numbers, settings.constants), read_numbers({}))
+    read: Callable[..., Definition] = partial(designs.model_of, settings, factors, constants)
+    rows = data and part("data", partial(real_data.read, data, settings, constants), None, "data")
+    if rows:
+        read = partial(real_data.model_of, rows, settings, factors, constants)
+    elif not data:
+        part("at", partial(real_data.check_unused, settings), None, "data")
+    # A file that cannot be read hides its groups and causes.
+    needs_file = ["data"] * bool(data and (settings.group or settings.cause or settings.link))
+    model = part("distribution", read, _ANY_DISTRIBUTION, *designs.MODEL_KEYS, *needs_file)
+    truth: dict[str, float] = {}
+    if data:
+        factors = {"data": data.stem, **factors}
+    else:
+        needs = "distribution", "truth", "data"
+        read_truth = partial(define_truth, settings.truth, model, constants)
+        truth = part("truth", read_truth, truth, *needs, place="truth")
+    numbers = truth | constants
+    test: Design | None = None
+    if rows:
+        read_test = partial(real_data.life_test_of_data, rows, model, settings, factors, numbers)
+        test = part("censoring", read_test, None, "distribution", *_SCHEME)
+    elif data:
+        reader.failed.add("censoring")
+    elif {name for _, name in listed(settings.methods)} != {"truth"}:
+        read_scheme = partial(designs.design_of, settings, factors, numbers)
+        test = part(
+            "censoring", read_scheme, None, *_SCHEME, *["distribution"] * bool(settings.groups)
+        )
+        if test and any(map(extra_terms, tests_of(test))):
+            model = part("distribution", partial(read, test), model, "distribution")
+    check = partial(check_model, model, list(truth.values()))
+    part("formula", check, None, "distribution", "truth", place="distribution")
+    pairs = [pair for entry in settings.quantities for pair in entry.items()]
+    read_quantities = partial(define_quantities, pairs, model, numbers)
+    quantities = part("quantities", read_quantities, None, "distribution", place="quantities")
+    if not data and reader.spare("censoring"):
+        for each in predictions_among(quantities or _sound_alone(pairs, model, numbers)):
+            check_units = partial(reading.check_prediction, each, test)
+            part("predictions", check_units, None, place=f"quantities: {each.label}")
+    criteria = partial(designs.criteria_of, test, model, pairs, numbers)
+    plan_criteria: list[Quantity] = part(
+        "removals", criteria, [], "distribution", "quantities", place="removals.optimal"
+    )
+    priors = {}
+    for name, entry in settings.priors.items():
+        read_prior = partial(define_prior, entry, model, numbers)
+        if prior := part("priors", read_prior, None, "distribution", place=f"priors.{name}"):
+            priors[name] = prior
+    losses = [
+        part("losses", partial(define_loss, text, numbers), None, place="losses")
+        for text in settings.losses
+    ]
+    steps = {} if "distribution" in reader.failed else settings.chain.step
+    chain = settings.chain.model_copy(update={"step": steps})
+
+    def count(key: str, formula: str, low: int, high: int) -> int:
+        return part(key, partial(reading.whole_number, key, formula, numbers, low, high), low)
+
+    return Scenario(
+        section=section,
+        label=scenario_label(factors),
+        factors=factors,
+        constants=constants,
+        settings=settings,
+        distribution=model,
+        truth=list(truth.values()),
+        data=data,
+        data_notes=rows.notes if rows else (),
+        life_test=test,
+        quantities=quantities or define_quantities([], model, {}),
+        plan_criteria=plan_criteria,
+        methods=[],
+        aliases={},
+        own_code=folder / OWN_CODE,
+        own_shapes={},
+        priors=priors,
+        losses=list(dict.fromkeys(loss or define_loss("squared", {}) for loss in losses)),
+        chain=part(
+            "chain", lambda: reading.chain_of(chain, model["parameters"], numbers), _ANY_CHAIN
+        ),
+        level=part("level", lambda: reading.level_of(settings.level, numbers), 0.95),
+        replications=count("replications", settings.replications, 2, MAX_REPLICATIONS),
+        resamples=count(
+            "bootstrap.resamples", settings.bootstrap.resamples, MIN_RESAMPLES, MAX_RESAMPLES
+        ),
+    )
+
+
+def _sound_alone(
+    pairs: list[tuple[str, str]], model: Definition, numbers: Mapping[str, float]
+) -> list[Quantity]:
+    """The quantities that can still be checked when another one is wrong."""
+    sound = []
+    for pair in pairs:
+        with suppress(InputError):
+            sound += define_quantities([pair], model, numbers)
+    return sound
+
+
+def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer) -> Scenario:
+    """Those listed that can serve, and on real data their companions."""
+    entries, named, shapes = scenario.settings.methods, {}, {}
+    if not entries:
+        reader.messages.append("methods: the list is empty. Name at least one, such as mle.")
+    reader.part(OWN_CODE, partial(own_names, scenario.own_code), None)
+    can_sample = reader.spare(OWN_CODE, "formula", "censoring", "quantities", "level")
+    for number, entry in enumerate(entries if reader.spare("methods") else [], start=1):
+        for label, name in listed([entry]):
+            with reader.noted("methods"):
+                with located(f"methods[{number}]"):
+                    if reader.spare(OWN_CODE):
+                        check_name(label, name, scenario.own_code)
+                with located("methods"):
+                    if name in METHODS:
+                        _check(reader, scenario, name)
+                    elif not scenario.estimands:
+                        raise InputError(f"{name} cannot give O1 to O4. Add another quantity.")
+                    elif not can_sample:
+                        continue
+                    elif name not in shapes:
+                        shapes[name] = first_answer(scenario, name)
+                named[label] = name
+    for name in [name for name in named.values() if name in METHODS and scenario.data]:
+        for each in method_named(name).companions(name):
+            if each not in named.values() and not method_named(each).refusal(scenario.options):
+                named[each] = each
+    if _is_summarised(scenario) and SUMMARY not in named.values():
+        named[SUMMARY] = SUMMARY
+    aliases = {label: name for label, name in named.items() if label != name}
+    scenario = replace(scenario, methods=list(named), aliases=aliases, own_shapes=shapes)
+    if reader.spare("statistics", "priors", "losses", "quantities", "censoring"):
+        reporting = {cell.method for cell in scenario.cells}
+        reader.messages += [
+            f"statistics: none suits {label}. Add one, or drop that method."
+            for label in named
+            if label not in reporting
+        ]
+    return scenario
+
+
+def _is_summarised(scenario: Scenario) -> bool:
+    """A study that asks for goodness of fit describes its data too."""
+    is_whole = scenario.data is not None and scenario.life_test is None
+    return is_whole and scenario.settings.goodness_of_fit and is_one_sample(scenario.distribution)
+
+
+def _check(reader: _Reader, scenario: Scenario, name: str) -> None:
+    method = method_named(name)
+    rests_on = [
+        "data",
+        *["priors"] * method.takes_prior,
+        *["quantities"] * (method.predicts == "only"),
+    ]
+    if reader.spare(*rests_on):
+        check_method(name, scenario.priors, scenario.options, is_data=scenario.data is not None)
+    if reader.spare("distribution", "censoring") and (
+        refusal := method.design_refusal(scenario.distribution, scenario.life_test)
+    ):
+        raise InputError(f"{name} {refusal}")

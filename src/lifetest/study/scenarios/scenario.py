@@ -1,0 +1,190 @@
+"""One scenario of a study: its resolved settings, the calls that it makes, and its cells."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from lifetest.censoring.design import Design
+from lifetest.datafile.read import Columns
+from lifetest.inference.losses import Loss
+from lifetest.inference.priors.families import Prior
+from lifetest.inference.sampler.settings import ChainSettings
+from lifetest.measures.registry import measures_of
+from lifetest.methods.driver import Call
+from lifetest.methods.protocol import Method, Options, Output
+from lifetest.methods.registry import ALWAYS_ON_DATA, ALWAYS_SIMULATED, OWN, method_named
+from lifetest.methods.schedule import own_call, schedule, truth_call
+from lifetest.models.spec.definition import Definition
+from lifetest.models.spec.estimands import Quantity, predictions_among
+from lifetest.planning.expectation import course_labels
+from lifetest.registries import load
+from lifetest.study.format.cells import Cell
+from lifetest.study.format.schema import (
+    Settings,
+)
+from lifetest.study.scenarios.factors import Level
+from lifetest.study.scenarios.method_names import listed
+from lifetest.study.scenarios.real_data import columns_of
+
+# How many numbers an own method gives for each quantity that it knows: one, or two limits.
+# If it is empty, the method is taken to give both for every quantity.
+AnswerShape = Mapping[str, int]
+# Finds the shape for a scenario and the name of a function.
+FirstAnswer = Callable[["Scenario", str], AnswerShape]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Either `truth` or `data` is given. `factors` and `settings` are what it was resolved from.
+
+    `methods` are the names that results show, and `aliases` gives the method behind a paper's own.
+    `own_shapes` holds the first answer's shape for each function of `own_code` that it runs.
+    `data_notes` point out what may surprise in how its data file was read.
+    `plan_criteria` are those by which its `optimal` removals are to be found.
+    """
+
+    section: str
+    label: str
+    factors: Mapping[str, Level]
+    constants: Mapping[str, float]
+    settings: Settings
+    distribution: Definition
+    truth: list[float]
+    data: Path | None
+    data_notes: Sequence[str]
+    life_test: Design | None
+    quantities: list[Quantity]
+    plan_criteria: list[Quantity]
+    methods: list[str]
+    aliases: Mapping[str, str]
+    own_code: Path
+    own_shapes: Mapping[str, AnswerShape]
+    priors: dict[str, Prior]
+    losses: list[Loss]
+    chain: ChainSettings
+    level: float
+    replications: int
+    resamples: int
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.life_test is not None and self.data is None
+
+    @property
+    def is_drawn_from_data(self) -> bool:
+        """Whether a scheme censors its complete real data."""
+        return self.life_test is not None and self.data is not None
+
+    @property
+    def columns(self) -> Columns:
+        """How its data file is read."""
+        return columns_of(self.settings, self.constants)
+
+    @property
+    def measures(self) -> list[str] | None:
+        """Real data have none."""
+        return None if self.data else list(dict.fromkeys(self.settings.statistics))
+
+    @property
+    def estimands(self) -> tuple[str, ...]:
+        """The labels of the quantities that have a true value."""
+        return tuple(each["label"] for each in self.quantities if not each["criterion"])
+
+    @cached_property
+    def options(self) -> Options:
+        """Those of every method, before it is given its names and its prior."""
+        predictions = predictions_among(self.quantities)
+        predicted = {prediction.label for prediction in predictions}
+        given: dict[str, Level] = {**self.constants, **self.factors}
+        return Options(
+            names=(),
+            parameters=tuple(self.distribution["parameters"]),
+            quantities=tuple(label for label in self.estimands if label not in predicted),
+            predictions=predictions,
+            criteria=tuple(each["label"] for each in self.quantities if each["criterion"]),
+            level=self.level,
+            losses=tuple(self.losses),
+            chain=self.chain,
+            describes=self.data is not None,
+            goodness_of_fit=self.settings.goodness_of_fit,
+            ks=self.settings.ks,
+            resamples=self.resamples,
+            course=course_labels(self.life_test) if self.life_test else (),
+            factors=tuple((name, _plain(level)) for name, level in sorted(given.items())),
+        )
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        ours = [name for name in self.shown_as if name not in self.own_shapes]
+        calls = schedule(ours, self.priors, self.options)
+        if self.options.predictions and not self.data:
+            calls.append(truth_call(self.options))
+        return calls + [
+            own_call(name, shape, self.options._replace(quantities=self.estimands))
+            for name, shape in self.own_shapes.items()
+            if name in self.shown_as
+        ]
+
+    @cached_property
+    def shown_as(self) -> dict[str, list[str]]:
+        """For each method that it runs by name, the names of its results."""
+        always = ALWAYS_ON_DATA if self.data else ALWAYS_SIMULATED if self.life_test else ()
+        names = defaultdict(list)
+        for label in dict.fromkeys([*always, *self.methods]):
+            names[self.registered(label)].append(label)
+        return dict(names)
+
+    def registered(self, label: str) -> str:
+        """The name, in the registry or in methods.py, of the method that results show so."""
+        return self.aliases.get(label, label)
+
+    def method(self, label: str) -> Method:
+        name = self.registered(label)
+        return load(OWN)() if name in self.own_shapes else method_named(name)
+
+    def entries(self, labels: Iterable[str]) -> list[str | dict[str, str]]:
+        """These methods as a study lists them."""
+        return [{each: self.aliases[each]} if each in self.aliases else each for each in labels]
+
+    def uses(self, method: str) -> bool:
+        """Whether it runs the computation behind this name."""
+        return any(call.method.name == method_named(method).name for call in self.calls)
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        """What it reports, in the order of results.csv."""
+        groups: dict[tuple[str, str, str], list[Output]] = defaultdict(list)
+        only_fitted = None if self.options.quantities else self.options.parameters
+        for call in self.calls:
+            for output in call.outputs:
+                is_listed = output.listed and output.quantities != only_fitted
+                for label in self.shown_as.get(output.name, ()):
+                    if is_listed and label in self.methods:
+                        groups[label, call.prior, output.loss].append(output)
+        ranks = {quantity["label"]: rank for rank, quantity in enumerate(self.quantities)}
+        cells = []
+        for estimator in sorted(groups, key=lambda each: self.methods.index(each[0])):
+            pairs = [
+                (quantity, statistic)
+                for output in groups[estimator]
+                for quantity in output.quantities
+                for statistic in measures_of(output.kind, output.statistic, self.measures)
+            ]
+            pairs.sort(key=lambda pair: ranks.get(pair[0], len(ranks)))
+            cells += [Cell(self.label, *estimator, *pair, self.section) for pair in pairs]
+        # What describes a chain comes with its quantities and with its predictions.
+        return list(dict.fromkeys(cells))
+
+    @property
+    def unasked(self) -> list[Cell]:
+        """Cells of a method that was not listed, and a posterior's mean and sd given twice."""
+        squared = {cell._replace(loss="") for cell in self.cells if cell.loss == "squared"}
+        asked = dict(listed(self.settings.methods))
+        return [cell for cell in self.cells if cell.method not in asked or cell in squared]
+
+
+def _plain(level: Level) -> Level:
+    """A whole number as an int, so that a study's own code can count with it."""
+    return int(level) if isinstance(level, float) and level.is_integer() else level

@@ -1,0 +1,189 @@
+"""Turn each setting of a study into numbers and trees, given a scenario's factors."""
+
+from collections.abc import Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from lifetest.censoring.design import (
+    Design,
+    LifeTest,
+    define_life_test,
+    is_plain,
+    most_withdrawn,
+    tests_of,
+)
+from lifetest.censoring.schemes.dropout import Dropout, define_dropout
+from lifetest.censoring.schemes.removals import LISTED, Removals
+from lifetest.errors import InputError, Mistakes, located, unknown
+from lifetest.inference.sampler.settings import ChainSettings
+from lifetest.models.predictions import Prediction
+from lifetest.models.spec.definition import (
+    Definition,
+    define_distribution,
+    define_truth,
+)
+from lifetest.models.spec.formula import (
+    evaluate,
+    names_in,
+    parse,
+)
+from lifetest.models.spec.validation import check_distribution
+from lifetest.study.format.design_schema import DistributionEntry, DropoutEntry, built_in
+from lifetest.study.format.schema import MAX_DRAWS, ChainEntry, Settings
+from lifetest.study.scenarios.factors import Level, level_label
+
+Numbers = Mapping[str, float]
+
+
+def numbers_of(factors: Mapping[str, Level], constants: Mapping[str, str]) -> dict[str, float]:
+    """The numeric factors and the constants, which may use each other in any order."""
+    for name in sorted(factors.keys() & constants.keys()):
+        raise InputError(f"constants.{name}: a factor has this name too. Rename one.")
+    numbers = {name: level for name, level in factors.items() if not isinstance(level, str)}
+    return solved("constants", constants, numbers)
+
+
+def solved(place: str, constants: Mapping[str, str], known: Numbers) -> dict[str, float]:
+    """A constant takes the place of a known number, which only its own formula still sees."""
+    numbers, needs = dict(known), {}
+    for name, formula in constants.items():
+        with located(f"{place}.{name}"):
+            needs[name] = (names_in(parse(formula)) & constants.keys()) - ({name} & known.keys())
+    try:
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as cycle:
+        raise InputError(f"{place}.{cycle.args[1][0]}: it needs itself. Give a number.") from None
+    for name in order:
+        with located(f"{place}.{name}"):
+            numbers[name] = evaluate(constants[name], numbers)
+    return numbers
+
+
+def whole_number(key: str, formula: str, numbers: Numbers, low: int, high: int) -> int:
+    with located(key):
+        value = evaluate(formula, numbers)
+        if not (low <= value <= high and value.is_integer()):
+            raise InputError(f"{value:g} is out of range. Use a whole number from {low} to {high}.")
+    return int(value)
+
+
+def chain_of(entry: ChainEntry, parameters: Sequence[str], numbers: Numbers) -> ChainSettings:
+    draws, names, step = MAX_DRAWS, [*parameters, "*"], []
+    with Mistakes() as mistakes:
+        with mistakes.noted():
+            draws = whole_number("chain.draws", entry.draws, numbers, 100, MAX_DRAWS)
+        with mistakes.noted():
+            burn_in = whole_number("chain.burn_in", entry.burn_in, numbers, 0, draws - 50)
+        if entry.step != {"*": "mle"}:
+            strays = [name for name in entry.step if name not in names]
+            mistakes.messages += [
+                f"chain.step: {unknown('parameter', name, parameters)}" for name in strays
+            ]
+            for name in parameters if entry.step and not strays else ():
+                with mistakes.noted(), located("chain.step"):
+                    step.append(_step(entry.step, name, numbers))
+    if entry.step == {"*": "mle"}:
+        return ChainSettings(draws, burn_in, entry.update, entry.scale, "mle")
+    return ChainSettings(draws, burn_in, entry.update, entry.scale, tuple(step) or None)
+
+
+def _step(steps: Mapping[str, str], name: str, numbers: Numbers) -> float:
+    if (formula := steps.get(name, steps.get("*"))) is None:
+        raise InputError(f"{name} has none. Give one for each parameter, or one for all.")
+    if (step := evaluate(formula, numbers)) <= 0:
+        raise InputError(f"{step:g} is no standard deviation. Use a positive number.")
+    return step
+
+
+def distribution_of(
+    entry: DistributionEntry | None,
+    factors: Mapping[str, Level],
+    numbers: Numbers,
+    bounds: Mapping[str, Sequence[float]] = {},
+) -> Definition:
+    if entry is None:
+        raise InputError("this key is missing. Name a built-in one, such as weibull.")
+    if entry.by is not None:
+        if entry.by not in factors:
+            raise unknown("factor", entry.by, factors)
+        entry = DistributionEntry(**built_in(level_label(factors[entry.by])))
+    given = entry.model_dump(exclude_none=True)
+    given["bounds"] |= bounds
+    return define_distribution(**given, constants=numbers)
+
+
+def life_test_of(settings: Settings, factors: Mapping[str, Level], numbers: Numbers) -> LifeTest:
+    return define_life_test(*scheme_of(settings, factors, numbers), numbers)
+
+
+def scheme_of(
+    settings: Settings, factors: Mapping[str, Level], numbers: Numbers
+) -> tuple[str | None, dict[str, Any], Removals | None]:
+    """Its kind, its settings and its removals."""
+    beside: dict[str, Any] = {"unobserved": settings.unobserved, "dropout": settings.dropout}
+    given = {key: value for key, value in beside.items() if value} | settings.censoring.given
+    if "dropout" in given:
+        with located("dropout"):
+            given["dropout"] = _dropout(given["dropout"], factors, numbers)
+    with located("removals"):
+        return settings.censoring.kind, given, _removals(settings.removals, factors)
+
+
+def _dropout(entry: DropoutEntry, factors: Mapping[str, Level], numbers: Numbers) -> Dropout:
+    with located("distribution"):
+        distribution = distribution_of(entry.distribution, factors, numbers)
+    with located("truth"):
+        # Its parameters are its own, even where the lifetime's have the same names.
+        values = {name: evaluate(formula, numbers) for name, formula in entry.truth.items()}
+        for name in (name for name in distribution["parameters"] if name not in values):
+            raise InputError(f"{name} has no value. Give one, as in truth: {{{name}: 1}}.")
+        truth = define_truth(values, distribution, {})
+    check_distribution(distribution, list(truth.values()))
+    return define_dropout(distribution, truth)
+
+
+def is_by_scheme(removals: Any, factors: Mapping[str, Level]) -> bool:
+    return isinstance(removals, dict) and any(
+        isinstance(plan, dict | list) and (key not in LISTED or key == factors.get("scheme"))
+        for key, plan in removals.items()
+    )
+
+
+def _removals(entry: Any, factors: Mapping[str, Level]) -> Removals | None:
+    if is_by_scheme(entry, factors):
+        plans = {level_label(scheme): plan for scheme, plan in entry.items()}
+        if "scheme" not in factors:
+            raise InputError("they are listed by scheme. Add the factor `scheme` to the scenarios.")
+        if (scheme := level_label(factors["scheme"])) not in plans:
+            raise unknown("scheme", scheme, plans)
+        entry = plans[scheme]
+    if isinstance(entry, dict):
+        return {str(where): count for where, count in entry.items()}
+    if entry is not None and not isinstance(entry, list):
+        raise InputError("write a mapping such as {1: n - m}, or a list with one for each failure.")
+    return entry
+
+
+def check_prediction(prediction: Prediction, design: Design | None) -> None:
+    """Refuse one that no sample of the test can have."""
+    if design is None:
+        raise InputError("a prediction needs samples. Add a method that predicts, such as mle.")
+    if not is_plain(design):
+        raise InputError(
+            "a prediction needs one sample without inspections, dropout or unobserved failures. "
+            "Estimate a quantile instead."
+        )
+    (test,) = tests_of(design)
+    if (most := most_withdrawn(test, prediction.after)) < prediction.rank:
+        when = (
+            f"withdrawn at failure {prediction.after}" if prediction.after else "left at the stop"
+        )
+        units = f"at most {most} units are" if most > 1 else f"{'one' if most else 'no'} unit is"
+        raise InputError(f"{units} {when}. Change the prediction or the scheme.")
+
+
+def level_of(formula: str, numbers: Numbers) -> float:
+    with located("level"):
+        if not 0 < (level := evaluate(formula, numbers)) < 1:
+            raise InputError(f"{level:g} is not between 0 and 1. Write 95% as 0.95.")
+    return level

@@ -1,0 +1,43 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from lifetest.inference.nonparametric.goodness import criteria, distances
+from lifetest.methods.descriptive.summary import summarised
+
+TIMES = np.sort(stats.weibull_min(1.3).rvs(40, random_state=1).round(1) + 0.1)
+
+
+def test_the_distances_are_scipys():
+    law, known = stats.weibull_min(1.5, scale=1.2), {"c": 1.5, "loc": 0, "scale": 1.2}
+    found = distances(law.logsf(TIMES), "exact")
+    for name in ("ks", "ad", "cvm"):
+        test = stats.goodness_of_fit(
+            stats.weibull_min, TIMES, known_params=known, statistic=name, n_mc_samples=1
+        )
+        assert found[name] == pytest.approx(test.statistic, rel=1e-10)
+    assert found["ks_p"] == pytest.approx(stats.kstest(TIMES, law.cdf).pvalue)
+
+
+def test_the_criteria_are_those_of_statsmodels():
+    from statsmodels.tools import eval_measures
+
+    found = criteria(15.2, 3, 63)
+    for name in ("aic", "aicc", "bic", "hqic"):
+        assert found[name] == pytest.approx(getattr(eval_measures, name)(-15.2, 63, 3))
+    assert found["caic"] == pytest.approx(found["bic"] + 3)
+
+
+def test_a_criterion_has_no_value_where_its_penalty_has_none():
+    assert {name for name, v in criteria(1, 1, 2).items() if math.isnan(v)} == {"aicc", "hqic"}
+
+
+@pytest.mark.parametrize("unit", [1, 1e-120, 1e120])
+def test_the_summary_of_counted_rows_is_that_of_the_units(unit):
+    times, counts = np.unique(TIMES, return_counts=True)
+    found = summarised(unit * times[::-1], counts[::-1].astype(float))
+    scaled = [*np.quantile(TIMES, [0, 0.25, 0.5, 0.75, 1]), TIMES.mean(), TIMES.std(ddof=1)]
+    shape = [stats.skew(TIMES), stats.kurtosis(TIMES, fisher=False)]
+    assert list(found.values()) == pytest.approx([*(unit * np.array(scaled)), *shape], 1e-12, abs=0)
