@@ -20,7 +20,8 @@ from lifetest.inference.sampler.generate import kernel_source
 from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.models.model import Model
 from lifetest.models.spec.catalog import CATALOG
-from lifetest.models.spec.definition import Definition, define_distribution
+from lifetest.models.spec.define import define_distribution
+from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.lifetimes import Part, define_lifetimes
 from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams

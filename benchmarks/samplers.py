@@ -13,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from lifetest.censoring.life_test import simulate
+from lifetest.censoring.life_test import simulate, under_test
 from lifetest.censoring.observations import Observed
-from lifetest.censoring.observed import under_test
 from lifetest.datafile.read import read_data
 from lifetest.files.digests import digest
 from lifetest.files.store import write_checked

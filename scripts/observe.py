@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lifetest.censoring.observed import under_test
+from lifetest.censoring.life_test import under_test
 from lifetest.datafile.read import Columns, read_observed
 from lifetest.files.store import read_checked, write_arrays
 from lifetest.models.model import Model

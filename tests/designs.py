@@ -7,7 +7,8 @@ from lifetest.inference import mle
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.catalog import CATALOG
-from lifetest.models.spec.definition import define_distribution, with_terms
+from lifetest.models.spec.define import define_distribution
+from lifetest.models.spec.definition import with_terms
 from lifetest.models.spec.estimands import define_quantities
 from lifetest.models.spec.lifetimes import Covariates, Part, define_lifetimes
 from lifetest.models.symbolic.generate import model_source, quantities_source

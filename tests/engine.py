@@ -30,7 +30,7 @@ from lifetest.methods.schedule import schedule
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.catalog import CATALOG
-from lifetest.models.spec.definition import define_distribution
+from lifetest.models.spec.define import define_distribution
 from lifetest.models.spec.estimands import define_quantity
 from lifetest.models.symbolic.generate import model_source, quantities_source
 from lifetest.registries import load

@@ -1,9 +1,11 @@
 import ast
 import doctest
 import importlib
+import re
 import subprocess
 import sys
 from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -11,49 +13,78 @@ from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
 from lifetest.runner.keys import import_statements, reached_sources, script_of
 from lifetest.runner.run import Run
 
-LAYERS = [
-    "errors",
-    "registries",
-    "arrays",
-    "files",
-    "models",
-    "simd",
-    "censoring",
-    "datafile",
-    "inference",
-    "planning",
-    "measures",
-    "methods",
-    "study",
-    "runner",
-    "simulation",
-    "audit",
-    "reporting",
-    "importing",
-    "fitting",
-    "api",
-    "cli",
-]
+# Each package may import only those before it. Likewise each of its folders, among its folders.
+LAYERS = {
+    "errors": [],
+    "registries": [],
+    "arrays": [],
+    "files": [],
+    "models": ["spec", "integrals", "symbolic"],
+    "simd": [],
+    "censoring": ["schemes", "generate"],
+    "datafile": [],
+    "inference": [
+        *("optimize", "compiled", "priors", "summaries", "modes", "integration", "sampler"),
+        *("chains", "bootstrap", "prediction", "nonparametric"),
+    ],
+    "planning": [],
+    "measures": [],
+    "methods": ["frequentist", "bayes", "prediction", "descriptive"],
+    "study": ["format", "scenarios", "layouts"],
+    "runner": ["forkserver"],
+    "simulation": [],
+    "audit": [],
+    "reporting": ["console", "tables", "figures", "pages"],
+    "importing": ["readers", "matching"],
+    "fitting": [],
+    "api": [],
+    "cli": [],
+}
 PACKAGE = ROOT / "src" / "lifetest"
 SOURCES = sorted(path for path in PACKAGE.rglob("*.py") if not path.name.startswith("__"))
 
 
-def misplaced_imports(layer, text):
-    """Those of Snakemake, of a later layer, or by a relative name, which hides its layer."""
-    names = []
+def module_of(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+
+
+def imported_by(text):
+    """What it imports anywhere, and what it names in a string, as a registry does."""
     for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            names += [f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names]
-    later = tuple(f"lifetest.{name}." for name in LAYERS[LAYERS.index(layer) + 1 :])
-    return [name for name in names if f"{name}.".startswith(("snakemake", ".", *later))]
+            yield from (f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield from re.findall(r"(lifetest\.[\w.]+)(?::\w| import )", node.value)
+
+
+def misplaced_imports(module, text):
+    """Those of Snakemake, of a later layer, or by a relative name, which hides its layer."""
+    _, package, folder, *_ = [*module.split("."), ""]
+    packages, folders = list(LAYERS), LAYERS[package]
+    later = packages[packages.index(package) + 1 :]
+    if folder in folders:
+        later += [f"{package}.{each}" for each in folders[folders.index(folder) + 1 :]]
+    refused = ("snakemake", ".", *(f"lifetest.{name}." for name in later))
+    return [name for name in imported_by(text) if f"{name}.".startswith(refused)]
 
 
 def test_imports_point_only_up_the_list_of_layers():
     for path in SOURCES:
-        layer = path.relative_to(PACKAGE).with_suffix("").parts[0]
-        assert misplaced_imports(layer, path.read_bytes()) == [], path
+        assert misplaced_imports(module_of(path), path.read_bytes()) == [], path
+
+
+def test_every_folder_has_its_place_among_the_layers():
+    folders = {path.parent.relative_to(PACKAGE).parts for path in PACKAGE.glob("*/*/*.py")}
+    assert folders == {(package, each) for package in LAYERS for each in LAYERS[package]}
+
+
+def test_no_module_imports_itself_through_others():
+    graph = {module_of(path): set(imported_by(path.read_bytes())) for path in SOURCES}
+    for names in graph.values():
+        names |= {name.rpartition(".")[0] for name in names}
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(SOURCES)
 
 
 @pytest.mark.parametrize(
@@ -64,10 +95,12 @@ def test_imports_point_only_up_the_list_of_layers():
         "import lifetest.audit.diff",
         "from lifetest import api",
         "from ..audit import diff",
+        "load('lifetest.simulation.first_answers:try_own_method')",
+        "from lifetest.models.symbolic import stable",
     ],
 )
 def test_the_layer_check_sees_every_form_of_import(line):
-    assert misplaced_imports("models", f"def late():\n    {line}")
+    assert misplaced_imports("lifetest.models.spec.any", f"def late():\n    {line}")
 
 
 def test_the_layout_of_every_source_shows_all_its_imports():
@@ -144,11 +177,7 @@ def test_one_name_has_one_class():
 
 
 def test_examples_in_docstrings_run():
-    names = [
-        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
-        for path in SOURCES
-        if b">>>" in path.read_bytes()
-    ]
+    names = [module_of(path) for path in SOURCES if b">>>" in path.read_bytes()]
     outcomes = [doctest.testmod(importlib.import_module(name)) for name in names]
     assert outcomes
     assert not any(outcome.failed for outcome in outcomes)

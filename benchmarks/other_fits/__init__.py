@@ -13,7 +13,7 @@ from benchmarks.measures import Report, Timing, rounded
 from benchmarks.peers.r import run_script
 from lifetest.arrays import Floats
 from lifetest.censoring.observations import as_observations
-from lifetest.methods.fitted import fitted_of
+from lifetest.methods.protocol import fitted_of
 from lifetest.simulation.stages import MethodInputs
 
 # Each study, with its method and its peer.

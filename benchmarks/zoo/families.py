@@ -8,7 +8,8 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.zoo import laws
-from lifetest.models.spec.definition import Definition, define_distribution
+from lifetest.models.spec.define import define_distribution
+from lifetest.models.spec.definition import Definition
 
 REAL, SHARE = (-inf, inf), (0, 1)
 

@@ -13,7 +13,7 @@ from lifetest.inference.mle import fit, plug_in
 from lifetest.inference.optimize.label_switching import labelled_like
 from lifetest.inference.status import Estimate, Status
 from lifetest.models.model import Model
-from lifetest.models.spec.definition import define_distribution
+from lifetest.models.spec.define import define_distribution
 from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams
 

@@ -9,7 +9,7 @@ from lifetest.inference.mle import fit
 from lifetest.inference.optimize.objective import Surface
 from lifetest.inference.profile_curves import profile_surface, profile_trace
 from lifetest.models.model import Model
-from lifetest.models.spec.definition import define_distribution
+from lifetest.models.spec.define import define_distribution
 from lifetest.models.symbolic.generate import model_source
 
 with np.errstate(all="ignore"):

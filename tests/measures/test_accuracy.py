@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from lifetest.inference.bootstrap.limits import SOME_LOST, lost_resamples
 from lifetest.inference.status import REASONS, Estimate, Status, mark
-from lifetest.inference.tally import SOME_LOST, lost_resamples
 from lifetest.measures.registry import measure_named
 from lifetest.simulation.performance import ZERO_TRUTH, summarise
 

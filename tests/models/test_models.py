@@ -11,7 +11,7 @@ from scipy import integrate, stats
 from lifetest.errors import InputError
 from lifetest.models.integrals import properties
 from lifetest.models.jets import partials
-from lifetest.models.spec.definition import define_distribution
+from lifetest.models.spec.define import define_distribution
 from lifetest.models.symbolic.generate import model_source
 
 # Each survival function typed again, for mpmath, with a parameter point.

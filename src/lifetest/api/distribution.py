@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from lifetest.api.arguments import Ranges, Strings, checked
 from lifetest.errors import InputError, unknown
 from lifetest.models.model import Model
-from lifetest.models.spec import definition
 from lifetest.models.spec.catalog import CATALOG
-from lifetest.models.spec.definition import with_terms
+from lifetest.models.spec.define import define_distribution
+from lifetest.models.spec.definition import Definition, with_terms
 from lifetest.models.spec.validation import check_distribution
 from lifetest.models.symbolic.generate import model_source
 
@@ -45,7 +45,7 @@ class Distribution:
                 raise unknown("distribution", name, CATALOG)
             entry = CATALOG[name]
         self._entry = {key: value for key, value in entry.items() if value is not None}
-        self._definition = definition.define_distribution(**entry)
+        self._definition = define_distribution(**entry)
         if cdf or survival:
             check_distribution(self._definition)
         self._models: dict[tuple[int, tuple[str, ...]], Model] = {}
@@ -69,7 +69,7 @@ AnyDistribution = Annotated[
 ]
 
 
-def built_model(model: definition.Definition, order: int, terms: tuple[str, ...]) -> Model:
+def built_model(model: Definition, order: int, terms: tuple[str, ...]) -> Model:
     return Model.from_source(model_source(with_terms(model, terms), order))
 
 

@@ -1,5 +1,6 @@
 """Run the life test: on random lifetimes, on complete data, or on a recorded list of failures."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,7 +25,7 @@ from lifetest.censoring.generate.stopping import planned_removals, plans_of, sto
 from lifetest.censoring.generate.streams import SharedStream, Streams, exponentials, in_blocks
 from lifetest.censoring.observations import Observations, Observed, causes_of, joined
 from lifetest.censoring.sample import Events, Samples
-from lifetest.errors import InputError
+from lifetest.errors import InputError, located
 from lifetest.models.model import Model
 from lifetest.models.spec.formula import Tree
 
@@ -135,3 +136,31 @@ def _replay(test: LifeTest, failures: Any, plan: Floats) -> Samples:
     if not np.isfinite(stopping_point(test["stop"], times)[0]).all():
         raise InputError(f"the test cannot stop after {len(failures)} failures. List them all.")
     return stopped(test, times, removals)
+
+
+def under_test(
+    data: Observed, design: Design | None, observed: Sequence[float], stream: np.random.Generator
+) -> Observed:
+    """The sample that a test sees of complete data. Without a test, the data as they are.
+
+    `observed` lists the failures that a recorded test saw. Without it, removals are random.
+    """
+    if design is None:
+        return data
+    (test,) = tests_of(design)
+    if not isinstance(data, Samples) or data.withdrawals.units.any():
+        raise InputError("censoring: these data are censored already. Use censoring: complete.")
+    lifetimes = data.failures.one_by_one().times[0]
+    if len(lifetimes) != test["units"] * test["group_size"]:
+        raise InputError(
+            f"censoring: the test takes {test['units'] * test['group_size']} units, but the data "
+            f"hold {len(lifetimes)}. Correct n."
+        )
+    if not observed:
+        return censor(test, lifetimes, stream)
+    with located("observed"):
+        if strangers := Counter(observed) - Counter(lifetimes.tolist()):
+            raise InputError(f"{min(strangers):g} is not among the data that often. Correct it.")
+        if len(observed) > test["units"] - sum(test["removals"]):
+            raise InputError("the removals leave too few units for these failures. Correct them.")
+        return recorded(test, observed)

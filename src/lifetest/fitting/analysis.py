@@ -33,9 +33,15 @@ from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.inference.status import Maximum, usable
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import perform_all
-from lifetest.methods.fitted import maximum_of
 from lifetest.methods.frequentist.bootstrap import resampler_of
-from lifetest.methods.protocol import MAX_RESAMPLES, MIN_RESAMPLES, Effort, Options, Problem
+from lifetest.methods.protocol import (
+    MAX_RESAMPLES,
+    MIN_RESAMPLES,
+    Effort,
+    Options,
+    Problem,
+    maximum_of,
+)
 from lifetest.methods.registry import method_named
 from lifetest.methods.schedule import check_method, own_call, schedule
 from lifetest.models.model import Model

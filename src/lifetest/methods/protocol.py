@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from lifetest.arrays import Floats
 from lifetest.censoring.design import Design
 from lifetest.censoring.observations import Observed, filed
 from lifetest.censoring.sample import Samples
@@ -17,11 +18,11 @@ from lifetest.censoring.term_rows import Data
 from lifetest.inference.losses import Loss
 from lifetest.inference.priors.families import Prior
 from lifetest.inference.sampler.settings import ChainSettings
-from lifetest.inference.status import Estimate
+from lifetest.inference.status import Estimate, Maximum
 from lifetest.models.model import Model
-from lifetest.models.predictions import Prediction
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.definition import Definition, is_one_sample
+from lifetest.models.spec.predictions import Prediction
 
 # The key of the call that draws the true values of predictions.
 UNSEEN_KEY = "unseen"
@@ -255,3 +256,23 @@ class Method(ABC):
     def cost(self, units: int, options: Options) -> Cost:
         """For samples of this size. A cluster is asked for several times as much."""
         return Cost(300 * units, 5e4 + 5e3 * units)
+
+
+class Fitted(NamedTuple):
+    """The estimate of each quantity, and its standard error."""
+
+    point: Estimate
+    se: Floats
+
+
+def share(maximum: Maximum, se: Floats) -> dict[str, Any]:
+    return maximum._asdict() | {"se": se}
+
+
+def maximum_of(answer: Answer) -> Maximum:
+    return Maximum(*(answer.shared[name] for name in Maximum._fields))
+
+
+def fitted_of(answer: Answer) -> Fitted:
+    point = next(output for output in answer.estimates if output.kind == "point")
+    return Fitted(answer.estimates[point], answer.shared["se"])

@@ -1,14 +1,12 @@
 """The time at which a distribution's cumulative hazard reaches a value. Each answer is checked."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.models.axis import Axis
-
-if TYPE_CHECKING:
-    from lifetest.models.model import Model
+from lifetest.models.coordinates import Axis
+from lifetest.models.jets import Differentiable
 
 _BRACKET_DOUBLINGS = 11
 _MAX_ITERATIONS = {False: 25, True: 60}
@@ -17,7 +15,20 @@ _SCANNED_AT_ONCE = 2000
 _LOWEST_INTEGER = np.iinfo(np.int64).min
 
 
-def invert(model: "Model", u: Floats, cumulative_hazard: Any, patient: bool = True) -> Floats:
+class Invertible(Protocol):
+    """What an inversion needs of a `Model`, which documents each of these."""
+
+    @property
+    def dimension(self) -> int: ...
+    @property
+    def log_pdf(self) -> Differentiable: ...
+    @property
+    def log_sf(self) -> Differentiable: ...
+    def limits(self, u: Floats) -> tuple[Any, Any]: ...
+    def cumulative_hazard(self, u: Floats, time: Any) -> Floats: ...
+
+
+def invert(model: Invertible, u: Floats, cumulative_hazard: Any, patient: bool = True) -> Floats:
     """NaN where no time passes the check. Each element stops on its own, so none affects another.
 
     A time passes if -log S there is right to nine digits, or if it is one of two neighbouring
@@ -38,7 +49,7 @@ def invert(model: "Model", u: Floats, cumulative_hazard: Any, patient: bool = Tr
 
 
 def _newton(
-    model: "Model", points: Floats, axis: Axis, targets: Floats, iterations: int
+    model: Invertible, points: Floats, axis: Axis, targets: Floats, iterations: int
 ) -> tuple[Floats, Booleans]:
     """Newton's method on log(-log S) against the working time, which is exact for a Weibull."""
     reach = 2.0**_BRACKET_DOUBLINGS
@@ -66,7 +77,7 @@ def _newton(
     return axis.natural(times), is_right
 
 
-def _log_hazard(model: "Model", u: Floats, axis: Axis, t: Floats) -> tuple[Floats, Floats]:
+def _log_hazard(model: Invertible, u: Floats, axis: Axis, t: Floats) -> tuple[Floats, Floats]:
     """log(-log S) and its derivative, at working times."""
     x = axis.natural(t)
     log_sf = model.log_sf(u, x)
@@ -75,7 +86,7 @@ def _log_hazard(model: "Model", u: Floats, axis: Axis, t: Floats) -> tuple[Float
     return log_hazard, np.exp(log_rate - log_hazard)
 
 
-def _bisect(model: "Model", points: Floats, axis: Axis, hazards: Floats) -> Floats:
+def _bisect(model: Invertible, points: Floats, axis: Axis, hazards: Floats) -> Floats:
     """Scan the whole support for a bracket, and halve the number of doubles in it."""
     ends = np.concatenate([[-np.inf], _SCANNED_TIMES, [np.inf]])
     x = np.broadcast_to(axis.natural(ends), (len(points), len(ends)))

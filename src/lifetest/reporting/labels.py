@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lifetest.measures.registry import statistic_named
 from lifetest.methods.registry import METHODS, method_named
+from lifetest.simulation.results import Doubt, in_words
 from lifetest.study.format.cells import NAMES, Cell, factors_of
 from lifetest.study.format.tex_math import GREEK_LETTERS, TextRun, runs
 from lifetest.study.scenarios.factors import level_label
@@ -147,3 +148,9 @@ def percent(count: int, total: int) -> str:
     if 0 < count < total and rounded in (0, 100):
         return ">99%" if rounded else "<1%"
     return f"{rounded}%"
+
+
+def as_note(doubts: Sequence[Doubt]) -> str:
+    """Doubts of one reason and outcome. A cell that has no value would read oddly beside "kept"."""
+    text = in_words([d._replace(outcome=d.outcome.replace("kept", "flagged")) for d in doubts])
+    return f"{text[0].upper()}{text[1:]}."

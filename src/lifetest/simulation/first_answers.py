@@ -8,9 +8,8 @@ from typing import cast
 import numpy as np
 
 from lifetest.censoring.design import Design, LifeTest, tests_of
-from lifetest.censoring.life_test import simulate
+from lifetest.censoring.life_test import simulate, under_test
 from lifetest.censoring.observations import Observed
-from lifetest.censoring.observed import under_test
 from lifetest.datafile.read import read_observed
 from lifetest.errors import InputError
 from lifetest.methods import user_function

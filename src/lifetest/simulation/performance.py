@@ -6,8 +6,8 @@ from typing import NotRequired, TypedDict
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
+from lifetest.inference.bootstrap.limits import SOME_LOST, tally_of
 from lifetest.inference.status import Estimate, mark, reason, reasons_of, usable
-from lifetest.inference.tally import SOME_LOST, tally_of
 from lifetest.measures.protocol import Measure
 
 ZERO_TRUTH = reason("a relative measure needs a true value other than 0")

@@ -16,10 +16,9 @@ from lifetest.censoring.life_test import simulate
 from lifetest.censoring.sample import Samples
 from lifetest.inference import mle
 from lifetest.inference.bootstrap import limits, refit
-from lifetest.inference.bootstrap.limits import Resampled, bootstrapped
+from lifetest.inference.bootstrap.limits import Resampled, bootstrapped, tally_of
 from lifetest.inference.bootstrap.resampling import ResampledUnits, progressive_test
 from lifetest.inference.status import Status, reasons_of
-from lifetest.inference.tally import tally_of
 from lifetest.methods.driver import perform_all
 from lifetest.methods.frequentist import bootstrap as method
 from lifetest.methods.protocol import Effort, Options, Problem

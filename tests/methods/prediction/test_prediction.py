@@ -28,7 +28,7 @@ from lifetest.inference.status import REASONS
 from lifetest.methods.driver import perform
 from lifetest.methods.protocol import Effort, Options, Problem
 from lifetest.methods.schedule import truth_call
-from lifetest.models.predictions import Prediction
+from lifetest.models.spec.predictions import Prediction
 from lifetest.runner.run import Run
 from lifetest.simulation.streams import streams
 from lifetest.study.study import load_study

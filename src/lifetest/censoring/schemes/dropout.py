@@ -7,7 +7,7 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.errors import InputError
-from lifetest.models.axis import Axis
+from lifetest.models.coordinates import Axis
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.evaluate import value_at
 from lifetest.models.spec.formula import Tree, substitute

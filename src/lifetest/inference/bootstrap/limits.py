@@ -1,6 +1,7 @@
 """What the estimates of one sample's resamples say of one quantity (Davison and Hinkley 1997)."""
 
 import math
+import re
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -8,7 +9,6 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.inference.status import Status, reason, reasons_of
-from lifetest.inference.tally import lost_resamples
 
 ALL_LOST = reason("fewer than two resamples have an estimate")
 TOO_FEW = reason("too few resamples for this level, so the limits are their extremes", kept=True)
@@ -64,3 +64,18 @@ def _order_statistic(ordered: Floats, rank: float) -> float:
 def _together(flags: list[int]) -> int:
     lines = [line for flag in flags for line in reasons_of(flag)]
     return reason("\n".join(lines), kept=True) if lines else Status.OK
+
+
+SOME_LOST = "some resamples have no estimate"
+_COUNTED = re.compile(r"(\d+) of (\d+) resamples ha(?:s|ve) no estimate")
+
+
+def lost_resamples(lost: int, drawn: int) -> int:
+    verb = "has" if lost == 1 else "have"
+    return reason(f"{lost} of {drawn} resamples {verb} no estimate", kept=True)
+
+
+def tally_of(text: str) -> tuple[int, int] | None:
+    """How many resamples were lost, and how many drawn, if the reason is such a count."""
+    found = _COUNTED.fullmatch(text)
+    return (int(found[1]), int(found[2])) if found else None

@@ -14,7 +14,7 @@ from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.sample import Samples
 from lifetest.inference.status import STATUS_TYPE, Estimate, mark, reason, usable
 from lifetest.models.model import Model
-from lifetest.models.predictions import Prediction
+from lifetest.models.spec.predictions import Prediction
 
 NO_SUCH_FAILURE = reason("the test stopped before the failure at which these units were to leave")
 TOO_FEW_UNITS = reason("too few units left the test then, so there is no such failure to predict")

@@ -19,9 +19,9 @@ from lifetest.inference.status import usable
 from lifetest.inference.summaries.moments import Moments, Query
 from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.models.jets import Differentiable
-from lifetest.models.predictions import Prediction
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.estimands import Quantity
+from lifetest.models.spec.predictions import Prediction
 
 FEWEST_NODES = 10_000
 # Y exceeds this quantile with a chance that no parameter changes. So an expectation of Y is

@@ -19,8 +19,16 @@ from lifetest.inference.summaries.description import describe
 from lifetest.inference.summaries.moments import Moments, Query, summarise
 from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.methods.backend import compiled_model
-from lifetest.methods.fitted import fitted_of, maximum_of
-from lifetest.methods.protocol import Answer, Effort, Method, Options, Output, Problem
+from lifetest.methods.protocol import (
+    Answer,
+    Effort,
+    Method,
+    Options,
+    Output,
+    Problem,
+    fitted_of,
+    maximum_of,
+)
 
 Key = TypeVar("Key")
 

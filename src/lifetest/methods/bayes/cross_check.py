@@ -14,8 +14,7 @@ from lifetest.inference.status import STATUS_TYPE, Estimate, Status, usable
 from lifetest.inference.summaries.moments import Query, summarise
 from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.methods.bayes.base import BayesMethod, Posteriors, marked
-from lifetest.methods.fitted import fitted_of
-from lifetest.methods.protocol import Effort, Output
+from lifetest.methods.protocol import Effort, Output, fitted_of
 
 # A gap counts once it is this many Monte Carlo errors, and whatever the error if it is this gross.
 _ERRORS, _GROSS = 4.0, 0.25

@@ -6,8 +6,7 @@ import numpy as np
 
 from lifetest.inference.priors.families import elicit, matching_gamma
 from lifetest.inference.status import Estimate, usable
-from lifetest.methods.fitted import maximum_of
-from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Problem
+from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Problem, maximum_of
 
 
 class Elicitation(Method):

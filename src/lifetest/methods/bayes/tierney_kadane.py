@@ -10,8 +10,7 @@ from lifetest.inference.summaries.moments import towards_mle
 from lifetest.inference.tierney_kadane import NO_PEAK, tierney_kadane
 from lifetest.methods.bayes.base import Posteriors, doubted, stored_bytes
 from lifetest.methods.bayes.expansion import Expansion
-from lifetest.methods.fitted import fitted_of
-from lifetest.methods.protocol import Cost, Options
+from lifetest.methods.protocol import Cost, Options, fitted_of
 
 SCATTERED = reason(
     "another mode or a far tail holds posterior mass that Laplace's ratio misses", kept=True

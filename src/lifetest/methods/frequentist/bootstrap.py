@@ -24,8 +24,17 @@ from lifetest.inference.optimize.multistart import has_second_maximum
 from lifetest.inference.optimize.objective import Surface
 from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
 from lifetest.methods.backend import compiled_model
-from lifetest.methods.fitted import fitted_of, maximum_of
-from lifetest.methods.protocol import RUNS, Answer, Cost, Effort, Method, Options, Problem
+from lifetest.methods.protocol import (
+    RUNS,
+    Answer,
+    Cost,
+    Effort,
+    Method,
+    Options,
+    Problem,
+    fitted_of,
+    maximum_of,
+)
 
 OF_UNITS = reason("the bootstrap resampled the units, and repeated no scheme", kept=True)
 UNITS_AT_EDGE = reason("resampling the units fails for a maximum on the edge of the support")

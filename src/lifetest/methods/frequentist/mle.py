@@ -8,8 +8,7 @@ from lifetest.inference.mle import fit, plug_in, with_errors
 from lifetest.inference.optimize.label_switching import labelled_like
 from lifetest.inference.status import Estimate, Maximum, Status, reason, usable
 from lifetest.methods.backend import compiled_model
-from lifetest.methods.fitted import share
-from lifetest.methods.protocol import Answer, Cost, Effort, Method, Options, Output, Problem
+from lifetest.methods.protocol import Answer, Cost, Effort, Method, Options, Output, Problem, share
 
 _GOODNESS = ("nll", "aic", "aicc", "bic", "caic", "hqic", "ks", "ks_p", "ad", "cvm")
 _IF_CENSORED = {

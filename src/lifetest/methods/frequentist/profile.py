@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from lifetest.inference.profile import profile_intervals
-from lifetest.methods.fitted import fitted_of, maximum_of
-from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem
+from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem, fitted_of, maximum_of
 
 
 class Profile(Method):

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from lifetest.inference.intervals import transformed_interval, wald_interval
 from lifetest.inference.mle import with_errors
-from lifetest.methods.fitted import fitted_of
-from lifetest.methods.protocol import Answer, Method, Options, Problem
+from lifetest.methods.protocol import Answer, Method, Options, Problem, fitted_of
 
 
 class Wald(Method):

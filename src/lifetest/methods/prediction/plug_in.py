@@ -8,8 +8,7 @@ from lifetest.arrays import Floats, Integers
 from lifetest.inference.mle import is_irregular
 from lifetest.inference.prediction.conditional import NOT_INVERTED, Unseen
 from lifetest.inference.status import Estimate, Maximum, Status, mark, usable
-from lifetest.methods.fitted import maximum_of
-from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem
+from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem, maximum_of
 
 
 class PlugIn(Method):

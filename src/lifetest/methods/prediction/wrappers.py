@@ -9,9 +9,17 @@ import numpy as np
 from lifetest.inference.prediction.conditional import Unseen, where_unseen
 from lifetest.inference.prediction.predictive import FEWEST_NODES, predictive, stand_ins
 from lifetest.inference.status import Estimate, Maximum, reason
-from lifetest.methods.fitted import maximum_of
 from lifetest.methods.prediction.plug_in import conditional_means
-from lifetest.methods.protocol import Answer, Cost, Effort, Method, Options, Output, Problem
+from lifetest.methods.protocol import (
+    Answer,
+    Cost,
+    Effort,
+    Method,
+    Options,
+    Output,
+    Problem,
+    maximum_of,
+)
 
 CANNOT_PREDICT = reason("this method estimates functions of the parameters, and cannot predict")
 # The least nodes of the lattice that turns a posterior into a predictive distribution.

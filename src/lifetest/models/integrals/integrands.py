@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.models.axis import Axis
+from lifetest.models.coordinates import Axis
 from lifetest.models.model import Model
 
 

@@ -6,7 +6,7 @@ One fixed rule serves nearly every point. Where it fails its checks, `adaptive.p
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.models.axis import Axis
+from lifetest.models.coordinates import Axis
 from lifetest.models.integrals import adaptive
 from lifetest.models.integrals.integrands import Frame, Integrand
 from lifetest.models.integrals.stress_strength import ends_sooner

@@ -5,7 +5,6 @@ from itertools import permutations
 from typing import NotRequired, TypedDict
 
 from lifetest.errors import InputError, Mistakes, located
-from lifetest.models.predictions import PREDICTORS, Prediction, parsed, prediction_in
 from lifetest.models.spec.definition import (
     NEEDS_FIXED_SUPPORT,
     POSITIVE,
@@ -25,6 +24,7 @@ from lifetest.models.spec.formula import (
     number_label,
     size_of,
 )
+from lifetest.models.spec.predictions import PREDICTORS, Prediction, parsed, prediction_in
 
 # A quantity that uses an earlier one twice is twice as long, and so is the work of deriving it.
 MAX_QUANTITY_SIZE = 500

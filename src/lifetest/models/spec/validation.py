@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats
 from lifetest.errors import InputError, located
-from lifetest.models.axis import Axis
+from lifetest.models.coordinates import Axis
 from lifetest.models.spec.evaluate import FUNCTIONS, Values, cdf_at, probes, value_at
 from lifetest.models.spec.formula import compute
 from lifetest.models.spec.support import limits_at

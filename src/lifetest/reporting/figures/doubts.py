@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from lifetest.reporting.footnotes import as_note
+from lifetest.reporting.labels import as_note
 from lifetest.simulation.results import Result
 
 _MOST_REASONS = 3

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from lifetest.reporting.footnotes import as_note
-from lifetest.reporting.labels import Label, authored, listing
+from lifetest.reporting.labels import Label, as_note, authored, listing
 from lifetest.reporting.tables.digits import NO_VALUE, Digits
 from lifetest.reporting.tables.frame import TableFrame, frame_of
 from lifetest.simulation.results import Doubt, Result

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lifetest.censoring.design import LifeTest, is_plain
-from lifetest.censoring.observed import under_test
+from lifetest.censoring.life_test import under_test
 from lifetest.datafile.columns import ROLES, Columns
 from lifetest.datafile.model import Structure, model_of_parts
 from lifetest.datafile.read import LifeData, read_life_data

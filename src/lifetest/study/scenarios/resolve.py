@@ -16,12 +16,8 @@ from lifetest.methods.protocol import MAX_RESAMPLES, MIN_RESAMPLES
 from lifetest.methods.registry import METHODS, method_named
 from lifetest.methods.schedule import check_method
 from lifetest.models.spec.catalog import CATALOG
-from lifetest.models.spec.definition import (
-    Definition,
-    define_distribution,
-    define_truth,
-    is_one_sample,
-)
+from lifetest.models.spec.define import define_distribution
+from lifetest.models.spec.definition import Definition, define_truth, is_one_sample
 from lifetest.models.spec.estimands import Quantity, define_quantities, predictions_among
 from lifetest.models.spec.validation import check_model
 from lifetest.study.format.schema import (

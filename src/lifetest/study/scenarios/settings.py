@@ -16,17 +16,14 @@ from lifetest.censoring.schemes.dropout import Dropout, define_dropout
 from lifetest.censoring.schemes.removals import LISTED, Removals
 from lifetest.errors import InputError, Mistakes, located, unknown
 from lifetest.inference.sampler.settings import ChainSettings
-from lifetest.models.predictions import Prediction
-from lifetest.models.spec.definition import (
-    Definition,
-    define_distribution,
-    define_truth,
-)
+from lifetest.models.spec.define import define_distribution
+from lifetest.models.spec.definition import Definition, define_truth
 from lifetest.models.spec.formula import (
     evaluate,
     names_in,
     parse,
 )
+from lifetest.models.spec.predictions import Prediction
 from lifetest.models.spec.validation import check_distribution
 from lifetest.study.format.design_schema import DistributionEntry, DropoutEntry, built_in
 from lifetest.study.format.schema import MAX_DRAWS, ChainEntry, Settings
