@@ -65,6 +65,10 @@ def test_a_first_run_keeps_and_names_what_was_in_its_way(tmp_path):
     assert read_rows(tmp_path / "reports/s/results.csv")
     assert "Nothing to be done" in run(tmp_path).stdout
 
+    with (tmp_path / "results/logs/s/results.log").open("a") as log:
+        log.write("my note")
+    assert "results.yours-1.log" in run(tmp_path, "--forcerun", "write_results").stdout
+
     (folder, *_) = tmp_path.glob("results/mle/*")
     (folder / "notes.txt").write_text("MINE")
     write_study(tmp_path / "s", STUDY, ("rate: 2", "rate: 3"))

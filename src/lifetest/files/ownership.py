@@ -36,7 +36,7 @@ def make_way(path: Path, *digests: str) -> None:
     """Make it safe to write at this path, by setting aside what is there unless it is ours."""
     make_folder(path.parent)
     if os.path.lexists(path) and not is_ours(path, *digests):
-        set_aside(path)
+        _set_aside(path)
 
 
 def make_folder(folder: Path) -> None:
@@ -44,26 +44,25 @@ def make_folder(folder: Path) -> None:
     if not folder.is_dir():
         make_folder(folder.parent)
         if os.path.lexists(folder) and not folder.is_dir():
-            set_aside(folder)
+            _set_aside(folder)
         folder.mkdir(exist_ok=True)
 
 
-def free_name_beside(path: Path) -> Path:
+def free_name_beside(path: Path, word: str = "yours") -> Path:
     """For `table1.tex`, `table1.yours-1.tex` or the next such name that nothing has."""
-    names = (path.with_name(f"{path.stem}.yours-{number}{path.suffix}") for number in count(1))
+    names = (path.with_name(f"{path.stem}.{word}-{number}{path.suffix}") for number in count(1))
     return next(name for name in names if not os.path.lexists(name))
 
 
-def set_aside(path: Path, announce: bool = True) -> None:
+def _set_aside(path: Path) -> None:
     """Rename a file, folder or link to a free name beside it."""
     new = free_name_beside(path)
     # Another job may have met the same file, and been first.
     with suppress(FileNotFoundError):
         path.rename(new)
-        if announce:
-            _SET_ASIDE.parent.mkdir(exist_ok=True)
-            with _SET_ASIDE.open("a", encoding="ascii") as stream:
-                stream.write(json.dumps([str(path), str(new)]) + "\n")
+        _SET_ASIDE.parent.mkdir(exist_ok=True)
+        with _SET_ASIDE.open("a", encoding="ascii") as stream:
+            stream.write(json.dumps([str(path), str(new)]) + "\n")
 
 
 def announce_set_aside() -> None:

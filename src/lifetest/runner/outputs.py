@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from lifetest.files.checksums import without_checksum
 from lifetest.files.digests import EMPTY
-from lifetest.files.ownership import discard, is_ours, make_folder, make_way, set_aside
+from lifetest.files.ownership import discard, free_name_beside, make_folder, make_way
 from lifetest.runner.manifest import read_manifest
 from lifetest.runner.run import OVERVIEWS, REPORTS, Run
 
@@ -24,9 +25,10 @@ def make_way_for_job(outputs: Iterable[Path], logs: Iterable[Path], title: str) 
             make_way(output)
     for log in logs:
         discard(log, EMPTY)
+        text = log.read_text("utf-8", "replace") if log.is_file() else ""
         # The log of a job that was killed has no checksum. It is kept, but is no news.
-        if log.is_file() and not is_ours(log) and log.read_bytes().startswith(title.encode()):
-            set_aside(log, announce=False)
+        if text.startswith(title) and without_checksum(text) == text:
+            log.rename(free_name_beside(log, "earlier"))
         make_way(log)
 
 
