@@ -13,7 +13,7 @@ from lifetest.files.ownership import announce_set_aside, discard, make_way
 from lifetest.files.store import write_text
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.registry import all_methods
-from lifetest.runner import server
+from lifetest.runner.forkserver import server
 from lifetest.runner.cleaning import remember
 from lifetest.runner.config import ROOT, read_config
 from lifetest.runner.up_to_date import RECORD, record_finished, still_finished
