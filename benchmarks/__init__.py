@@ -1,1 +1,1 @@
-"""lifetest against its peers: `uv run python -m benchmarks`. See docs/performance.md."""
+"""lifetest against its peers: `uv run python -m benchmarks`. See docs/reference/performance.md."""

@@ -1,5 +1,5 @@
 # snakemake --profile profiles/slurm
-# Snakemake adds profiles/default to this. docs/cluster.md explains the settings.
+# Snakemake adds profiles/default to this. docs/reference/cluster.md explains the settings.
 executor: slurm
 
 # The most jobs in the queue at once.

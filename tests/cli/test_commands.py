@@ -82,8 +82,10 @@ def test_a_refused_study_raises_its_message(tmp_path):
 
 @pytest.mark.workflow
 def test_the_studies_in_the_docs_are_valid_and_the_tutorial_runs(tmp_path):
-    load_study(write_study(tmp_path / "format", examples("study-format.md", "yaml")[0])).check()
-    write_study(tmp_path / "mine", examples("own-study.md", "yaml")[0])
+    load_study(
+        write_study(tmp_path / "format", examples("reference/study-format.md", "yaml")[0])
+    ).check()
+    write_study(tmp_path / "mine", examples("guides/write.md", "yaml")[0])
     done = lifetest_command("run", "mine", "tables", "--config", "replications=20", cwd=tmp_path)
     assert done.returncode == 0, done.stdout
     assert all(
@@ -96,12 +98,12 @@ def test_the_studies_in_the_docs_are_valid_and_the_tutorial_runs(tmp_path):
 @pytest.mark.slow
 def test_the_python_and_shell_examples_of_the_docs_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "fluid.csv").write_text(examples("fitting.md", "csv")[0])
-    for line in examples("fitting.md", "sh")[0].splitlines():
+    (tmp_path / "fluid.csv").write_text(examples("reference/fitting.md", "csv")[0])
+    for line in examples("reference/fitting.md", "sh")[0].splitlines():
         done = lifetest_command(*shlex.split(line)[1:])
         assert "8 failed, 11 censored" in done.stdout, done.stderr
     names = {}
-    exec(examples("python-api.md", "python")[0], names)
+    exec(examples("reference/python-api.md", "python")[0], names)
     assert names["result"].estimates["alpha"] == pytest.approx(2, abs=0.7)
 
 

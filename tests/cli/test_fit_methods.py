@@ -81,7 +81,7 @@ def test_resamples_that_make_no_sense_are_refused(options, message):
 
 
 def test_the_documented_command_prints_each_method_as_the_api_gives_it():
-    page = (ROOT / "docs" / "estimators.md").read_text("utf-8")
+    page = (ROOT / "docs/methods/estimators.md").read_text("utf-8")
     (command,) = [line for line in page.splitlines() if line.startswith("lifetest fit")]
     text = lifetest_command("fit", FLUID, *command.split()[3:]).stdout
     methods = ["least_squares", "mps", "bootstrap_t", "bias_corrected"]

@@ -176,7 +176,7 @@ def test_a_mistake_is_named(folder, options, name, message):
 
 @pytest.mark.workflow
 def test_the_manuals_manuscript_leads_to_a_report_that_finds_a_planted_error(tmp_path):
-    manual = (ROOT / "docs" / "importing.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/importing.md").read_text(encoding="utf-8")
     paper, design, *_ = re.findall(r"```(?:latex|yaml)\n(.*?)```", manual, re.DOTALL)
     folder = write_study(tmp_path / "audit", design)
     imported(folder, paper.replace("0.079", "0.790"), "--table", "1", name="paper.tex")

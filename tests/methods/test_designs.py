@@ -15,7 +15,7 @@ from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.status import REASONS, Status, reason, usable
 from lifetest.methods.registry import METHODS, method_named
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "designs.md").read_text()
+MANUAL = (Path(__file__).parents[2] / "docs/reference/designs.md").read_text()
 NAMES = ["groups", "joint", "stress", "step", "causes", "inspections"]
 DESIGNS = dict(zip(NAMES, re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL), strict=True))
 EXPONENTIAL = "distribution: exponential\n"

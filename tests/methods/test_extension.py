@@ -13,7 +13,7 @@ from lifetest.runner.config import ROOT
 pytestmark = pytest.mark.workflow
 
 METHOD, METHOD_LINE, MEASURE, MEASURE_LINE = re.findall(
-    r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.DOTALL
+    r"```python\n(.*?)```", (ROOT / "docs/contributing.md").read_text("utf-8"), re.DOTALL
 )
 DATA = """
 sections:

@@ -135,7 +135,7 @@ def test_a_question_with_no_answer_is_refused(law, truth, more, message):
 
 
 def test_the_manuals_example_prints_what_the_manual_shows(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "planning.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/reference/planning.md").read_text()
     command, shown = (
         re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("sh", "text")
     )

@@ -1,4 +1,4 @@
-"""The study of docs/bayes.md, and the same methods on real data."""
+"""The study of docs/methods/bayes.md, and the same methods on real data."""
 
 import re
 
@@ -11,7 +11,7 @@ from lifetest.runner.config import ROOT
 pytestmark = pytest.mark.workflow
 
 STUDY = re.findall(
-    r"```yaml\n(.*?)```", (ROOT / "docs" / "bayes.md").read_text("utf-8"), re.DOTALL
+    r"```yaml\n(.*?)```", (ROOT / "docs/methods/bayes.md").read_text("utf-8"), re.DOTALL
 )[0]
 
 

@@ -193,7 +193,7 @@ def test_replay_shows_them(directory, first_failures):
 
 
 def test_the_worked_example_of_the_docs(tmp_path):
-    page = (ROOT / "docs" / "own-methods.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/own-methods.md").read_text("utf-8")
     code, text = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
     snakemake(tmp_path, "tables", studies=write_study(tmp_path / "pivot", text, methods_py=code))
     rows = {

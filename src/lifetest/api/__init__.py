@@ -1,4 +1,4 @@
-"""The Python API. `docs/python-api.md` describes it."""
+"""The Python API. `docs/reference/python-api.md` describes it."""
 
 from lifetest.api.distribution import Distribution
 from lifetest.api.fits import Fit, fit

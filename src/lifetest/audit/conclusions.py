@@ -1,4 +1,4 @@
-"""The rule that turns a claim's comparisons into its outcome. `docs/verdicts.md` explains it."""
+"""The rule that turns a claim's comparisons into its outcome (`docs/methods/verdicts.md`)."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The one rule that compares a printed number with ours. `docs/verdicts.md` explains it."""
+"""The one rule that compares a printed number with ours. `docs/methods/verdicts.md` explains it."""
 
 import math
 from typing import NamedTuple

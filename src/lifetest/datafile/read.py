@@ -1,4 +1,4 @@
-"""Read a life test from a table. `docs/fitting.md` lists its columns."""
+"""Read a life test from a table. `docs/reference/fitting.md` lists its columns."""
 
 from collections.abc import Sequence
 from itertools import compress

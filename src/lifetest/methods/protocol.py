@@ -1,4 +1,4 @@
-"""What a method is. `docs/architecture.md` shows how to add one."""
+"""What a method is. `docs/contributing.md` shows how to add one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping

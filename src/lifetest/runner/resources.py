@@ -1,4 +1,4 @@
-"""The memory and time to ask a cluster for. `docs/performance.md` sets them beside measurements."""
+"""The memory and time to ask a cluster for. See `docs/reference/performance.md`."""
 
 import math
 from typing import NamedTuple

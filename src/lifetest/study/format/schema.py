@@ -1,4 +1,4 @@
-"""The format of study.yaml. `docs/study-format.md` describes it for users."""
+"""The format of study.yaml. `docs/reference/study-format.md` describes it for users."""
 
 import re
 from collections.abc import Collection
