@@ -13,6 +13,7 @@ import numpy as np
 from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.sample import Samples
 from lifetest.inference.status import STATUS_TYPE, Estimate, mark, reason, usable
+from lifetest.models.integrals.tanh_sinh import tanh_sinh_rule
 from lifetest.models.model import Model
 from lifetest.models.spec.predictions import Prediction
 
@@ -79,10 +80,10 @@ class Unseen(NamedTuple):
         """The integral of the quantile function, for the rows whose `status` allows a value."""
         means, is_open = np.full(len(u), np.nan), usable(status)
         for step, reach in _RULES:
-            nodes = np.arange(-_LOWER_REACH, reach + step / 2, step)
-            below, above = (1 / (1 + np.exp(sign * np.pi * np.sinh(nodes))) for sign in (-1, 1))
-            waits = self.quantiles(model, u, below, above, is_open) - self.time[:, None]
-            terms = waits * (np.pi * np.cosh(nodes) * below * above)
+            rule = tanh_sinh_rule(step, -_LOWER_REACH, reach)
+            nodes = rule.positions
+            waits = self.quantiles(model, u, rule.below, rule.above, is_open) - self.time[:, None]
+            terms = waits * (rule.weights / step)
             # Far out a formula may give no time. That is harmless once the terms have died away.
             is_found = np.isfinite(terms).cumprod(axis=1, dtype=bool)
             terms, count = np.where(is_found, terms, 0), is_found.sum(axis=1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifetest.arrays import Floats
+from lifetest.models.integrals.tanh_sinh import tanh_sinh_rule
 from lifetest.models.model import Model
 
 _FIRST_STEP, _HALVINGS, _REACH = 0.25, 7, 3.5
@@ -20,11 +21,13 @@ def ends_sooner(first: Model, u: Floats, second: Model, v: Floats) -> Floats:
     found = np.full(len(u), np.nan)
     rows = np.flatnonzero(np.isfinite(np.hstack([u, v])).all(axis=1))
     for halvings in range(_HALVINGS):
+        rule = tanh_sinh_rule(_FIRST_STEP / 2**halvings, -_REACH, _REACH)
+        # A node is the share that has failed, so its cumulative hazard is -log(1 - p).
+        hazards, weights = np.logaddexp(0, rule.logits), rule.weights
         for outer, inner, of_hazard in (
             ((second, v), (first, u), lambda hazard: -np.expm1(-hazard)),
             ((first, u), (second, v), lambda hazard: np.exp(-hazard)),
         ):
-            hazards, weights = _rule(_FIRST_STEP / 2**halvings)
             for part in np.array_split(rows, 1 + len(rows) * len(weights) // _NODES_AT_ONCE):
                 times = outer[0].inverse_hazard(outer[1][part, None], hazards)
                 terms = weights * of_hazard(inner[0].cumulative_hazard(inner[1][part, None], times))
@@ -35,10 +38,3 @@ def ends_sooner(first: Model, u: Floats, second: Model, v: Floats) -> Floats:
             if not (rows := rows[np.isnan(found[rows])]).size:
                 return found.reshape(shape)
     return found.reshape(shape)
-
-
-def _rule(step: float) -> tuple[Floats, Floats]:
-    """The tanh-sinh rule over the share that has failed, with each node as a cumulative hazard."""
-    nodes = np.arange(-_REACH, _REACH + step / 2, step)
-    logit = np.pi * np.sinh(nodes)
-    return np.logaddexp(0, logit), step * np.pi * np.cosh(nodes) / (2 + 2 * np.cosh(logit))
