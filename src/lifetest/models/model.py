@@ -58,8 +58,8 @@ class Model:
     declares a ridge. `terms` holds the likelihood's term for each kind of event.
 
     `support` holds every time that any parameters allow. Beyond one of the `ends` the density is
-    zero. `places` ranks the parameters as the formula first names them. `corners` are the times
-    at which a min, max or abs turns, where they move. `partial` is the definition, if some
+    zero. `formula_order` ranks the parameters as the formula first names them. `corners` are the
+    times at which a min, max or abs turns, where they move. `partial` is the definition, if some
     parameters within the bounds give no distribution.
 
     A model of several `lifetimes` has no density or survival of its own. `conditions` are a few
@@ -77,7 +77,7 @@ class Model:
     log_sf: Differentiable
     terms: dict[str, Differentiable]
     ends: list[MovingEnd] = field(default_factory=list)
-    places: list[int] = field(default_factory=list)
+    formula_order: list[int] = field(default_factory=list)
     corners: list[Differentiable] = field(default_factory=list)
     partial: Any = None
     lifetimes: list[Lifetime] = field(default_factory=list)

@@ -86,7 +86,7 @@ class _Pins:
         self.places, self.times, self.margins = places, times, margins
         count, model = starts.shape[1], surface.model
         slopes = self._places(probe_points(count)[:1], 1)[1][0]
-        order = sorted(range(count), key=lambda index: model.places[model.free[index]])
+        order = sorted(range(count), key=lambda index: model.formula_order[model.free[index]])
         choices = map(list, combinations(order, len(places)))
         self.solved = next((c for c in choices if abs(np.linalg.det(slopes[:, c])) > 1e-9), [])
         self.rest = [index for index in range(count) if index not in self.solved]

@@ -46,7 +46,9 @@ def _exchanges_made(model: Model, point: Floats) -> Iterator[tuple[Exchange, Boo
             slopes = model.log_sf.jet(1, point, model.inverse_hazard(point, np.log(2)))[1]
             swaps = ordered_sum(slopes[:, signs < 0]) > 0
         else:
-            leading = min(np.flatnonzero(order != np.sort(order)), key=model.places.__getitem__)
+            leading = min(
+                np.flatnonzero(order != np.sort(order)), key=model.formula_order.__getitem__
+            )
             swaps = other[:, leading] < point[:, leading]
         point = np.where(swaps[:, None], other, point)
         yield exchange, swaps

@@ -145,7 +145,7 @@ def library_of(model: Model) -> ShapeLibrary | LinkedLibrary:
 
 def _in_order(model: Model) -> list[int]:
     """The free coordinates as the formula names them, so that their listed order cannot matter."""
-    return sorted(model.free, key=model.places.__getitem__)
+    return sorted(model.free, key=model.formula_order.__getitem__)
 
 
 def _shapes(model: Model) -> Floats:

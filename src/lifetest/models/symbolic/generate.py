@@ -29,12 +29,14 @@ def model_source(distribution: Definition, order: int = 2) -> str:
     symbolic = symbolic_of(distribution)
     definition = {key: dict(distribution)[key] for key in ("parameters", "bounds", "support")}
     if isinstance(symbolic, Joint):
-        definition["places"] = list(range(len(symbolic.working)))
+        definition["formula_order"] = list(range(len(symbolic.working)))
         source = _terms_source(symbolic, {}, order) + _lifetimes_source(symbolic)
         source += _ends_source({x.index: x for x in symbolic.lifetimes if x.entry["terms"]})
     else:
         definition |= {
-            "places": list(map(names_in_order(distribution["survival"]).index, symbolic.names)),
+            "formula_order": list(
+                map(names_in_order(distribution["survival"]).index, symbolic.names)
+            ),
             "partial": distribution if symbolic.is_partial else None,
         }
         named = {name: SymbolicTerm(getattr(symbolic, name), [symbolic.x]) for name in _OF_TIME}
