@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measures import Report, Timing, cpu_seconds, on_cores
-from lifetest.censoring.observations import Observations, Observed, filed
+from lifetest.censoring.observations import Observations, Observed, group_by_term
 from lifetest.censoring.sample import Samples
 from lifetest.files.store import write_checked
 from lifetest.inference.kernel import load_kernel
@@ -40,7 +40,7 @@ def walker(definition: Definition, observed: Observed, folder: Path) -> Callable
     source = prior_source(definition, families)
     posterior = Posterior.from_source(model, source, np.ones((model.dimension, 2)))
     write_checked(folder / "kernel.py", kernel_source(definition, families, "joint"))
-    kernel, data = load_kernel(folder / "kernel.py"), filed(model, observed)
+    kernel, data = load_kernel(folder / "kernel.py"), group_by_term(model, observed)
     mode, settings = posterior.mode(data, fit(model, data)), ChainSettings(_STEPS, 0, "joint")
     random = streams("groups", "mcmc", range(_CHAINS))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifetest.censoring.observations import Observations, filed, terms_in
+from lifetest.censoring.observations import Observations, group_by_term, terms_in
 from lifetest.inference import mle
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
@@ -43,7 +43,7 @@ class Fitted:
         self.model = Model.from_source(model_source(definition))
         listed = define_quantities([("", formula) for formula in formulas], definition, {})
         self.quantities = Quantities.from_source(self.model, quantities_source(definition, listed))
-        self.data = filed(self.model, data)
+        self.data = group_by_term(self.model, data)
         with np.errstate(all="ignore"):
             self.mle = mle.fit(self.model, self.data)
             self.point, self.errors = mle.plug_in(self.quantities, self.mle)

@@ -12,7 +12,7 @@ from lifetest.arrays import Floats
 from lifetest.censoring.generate.laws import Law
 from lifetest.censoring.sample import Samples
 from lifetest.inference import mle
-from lifetest.inference.compiled.backend import in_lanes
+from lifetest.inference.compiled.backend import with_compiled_code
 from lifetest.inference.status import Maximum, usable
 from lifetest.models.model import Model
 from lifetest.models.symbolic.generate import model_source
@@ -47,7 +47,7 @@ def check(family: Family, seed: int, cpus: Sequence[Cpu] = CPUS) -> Iterator[Fin
     starts = neighbours.reshape(searched.point.shape)
     started, times = mle.fit(model, samples, starts), Law(model, truth).times_at(_HAZARDS)
     for cpu in cpus:
-        compiled = in_lanes(model, cpu=cpu)
+        compiled = with_compiled_code(model, cpu=cpu)
         gaps = {
             "fit": _gaps(mle.fit(compiled, samples), searched),
             "fit from a start": _gaps(mle.fit(compiled, samples, starts), started),

@@ -15,7 +15,7 @@ from scipy import stats
 from lifetest.censoring.design import most_events
 from lifetest.censoring.design import tests_of as each_test
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.observations import as_observations, causes_of, filed, groups_of
+from lifetest.censoring.observations import as_observations, causes_of, group_by_term, groups_of
 from lifetest.censoring.sample import Samples
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.simulation.one_test import built
@@ -293,7 +293,9 @@ def test_the_comparison_tells_near_designs_apart():
 def test_the_score_at_the_truth_has_mean_zero(design):
     """So the likelihood's terms say what the test did, and its censoring is ignorable."""
     test, model, truth = of_design(*design)
-    data = filed(model, simulate(test, model, truth, [np.random.default_rng(2)] * REPLICATES))
+    data = group_by_term(
+        model, simulate(test, model, truth, [np.random.default_rng(2)] * REPLICATES)
+    )
     u = np.tile(model.to_working(truth), (REPLICATES, 1))
     scores = log_likelihood(model, data, u, 1)[1]
     assert np.all(np.abs(scores.mean(axis=0)) < 4 * stats.sem(scores))

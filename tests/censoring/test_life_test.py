@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from lifetest.censoring.design import define_life_test
-from lifetest.censoring.life_test import censor, recorded
+from lifetest.censoring.life_test import censor, recorded_sample
 from lifetest.censoring.schemes.presets import INSPECTED, PRESETS
 
 SHAPE, REPLICATES = 1.5, 3000
@@ -220,7 +220,7 @@ def test_every_unit_is_accounted_for(plan, time, size):
 
 
 def test_a_tie_at_the_stop_adds_no_failure():
-    sample = recorded(define_life_test("type2", {}, None, {"n": 4, "m": 2}), [1, 2, 2, 3])
+    sample = recorded_sample(define_life_test("type2", {}, None, {"n": 4, "m": 2}), [1, 2, 2, 3])
     assert sample.failures.times.tolist() == [[1, 2]]
     assert (sample.withdrawals.times.tolist(), sample.withdrawals.counts.tolist()) == ([[2]], [[2]])
 
@@ -229,7 +229,7 @@ def test_a_scheme_of_ones_own_needs_no_code():
     test = define_life_test(
         None, {"stop": "min(failure(m), T)"}, [1, 1], {"n": 4, "m": 2, "T": 1.5}
     )
-    sample = recorded(test, [1, 2])
+    sample = recorded_sample(test, [1, 2])
     assert sample.failures.times.tolist() == [[1]]
     assert sample.withdrawals.times.tolist() == [[1, 1.5]]
     assert sample.withdrawals.counts.tolist() == [[1, 2]]

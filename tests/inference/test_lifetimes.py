@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from lifetest.censoring.observations import NO_CAUSE, Observations, filed
+from lifetest.censoring.observations import NO_CAUSE, Observations, group_by_term
 from lifetest.errors import InputError
 from lifetest.files.store import write_checked
 from lifetest.inference.kernel import load_kernel
@@ -248,7 +248,7 @@ def inspected_loglik(shape_a, shape_b, scale_a, scale_b):
 def test_a_cause_in_an_interval_is_scipys_integral_to_the_third_derivative():
     data = Observations.of(**INSPECTED)
     model = Model.from_source(model_source(defined("weibull", data, causes="ab"), order=3))
-    u, rows, step = np.log([[0.6, 2.5, 9, 4]]), filed(model, data), 1e-5 * np.eye(4)
+    u, rows, step = np.log([[0.6, 2.5, 9, 4]]), group_by_term(model, data), 1e-5 * np.eye(4)
     jet = log_likelihood(model, rows, u, 3)
     assert jet[0] == pytest.approx(inspected_loglik(*np.exp(u[0])), abs=1e-8)
     ahead, behind = (log_likelihood(model, rows, u + each, 2) for each in (step, -step))

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from lifetest.censoring.rows import Rows
-from lifetest.censoring.term_rows import Records
+from lifetest.censoring.term_rows import TermRows
 from lifetest.files.store import write_checked
 from lifetest.inference.kernel import load_kernel
 from lifetest.inference.likelihood import log_likelihood
@@ -31,7 +31,7 @@ ROWS = {
 
 
 def records(**terms):
-    return Records(
+    return TermRows(
         {
             key: Rows(np.array(columns)[:, None], np.ones((1, len(columns[0]))))
             for key, columns in terms.items()

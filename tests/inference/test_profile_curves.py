@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 from lifetest.inference.mle import fit
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.profile_curves import profile_surface, profile_trace
 from lifetest.models.model import Model
 from lifetest.models.spec.define import define_distribution
@@ -18,7 +18,7 @@ FAILED, CENSORED = (events.one_by_one().times[0] for events in SAMPLE)
 
 
 def traced(model):
-    surface, mle = Surface(model, SAMPLE), fit(model, SAMPLE)
+    surface, mle = Objective(model, SAMPLE), fit(model, SAMPLE)
     return surface, mle, [profile_trace(surface, mle, i, 3, 9) for i in range(model.dimension)]
 
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 from lifetest.censoring.design import tests_of as each_test
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.observations import as_observations, filed
+from lifetest.censoring.observations import as_observations, group_by_term
 from lifetest.censoring.schemes.presets import PRESETS
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.information import expectation_of
@@ -66,7 +66,9 @@ def test_the_information_is_the_variance_of_the_simulated_score(name):
     found = [expected(test, model, u) for test in each_test(design)]
     with np.errstate(all="ignore"):
         observed = simulate(design, model, model.to_natural(u), [np.random.default_rng(2)] * 20_000)
-        scores = log_likelihood(model, filed(model, observed), np.tile(u, (observed.size, 1)), 1)[1]
+        scores = log_likelihood(
+            model, group_by_term(model, observed), np.tile(u, (observed.size, 1)), 1
+        )[1]
     rows = as_observations(observed)
     for pair in (
         (sum(each.information for each in found), scores[:, :, None] * scores[:, None]),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from studies import read_rows, snakemake
 
-from lifetest.censoring.life_test import recorded
+from lifetest.censoring.life_test import recorded_sample
 from lifetest.inference.mle import fit
 from lifetest.runner.config import BUILT_IN_STUDIES
 from lifetest.study.study import load_study
@@ -269,7 +269,10 @@ def test_the_gastric_likelihood_and_the_posterior_under_another_prior():
     gastric = next(
         s for s in load_study(BUILT_IN_STUDIES / "eliwa2022").scenarios if s.section == "censored"
     )
-    sample, name = recorded(gastric.life_test, gastric.settings.observed), "new_weibull_pareto"
+    sample, name = (
+        recorded_sample(gastric.life_test, gastric.settings.observed),
+        "new_weibull_pareto",
+    )
     # The anchor counts the constant m log k, which ours leaves out.
     assert fit(engine.model(name), sample).value[0] + 16 * np.log(2) == pytest.approx(
         -26.444331, abs=1e-6

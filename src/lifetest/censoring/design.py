@@ -10,8 +10,8 @@ from lifetest.censoring.schemes.removals import (
     Goal,
     Inspections,
     Removals,
-    at_failures,
-    at_inspections,
+    define_inspections,
+    removals_at_failures,
 )
 from lifetest.errors import InputError, located
 from lifetest.models.spec.formula import Tree, check_names, evaluate, is_number, parse, substitute
@@ -74,7 +74,7 @@ def define_life_test(
         formulas = formulas_of(kind, settings)
     values = values_of(formulas, variables)
     with located("removals"):
-        fixed, probability, shapes, goal = at_failures(kind, removals, values, is_balanced)
+        fixed, probability, shapes, goal = removals_at_failures(kind, removals, values, is_balanced)
     test: LifeTest = {
         "units": int(values["units"]),
         "group_size": int(values["group_size"]),
@@ -93,7 +93,9 @@ def define_life_test(
     if "dropout" in settings:
         test["dropout"] = settings["dropout"]
     if kind in INSPECTED:
-        test["inspections"] = at_inspections(kind, settings.get("inspections"), removals, values)
+        test["inspections"] = define_inspections(
+            kind, settings.get("inspections"), removals, values
+        )
         test["stop"] = test["inspections"]["times"][-1]
     else:
         with located("censoring.stop"):

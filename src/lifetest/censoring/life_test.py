@@ -18,8 +18,8 @@ from lifetest.censoring.design import (
     sizes_of,
     tests_of,
 )
-from lifetest.censoring.generate.by_unit import tracked
-from lifetest.censoring.generate.coarsening import as_seen
+from lifetest.censoring.generate.by_unit import simulate_by_unit
+from lifetest.censoring.generate.coarsening import coarsen
 from lifetest.censoring.generate.laws import Law, law_of
 from lifetest.censoring.generate.stopping import planned_removals, plans_of, stopped, stopping_point
 from lifetest.censoring.generate.streams import SharedStream, Streams, exponentials, in_blocks
@@ -29,7 +29,7 @@ from lifetest.errors import InputError, located
 from lifetest.models.model import Model
 from lifetest.models.spec.formula import Tree
 
-__all__ = ["censor", "planned_removals", "recorded", "simulate", "stopped", "stopping_point"]
+__all__ = ["censor", "planned_removals", "recorded_sample", "simulate", "stopped", "stopping_point"]
 
 # Long tests are run a few at a time, which bounds the memory.
 _UNITS_AT_ONCE = 500_000
@@ -47,15 +47,15 @@ def _block(design: Design, model: Model, u: Floats, streams: Streams) -> Observe
     for test in tests_of(design):
         laws = [law_of(model, u, group) for group in sizes_of(test)]
         if is_tracked(test):
-            samples = tracked(test, laws, streams, needs_times=bool(causes_of(model)))
+            samples = simulate_by_unit(test, laws, streams, needs_times=bool(causes_of(model)))
         else:
             samples = [_by_waits(test, laws[0], streams)]
         if not sees_only_counts(test):
             samples = list(map(_short_of_the_end, samples, (law.limits[1] for law in laws)))
         if sees_one_sample(design) and not causes_of(model):
             return samples[0]
-        parts.append(as_seen(test, model, u, samples, streams))
-    return parts[0] if len(parts) == 1 else Observations.together(parts)
+        parts.append(coarsen(test, model, u, samples, streams))
+    return parts[0] if len(parts) == 1 else Observations.side_by_side(parts)
 
 
 def _by_waits(test: LifeTest, law: Law, streams: Streams) -> Samples:
@@ -122,7 +122,7 @@ def censor(test: LifeTest, lifetimes: Any, stream: np.random.Generator) -> Sampl
     return _replay(test, failures, plan)
 
 
-def recorded(test: LifeTest, failures: Any) -> Samples:
+def recorded_sample(test: LifeTest, failures: Any) -> Samples:
     """The sample of a test with fixed removals, from its failures in the order that they came."""
     if has_random_removals(test):
         raise InputError("a recorded test needs the removals that were made. List them.")
@@ -138,7 +138,7 @@ def _replay(test: LifeTest, failures: Any, plan: Floats) -> Samples:
     return stopped(test, times, removals)
 
 
-def under_test(
+def apply_life_test(
     data: Observed, design: Design | None, observed: Sequence[float], stream: np.random.Generator
 ) -> Observed:
     """The sample that a test sees of complete data. Without a test, the data as they are.
@@ -163,4 +163,4 @@ def under_test(
             raise InputError(f"{min(strangers):g} is not among the data that often. Correct it.")
         if len(observed) > test["units"] - sum(test["removals"]):
             raise InputError("the removals leave too few units for these failures. Correct them.")
-        return recorded(test, observed)
+        return recorded_sample(test, observed)

@@ -10,7 +10,7 @@ import numpy as np
 from lifetest.arrays import Booleans, Floats
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Samples
-from lifetest.censoring.term_rows import Data, Records
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.errors import InputError
 from lifetest.models.model import Model
 from lifetest.models.terms import PLAIN, TERMS, key_of
@@ -58,9 +58,9 @@ class Observations:
         return cls(Rows.joined([block.rows for block in blocks]))
 
     @classmethod
-    def together(cls, parts: Sequence["Observations"]) -> "Observations":
+    def side_by_side(cls, parts: Sequence["Observations"]) -> "Observations":
         """The rows of all the parts, replicate by replicate."""
-        return cls(Rows.together([part.rows for part in parts]))
+        return cls(Rows.side_by_side([part.rows for part in parts]))
 
     def to_arrays(self) -> dict[str, Floats]:
         return self.rows._asdict()
@@ -139,7 +139,7 @@ def terms_in(observed: Observations, support: Sequence[float]) -> list[str]:
     return [name for name in TERMS if name in kinds or name in PLAIN]
 
 
-def filed(model: Model, observed: Observed) -> Data:
+def group_by_term(model: Model, observed: Observed) -> LikelihoodData:
     """The rows under each term of the model."""
     if isinstance(observed, Samples) and not model.lifetimes:
         return observed
@@ -148,7 +148,7 @@ def filed(model: Model, observed: Observed) -> Data:
         counts = np.where(rows, observed.counts, 0)
         if key in model.terms or counts.any():
             terms[key].append(Rows(np.array([*times, *observed.covariates]), counts))
-    return Records({key: Rows.together(parts) for key, parts in terms.items()})
+    return TermRows({key: Rows.side_by_side(parts) for key, parts in terms.items()})
 
 
 def _contributions(

@@ -34,7 +34,7 @@ class Rows(NamedTuple):
         )
 
     @classmethod
-    def together(cls, parts: Sequence["Rows"]) -> "Rows":
+    def side_by_side(cls, parts: Sequence["Rows"]) -> "Rows":
         """The rows of all the parts, replicate by replicate."""
         return cls(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))).packed()
 
@@ -71,7 +71,7 @@ class Rows(NamedTuple):
 
     def merged(self, other: "Rows") -> "Rows":
         """The rows of both in order of time, with equal neighbours as one."""
-        both = Rows.together([self, other])
+        both = Rows.side_by_side([self, other])
         columns, counts = both._ordered(np.argsort(both.times, axis=1))
         is_last = (np.diff(columns, append=np.inf) != 0).any(axis=0)
         return Rows(columns, _totals(counts, is_last)).packed()

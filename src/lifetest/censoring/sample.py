@@ -82,8 +82,8 @@ class Samples(NamedTuple):
         return {kind: events.as_rows() for kind, events in self._asdict().items()}
 
     @property
-    def outline(self) -> "Samples":
-        """See `Records.outline`."""
+    def as_right_censored(self) -> "Samples":
+        """See `TermRows.as_right_censored`."""
         return self
 
     @property

@@ -8,25 +8,25 @@ import numpy as np
 
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Samples
-from lifetest.censoring.term_rows import Data, Records
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.models.terms import key_of, lifetime_of
 
 # A narrower spacing has lost its digits, and equals the density times its width anyway.
 _TIE = 1e-7
 
 
-def spacings(data: Data) -> Records:
+def spacings(data: LikelihoodData) -> TermRows:
     """Each lifetime of right-censored data has spacings of its own."""
     if isinstance(data, Samples):
         return _of_one(data)
     terms: dict[str, Rows] = {}
     for index in sorted({lifetime_of(key) for key in data.terms}):
-        own = _of_one(data.of_lifetimes([index]).outline)
+        own = _of_one(data.of_lifetimes([index]).as_right_censored)
         terms |= {key_of(name, index): rows for name, rows in own.terms.items()}
-    return Records(terms)
+    return TermRows(terms)
 
 
-def _of_one(samples: Samples) -> Records:
+def _of_one(samples: Samples) -> TermRows:
     """A tie takes the density. A sample with no failure stays as it is."""
     times, counts = samples.failures
     order = np.argsort(np.where(counts > 0, times, np.inf), axis=1, kind="stable")
@@ -46,4 +46,4 @@ def _of_one(samples: Samples) -> Records:
         "left": Rows(times[None, :, :1], spaced[:, :1]),
         "intervals": Rows(np.stack([times[:, :-1], times[:, 1:]]), spaced[:, 1:]),
     }
-    return Records(terms).packed()
+    return TermRows(terms).packed()

@@ -13,7 +13,7 @@ from lifetest.models.terms import TERMS, lifetime_of, term_of
 
 
 @dataclass(frozen=True)
-class Records:
+class TermRows:
     """A block of samples. It offers what `Samples` does to code that needs only the likelihood."""
 
     terms: Mapping[str, Rows]
@@ -23,7 +23,7 @@ class Records:
         return len(next(iter(self.terms.values())).counts)
 
     @cached_property
-    def outline(self) -> Samples:
+    def as_right_censored(self) -> Samples:
         """A right-censored likeness to take starts from: each failure at its latest time."""
         ends: dict[bool, list[Any]] = {True: [], False: []}
         for key, rows in self.terms.items():
@@ -32,26 +32,26 @@ class Records:
         nothing = np.zeros((2, self.size, 0))
         return Samples(*(Events.packed(*np.dstack([nothing, *each])) for each in ends.values()))
 
-    def of_lifetimes(self, lifetimes: Collection[int]) -> "Records":
+    def of_lifetimes(self, lifetimes: Collection[int]) -> "TermRows":
         """Only the rows of these."""
-        return Records({k: rows for k, rows in self.terms.items() if lifetime_of(k) in lifetimes})
+        return TermRows({k: rows for k, rows in self.terms.items() if lifetime_of(k) in lifetimes})
 
-    def take(self, replicates: Any) -> "Records":
+    def take(self, replicates: Any) -> "TermRows":
         return self._each(lambda rows: rows.take(replicates))
 
-    def packed(self) -> "Records":
+    def packed(self) -> "TermRows":
         return self._each(Rows.packed)
 
-    def thinned(self, size: int) -> "Records":
+    def thinned(self, size: int) -> "TermRows":
         return self._each(lambda rows: rows.thinned(size))
 
-    def _each(self, change: Callable[[Rows], Rows]) -> "Records":
-        return Records({key: change(rows) for key, rows in self.terms.items()})
+    def _each(self, change: Callable[[Rows], Rows]) -> "TermRows":
+        return TermRows({key: change(rows) for key, rows in self.terms.items()})
 
 
-Data = Samples | Records
+LikelihoodData = Samples | TermRows
 
 
-def width_of(data: Data) -> int:
+def width_of(data: LikelihoodData) -> int:
     """How many rows one sample's likelihood sums over."""
     return sum(rows.width for rows in data.terms.values())

@@ -153,7 +153,7 @@ def notes_on(
     """The `limited` quantities have the one limit that was asked for."""
     if failure:
         yield f"No MLE exists: {failure}."
-    elif (failures := problem.data.outline.failures.units[0]) <= len(problem.model.free):
+    elif (failures := problem.data.as_right_censored.failures.units[0]) <= len(problem.model.free):
         count = "one failure" if failures == 1 else f"{failures:g} failures"
         yield f"The fit rests on {count}, so its standard errors and intervals are rough."
     labels: dict[str, dict[str, None]] = {}

@@ -10,8 +10,8 @@ import numpy as np
 from lifetest.arrays import Floats, Integers, ordered_sum
 from lifetest.censoring.sample import Samples
 from lifetest.inference.optimize.multistart import spread_starts
-from lifetest.inference.optimize.newton import climb
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.newton import newton
+from lifetest.inference.optimize.objective import Objective
 from lifetest.models.jets import Jet, assemble, partials
 
 _FAILURES_AT_ONCE = 16_000
@@ -31,7 +31,7 @@ class Positions(NamedTuple):
     weights: Floats
 
 
-def expected(samples: Samples, is_weighted: bool) -> Positions:
+def expected_positions(samples: Samples, is_weighted: bool) -> Positions:
     """E F = 1 - prod g / (g + 1) and E S^2 = prod g / (g + 2), over the numbers g at risk.
 
     Units that are withdrawn at the time of a failure leave after it.
@@ -52,7 +52,7 @@ def expected(samples: Samples, is_weighted: bool) -> Positions:
     )
 
 
-def midpoints(samples: Samples, weight: float) -> Positions:
+def midpoint_positions(samples: Samples, weight: float) -> Positions:
     """(2i - 1) / 2n, for complete samples."""
     times, counts = samples.failures
     order = np.argsort(np.where(counts > 0, times, np.inf), axis=1)
@@ -61,13 +61,13 @@ def midpoints(samples: Samples, weight: float) -> Positions:
     return Positions(times, targets, weight * counts)
 
 
-def squared(log_sf: Floats, target: Floats) -> list[Floats]:
+def squared_loss(log_sf: Floats, target: Floats) -> list[Floats]:
     """(F - p)^2, and its first two derivatives in log S."""
     survival, error = np.exp(log_sf), -np.expm1(log_sf) - target
     return [error**2, -2 * error * survival, 2 * survival * (survival - error)]
 
 
-def logarithmic(log_sf: Floats, target: Floats) -> list[Floats]:
+def logarithmic_loss(log_sf: Floats, target: Floats) -> list[Floats]:
     """p log(p / F) + (1 - p) log((1 - p) / S), and its first two derivatives in log S."""
     cdf = -np.expm1(log_sf)
     odds = np.exp(log_sf) / cdf
@@ -84,15 +84,23 @@ class Distance(NamedTuple):
 
 
 DISTANCES = {
-    "least_squares": Distance(lambda samples: expected(samples, False), squared, True),
-    "weighted_least_squares": Distance(lambda samples: expected(samples, True), squared, True),
-    "cramer_von_mises": Distance(lambda samples: midpoints(samples, 6), squared, False),
-    "anderson_darling": Distance(lambda samples: midpoints(samples, 2), logarithmic, False),
+    "least_squares": Distance(
+        lambda samples: expected_positions(samples, False), squared_loss, True
+    ),
+    "weighted_least_squares": Distance(
+        lambda samples: expected_positions(samples, True), squared_loss, True
+    ),
+    "cramer_von_mises": Distance(
+        lambda samples: midpoint_positions(samples, 6), squared_loss, False
+    ),
+    "anderson_darling": Distance(
+        lambda samples: midpoint_positions(samples, 2), logarithmic_loss, False
+    ),
 }
 
 
 @dataclass(frozen=True, kw_only=True)
-class Closeness(Surface):
+class NegativeDistance(Objective):
     """Minus a distance. Each failure of the samples needs a column of its own.
 
     It rests on at most `size` failures of a sample, if that is given. With `skipped`, a side of the
@@ -104,7 +112,7 @@ class Closeness(Surface):
     size: int | None = None
     skipped: tuple[int, int] | None = None
 
-    def thinned(self, size: int) -> "Closeness":
+    def thinned(self, size: int) -> "NegativeDistance":
         return replace(self, size=size)
 
     @cached_property
@@ -133,13 +141,13 @@ class Closeness(Surface):
         Those failures add a constant, so each such minimum is one of the others' distance alone.
         """
         failures = self.samples.failures.units
-        if not self.model.ends or self.distance.loss is logarithmic:
+        if not self.model.ends or self.distance.loss is logarithmic_loss:
             return
         # A logarithmic loss keeps every failure within the support.
-        walled = replace(self, distance=self.distance._replace(loss=logarithmic))
+        walled = replace(self, distance=self.distance._replace(loss=logarithmic_loss))
         inside = next(spread_starts(walled, 1))
         _, targets, weights = self.positions
-        for side, limit in enumerate(self.model.limits(self.whole(inside))):
+        for side, limit in enumerate(self.model.limits(self.to_full_coordinates(inside))):
             rows = np.flatnonzero(
                 (limit != self.model.support[side]) & (failures <= _MOST_FOR_SWEEP)
             )
@@ -149,14 +157,17 @@ class Closeness(Surface):
                 if not rows.size:
                     break
                 rest = replace(self, skipped=(side, count))
-                points = climb(rest, rows, inside[rows], self.logarithmic).point
+                points = newton(rest, rows, inside[rows], self.logarithmic).point
                 if (gains := self(rows, points, 0)[0] > to_beat[rows]).any():
                     yield rows[gains], points[gains]
                 next_one = rows, failures[rows].astype(int) - 1 - count if side else count
                 constant[rows] += weights[next_one] * (side - targets[next_one]) ** 2
 
     def __call__(self, rows: Integers, points: Floats, order: int) -> Jet:
-        u, size = self.whole(points), 1 + _FAILURES_AT_ONCE // self.positions.times.shape[1]
+        u, size = (
+            self.to_full_coordinates(points),
+            1 + _FAILURES_AT_ONCE // self.positions.times.shape[1],
+        )
         chunks = (slice(first, first + size) for first in range(0, len(rows) or 1, size))
         parts = [self._jet(rows[chunk], u[chunk, None], order) for chunk in chunks]
         return self.restricted(list(map(np.concatenate, zip(*parts, strict=True))))

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifetest.arrays import Integers, ordered_sum
 from lifetest.censoring.rows import Rows
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.files.store import read_checked
 from lifetest.inference.sampler.metropolis import Move, draw_noise, keep_draws, walk
 from lifetest.inference.sampler.reductions import summary_routines
@@ -90,7 +90,7 @@ class Kernel:
         ]
         walk(partial(generated["log_density"], **data), moves, shifts=generated["SHIFTS"], **arrays)
 
-    def data(self, samples: Data) -> dict[str, Any]:
+    def data(self, samples: LikelihoodData) -> dict[str, Any]:
         """The arrays that the log density reads, with the samples on the last axis.
 
         Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
@@ -101,7 +101,9 @@ class Kernel:
         for kind, twin in self._generated["WITHDRAWING"].items():
             terms[twin] = terms[twin].merged(terms[kind])
         terms |= {k: rows.one_by_one() for k, rows in terms.items() if term_of(k) == "failures"}
-        ends = [np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples.outline]
+        ends = [
+            np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples.as_right_censored
+        ]
         latest = np.max(ends, axis=0)
         arrays, constants = {}, [np.log(latest)]
         for kind in self.kinds:

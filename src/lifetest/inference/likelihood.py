@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest.arrays import Floats, Integers, ordered_sum
 from lifetest.censoring.rows import Rows
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.models.integrals.tanh_sinh import on_nodes
 from lifetest.models.jets import Differentiable, Jet, assemble, partials
 from lifetest.models.model import Model
@@ -18,7 +18,7 @@ from lifetest.models.terms import TERMS, term_of
 _EVENTS_AT_ONCE = 16_000
 
 
-def log_likelihood(model: Model, samples: Data, u: Floats, order: int = 0) -> Jet:
+def log_likelihood(model: Model, samples: LikelihoodData, u: Floats, order: int = 0) -> Jet:
     """Its jet at u[replicate, parameter], without the combinatorial constant.
 
     A single sample is broadcast against any number of points.
@@ -29,7 +29,12 @@ def log_likelihood(model: Model, samples: Data, u: Floats, order: int = 0) -> Je
 
 
 def log_likelihood_of_rows(
-    model: Model, samples: Data, rows: Integers, u: Floats, order: int = 0, in_lanes: bool = True
+    model: Model,
+    samples: LikelihoodData,
+    rows: Integers,
+    u: Floats,
+    order: int = 0,
+    in_lanes: bool = True,
 ) -> Jet:
     """At a point for each of these rows, which may repeat. `in_lanes` uses any compiled code."""
     compiled = in_lanes and len(rows) and model.compiled

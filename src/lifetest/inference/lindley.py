@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, apply, ordered_sum, quadratic_form
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.losses import Loss
 from lifetest.inference.posterior import Posterior
@@ -21,7 +21,7 @@ from lifetest.models.quantities import Quantities
 
 def lindley(
     posterior: Posterior,
-    samples: Data,
+    samples: LikelihoodData,
     mle: Maximum,
     quantities: Quantities,
     losses: Sequence[Loss],

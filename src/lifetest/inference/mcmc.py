@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats, apply
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.kernel import Kernel
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.sampler.settings import ChainSettings, Step
@@ -39,7 +39,10 @@ def starting_points(posterior: Posterior, mle: Maximum, mode: Maximum) -> Floats
 
 
 def dispersed_starts(
-    posterior: Posterior, samples: Data, mode: Maximum, streams: Sequence[np.random.Generator]
+    posterior: Posterior,
+    samples: LikelihoodData,
+    mode: Maximum,
+    streams: Sequence[np.random.Generator],
 ) -> Floats:
     """A start for each sample's chain; its mode, where the one drawn has no density."""
     normals = np.array([stream.standard_normal(mode.point.shape[1]) for stream in streams])
@@ -52,7 +55,7 @@ def dispersed_starts(
 def run_chains(
     kernel: Kernel,
     posterior: Posterior,
-    samples: Data,
+    samples: LikelihoodData,
     starts: Floats,
     mode: Maximum,
     settings: ChainSettings,
@@ -70,7 +73,7 @@ def run_chains(
 def groups(
     kernel: Kernel,
     posterior: Posterior,
-    samples: Data,
+    samples: LikelihoodData,
     starts: Floats,
     mode: Maximum,
     streams: Sequence[np.random.Generator],
@@ -82,7 +85,7 @@ def groups(
     if not rows.size:
         return
     # A group takes as long as its largest sample, so samples of a size go together.
-    rows = rows[np.argsort(samples.outline.failures.units[rows], kind="stable")]
+    rows = rows[np.argsort(samples.as_right_censored.failures.units[rows], kind="stable")]
     states = np.array([streams[i].bit_generator.random_raw(STATE_WORDS) for i in rows.tolist()])
     covariance = mode.covariance[rows]
     if kernel.is_natural:

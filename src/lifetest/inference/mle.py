@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quadratic_form
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.optimize.boundary import ON_CORNER, ON_EDGE
 from lifetest.inference.optimize.label_switching import relabelled
-from lifetest.inference.optimize.multistart import highest
-from lifetest.inference.optimize.no_failures import has_run_off, with_unfailed
-from lifetest.inference.optimize.objective import Surface, is_bounded
+from lifetest.inference.optimize.multistart import global_maximum
+from lifetest.inference.optimize.no_failures import has_vanished_hazard, with_partial_estimates
+from lifetest.inference.optimize.objective import Objective, is_bounded
 from lifetest.inference.optimize.validity import checked_status
 from lifetest.inference.status import STATUS_TYPE, Estimate, Maximum, Status, mark, reason, usable
 from lifetest.models.model import Model
@@ -20,7 +20,6 @@ from lifetest.models.spec.formula import Tree
 
 __all__ = [
     "fit",
-    "fit_one",
     "information_criterion",
     "is_bounded",
     "is_irregular",
@@ -41,16 +40,16 @@ _EDGE_SHARE = 0.1
 
 def fit(
     model: Model,
-    samples: Data,
+    samples: LikelihoodData,
     start: Floats | None = None,
-    surface_of: Callable[[Model, Any], Surface] = Surface,
+    objective_of: Callable[[Model, Any], Objective] = Objective,
 ) -> Maximum:
     """The MLE and the inverse observed information, in working coordinates.
 
     On a declared ridge the coordinates that are not free stay at zero, with no variance. A sample
     whose climb from `start[replicate, coordinate]` ends at a regular maximum has no search,
     and nor has one in which a group or a cause with no failure has run off.
-    Another `surface_of` puts its objective in the likelihood's place.
+    Another `objective_of` puts its objective in the likelihood's place.
     """
     size, dimension, free = samples.size, model.dimension, np.array(model.free)
     result = Maximum(
@@ -65,21 +64,17 @@ def fit(
         result.covariance[np.ix_(rows, free, free)] = found.covariance
         result.status[rows] = found.status
 
-    rows = np.flatnonzero(samples.outline.failures.units > 0)
+    rows = np.flatnonzero(samples.as_right_censored.failures.units > 0)
     if start is not None:
         given = start[np.ix_(rows, free)]
-        _, point, value, covariance, status, _ = surface_of(model, samples).climb(rows, given)
+        _, point, value, covariance, status, _ = objective_of(model, samples).newton(rows, given)
         record(rows, Maximum(point, value, covariance, status))
         rows = rows[status != Status.OK]
-        rows = rows[~has_run_off(model, samples.take(rows), result.point[rows])]
+        rows = rows[~has_vanished_hazard(model, samples.take(rows), result.point[rows])]
     if rows.size:
-        record(rows, highest(surface_of(model, samples.take(rows))))
+        record(rows, global_maximum(objective_of(model, samples.take(rows))))
     result.status[:] = checked_status(model, samples, result)
-    return relabelled(model, with_unfailed(model, samples, result))
-
-
-# The name under which the first release fitted real data, which an errata.py may import.
-fit_one = fit
+    return relabelled(model, with_partial_estimates(model, samples, result))
 
 
 def is_irregular(mle: Maximum) -> Booleans:

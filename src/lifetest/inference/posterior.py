@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.modes.prior_modes import PriorPeaks, prior_peaks
-from lifetest.inference.modes.spikes import beside_spike
+from lifetest.inference.modes.spikes import mode_beside_spike
 from lifetest.inference.modes.survey import PriorShape, Survey, survey
-from lifetest.inference.optimize.multistart import highest
+from lifetest.inference.optimize.multistart import global_maximum
 from lifetest.inference.optimize.newton import GRID_SIZES, best_on_grid, maximise
-from lifetest.inference.optimize.objective import Surface
-from lifetest.inference.optimize.pattern_search import rough_peaks
+from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.pattern_search import nonsmooth_maxima
 from lifetest.inference.priors.families import is_proper, prior_centre, prior_range, slowest_fall
 from lifetest.inference.status import Maximum, Status, usable
 from lifetest.models.jets import Differentiable, Jet
@@ -57,7 +57,7 @@ class Posterior:
     def slope_count(self) -> int:
         return self.hyperparameters.size if self.elicited else 0
 
-    def log_density(self, samples: Data, u: Floats, order: int = 0) -> Jet:
+    def log_density(self, samples: LikelihoodData, u: Floats, order: int = 0) -> Jet:
         prior = self.working_prior(order, u)
         return list(map(np.add, log_likelihood(self.model, samples, u, order), prior))
 
@@ -81,10 +81,12 @@ class Posterior:
     def is_written(self) -> bool:
         return self.numbers is not None
 
-    def surface(self, samples: Data, log_prior: Callable[[int, Floats], Jet]) -> Surface:
+    def surface(
+        self, samples: LikelihoodData, log_prior: Callable[[int, Floats], Jet]
+    ) -> Objective:
         """Over every coordinate, since a prior determines those that the likelihood leaves free."""
         whole = replace(self.model, free=list(range(self.model.dimension)))
-        return Surface(whole, samples, log_prior)
+        return Objective(whole, samples, log_prior)
 
     def _guide(self, order: int, u: Floats) -> Jet:
         return self.log_guide.jet(order, u, self.hyperparameters)
@@ -107,11 +109,11 @@ class Posterior:
     def _ranges(self) -> Floats:
         return np.array(list(map(prior_range, self.families, self.hyperparameters))).T
 
-    def mode(self, samples: Data, mle: Maximum) -> Maximum:
+    def mode(self, samples: LikelihoodData, mle: Maximum) -> Maximum:
         """The mode with the most mass around it, and its curvature."""
         return self.survey(samples, mle).mode
 
-    def survey(self, samples: Data, mle: Maximum) -> Survey:
+    def survey(self, samples: LikelihoodData, mle: Maximum) -> Survey:
         """Of each posterior, with each bounded prior replaced by its smooth guide."""
         model, (low, high) = self.model, self._ranges
         surface = self.surface(samples, self._guide)
@@ -132,35 +134,37 @@ class Posterior:
             return survey(model, surface, first, shape)
 
 
-def _add_corner_modes(surface: Surface, starts: Floats, found: Maximum) -> None:
+def _add_corner_modes(surface: Objective, starts: Floats, found: Maximum) -> None:
     """A written density may end abruptly or have a corner, and has no smooth guide."""
     if (rows := np.flatnonzero(found.status != Status.OK)).size:
         starts = starts[rows]
         if (outside := np.flatnonzero(~np.isfinite(surface(rows, starts, 0)[0]))).size:
             starts[outside] = best_on_grid(surface, rows[outside], starts.shape[1], GRID_SIZES[-1])
-        peaks = rough_peaks(surface, rows, starts)
+        peaks = nonsmooth_maxima(surface, rows, starts)
         peaks = peaks.take(peaks.status == Status.OK)
         for name, whole in found._asdict().items():
             whole[peaks.rows] = getattr(peaks, name)
 
 
-def _add_spikes(surface: Surface, starts: Floats, found: Maximum) -> None:
+def _add_spikes(surface: Objective, starts: Floats, found: Maximum) -> None:
     rows = np.flatnonzero(
-        (found.status != Status.OK) & (surface.samples.outline.failures.units > 0)
+        (found.status != Status.OK) & (surface.samples.as_right_censored.failures.units > 0)
     )
     if rows.size:
-        places = beside_spike(replace(surface, samples=surface.samples.take(rows)), starts[rows])
+        places = mode_beside_spike(
+            replace(surface, samples=surface.samples.take(rows)), starts[rows]
+        )
         for whole, part in zip(found, places, strict=True):
             whole[rows] = part
 
 
-def _add_edge_modes(surface: Surface, found: Maximum) -> None:
+def _add_edge_modes(surface: Objective, found: Maximum) -> None:
     """Where there is no smooth mode, the density may peak on an edge of the support or a corner."""
     rows = np.flatnonzero(
-        (found.status != Status.OK) & (surface.samples.outline.failures.units > 0)
+        (found.status != Status.OK) & (surface.samples.as_right_censored.failures.units > 0)
     )
     if rows.size:
-        peaks = highest(replace(surface, samples=surface.samples.take(rows)))
+        peaks = global_maximum(replace(surface, samples=surface.samples.take(rows)))
         is_found = usable(peaks.status) & np.isfinite(peaks.covariance).all(axis=(1, 2))
         is_found[is_found] = np.linalg.eigvalsh(peaks.covariance[is_found])[:, 0] > 0
         for whole, part in zip(found, peaks._replace(status=0 * peaks.status), strict=True):

@@ -10,10 +10,10 @@ from statistics import NormalDist
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.mle import is_irregular
-from lifetest.inference.optimize.newton import Summits, climb
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.newton import LocalOptima, newton
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
 from lifetest.models import coordinates
 from lifetest.models.jets import Jet
@@ -39,7 +39,7 @@ _RIVAL_STEPS = (-3.0, -1.0, 1.0, 3.0)
 
 
 def profile_intervals(
-    quantities: Quantities, samples: Data, mle: Maximum, point: Estimate, level: float
+    quantities: Quantities, samples: LikelihoodData, mle: Maximum, point: Estimate, level: float
 ) -> Estimate:
     """The stretch around each estimate in `point` where the profile's deviance is not critical."""
     status = mark(point.status, is_irregular(mle)[:, None], _IRREGULAR)
@@ -52,7 +52,7 @@ def profile_intervals(
         # A constant has no profile, and is its own interval.
         rows, errors = rows[errors != 0], errors[errors != 0]
         if rows.size:
-            walk = _Walk(only, ends, Surface(quantities.model, samples), mle, rows, errors)
+            walk = _LimitSearch(only, ends, Objective(quantities.model, samples), mle, rows, errors)
             found = walk.limits(NormalDist().inv_cdf((1 + level) / 2))
             limits[rows, index] = coordinates.to_natural(found, ends)
             is_open = np.isin(np.arange(samples.size), rows[np.isinf(found).any(axis=1)])
@@ -60,7 +60,7 @@ def profile_intervals(
     return Estimate.checked(limits, mark(status, np.isnan(limits).any(axis=-1), _UNCHECKED))
 
 
-class _Walk:
+class _LimitSearch:
     """Two tasks for each sample, downwards and upwards.
 
     A `distance` is that of the quantity from its estimate, outwards in standard errors, in the
@@ -71,12 +71,12 @@ class _Walk:
         self,
         quantity: Quantities,
         ends: Floats,
-        surface: Surface,
+        objective: Objective,
         mle: Maximum,
         rows: Integers,
         errors: Floats,
     ) -> None:
-        self.quantity, self.ends, self.surface = quantity, ends.tolist(), surface
+        self.quantity, self.ends, self.objective = quantity, ends.tolist(), objective
         self.rows = np.repeat(rows, 2)
         self.mle = mle.take(self.rows)
         self.centres = coordinates.to_working(quantity.values(self.mle.point)[0], self.ends)
@@ -91,7 +91,7 @@ class _Walk:
     def limits(self, critical: float) -> Floats:
         """[sample, side] in the working coordinate: infinite if there is none, NaN if unchecked."""
         count = len(self.rows)
-        found, within = np.full(count, np.nan), self.mle.point[:, self.surface.model.free]
+        found, within = np.full(count, np.nan), self.mle.point[:, self.objective.model.free]
         # The targets nearest to the limit that are known to end within it, and beyond it.
         near, far = np.zeros(count), np.full(count, np.inf)
         self.targets[:] = np.minimum(critical, self.reach / 100)
@@ -133,9 +133,9 @@ class _Walk:
         reached = self._climb(tasks, starts)
         points, root = reached.point, self._root_deviance(tasks, reached.point)
         if (checked := np.flatnonzero(np.abs(root - critical) < _ACCURACY)).size:
-            free, count = self.surface.model.free, len(checked)
+            free, count = self.objective.model.free, len(checked)
             sds = np.sqrt(np.diagonal(self.mle.covariance[tasks[checked]], axis1=1, axis2=2))
-            units = np.where(self.surface.logarithmic, np.maximum(1, sds[:, free]), sds[:, free])
+            units = np.where(self.objective.logarithmic, np.maximum(1, sds[:, free]), sds[:, free])
             steps = np.concatenate([step * np.eye(len(free)) for step in _RIVAL_STEPS])
             others = (points[checked, None] + units[:, None] * steps).reshape(-1, len(free))
             repeated = np.repeat(tasks[checked], len(steps))
@@ -146,24 +146,24 @@ class _Walk:
             points[checked[is_beaten]] = rivals.point[best[is_beaten]]
         return points
 
-    def _is_sound(self, tasks: Integers, rivals: Summits) -> Booleans:
+    def _is_sound(self, tasks: Integers, rivals: LocalOptima) -> Booleans:
         """Beside a threshold the likelihood can rise without end, which the MLE ignores too."""
-        is_regular = (rivals.status == Status.OK) | (not self.surface.model.ends)
+        is_regular = (rivals.status == Status.OK) | (not self.objective.model.ends)
         return (
             is_regular & np.isfinite(rivals.value) & (self._root_deviance(tasks, rivals.point) >= 0)
         )
 
-    def _climb(self, tasks: Integers, starts: Floats) -> Summits:
-        return climb(self._with_spring, tasks, starts, self.surface.logarithmic)
+    def _climb(self, tasks: Integers, starts: Floats) -> LocalOptima:
+        return newton(self._with_spring, tasks, starts, self.objective.logarithmic)
 
     def _root_deviance(self, tasks: Integers, points: Floats) -> Floats:
         """Negative where the likelihood is higher than at the MLE."""
-        fall = self.mle.value[tasks] - self.surface(self.rows[tasks], points, 0)[0]
+        fall = self.mle.value[tasks] - self.objective(self.rows[tasks], points, 0)[0]
         return np.where(fall < -_ACCURACY, -1, np.sqrt(2 * np.maximum(fall, 0)))
 
     def _with_spring(self, tasks: Integers, points: Floats, order: int) -> Jet:
         jet, distance = (
-            self.surface(self.rows[tasks], points, order),
+            self.objective(self.rows[tasks], points, order),
             self._distance(tasks, points, order),
         )
         pull = _STIFFNESS * (self.targets[tasks] - distance[0])
@@ -175,11 +175,14 @@ class _Walk:
 
     def _distance(self, tasks: Integers, points: Floats, order: int) -> Jet:
         """Its jet, of order 0 or 2."""
-        natural = [part[:, 0] for part in self.quantity.jet(order, self.surface.whole(points))]
+        natural = [
+            part[:, 0]
+            for part in self.quantity.jet(order, self.objective.to_full_coordinates(points))
+        ]
         working, units = coordinates.to_working(natural[0], self.ends), self.units[tasks]
         jet = [(working - self.centres[tasks]) / units]
         if order:
-            _, gradient, hessian = self.surface.restricted(natural)
+            _, gradient, hessian = self.objective.restricted(natural)
             behind, here, ahead = (
                 coordinates.log_jacobian(working + step, self.ends) for step in (-1e-4, 0, 1e-4)
             )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
-from lifetest.inference.optimize.newton import climb
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.newton import newton
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum
 from lifetest.models.jets import Jet
 
@@ -20,22 +20,24 @@ _MOST_SWEEPS = 30
 _GAIN = 1e-4
 
 
-class Traced(NamedTuple):
+class ProfileGrid(NamedTuple):
     """The best `points[..., coordinate]` over a grid, and their `falls` from the maximum."""
 
     points: Floats
     falls: Floats
 
 
-def profile_trace(surface: Surface, mle: Maximum, index: int, depth: float, size: int) -> Traced:
+def profile_trace(
+    objective: Objective, mle: Maximum, index: int, depth: float, size: int
+) -> ProfileGrid:
     """One coordinate's profile, on each side of the MLE until it has fallen by `depth`."""
     best, covariance = mle.point[0], mle.covariance[0]
     error = np.sqrt(covariance[index, index])
-    furthest = _MOST_LOG_UNITS / error if surface.logarithmic[index] else np.inf
+    furthest = _MOST_LOG_UNITS / error if objective.logarithmic[index] else np.inf
 
-    def traced(below: Floats, above: Floats) -> Traced:
+    def traced(below: Floats, above: Floats) -> ProfileGrid:
         steps = np.concatenate([-below[::-1], [0], above])
-        return _highest(surface, mle, [index], best + steps[:, None] * covariance[index] / error)
+        return _highest(objective, mle, [index], best + steps[:, None] * covariance[index] / error)
 
     probes = _PROBES * min(1, furthest / _OPEN_REACH)
     probes = probes[probes <= furthest]
@@ -56,8 +58,8 @@ def _reach(probes: Floats, falls: Floats, depth: float, otherwise: float) -> flo
 
 
 def profile_surface(
-    surface: Surface, mle: Maximum, pair: tuple[int, int], traces: Sequence[Traced]
-) -> Traced:
+    objective: Objective, mle: Maximum, pair: tuple[int, int], traces: Sequence[ProfileGrid]
+) -> ProfileGrid:
     """Two coordinates' joint profile, over the ranges of their own `traces`.
 
     The grid is densest along the first one's trace, so that it resolves a narrow ridge.
@@ -69,28 +71,30 @@ def profile_surface(
     ends = np.arcsinh((across[[0, -1], None] - ridge[:, second]) / spread)
     steps = np.sinh(np.linspace(ends[0], ends[1], len(across), axis=-1))
     starts = ridge[:, None] + steps[..., None] * given[second] / spread
-    return _highest(surface, mle, pair, starts)
+    return _highest(objective, mle, pair, starts)
 
 
-def _highest(surface: Surface, mle: Maximum, held: Sequence[int], starts: Floats) -> Traced:
+def _highest(
+    objective: Objective, mle: Maximum, held: Sequence[int], starts: Floats
+) -> ProfileGrid:
     """Climb in the other coordinates, then again wherever a neighbour's point is a better start."""
     shape, points = starts.shape[:-1], starts.reshape(-1, starts.shape[-1]).copy()
     rest = [index for index in range(points.shape[1]) if index not in held]
 
-    def objective(tasks: Integers, moved: Floats, order: int) -> Jet:
+    def reduced(tasks: Integers, moved: Floats, order: int) -> Jet:
         whole = points[tasks]
         whole[:, rest] = moved
-        jet = surface(np.zeros_like(tasks), whole, order)
+        jet = objective(np.zeros_like(tasks), whole, order)
         return [jet[0], jet[1][:, rest], jet[2][:, rest][:, :, rest]] if order else jet
 
     tasks: Integers = np.arange(len(points))
     values, trials = np.full(len(points), -np.inf), points[:, rest]
     if not rest:
-        values = np.fmax(values, objective(tasks, trials, 0)[0])
+        values = np.fmax(values, reduced(tasks, trials, 0)[0])
     for _ in range(_MOST_SWEEPS if rest else 0):
-        found = climb(objective, tasks, trials, surface.logarithmic[rest])
+        found = newton(reduced, tasks, trials, objective.logarithmic[rest])
         # Beside a threshold the likelihood can rise without end, which the MLE ignores too.
-        is_sound = (found.value < mle.value[0] + _GAIN) | (not surface.model.ends)
+        is_sound = (found.value < mle.value[0] + _GAIN) | (not objective.model.ends)
         is_better = is_sound & (found.value > values[tasks] + _GAIN)
         better = tasks[is_better]
         points[np.ix_(better, rest)], values[better] = (
@@ -100,7 +104,7 @@ def _highest(surface: Surface, mle: Maximum, held: Sequence[int], starts: Floats
         tasks, sources = _neighbours(better, shape)
         if not tasks.size:
             break
-        promised = np.fmax(objective(tasks, points[sources][:, rest], 0)[0], -np.inf)
+        promised = np.fmax(reduced(tasks, points[sources][:, rest], 0)[0], -np.inf)
         order = np.argsort(-promised, kind="stable")
         order = order[promised[order] > values[tasks[order]] + _GAIN]
         tasks, firsts = np.unique(tasks[order], return_index=True)
@@ -109,7 +113,7 @@ def _highest(surface: Surface, mle: Maximum, held: Sequence[int], starts: Floats
             break
     falls = np.where(np.isfinite(values), mle.value[0] - values, np.nan)
     falls[np.abs(falls) < _GAIN] = 0
-    return Traced(points.reshape(starts.shape), falls.reshape(shape))
+    return ProfileGrid(points.reshape(starts.shape), falls.reshape(shape))
 
 
 def _neighbours(places: Integers, shape: tuple[int, ...]) -> tuple[Integers, Integers]:

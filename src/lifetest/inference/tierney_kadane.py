@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.losses import Loss
 from lifetest.inference.modes.tail_mass import log_mass
-from lifetest.inference.optimize.newton import Summits, climb
+from lifetest.inference.optimize.newton import LocalOptima, newton
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.priors.families import gamma_scores
@@ -50,7 +50,7 @@ _SIGN_PROBES, _SIGN_REACH = 64, 12.0
 
 def tierney_kadane(
     posterior: Posterior,
-    samples: Data,
+    samples: LikelihoodData,
     starts: Floats,
     quantities: Quantities,
     losses: Sequence[Loss],
@@ -90,16 +90,16 @@ class _Laplace:
     """The posteriors in one system of coordinates. All climbing is done in the working ones."""
 
     def __init__(
-        self, posterior: Posterior, samples: Data, starts: Floats, is_natural: bool
+        self, posterior: Posterior, samples: LikelihoodData, starts: Floats, is_natural: bool
     ) -> None:
         self.posterior, self.is_natural, self.rows = posterior, is_natural, np.arange(len(starts))
         prior = posterior.natural_prior if is_natural else posterior.working_prior
         self.surface = posterior.surface(samples, prior)
-        self.peak = self._smooth(climb(self.surface, self.rows, starts, self.surface.logarithmic))
+        self.peak = self._smooth(newton(self.surface, self.rows, starts, self.surface.logarithmic))
         self.nudges = _NUDGE * posterior.hyperparameters.ravel()[: posterior.slope_count]
 
     @staticmethod
-    def _smooth(found: Summits) -> Summits:
+    def _smooth(found: LocalOptima) -> LocalOptima:
         for array in (found.point, found.value, found.covariance):
             array[found.status != Status.OK] = np.nan
         return found
@@ -110,10 +110,10 @@ class _Laplace:
         def tilted(rows: Integers, u: Floats, order: int) -> Jet:
             return list(map(np.add, self.surface(rows, u, order), log_g(rows, u, order)))
 
-        found = climb(tilted, self.rows, self.peak.point, self.surface.logarithmic)
+        found = newton(tilted, self.rows, self.peak.point, self.surface.logarithmic)
         return self._log_integral(self._smooth(found)) - self._log_integral(self.peak)
 
-    def _log_integral(self, peak: Summits) -> Floats:
+    def _log_integral(self, peak: LocalOptima) -> Floats:
         total = log_mass(peak.value, peak.covariance)
         if self.is_natural:
             total += self.posterior.log_jacobian(peak.point)

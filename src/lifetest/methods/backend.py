@@ -5,6 +5,6 @@ from lifetest.models.model import Model
 
 
 def compiled_model(problem: Problem) -> Model:
-    from lifetest.inference.compiled.backend import in_lanes
+    from lifetest.inference.compiled.backend import with_compiled_code
 
-    return in_lanes(problem.model, problem.machine_code)
+    return with_compiled_code(problem.model, problem.machine_code)

@@ -12,9 +12,9 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.censoring.design import Design
-from lifetest.censoring.observations import Observed, filed
+from lifetest.censoring.observations import Observed, group_by_term
 from lifetest.censoring.sample import Samples
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.losses import Loss
 from lifetest.inference.priors.families import Prior
 from lifetest.inference.sampler.settings import ChainSettings
@@ -133,7 +133,7 @@ class Problem:
     life_test: Design | None = None
     truth: tuple[float, ...] = ()
     estimated: Callable[..., Any] = lambda row, draws, runs=1: draws
-    transform: Callable[[Data], Data] = lambda data: data
+    transform: Callable[[LikelihoodData], LikelihoodData] = lambda data: data
     # Without a `life_test`: whether the units withdrawn at failures may be taken for its plan.
     shows_plan: bool = True
     # Own methods that are given as functions, by name, and so need no file.
@@ -152,12 +152,12 @@ class Problem:
         return self.observed
 
     @cached_property
-    def data(self) -> Data:
+    def data(self) -> LikelihoodData:
         return self.objective(self.observed)
 
-    def objective(self, observed: Observed) -> Data:
+    def objective(self, observed: Observed) -> LikelihoodData:
         """What the likelihood is to see: the rows of each term, or else their spacings."""
-        return self.transform(filed(self.model, observed))
+        return self.transform(group_by_term(self.model, observed))
 
     @cached_property
     def known(self) -> dict[Any, Any]:

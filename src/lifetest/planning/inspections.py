@@ -5,8 +5,14 @@ from scipy.stats import binom
 
 from lifetest.arrays import Floats
 from lifetest.censoring.design import LifeTest, sizes_of
-from lifetest.censoring.observations import NO_CAUSE, Observations, causes_of, filed, groups_of
-from lifetest.censoring.schemes.removals import leaving
+from lifetest.censoring.observations import (
+    NO_CAUSE,
+    Observations,
+    causes_of,
+    group_by_term,
+    groups_of,
+)
+from lifetest.censoring.schemes.removals import removal_count
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.expectation import Expectation
 from lifetest.planning.failure import Units
@@ -44,7 +50,7 @@ def _at_risk(test: LifeTest, failing: Floats) -> Floats:
         held = np.flatnonzero(chances > 1e-18)
         chances = chances[held] @ binom.pmf(units, held[:, None], 1 - share)
         chances = np.bincount(
-            units - np.minimum(units, leaving(inspections, amount, units)).astype(int),
+            units - np.minimum(units, removal_count(inspections, amount, units)).astype(int),
             chances,
             len(units),
         )
@@ -64,7 +70,7 @@ def _of_counts(population: Units, times: Floats) -> Floats:
         group=groups_of(model).index(group),
         cause=np.tile([*causes, NO_CAUSE], len(times))[:, None],
     )
-    logs, scores = log_likelihood(model, filed(model, rows), np.tile(u, (rows.size, 1)), 1)
+    logs, scores = log_likelihood(model, group_by_term(model, rows), np.tile(u, (rows.size, 1)), 1)
     logs, scores = logs.reshape(-1, outcomes), scores.reshape(-1, outcomes, len(u))
     # All is conditional on outliving the last inspection.
     logs[1:] -= logs[:-1, -1:].copy()

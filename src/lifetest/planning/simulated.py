@@ -8,7 +8,7 @@ from lifetest.arrays import Floats
 from lifetest.censoring.design import Design, LifeTest, extra_terms, sizes_of
 from lifetest.censoring.generate.stopping import stopping_point
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.observations import Observations, as_observations, filed, groups_of
+from lifetest.censoring.observations import Observations, as_observations, group_by_term, groups_of
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.models.model import Model
 from lifetest.planning.expectation import Expectation, moments_of
@@ -36,7 +36,7 @@ def _run(
     rows = as_observations(observed)
     failed = rows.counts * np.isfinite(rows.upper)
     if extra_terms(test):
-        scores = log_likelihood(model, filed(model, observed), np.tile(u, (count, 1)), 1)[1]
+        scores = log_likelihood(model, group_by_term(model, observed), np.tile(u, (count, 1)), 1)[1]
         information = scores.T @ scores
     else:
         information = np.zeros((len(u), len(u)))

@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from lifetest.censoring.design import Design, LifeTest, tests_of
-from lifetest.censoring.life_test import simulate, under_test
+from lifetest.censoring.life_test import apply_life_test, simulate
 from lifetest.censoring.observations import Observed
 from lifetest.datafile.read import read_observed
 from lifetest.errors import InputError
@@ -59,7 +59,7 @@ def _samples(scenario: Scenario, name: str, identity: str) -> Iterator[user_func
         model = built(scenario.distribution)
         if scenario.data:
             data = read_observed(scenario.data, scenario.columns, model)
-            block = under_test(data, test, scenario.settings.observed, drawing[0])
+            block = apply_life_test(data, test, scenario.settings.observed, drawing[0])
         else:
             assert test
             block = simulate(_with_some_plan(test), model, scenario.truth, drawing)

@@ -12,8 +12,8 @@ from benchmarks.zoo import lanes
 from benchmarks.zoo.families import FAMILIES
 from lifetest.censoring.spacings import spacings
 from lifetest.inference import mle
-from lifetest.inference.compiled.backend import in_lanes
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.compiled.backend import with_compiled_code
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Status
 from lifetest.simd.linear import eigen
 from lifetest.simd.machine import Library, Routine, this_cpu
@@ -36,10 +36,10 @@ def test_a_family_of_the_zoo_has_the_same_fits_and_draws_in_the_lanes(family, cp
 
 def climbed(model, data, start):
     """In the lanes alone: the summits, and the rows that they leave to NumPy."""
-    rows, compiled = np.arange(data.size), in_lanes(model)
+    rows, compiled = np.arange(data.size), with_compiled_code(model)
     starts = np.tile(model.to_working(start), (data.size, 1))
-    surface = Surface(compiled, data)
-    return compiled.compiled.climb(surface, rows, starts, np.full(data.size, -np.inf))
+    surface = Objective(compiled, data)
+    return compiled.compiled.newton(surface, rows, starts, np.full(data.size, -np.inf))
 
 
 def test_the_lanes_alone_reach_the_exponentials_closed_form():
@@ -75,13 +75,13 @@ def test_the_lanes_alone_fit_spacings_groups_and_stresses(name, tmp_path, monkey
 def test_a_lane_with_no_maximum_goes_to_the_general_fitter(name, truth, failures, status):
     model, samples = engine.model(name), engine.draw(name, truth, 5, "type2", n=10, m=failures)
     assert climbed(model, samples, truth)[1].tolist() == [0, 1, 2, 3, 4]
-    assert (mle.fit(in_lanes(model), samples).status == status).all()
+    assert (mle.fit(with_compiled_code(model), samples).status == status).all()
 
 
 @given(st.lists(st.integers(0, 59), min_size=1, max_size=20))
 def test_a_fit_does_not_depend_on_its_lane_or_its_neighbours(rows):
     samples = engine.draw("inverse_weibull", [2.0, 1.5], 60, "type1", n=12, T=1.5)
-    model = in_lanes(engine.model("inverse_weibull"))
+    model = with_compiled_code(engine.model("inverse_weibull"))
     together, apart = mle.fit(model, samples), mle.fit(model, samples.take(rows).packed())
     for whole, part in zip(together.take(rows), apart, strict=True):
         np.testing.assert_array_equal(whole, part)
@@ -93,14 +93,16 @@ def test_the_lanes_alone_invert_a_bare_cdf(alpha, log_scale):
     u = model.to_working([alpha, np.exp(alpha * log_scale)])
     expected = stats.invweibull(alpha, scale=np.exp(log_scale))
     times = np.where(hazards < 1, expected.ppf(-np.expm1(-hazards)), expected.isf(np.exp(-hazards)))
-    assert in_lanes(model).compiled.times_at(u, hazards) == pytest.approx(times, rel=1e-10, abs=0)
+    assert with_compiled_code(model).compiled.times_at(u, hazards) == pytest.approx(
+        times, rel=1e-10, abs=0
+    )
 
 
 def test_the_compiled_delta_method_is_numpys():
     quantities = engine.quantities("weibull", "shape", "reliability(1)", "quantile(0.1)", "mean")
     found = mle.fit(quantities.model, engine.draw("weibull", [1.5, 2.0], 21, n=15))
     point, se = mle.plug_in(quantities, found)
-    compiled = in_lanes(quantities.model).compiled.delta_method(quantities, found)
+    compiled = with_compiled_code(quantities.model).compiled.delta_method(quantities, found)
     assert compiled == pytest.approx(np.stack([point.values[..., 0], se]), rel=1e-12)
 
 

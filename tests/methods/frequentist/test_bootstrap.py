@@ -16,7 +16,7 @@ from lifetest.censoring.life_test import simulate
 from lifetest.censoring.sample import Samples
 from lifetest.inference import mle
 from lifetest.inference.bootstrap import limits, refit
-from lifetest.inference.bootstrap.limits import Resampled, bootstrapped, tally_of
+from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary, tally_of
 from lifetest.inference.bootstrap.resampling import ResampledUnits, progressive_test
 from lifetest.inference.status import Status, reasons_of
 from lifetest.methods.driver import perform_all
@@ -282,7 +282,7 @@ def test_an_estimate_that_gives_no_lifetimes_costs_only_its_replicate(monkeypatc
 )
 def test_doubtful_resamples_are_named(name, estimates, expected, status):
     estimates = np.array(estimates, dtype=float)
-    found = bootstrapped(name, Resampled(2.0, 1.0, estimates, np.ones_like(estimates)), 0.95)
+    found = bootstrap_summary(name, Resampled(2.0, 1.0, estimates, np.ones_like(estimates)), 0.95)
     assert found == (pytest.approx(expected, nan_ok=True), status)
 
 

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 import lifetest
 from lifetest.censoring.sample import Samples
-from lifetest.inference.distances import DISTANCES, expected
+from lifetest.inference.distances import DISTANCES, expected_positions
 from lifetest.inference.status import REASONS, Status, usable
 from lifetest.methods.frequentist import distances
 
@@ -106,7 +106,7 @@ def test_positions_are_the_moments_of_f_in_a_progressive_test():
     )
     cdf, (_, targets, weights) = (
         -np.expm1(-samples.failures.times),
-        expected(samples.take([0]), True),
+        expected_positions(samples.take([0]), True),
     )
     assert (abs(cdf.mean(axis=0) - targets[0]) < 3.5 * stats.sem(cdf)).all()
     assert 4 * weights[0] * cdf.var(axis=0) == pytest.approx(np.ones(4), rel=0.06)

@@ -12,7 +12,7 @@ from lifetest.censoring.generate.stopping import latest_stop, plans_of, stopping
 from lifetest.censoring.generate.streams import Streams, exponentials
 from lifetest.censoring.sample import Events, Samples
 from lifetest.censoring.schemes.dropout import dropout_times
-from lifetest.censoring.schemes.removals import Inspections, leaving
+from lifetest.censoring.schemes.removals import Inspections, removal_count
 
 
 class Cohort(NamedTuple):
@@ -23,7 +23,7 @@ class Cohort(NamedTuple):
     dropouts: Floats
 
 
-def tracked(
+def simulate_by_unit(
     test: LifeTest, laws: Sequence[Law], streams: Streams, needs_times: bool
 ) -> list[Samples]:
     """Each group's sample. Unless it `needs_times`, a counted failure is put at its inspection."""
@@ -85,7 +85,7 @@ def _inspected(inspections: Inspections, cohort: Cohort) -> tuple[Floats, Boolea
     for time, amount in zip(times[:-1], inspections["removals"], strict=True):
         if amount:
             survivors = (cohort.lifetimes > time) & (leaves >= time)
-            wanted = leaving(inspections, amount, survivors.sum(axis=1, keepdims=True))
+            wanted = removal_count(inspections, amount, survivors.sum(axis=1, keepdims=True))
             leaves[_first(survivors, wanted)] = time
     return np.minimum(cohort.lifetimes, leaves), cohort.lifetimes <= leaves
 

@@ -13,7 +13,7 @@ from lifetest.censoring.sample import Samples
 from lifetest.models.model import Model
 
 
-def as_seen(
+def coarsen(
     test: LifeTest, model: Model, u: Floats, samples: Sequence[Samples], streams: Streams
 ) -> Observations:
     """From each group's sample, which has a row for each failure."""
@@ -29,7 +29,7 @@ def as_seen(
             Observations.of(failures.times, *failures, group=place, cause=cause),
             Observations.of(withdrawals.times, np.inf, withdrawals.counts, group=place),
         ]
-    seen = Observations.together(parts)
+    seen = Observations.side_by_side(parts)
     if sees_only_counts(test):
         return _counted(seen, test["inspections"]["times"])
     return _without_first(seen, test["unobserved"]) if "unobserved" in test else seen

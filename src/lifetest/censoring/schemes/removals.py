@@ -19,7 +19,7 @@ Removals = Mapping[Any, Any] | Sequence[str | float]
 Numbers = Mapping[str, float]
 
 
-class AtFailures(NamedTuple):
+class FailureRemovals(NamedTuple):
     """The fixed removals at failures 1 to m - 1, the law of random ones, or a search's goal."""
 
     fixed: list[int]
@@ -44,19 +44,19 @@ class Inspections(TypedDict):
     only_counts: bool
 
 
-def at_failures(
+def removals_at_failures(
     kind: str | None, removals: Removals | None, values: Numbers, is_balanced: bool
-) -> AtFailures:
+) -> FailureRemovals:
     """A balanced test's plan may leave out its last removal, as the papers do."""
     units, failures = int(values["units"]), int(values["failures"])
     if kind in INSPECTED:
-        return AtFailures([])
+        return FailureRemovals([])
     if removals is None:
         if kind and takes_removals(kind) and units > failures:
             raise InputError(
                 f"{kind} needs them. Add one, such as removals: {{1: units - failures}}."
             )
-        return AtFailures([])
+        return FailureRemovals([])
     if not takes_removals(kind):
         raise InputError(f"{kind} has none. Delete them, or choose a progressive scheme.")
     if isinstance(removals, Mapping):
@@ -70,28 +70,28 @@ def at_failures(
             f"they add up to {sum(plan)}, but {units} units{' of a group' * is_balanced} less "
             f"{failures} failures leave {spare}. Make them add up to that."
         )
-    return AtFailures(plan[:-1])
+    return FailureRemovals(plan[:-1])
 
 
-def _law(removals: Mapping[Any, Any], values: Numbers) -> AtFailures | None:
+def _law(removals: Mapping[Any, Any], values: Numbers) -> FailureRemovals | None:
     is_alone = len(removals) == 1
     match removals:
         case {"binomial": formula}:
             if is_alone and 0 <= (probability := _number(formula, values)) <= 1:
-                return AtFailures([], probability)
+                return FailureRemovals([], probability)
             raise InputError("binomial stands alone, with a probability from 0 to 1. Correct it.")
         case {"uniform": wanted}:
             if is_alone and wanted is True:
-                return AtFailures([], shapes=[1.0, 1.0])
+                return FailureRemovals([], shapes=[1.0, 1.0])
             raise InputError("uniform stands alone. Write {uniform: true}.")
         case {"beta_binomial": pair}:
             shapes = [_number(each, values) for each in pair] if _is_list(pair) else []
             if is_alone and len(shapes) == 2 and min(shapes) > 0:
-                return AtFailures([], shapes=shapes)
+                return FailureRemovals([], shapes=shapes)
             raise InputError("beta_binomial stands alone, with two positive shapes. Write [a, b].")
         case {"optimal": str(criterion), **others} if others.keys() <= {"max_duration"}:
             limit = _number(others["max_duration"], values) if others else math.inf
-            return AtFailures([], goal={"criterion": criterion, "max_duration": limit})
+            return FailureRemovals([], goal={"criterion": criterion, "max_duration": limit})
         case {"optimal": _}:
             raise InputError("optimal takes a criterion, and perhaps a max_duration. Write O3.")
         case {"share": _}:
@@ -129,7 +129,7 @@ def _count(formula: Any, values: Numbers) -> int:
     return int(count)
 
 
-def at_inspections(
+def define_inspections(
     kind: str | None, listed: Any, removals: Removals | None, values: Numbers
 ) -> Inspections:
     with located("censoring.inspections"):
@@ -148,7 +148,7 @@ def at_inspections(
     }
 
 
-def leaving(inspections: Inspections, amount: float, survivors: Any) -> Any:
+def removal_count(inspections: Inspections, amount: float, survivors: Any) -> Any:
     """How many are to leave at an inspection, if there are so many."""
     return (amount * (survivors if inspections["are_shares"] else 1) + _ROUNDING) // 1
 

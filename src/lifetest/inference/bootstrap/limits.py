@@ -27,7 +27,7 @@ class Resampled(NamedTuple):
     errors: Floats
 
 
-def bootstrapped(name: str, resampled: Resampled, level: float) -> tuple[list[float], int]:
+def bootstrap_summary(name: str, resampled: Resampled, level: float) -> tuple[list[float], int]:
     """The point or the limits of the method `name`, and their status."""
     estimate, se, estimates, errors = resampled
     draws = (estimates - estimate) / errors if name == "bootstrap_t" else estimates

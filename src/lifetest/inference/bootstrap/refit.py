@@ -46,7 +46,7 @@ class _Batch(NamedTuple):
     samples: Observed | None
 
 
-def refitted(
+def fit_resamples(
     parents: Mapping[int, Parent], resampler: Resampler, count: int, fitter: Fitter
 ) -> Iterator[tuple[int, Maximum | None]]:
     """For each parent's key in turn, the fits of its `count` resamples.

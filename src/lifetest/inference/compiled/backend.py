@@ -10,19 +10,19 @@ import llvmlite
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.errors import InputError
 from lifetest.inference.compiled import likelihood
 from lifetest.inference.compiled.inversion import TABLE_HAZARDS, inversion_routine
 from lifetest.inference.compiled.newton import Stage
 from lifetest.inference.compiled.routines import (
-    climbing_routine,
     delta_routine,
     jet_routine,
+    newton_routine,
     values_routine,
 )
-from lifetest.inference.optimize.newton import Summits
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status
 from lifetest.models.jets import Jet, assemble, partials
 from lifetest.models.model import Model
@@ -47,11 +47,13 @@ _COMPILER = (
 
 
 @lru_cache(maxsize=16)
-def in_lanes(model: Model, folder: Path | None = None, cpu: Cpu | None = None) -> Model:
+def with_compiled_code(model: Model, folder: Path | None = None, cpu: Cpu | None = None) -> Model:
     """The model with its `compiled` code, which is kept in the folder if there is one."""
     if model.compiled:
         return model
-    lifetimes = [replace(x, model=in_lanes(x.model, folder, cpu)) for x in model.lifetimes]
+    lifetimes = [
+        replace(x, model=with_compiled_code(x.model, folder, cpu)) for x in model.lifetimes
+    ]
     compiled = Compiled(model, folder, cpu or this_cpu())
     return replace(model, lifetimes=lifetimes, compiled=compiled)
 
@@ -96,16 +98,16 @@ class Compiled:
         return self._libraries[key]
 
     def _on(
-        self, surface: Surface, maker: Callable[..., Routine], *more: int, **arrays: Any
+        self, objective: Objective, maker: Callable[..., Routine], *more: int, **arrays: Any
     ) -> bool:
         """Run a routine on the surface's samples, if its likelihood can be compiled."""
-        model, size = self.model, len(surface.model.free)
+        model, size = self.model, len(objective.model.free)
         has_integrals = any(TERMS[term_of(key)].integral for key in model.terms)
         if has_integrals or model.dimension > _MOST_PARAMETERS:
             return False
         if library := self._library(maker, size, *more):
-            basis = surface.whole(np.eye(size)).T
-            data = likelihood.arrays_of(model.terms, surface.samples, basis, self.lanes)
+            basis = objective.to_full_coordinates(np.eye(size)).T
+            data = likelihood.arrays_of(model.terms, objective.samples, basis, self.lanes)
             library.bind("run", **data, **arrays)()
         return bool(library)
 
@@ -115,9 +117,9 @@ class Compiled:
         groups = np.concatenate([values, spare]).reshape(-1, self.lanes, *values.shape[1:])
         return np.ascontiguousarray(np.moveaxis(groups, 1, -1))
 
-    def climb(
-        self, surface: Surface, rows: Integers, start: Floats, to_beat: Floats
-    ) -> tuple[Summits, Integers]:
+    def newton(
+        self, objective: Objective, rows: Integers, start: Floats, to_beat: Floats
+    ) -> tuple[LocalOptima, Integers]:
         """The summits, and the climbs that are left undecided among them."""
         count, size = start.shape
         groups, lanes = -(-count // self.lanes), self.lanes
@@ -127,8 +129,8 @@ class Compiled:
             "covariances": np.zeros((groups, size, size, lanes)),
             "stages": np.full((groups, lanes), float(Stage.UNDECIDED)),
         }
-        samples, logarithmic = self._grouped(rows.astype(np.int64)), 1.0 * surface.logarithmic
-        self._on(surface, climbing_routine, samples=samples, logarithmic=logarithmic, **found)
+        samples, logarithmic = self._grouped(rows.astype(np.int64)), 1.0 * objective.logarithmic
+        self._on(objective, newton_routine, samples=samples, logarithmic=logarithmic, **found)
         point, value, covariance, stage = (_ungrouped(each, count) for each in found.values())
         is_maximum = stage == Stage.MAXIMUM
         value[~is_maximum] = covariance[~is_maximum] = np.nan
@@ -136,25 +138,29 @@ class Compiled:
         left = np.flatnonzero(~is_maximum & (stage != Stage.GIVEN_UP))
         is_absent = np.isnan(start[left]).any(axis=1)
         point[left] = start[left]
-        summits = Summits(rows.copy(), point, value, covariance, status, np.zeros_like(start, bool))
+        summits = LocalOptima(
+            rows.copy(), point, value, covariance, status, np.zeros_like(start, bool)
+        )
         return summits, left[~is_absent]
 
-    def values(self, surface: Surface, points: Floats) -> Floats | None:
+    def values(self, objective: Objective, points: Floats) -> Floats | None:
         """[sample, point] at points[sample, point, coordinate]."""
         samples, grouped = self._grouped(np.arange(len(points))), self._grouped(points)
         values = np.zeros((len(samples), points.shape[1], self.lanes))
-        has_run = self._on(surface, values_routine, samples=samples, points=grouped, values=values)
+        has_run = self._on(
+            objective, values_routine, samples=samples, points=grouped, values=values
+        )
         return _ungrouped(values, len(points)) if has_run else None
 
-    def jet(self, samples: Data, rows: Integers, u: Floats, order: int) -> Jet | None:
+    def jet(self, samples: LikelihoodData, rows: Integers, u: Floats, order: int) -> Jet | None:
         """That of the log-likelihood of each of these rows, at its own point."""
         size = self.model.dimension
         if any(order >= len(term.by_order) for term in self.model.terms.values()):
             return None
-        surface = Surface(replace(self.model, free=list(range(size))), samples)
+        objective = Objective(replace(self.model, free=list(range(size))), samples)
         tasks, points = self._grouped(rows.astype(np.int64)), self._grouped(u)
         entries = np.zeros((len(tasks), len(partials(size, order)), self.lanes))
-        if self._on(surface, jet_routine, order, samples=tasks, points=points, entries=entries):
+        if self._on(objective, jet_routine, order, samples=tasks, points=points, entries=entries):
             return assemble(list(_ungrouped(entries, len(rows)).T), size, order)
         return None
 

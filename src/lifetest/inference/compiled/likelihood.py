@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lifetest.censoring.rows import Rows
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.models.jets import Differentiable, partials
 from lifetest.simd import functions as fn
 from lifetest.simd.linear import Matrix, Vector, dot, times
@@ -45,7 +45,7 @@ def declared(terms: Terms) -> dict[str, str]:
     return arrays
 
 
-def arrays_of(terms: Terms, data: Data, basis: Any, lanes: int) -> dict[str, Any]:
+def arrays_of(terms: Terms, data: LikelihoodData, basis: Any, lanes: int) -> dict[str, Any]:
     arrays, given = {"basis": basis}, data.terms
     for key, term in terms.items():
         nothing = np.zeros((_column_count(term), data.size, 0))

@@ -26,19 +26,19 @@ class Stage(IntEnum):
     UNDECIDED = 4
 
 
-class Ended(NamedTuple):
+class _LaneEnds(NamedTuple):
     point: Vector
     value: Value
     covariance: Matrix
     stage: Value
 
 
-def climb(
+def newton_in_lanes(
     jet: Callable[[Vector], tuple[Value, Vector, Matrix]],
     start: Vector,
     logarithmic: Vector,
     to_beat: Value,
-) -> Ended:
+) -> _LaneEnds:
     """A lane that has ended stays at its point, so the last turn's values hold for all."""
     point = list(map(Variable, start))
     step, curvature = ([Variable(0) for _ in start] for _ in range(2))
@@ -90,7 +90,7 @@ def climb(
         shortened.value = where(is_taken, 0, 1)
         steps.value += where(is_taken, 1, 0)
         turns.value += 1
-    return Ended(trial, reached, inverse, stage.value)
+    return _LaneEnds(trial, reached, inverse, stage.value)
 
 
 def _first_that_holds(*cases: tuple[Value, Operand]) -> Value:

@@ -3,7 +3,7 @@
 import math
 
 from lifetest.inference.compiled import likelihood
-from lifetest.inference.compiled.newton import climb
+from lifetest.inference.compiled.newton import newton_in_lanes
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.simd import functions as fn
@@ -13,7 +13,7 @@ from lifetest.simd.memory import Array, loop
 from lifetest.simd.values import lift, where
 
 
-def climbing_routine(model: Model, size: int) -> Routine:
+def newton_routine(model: Model, size: int) -> Routine:
     """`points` and `values` hold each start and the value to beat, and then the result."""
 
     def run(samples: Array, logarithmic: Array, points: Array, **arrays: Array) -> None:
@@ -21,7 +21,7 @@ def climbing_routine(model: Model, size: int) -> Routine:
         for group in loop(samples.shape[0]):
             own = likelihood.Likelihood(model.terms, model.dimension, size, samples[group], arrays)
             start, is_log = ([each[i] for i in axes] for each in (points[group], logarithmic))
-            ended = climb(own.jet, start, is_log, arrays["values"][group])
+            ended = newton_in_lanes(own.jet, start, is_log, arrays["values"][group])
             arrays["values"][group], arrays["stages"][group] = ended.value, ended.stage
             for i in axes:
                 points[group, i] = ended.point[i]

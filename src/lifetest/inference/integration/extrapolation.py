@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.censoring.term_rows import Data, width_of
+from lifetest.censoring.term_rows import LikelihoodData, width_of
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.posterior import Posterior
@@ -26,10 +26,10 @@ _HOPELESS = -1e8
 @dataclass(frozen=True)
 class FarPosterior:
     posterior: Posterior
-    sample: Data
+    sample: LikelihoodData
 
     @classmethod
-    def of_row(cls, posterior: Posterior, samples: Data, row: int) -> "FarPosterior":
+    def of_row(cls, posterior: Posterior, samples: LikelihoodData, row: int) -> "FarPosterior":
         return cls(posterior, samples.take([row]).packed())
 
     @property

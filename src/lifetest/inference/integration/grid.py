@@ -90,7 +90,8 @@ def exact_posterior(
         # The rule needs no mode, and tells whether there is a posterior at all.
         centres = mle.point[None]
         covariances = (
-            np.diag(model.strides(centres)[0] ** 2)[None] / far.sample.outline.failures.units
+            np.diag(model.strides(centres)[0] ** 2)[None]
+            / far.sample.as_right_censored.failures.units
         )
     else:
         return Exact(None, int(mode.status), none)

@@ -16,7 +16,7 @@ from lifetest.inference.integration.proposal import Proposal
 from lifetest.inference.losses import Loss
 from lifetest.inference.modes.survey import Survey
 from lifetest.inference.modes.tail_mass import log_mass
-from lifetest.inference.optimize.newton import Summits
+from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.status import reason
 from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.models.quantities import Quantities
@@ -95,7 +95,7 @@ def lean_on_tails(draws: WeightedDraws, transforms: Sequence[Loss]) -> Booleans:
     return found
 
 
-def _shares(modes: Summits) -> Floats:
+def _shares(modes: LocalOptima) -> Floats:
     """Of the mass, by Laplace's approximation."""
     masses = log_mass(modes.value, modes.covariance)
     return np.exp(masses - np.logaddexp.reduce(masses))

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
-from lifetest.inference.modes.tail_mass import log_mass, settle
+from lifetest.inference.modes.tail_mass import conditional_maximum, log_mass
 from lifetest.inference.optimize.label_switching import exchanges_of
-from lifetest.inference.optimize.newton import Summits, climb
-from lifetest.inference.optimize.objective import Surface
-from lifetest.inference.optimize.starts import library_of
+from lifetest.inference.optimize.newton import LocalOptima, newton
+from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.starts import start_library
 from lifetest.inference.status import Status
 from lifetest.models.model import Model
 
@@ -22,33 +22,35 @@ _SAME = 0.01
 _TIE = 1e-3
 
 
-def other_modes(
-    model: Model, surface: Surface, first: Summits, centre: Floats, peaks: Floats
-) -> Summits:
+def find_modes(
+    model: Model, objective: Objective, first: LocalOptima, centre: Floats, peaks: Floats
+) -> LocalOptima:
     """`first` has a climb for each sample. `centre` and `peaks` are those of the prior."""
-    starts = [*_near_prior(surface, first, centre), *_spread(model, surface)]
-    starts += [(first.rows, _under_peak(surface, first, peak)) for peak in peaks]
-    found = Summits.joined([first, climbed(surface, first, starts)])
-    found = distinct(found.take(found.status == Status.OK))
+    starts = [*_near_prior(objective, first, centre), *_spread(model, objective)]
+    starts += [(first.rows, _under_peak(objective, first, peak)) for peak in peaks]
+    found = LocalOptima.joined([first, modes_from(objective, first, starts)])
+    found = distinct_modes(found.take(found.status == Status.OK))
     if model.identifiable and model.dimension > 1:
         mirrored = [(found.rows, found.point[:, o] * signs) for o, signs in exchanges_of(model)]
-        found = distinct(Summits.joined([found, climbed(surface, first, mirrored)]))
+        found = distinct_modes(LocalOptima.joined([found, modes_from(objective, first, mirrored)]))
     return found
 
 
-def climbed(surface: Surface, known: Summits, starts: list[tuple[Integers, Floats]]) -> Summits:
+def modes_from(
+    objective: Objective, known: LocalOptima, starts: list[tuple[Integers, Floats]]
+) -> LocalOptima:
     """The modes above these rows' points, but for each sample's `known` one."""
     if not sum(len(rows) for rows, _ in starts):
         return known.take(slice(0))
     rows, points = map(np.concatenate, zip(*starts, strict=True))
-    for each in surface.thinned(_CLIMBING_EVENTS), surface:
-        found = climb(each, rows, points, surface.logarithmic, known.take(rows))
+    for each in objective.thinned(_CLIMBING_EVENTS), objective:
+        found = newton(each, rows, points, objective.logarithmic, known.take(rows))
         found = found.take(found.status == Status.OK)
         rows, points = found.rows, found.point
     return found
 
 
-def distinct(found: Summits) -> Summits:
+def distinct_modes(found: LocalOptima) -> LocalOptima:
     """Each mode once, in order of sample and then of mass."""
     found = found.take(np.argsort(found.rows, kind="stable"))
     is_repeat = np.zeros(len(found.rows), dtype=bool)
@@ -57,53 +59,53 @@ def distinct(found: Summits) -> Summits:
         distance = quadratic_form(precision[:-lag], found.point[lag:] - found.point[:-lag])
         is_repeat[lag:] |= (found.rows[lag:] == found.rows[:-lag]) & (distance < _SAME)
     found = found.take(~is_repeat)
-    masses = log_mass(found.value, found.covariance) + _TIE * leads(found)
+    masses = log_mass(found.value, found.covariance) + _TIE * is_first_of_sample(found)
     return found.take(np.lexsort((-masses, found.rows)))
 
 
-def leads(found: Summits) -> Booleans:
+def is_first_of_sample(found: LocalOptima) -> Booleans:
     """Whether each is the first of its sample."""
     return np.diff(found.rows, prepend=-1) > 0
 
 
 def _near_prior(
-    surface: Surface, first: Summits, centre: Floats
+    objective: Objective, first: LocalOptima, centre: Floats
 ) -> Iterator[tuple[Integers, Floats]]:
     """Where the prior disagrees with the data, a parameter at its centre and the rest to suit."""
-    assert surface.log_prior
+    assert objective.log_prior
     here = np.nan_to_num(first.point)
-    level, is_lost = surface.log_prior(0, here)[0], first.status != Status.OK
+    level, is_lost = objective.log_prior(0, here)[0], first.status != Status.OK
     disagrees = np.zeros(len(here), dtype=bool)
     for axis in np.flatnonzero(np.isfinite(centre)):
         moved = np.where(np.arange(len(centre)) == axis, centre, here)
-        rows = np.flatnonzero((surface.log_prior(0, moved)[0] > level + _CONFLICT) | is_lost)
+        rows = np.flatnonzero((objective.log_prior(0, moved)[0] > level + _CONFLICT) | is_lost)
         if rows.size:
             held, floor = np.full(len(rows), axis), np.full(len(rows), -np.inf)
-            yield rows, settle(surface, rows, moved[rows], held, floor, 0.1)[0]
+            yield rows, conditional_maximum(objective, rows, moved[rows], held, floor, 0.1)[0]
             disagrees[rows] = True
     if np.isfinite(centre).sum() > 1:
         yield np.flatnonzero(disagrees), np.where(np.isfinite(centre), centre, here[disagrees])
 
 
-def _under_peak(surface: Surface, first: Summits, peak: Floats) -> Floats:
+def _under_peak(objective: Objective, first: LocalOptima, peak: Floats) -> Floats:
     """For each sample that peak, with any parameters that it leaves open set to suit."""
     moved = np.where(np.isfinite(peak), peak, np.nan_to_num(first.point))
     if np.isfinite(peak).all():
         return moved
     held, floor = np.full(len(moved), np.isfinite(peak).argmax()), np.full(len(moved), -np.inf)
-    return settle(surface, first.rows, moved, held, floor, 0.1)[0]
+    return conditional_maximum(objective, first.rows, moved, held, floor, 0.1)[0]
 
 
-def _spread(model: Model, surface: Surface) -> Iterator[tuple[Integers, Floats]]:
+def _spread(model: Model, objective: Objective) -> Iterator[tuple[Integers, Floats]]:
     """With three parameters or more the likelihood itself often has several maxima."""
-    rows = np.flatnonzero(surface.samples.outline.failures.units > 0)
+    rows = np.flatnonzero(objective.samples.as_right_censored.failures.units > 0)
     if model.dimension < 3 or not (model.identifiable and rows.size):
         return
-    if (library := library_of(model)).freedom < 3:
+    if (library := start_library(model)).freedom < 3:
         return
-    starts = library.starts(surface.samples.take(rows))
+    starts = library.starts(objective.samples.take(rows))
     shapes, own = starts.shape[1], np.arange(len(rows))
-    values = surface.thinned(_RANKING_EVENTS)(
+    values = objective.thinned(_RANKING_EVENTS)(
         rows.repeat(shapes), starts.reshape(-1, model.dimension), 0
     )[0]
     values = np.where(np.isfinite(values), values, -np.inf).reshape(len(rows), shapes)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.inference.modes.find import distinct
-from lifetest.inference.optimize.newton import climb
+from lifetest.inference.modes.find import distinct_modes
+from lifetest.inference.optimize.newton import newton
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.status import Status
 from lifetest.models.coordinates import scattered, to_working
@@ -47,8 +47,8 @@ def prior_peaks(
     # Besides the best, some from all over, since the best may all lie under one peak.
     starts = np.concatenate([starts[:_CLIMBED], starts[:: 1 + len(starts) // _CLIMBED]])
     rows = np.zeros(len(starts), dtype=int)
-    found = climb(lambda _, u, order: log_prior(order, u), rows, starts, is_bounded(model))
-    others = list(distinct(found.take(found.status == Status.OK)).point[:_MOST_PEAKS])
+    found = newton(lambda _, u, order: log_prior(order, u), rows, starts, is_bounded(model))
+    others = list(distinct_modes(found.take(found.status == Status.OK)).point[:_MOST_PEAKS])
     # A prior that is improper in one parameter has no joint peak, but may have some in another.
     base = others[0] if others else starts[0]
     for axis, is_log in zip(axes, is_bounded(model), strict=True):

@@ -8,18 +8,18 @@ import numpy as np
 
 from lifetest.arrays import Floats, Integers
 from lifetest.inference.optimize.newton import maximise
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum
 from lifetest.models.jets import Jet
 
 
-def beside_spike(surface: Surface, starts: Floats) -> Maximum:
+def mode_beside_spike(objective: Objective, starts: Floats) -> Maximum:
     """For each sample that smooth peak, with the surface's own value there."""
 
     def damped(rows: Integers, u: Floats, order: int) -> Jet:
-        jet = surface(rows, u, order)
-        for end in surface.model.ends:
-            first, last = surface.failure_range(rows, end)
+        jet = objective(rows, u, order)
+        for end in objective.model.ends:
+            first, last = objective.failure_range(rows, end)
             at, *derivatives = end.at.jet(order, u)
             side = end.side.jet(0, u)[0]
             offset = at - np.where(side > 0, first, last)
@@ -29,6 +29,6 @@ def beside_spike(surface: Surface, starts: Floats) -> Maximum:
             jet = list(map(np.add, jet, log_gap))
         return jet
 
-    rows = np.arange(surface.samples.size)
-    found = maximise(damped, len(rows), surface.logarithmic, starts)
-    return found._replace(value=surface(rows, found.point, 0)[0])
+    rows = np.arange(objective.samples.size)
+    found = maximise(damped, len(rows), objective.logarithmic, starts)
+    return found._replace(value=objective(rows, found.point, 0)[0])

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.inference.modes.find import climbed, distinct, leads, other_modes
+from lifetest.inference.modes.find import distinct_modes, find_modes, is_first_of_sample, modes_from
 from lifetest.inference.modes.prior_modes import PriorPeaks
-from lifetest.inference.modes.tail_mass import log_mass, walk
-from lifetest.inference.optimize.newton import Summits
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.modes.tail_mass import log_mass, trace_marginals
+from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.optimize.pattern_search import compass_moves
 from lifetest.inference.status import Maximum, Status, reason
 from lifetest.models.model import Model
@@ -43,7 +43,7 @@ class Survey(NamedTuple):
     """
 
     mode: Maximum
-    modes: Summits
+    modes: LocalOptima
     span: Floats
     outlying: Floats
     is_displaced: Booleans
@@ -68,22 +68,22 @@ class Survey(NamedTuple):
 
 def survey(
     model: Model,
-    surface: Surface,
+    objective: Objective,
     first: Maximum,
     prior: PriorShape,
 ) -> Survey:
     """`surface` is the log posterior, and `first` the mode above the MLE."""
     count = len(first.value)
-    climbs = Summits(np.arange(count), *first, np.zeros(first.point.shape, dtype=bool))
-    modes = other_modes(model, surface, climbs, *prior.peaks)
-    origin = modes.take(leads(modes))
+    climbs = LocalOptima(np.arange(count), *first, np.zeros(first.point.shape, dtype=bool))
+    modes = find_modes(model, objective, climbs, *prior.peaks)
+    origin = modes.take(is_first_of_sample(modes))
     rows, origins = origin.rows, _as_maximum(origin)
-    walks = walk(surface, rows, origins)
-    further = climbed(surface, climbs, [(rows[walks.ascent_rows], walks.ascents)])
+    walks = trace_marginals(objective, rows, origins)
+    further = modes_from(objective, climbs, [(rows[walks.ascent_rows], walks.ascents)])
     if further.rows.size:
-        modes = distinct(Summits.joined([modes, further]))
+        modes = distinct_modes(LocalOptima.joined([modes, further]))
 
-    mode, is_chief = first.take(np.arange(count)), leads(modes)
+    mode, is_chief = first.take(np.arange(count)), is_first_of_sample(modes)
     for whole, part in zip(mode, _as_maximum(modes.take(is_chief)), strict=True):
         whole[rows] = part
     masses = log_mass(modes.value, modes.covariance)
@@ -108,32 +108,32 @@ def survey(
 
     mode.status[mode.status != Status.OK] = Status.NO_POSTERIOR_MODE
     if not prior.is_proper:
-        is_endless = walks.is_endless(surface.logarithmic, prior.slowest_fall)
-        is_endless |= _levels_off(surface, rows, origins)
-        improper = rows[is_endless | (prior.is_written and _runs_away(surface, rows, origins))]
+        is_endless = walks.is_endless(objective.logarithmic, prior.slowest_fall)
+        is_endless |= _levels_off(objective, rows, origins)
+        improper = rows[is_endless | (prior.is_written and _runs_away(objective, rows, origins))]
         mode.status[improper] = IMPROPER
         mode.point[improper] = mode.value[improper] = mode.covariance[improper] = np.nan
     return Survey(mode, modes, span, outlying, is_displaced)
 
 
-def _as_maximum(found: Summits) -> Maximum:
+def _as_maximum(found: LocalOptima) -> Maximum:
     return Maximum(found.point, found.value, found.covariance, found.status)
 
 
-def _runs_away(surface: Surface, rows: Integers, mode: Maximum) -> Booleans:
+def _runs_away(objective: Objective, rows: Integers, mode: Maximum) -> Booleans:
     """Whether, beyond however deep a valley, the prior outgrows the likelihood for good."""
-    assert surface.log_prior
+    assert objective.log_prior
     found, sds = np.zeros(len(rows), dtype=bool), np.sqrt(np.diagonal(mode.covariance, 0, 1, 2))
     steps = np.where(
-        surface.logarithmic, _LADDER[:, None, None], np.expm1(_LADDER)[:, None, None] * sds
+        objective.logarithmic, _LADDER[:, None, None], np.expm1(_LADDER)[:, None, None] * sds
     )
-    level = surface.log_prior(0, mode.point)[0]
+    level = objective.log_prior(0, mode.point)[0]
     for move in compass_moves(np.eye(mode.point.shape[1])):
         points = mode.point + steps * move
-        own = np.flatnonzero((surface.log_prior(0, points)[0] > level).any(axis=0))
+        own = np.flatnonzero((objective.log_prior(0, points)[0] > level).any(axis=0))
         last, is_rising = mode.value[own], np.zeros(len(own), dtype=bool)
         for rung in points[:, own]:
-            height = surface(rows[own], rung, 0)[0]
+            height = objective(rows[own], rung, 0)[0]
             is_known = ~np.isnan(height)
             is_rising[is_known] = ((height >= last) & (height > mode.value[own]))[is_known]
             last = np.where(is_known, height, last)
@@ -141,15 +141,15 @@ def _runs_away(surface: Surface, rows: Integers, mode: Maximum) -> Booleans:
     return found
 
 
-def _levels_off(surface: Surface, rows: Integers, mode: Maximum) -> Booleans:
+def _levels_off(objective: Objective, rows: Integers, mode: Maximum) -> Booleans:
     """Whether the density, however low, stops falling as one or two parameters go to a bound."""
-    moves = compass_moves(np.eye(mode.point.shape[1])[surface.logarithmic])
+    moves = compass_moves(np.eye(mode.point.shape[1])[objective.logarithmic])
     own, move = (each.ravel() for each in np.indices((len(rows), len(moves))))
     found = np.zeros(len(rows), dtype=bool)
     if own.size:
-        far = surface(rows[own], mode.point[own] + _PROBE * moves[move], 0)[0]
+        far = objective(rows[own], mode.point[own] + _PROBE * moves[move], 0)[0]
         is_high = far > mode.value[own] - _DEEPEST
         own, move, far = own[is_high], move[is_high], far[is_high]
-        near = surface(rows[own], mode.point[own] + _PROBE / 2 * moves[move], 0)[0]
+        near = objective(rows[own], mode.point[own] + _PROBE / 2 * moves[move], 0)[0]
         found[own[np.abs(far - near) < 1e-7 + 1e-12 * np.abs(far)]] = True
     return found

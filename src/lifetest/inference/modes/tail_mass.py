@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum
 
 # The first station, in standard deviations, and the growth of the distance from one to the next.
@@ -26,7 +26,7 @@ _NOISY_FALL = 1e-3
 _USUAL, _LONGER, _SHORTER = np.array([1, 3]), np.array([9, 40]), 4.0 ** -np.array([1, 2, 4])
 
 
-class Walks(NamedTuple):
+class MarginalTraces(NamedTuple):
     """The arrays are [replicate, coordinate, (down, up), station], with NaN past a walk's end.
 
     `heights` are the log marginal densities, over the mass of the mode. `ascents` are the points
@@ -72,11 +72,11 @@ def log_mass(value: Floats, covariance: Floats) -> Floats:
     return value + np.linalg.slogdet(2 * np.pi * covariance).logabsdet / 2
 
 
-def walk(surface: Surface, rows: Integers, mode: Maximum) -> Walks:
+def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> MarginalTraces:
     """From the `mode` of each of these rows of the surface."""
     count, dimension = mode.point.shape
     own, axes, sides = (each.ravel() for each in np.indices((count, dimension, 2)))
-    is_log, variances = surface.logarithmic[axes], mode.covariance[own, axes, axes]
+    is_log, variances = objective.logarithmic[axes], mode.covariance[own, axes, axes]
     first = _FIRST * np.sqrt(variances)
     earlier = np.ceil(np.log(first / _FIRST_LOG) / np.log(_GROWTH)).clip(0)
     first /= _GROWTH ** (earlier * is_log)
@@ -94,10 +94,10 @@ def walk(surface: Surface, rows: Integers, mode: Maximum) -> Walks:
         if station:
             # A ridge that has turned is better met by moving the one coordinate alone.
             straight = np.where(np.arange(dimension) == axis[:, None], starts, last)
-            starts = _highest(surface, tasks, np.stack([starts, straight], axis=1))[0]
+            starts = _highest(objective, tasks, np.stack([starts, straight], axis=1))[0]
         floor = masses[active] - np.log(distance[active]) - _FADED
-        reached, height, slope = settle(
-            surface, tasks, starts, axis, floor, 1e-7 if station > 1 else 0.1
+        reached, height, slope = conditional_maximum(
+            objective, tasks, starts, axis, floor, 1e-7 if station > 1 else 0.1
         )
         heights[active, station] = np.where(np.isfinite(height), height - masses[active], np.nan)
         points[active], headings[active] = reached, (reached - last) / stride[:, None]
@@ -106,7 +106,7 @@ def walk(surface: Surface, rows: Integers, mode: Maximum) -> Walks:
         ascents.append(reached[is_rising])
         active = active[(height > floor) & np.isfinite(height)]
     shape = (count, dimension, 2, _STATIONS)
-    return Walks(
+    return MarginalTraces(
         distances.reshape(shape),
         heights.reshape(shape),
         np.concatenate(ascent_rows),
@@ -114,8 +114,13 @@ def walk(surface: Surface, rows: Integers, mode: Maximum) -> Walks:
     )
 
 
-def settle(
-    surface: Surface, rows: Integers, starts: Floats, held: Integers, floor: Floats, enough: float
+def conditional_maximum(
+    objective: Objective,
+    rows: Integers,
+    starts: Floats,
+    held: Integers,
+    floor: Floats,
+    enough: float,
 ) -> tuple[Floats, Floats, Floats]:
     """Climb in all but the `held` coordinate, until a step would gain less than `enough`.
 
@@ -127,10 +132,10 @@ def settle(
     others = (held[:, None] + np.arange(1, dimension)) % dimension
     active = np.arange(len(rows))
     for _ in range(_MOST_STEPS):
-        value, gradient, hessian = surface(rows[active], points[active], 2)
+        value, gradient, hessian = objective(rows[active], points[active], 2)
         free, own = others[active], np.arange(len(active))[:, None]
         curvature = -hessian[own[..., None], free[:, :, None], free[:, None]]
-        curvature += _FLATTEST_LOG * np.eye(dimension - 1) * surface.logarithmic[free][:, None]
+        curvature += _FLATTEST_LOG * np.eye(dimension - 1) * objective.logarithmic[free][:, None]
         step, log_volume = _newton(curvature, gradient[own, free])
         gain = ordered_sum(step * gradient[own, free]) / 2
         heights[active] = value + log_volume + np.minimum(gain, enough)
@@ -141,7 +146,7 @@ def settle(
             break
         moves = np.zeros((len(active), dimension))
         np.put_along_axis(moves, free[going], step[going], axis=1)
-        best, reached = _along(surface, rows[active], points[active], moves, value[going])
+        best, reached = _along(objective, rows[active], points[active], moves, value[going])
         gains = reached > value[going]
         points[active[gains]] = best[gains]
         if not (active := active[gains]).size:
@@ -150,25 +155,25 @@ def settle(
 
 
 def _along(
-    surface: Surface, rows: Integers, points: Floats, steps: Floats, values: Floats
+    objective: Objective, rows: Integers, points: Floats, steps: Floats, values: Floats
 ) -> tuple[Floats, Floats]:
     """The best of a few multiples of each step, and its value."""
-    best, reached = _highest(surface, rows, points[:, None] + _USUAL[:, None] * steps[:, None])
+    best, reached = _highest(objective, rows, points[:, None] + _USUAL[:, None] * steps[:, None])
     is_lost = reached <= values
     is_short = (best == points + _USUAL[-1] * steps).all(axis=1) & ~is_lost
     for is_tried, multiples in (is_short, _LONGER), (is_lost, _SHORTER):
         if (again := np.flatnonzero(is_tried)).size:
             tried = points[again, None] + multiples[:, None] * steps[again, None]
-            other, height = _highest(surface, rows[again], tried)
+            other, height = _highest(objective, rows[again], tried)
             best[again] = np.where((height > reached[again])[:, None], other, best[again])
             reached[again] = np.maximum(height, reached[again])
     return best, reached
 
 
-def _highest(surface: Surface, rows: Integers, tried: Floats) -> tuple[Floats, Floats]:
+def _highest(objective: Objective, rows: Integers, tried: Floats) -> tuple[Floats, Floats]:
     """The best of each row's `tried[row, trial]`, and its value."""
     count, trials, dimension = tried.shape
-    values = surface(rows.repeat(trials), tried.reshape(-1, dimension), 0)[0]
+    values = objective(rows.repeat(trials), tried.reshape(-1, dimension), 0)[0]
     values = np.where(np.isfinite(values), values, -np.inf).reshape(count, trials)
     return tried[np.arange(count), values.argmax(axis=1)], values.max(axis=1)
 

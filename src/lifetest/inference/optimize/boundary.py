@@ -9,8 +9,8 @@ from itertools import combinations
 import numpy as np
 
 from lifetest.arrays import Floats, Integers, apply, ordered_sum
-from lifetest.inference.optimize.newton import Summits, climb
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.newton import LocalOptima, newton
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Status, reason
 from lifetest.models.coordinates import probe_points
 from lifetest.models.jets import Differentiable, Jet
@@ -31,14 +31,18 @@ _LARGEST_GAIN = 0.01
 _CORNER_TRIALS = 200
 
 
-def on_edges(surface: Surface, rows: Integers, starts: Floats) -> Iterator[Summits]:
+def edge_maxima(objective: Objective, rows: Integers, starts: Floats) -> Iterator[LocalOptima]:
     """From each start, with each abrupt end on the outermost failure, and with each two of them."""
-    abrupt = [end for end in surface.model.ends if end.abrupt]
+    abrupt = [end for end in objective.model.ends if end.abrupt]
     for ends in (*combinations(abrupt, 1), *combinations(abrupt, 2)):
-        sides = np.sign(np.stack([end.side.jet(0, surface.whole(starts))[0] for end in ends], 1))
-        first, last = np.stack([surface.failure_range(rows, end) for end in ends], axis=-1)
+        sides = np.sign(
+            np.stack([end.side.jet(0, objective.to_full_coordinates(starts))[0] for end in ends], 1)
+        )
+        first, last = np.stack([objective.failure_range(rows, end) for end in ends], axis=-1)
         times = np.where(sides > 0, first, last)
-        pins = _Pins(surface, rows, starts, [end.at for end in ends], times, sides * _EDGE_MARGIN)
+        pins = _BoundaryConstraint(
+            objective, rows, starts, [end.at for end in ends], times, sides * _EDGE_MARGIN
+        )
         if pins.solved:
             found, pulls = pins.climbed()
             is_held = (found.status == Status.OK) & (pulls * sides > 0).all(axis=1)
@@ -50,18 +54,18 @@ def on_edges(surface: Surface, rows: Integers, starts: Floats) -> Iterator[Summi
             yield pins.widened(found, 1 / pulls)
 
 
-def on_corners(surface: Surface, rows: Integers, starts: Floats) -> Iterator[Summits]:
+def corner_maxima(objective: Objective, rows: Integers, starts: Floats) -> Iterator[LocalOptima]:
     """From each start, with each corner just before and just after each failure near it."""
-    times, counts = surface.samples.outline.failures.take(rows)
-    first, last = surface.failure_range(rows)
-    for corner in surface.model.corners:
-        distances = np.abs(times - corner.jet(0, surface.whole(starts))[0][:, None])
+    times, counts = objective.samples.as_right_censored.failures.take(rows)
+    first, last = objective.failure_range(rows)
+    for corner in objective.model.corners:
+        distances = np.abs(times - corner.jet(0, objective.to_full_coordinates(starts))[0][:, None])
         nearest = np.argsort(np.where(counts > 0, distances, np.inf), axis=1, kind="stable")
         tasks, ranks = np.nonzero(np.take_along_axis(counts, nearest[:, :_CORNER_TRIALS], 1))
         pinned = times[tasks, nearest[tasks, ranks], None]
         for sides in (np.ones_like(pinned), -np.ones_like(pinned)):
-            pins = _Pins(
-                surface, rows[tasks], starts[tasks], [corner], pinned, sides * _CORNER_MARGIN
+            pins = _BoundaryConstraint(
+                objective, rows[tasks], starts[tasks], [corner], pinned, sides * _CORNER_MARGIN
             )
             if pins.solved:
                 found, _ = pins.climbed()
@@ -70,47 +74,49 @@ def on_corners(surface: Surface, rows: Integers, starts: Floats) -> Iterator[Sum
                 yield pins.widened(found, ((last - first) / counts.sum(axis=1))[tasks, None])
 
 
-class _Pins:
+class _BoundaryConstraint:
     """The surface of the `rest` of the coordinates, with `places` held at `times[task, place]`."""
 
     def __init__(
         self,
-        surface: Surface,
+        objective: Objective,
         rows: Integers,
         starts: Floats,
         places: Sequence[Differentiable],
         times: Floats,
         margins: Floats,
     ) -> None:
-        self.surface, self.rows, self.starts = surface, rows, starts
+        self.objective, self.rows, self.starts = objective, rows, starts
         self.places, self.times, self.margins = places, times, margins
-        count, model = starts.shape[1], surface.model
+        count, model = starts.shape[1], objective.model
         slopes = self._places(probe_points(count)[:1], 1)[1][0]
         order = sorted(range(count), key=lambda index: model.formula_order[model.free[index]])
         choices = map(list, combinations(order, len(places)))
         self.solved = next((c for c in choices if abs(np.linalg.det(slopes[:, c])) > 1e-9), [])
         self.rest = [index for index in range(count) if index not in self.solved]
 
-    def climbed(self) -> tuple[Summits, Floats]:
+    def climbed(self) -> tuple[LocalOptima, Floats]:
         """The maxima, and the slope of the surface as each place moves on."""
         tasks, rest = np.arange(len(self.rows)), self.starts[:, self.rest]
         if self.rest:
-            found = climb(self._reduced, tasks, rest, self.surface.logarithmic[self.rest])
+            found = newton(self._reduced, tasks, rest, self.objective.logarithmic[self.rest])
         else:
             (value,) = self._reduced(tasks, rest, 0)
             status = np.where(np.isfinite(value), Status.OK, Status.NO_MAXIMUM).astype(np.int32)
-            found = Summits(tasks, rest, value, np.zeros((len(tasks), 0, 0)), status, rest > 0)
+            found = LocalOptima(tasks, rest, value, np.zeros((len(tasks), 0, 0)), status, rest > 0)
         points = self._held(tasks, found.point)
         tangents, normals = self._directions(points)
         covariance = _congruent(tangents, found.covariance)
-        pulls = apply(normals.mT, self.surface(self.rows, points, 1)[1])
+        pulls = apply(normals.mT, self.objective(self.rows, points, 1)[1])
         gains = np.abs(pulls * (self._places(points, 0)[0] - self.times))
         found.value[~(gains < _LARGEST_GAIN).all(axis=1)] = -np.inf
         vanishes = np.zeros(points.shape, dtype=bool)
         vanishes[:, self.rest] = found.vanishes
-        return Summits(self.rows, points, found.value, covariance, found.status, vanishes), pulls
+        return LocalOptima(
+            self.rows, points, found.value, covariance, found.status, vanishes
+        ), pulls
 
-    def widened(self, found: Summits, spreads: Floats) -> Summits:
+    def widened(self, found: LocalOptima, spreads: Floats) -> LocalOptima:
         """With the variance that comes from each place's own error."""
         variances = spreads[:, None] ** 2 * np.eye(len(self.places))
         added = _congruent(self._directions(found.point)[1], variances)
@@ -118,13 +124,13 @@ class _Pins:
 
     def _places(self, points: Floats, order: int) -> Jet:
         """[task, place, coordinates...]"""
-        u = self.surface.whole(points)
-        jets = [self.surface.restricted(place.jet(order, u)) for place in self.places]
+        u = self.objective.to_full_coordinates(points)
+        jets = [self.objective.restricted(place.jet(order, u)) for place in self.places]
         return [np.stack(parts, axis=1) for parts in zip(*jets, strict=True)]
 
     def _held(self, tasks: Integers, rest: Floats) -> Floats:
         """Newton's method in the natural parameters, in which a place is mostly linear."""
-        model, whole = self.surface.model, self.surface.whole
+        model, whole = self.objective.model, self.objective.to_full_coordinates
         points, solved = self.starts[tasks], np.array(model.free)[self.solved]
         points[:, self.rest] = rest
         for _ in range(5):
@@ -154,7 +160,7 @@ class _Pins:
 
     def _reduced(self, tasks: Integers, rest: Floats, order: int) -> Jet:
         points = self._held(tasks, rest)
-        jet = self.surface(self.rows[tasks], points, order)
+        jet = self.objective(self.rows[tasks], points, order)
         if not order:
             return jet
         tangents, normals = self._directions(points)

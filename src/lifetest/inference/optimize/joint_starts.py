@@ -12,8 +12,8 @@ import numpy as np
 from lifetest.arrays import Floats, apply, ordered_sum
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Events, Samples
-from lifetest.censoring.term_rows import Data, Records
-from lifetest.inference.optimize.sample_quantiles import Anchors
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
+from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
 from lifetest.models.coordinates import probe_points, scattered
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
@@ -23,10 +23,10 @@ _STEPS, _SMALL_GAIN = 80, 1e-4
 _COLLINEAR, _SINGULAR = 100, 1e-13
 
 
-class LinkedLibrary:
-    """It offers what a `ShapeLibrary` does."""
+class JointStartLibrary:
+    """It offers what a `StartLibrary` does."""
 
-    def __init__(self, model: Model, library_of: Callable[[Model], Any]) -> None:
+    def __init__(self, model: Model, start_library: Callable[[Model], Any]) -> None:
         self.model, has_causes = model, any(each.cause for each in model.lifetimes)
         self.cells = [
             (index, condition)
@@ -34,7 +34,7 @@ class LinkedLibrary:
             if each.is_observed and bool(each.cause) == has_causes
             for condition in range(len(model.conditions))
         ]
-        self.libraries = [library_of(model.lifetimes[index].model) for index, _ in self.cells]
+        self.libraries = [start_library(model.lifetimes[index].model) for index, _ in self.cells]
         largest = max(self.libraries, key=lambda library: len(library.shapes))
         self.nearness, self.freedom = largest.nearness, largest.freedom
         self.follows_unit = all(library.follows_unit for library in self.libraries)
@@ -59,9 +59,9 @@ class LinkedLibrary:
                 whitening = np.linalg.inv(triangle) / self.sizes[is_real, None]
                 self.basis[np.ix_(is_real, is_real)] = whitening
 
-    def starts(self, samples: Data) -> Floats:
+    def starts(self, samples: LikelihoodData) -> Floats:
         """[replicate, shape, coordinate]"""
-        assert isinstance(samples, Records)
+        assert isinstance(samples, TermRows)
         samples, shapes = samples.thinned(_MOST_ROWS), np.arange(len(self.shapes))
         own = [
             library.moved_onto(self._anchors(samples, *cell))[:, shapes % len(library.shapes)]
@@ -83,15 +83,17 @@ class LinkedLibrary:
             np.concatenate(each, -1 - rank) for rank, each in enumerate(zip(*jets, strict=True))
         ]
 
-    def _anchors(self, samples: Records, lifetime: int, condition: int) -> Anchors:
+    def _anchors(self, samples: TermRows, lifetime: int, condition: int) -> SampleQuantiles:
         """Of a cell's rows. Without a failure, half of one is put at the end; without rows, all."""
         terms = samples.of_lifetimes([lifetime]).terms
-        failures, left = Records({k: self._near(r, condition) for k, r in terms.items()}).outline
+        failures, left = TermRows(
+            {k: self._near(r, condition) for k, r in terms.items()}
+        ).as_right_censored
         latest = np.max(left.times, axis=1, where=left.counts > 0, initial=-np.inf)[:, None]
         half = 0.5 * ((failures.units == 0)[:, None] & np.isfinite(latest))
-        own = Anchors.of(Samples(Events(*np.dstack([failures, [latest, half]])), left))
+        own = SampleQuantiles.of(Samples(Events(*np.dstack([failures, [latest, half]])), left))
         if (is_empty := failures.units + left.units == 0).any():
-            for mine, pooled in zip(own, Anchors.of(samples), strict=True):
+            for mine, pooled in zip(own, SampleQuantiles.of(samples), strict=True):
                 mine[is_empty] = pooled[is_empty]
         return own
 

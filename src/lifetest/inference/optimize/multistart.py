@@ -7,12 +7,12 @@ from itertools import islice, starmap
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.optimize import boundary
-from lifetest.inference.optimize.newton import GRID_SIZES, Summits, best_on_grid
-from lifetest.inference.optimize.objective import Surface
-from lifetest.inference.optimize.sample_quantiles import Anchors
-from lifetest.inference.optimize.starts import library_of
+from lifetest.inference.optimize.newton import GRID_SIZES, LocalOptima, best_on_grid
+from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
+from lifetest.inference.optimize.starts import start_library
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status, reason, usable
 from lifetest.models.integrals.properties import total_mass
 from lifetest.models.jets import Jet
@@ -41,88 +41,95 @@ _STARTS_AT_ONCE = 400_000
 _TIE, _HIGHER = 1e-7, 1e-4
 
 
-def highest(surface: Surface) -> Maximum:
+def global_maximum(objective: Objective) -> Maximum:
     """The highest regular maximum of each sample, in the free coordinates.
 
     Each sample needs a failure. A status that is usable but not OK tells the kind of maximum.
     Where there is no maximum, `point` is where the highest climb stopped.
     """
-    found = [part.in_coordinates(_verdict(part, _summits(part))) for part in _parts(surface)]
+    found = [part.in_coordinates(_verdict(part, _summits(part))) for part in _parts(objective)]
     return Maximum(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def has_second_maximum(surface: Surface, starts: Floats) -> Booleans:
+def has_second_maximum(objective: Objective, starts: Floats) -> Booleans:
     """For each sample, whether the search and a climb from its start find maxima of two heights."""
-    found, first = [surface.climb(np.arange(len(starts)), surface.points_of(starts))], 0
-    for part in _parts(surface):
+    found, first = (
+        [objective.newton(np.arange(len(starts)), objective.from_full_coordinates(starts))],
+        0,
+    )
+    for part in _parts(objective):
         summits = _summits(part)
         found.append(summits._replace(rows=first + summits.rows))
         first += part.samples.size
-    return _has_second(Summits.joined(found))
+    return _has_second(LocalOptima.joined(found))
 
 
-def _parts(surface: Surface) -> Iterator[Surface]:
-    library = library_of(surface.model)
+def _parts(objective: Objective) -> Iterator[Objective]:
+    library = start_library(objective.model)
     size = 1 + _STARTS_AT_ONCE // library.shapes.size
-    for first in range(0, surface.samples.size, size):
-        samples = surface.samples.take(slice(first, first + size))
-        yield replace(surface, samples=samples, basis=library.basis)
+    for first in range(0, objective.samples.size, size):
+        samples = objective.samples.take(slice(first, first + size))
+        yield replace(objective, samples=samples, basis=library.basis)
 
 
-def posterior_mode(model: Model, samples: Data, log_prior: Callable[[int, Floats], Jet]) -> Maximum:
+def posterior_mode(
+    model: Model, samples: LikelihoodData, log_prior: Callable[[int, Floats], Jet]
+) -> Maximum:
     """The highest mode, also on an edge or a corner, with a covariance that can shape a chain.
 
     `log_prior(order, u)` is the prior's jet. Each sample needs a failure.
     """
     whole = model if model.identifiable else replace(model, free=list(range(model.dimension)))
-    found = highest(Surface(whole, samples, log_prior))
+    found = global_maximum(Objective(whole, samples, log_prior))
     for array in (found.point, found.value, found.covariance):
         array[~usable(found.status)] = np.nan
     status = np.where(usable(found.status), Status.OK, Status.NO_POSTERIOR_MODE)
     return found._replace(status=status.astype(STATUS_TYPE))
 
 
-def _summits(surface: Surface) -> Summits:
-    everything = np.arange(surface.samples.size)
-    rough = surface.thinned(_CLIMBING_EVENTS)
-    count = _CLIMBS.get(library_of(surface.model).freedom, _MOST_CLIMBS)
-    starts = spread_starts(surface, count)
+def _summits(objective: Objective) -> LocalOptima:
+    everything = np.arange(objective.samples.size)
+    rough = objective.thinned(_CLIMBING_EVENTS)
+    count = _CLIMBS.get(start_library(objective.model).freedom, _MOST_CLIMBS)
+    starts = spread_starts(objective, count)
 
-    def attempt(rows: Integers, points: Floats, known: Summits | None = None) -> Summits:
-        found = rough.climb(rows, points, known)
-        return Summits.joined([_refined(surface, found), *boundary.on_edges(surface, rows, points)])
+    def attempt(rows: Integers, points: Floats, known: LocalOptima | None = None) -> LocalOptima:
+        found = rough.newton(rows, points, known)
+        return LocalOptima.joined(
+            [_refined(objective, found), *boundary.edge_maxima(objective, rows, points)]
+        )
 
-    def attempt_next(rows: Integers, number: int, known: Summits | None = None) -> Summits:
+    def attempt_next(rows: Integers, number: int, known: LocalOptima | None = None) -> LocalOptima:
         points = np.concatenate([each[rows] for each in islice(starts, number)])
         tasks = np.tile(rows, number)
         return attempt(tasks, points, known and known.take(tasks))
 
     found = attempt_next(everything, 1)
-    found = Summits.joined([found, attempt_next(everything, count - 1, found)])
-    if surface.model.corners:
+    found = LocalOptima.joined([found, attempt_next(everything, count - 1, found)])
+    if objective.model.corners:
         top = found.point[_best(found, np.isfinite(found.value))]
-        found = Summits.joined([*boundary.on_corners(surface, everything, top), found])
+        found = LocalOptima.joined([*boundary.corner_maxima(objective, everything, top), found])
     to_beat = found.value[_best(found, np.isfinite(found.value))]
-    found = Summits.joined([found, *starmap(attempt, surface.further_starts(to_beat))])
-    is_doubtful = _is_doubtful(surface, found)
+    found = LocalOptima.joined([found, *starmap(attempt, objective.further_starts(to_beat))])
+    is_doubtful = _is_doubtful(objective, found)
     if (pending := np.flatnonzero(is_doubtful)).size:
         known = found.take(_best(found, _is_maximum(found)))
-        found = Summits.joined([found, attempt_next(pending, 2 * count, known)])
+        found = LocalOptima.joined([found, attempt_next(pending, 2 * count, known)])
     pending = np.setdiff1d(everything, found.rows[_is_maximum(found)])
     # A fixed grid would make the result depend on the unit, in a family where it must not.
-    if pending.size and not library_of(surface.model).follows_unit:
-        points = best_on_grid(rough, pending, len(surface.model.free), GRID_SIZES[-1])
-        found = Summits.joined([found, attempt(pending, points)])
-    _discard_rounding(surface, found, is_doubtful)
+    if pending.size and not start_library(objective.model).follows_unit:
+        points = best_on_grid(rough, pending, len(objective.model.free), GRID_SIZES[-1])
+        found = LocalOptima.joined([found, attempt(pending, points)])
+    _discard_rounding(objective, found, is_doubtful)
     return found
 
 
-def spread_starts(surface: Surface, count: int) -> Iterator[Floats]:
+def spread_starts(objective: Objective, count: int) -> Iterator[Floats]:
     """For each sample its best start, then the best that is not near an earlier one, and so on."""
-    library, samples = library_of(surface.model), surface.samples
-    starts = surface.points_of(library.starts(samples))
+    library, samples = start_library(objective.model), objective.samples
+    starts = objective.from_full_coordinates(library.starts(samples))
     rows, shapes = np.arange(samples.size), starts.shape[1]
-    values = surface.thinned(_RANKING_EVENTS).values(starts)
+    values = objective.thinned(_RANKING_EVENTS).values(starts)
     values = np.where(np.isfinite(values), values, -np.inf)
     while True:
         best = values.argmax(axis=1)
@@ -130,51 +137,53 @@ def spread_starts(surface: Surface, count: int) -> Iterator[Floats]:
         values[library.nearness[best] < shapes / (2.5 * count)] = -np.inf
 
 
-def _is_doubtful(surface: Surface, found: Summits) -> Booleans:
+def _is_doubtful(objective: Objective, found: LocalOptima) -> Booleans:
     """For each sample, whether it has no maximum, or several, or one that leaves a shape open."""
     is_maximum = _is_maximum(found)
     chosen = _best(found, is_maximum)
     variances = np.diagonal(found.covariance[chosen], axis1=1, axis2=2)
-    is_shape = library_of(surface.model).is_shape[surface.model.free]
+    is_shape = start_library(objective.model).is_shape[objective.model.free]
     doubtful = ~is_maximum[chosen] | (variances[:, is_shape] > _LOOSE_VARIANCE).any(axis=1)
     return doubtful | _has_second(found)
 
 
-def _has_second(found: Summits) -> Booleans:
+def _has_second(found: LocalOptima) -> Booleans:
     is_maximum = _is_maximum(found)
     top = found.value[_best(found, is_maximum)]
     is_lower = is_maximum & (found.value < top[found.rows] - _HIGHER)
     return np.isin(np.arange(len(top)), found.rows[is_lower])
 
 
-def _refined(surface: Surface, found: Summits) -> Summits:
+def _refined(objective: Objective, found: LocalOptima) -> LocalOptima:
     """Carry what was found on a thinned sample over to the whole of it."""
-    terms = surface.samples.terms.values()
+    terms = objective.samples.terms.values()
     is_thinned = np.any([each.counts[:, _CLIMBING_EVENTS:].any(axis=1) for each in terms], axis=0)
     redone = is_thinned[found.rows] & np.isfinite(found.value)
     if (tasks := np.flatnonzero(redone & (found.status != Status.OK))).size:
-        found.value[tasks] = surface(found.rows[tasks], found.point[tasks], 0)[0]
+        found.value[tasks] = objective(found.rows[tasks], found.point[tasks], 0)[0]
     # The best of each sample is climbed again even if it is no maximum, since it may become one.
     redone &= (found.status == Status.OK) | np.isin(np.arange(len(redone)), _best(found, redone))
     if (tasks := np.flatnonzero(redone)).size:
-        again = surface.climb(found.rows[tasks], found.point[tasks])
+        again = objective.newton(found.rows[tasks], found.point[tasks])
         again.vanishes[...] |= found.vanishes[tasks]
         for whole, part in zip(found, again, strict=True):
             whole[tasks] = part
     return found
 
 
-def _discard_rounding(surface: Surface, found: Summits, is_doubtful: Booleans) -> None:
+def _discard_rounding(objective: Objective, found: LocalOptima, is_doubtful: Booleans) -> None:
     """Far out, rounding can lift a likelihood. Then f adds up to over 1, or F has no inverse."""
-    allowed = np.isfinite(found.value) & ~_is_at_edge(surface, found)
+    allowed = np.isfinite(found.value) & ~_is_at_edge(objective, found)
     tasks = _best(found, allowed)
     tasks = tasks[allowed[tasks] & (is_doubtful | ~_is_maximum(found)[tasks])]
     while tasks.size:
         is_lifted = np.zeros(len(tasks), dtype=bool)
-        for model, u in surface.model.distributions(surface.whole(found.point[tasks])):
+        for model, u in objective.model.distributions(
+            objective.to_full_coordinates(found.point[tasks])
+        ):
             is_lifted |= total_mass(model, u) > 1 + _EXCESS
             # One of several lifetimes may truly have run off, while the others stay.
-            if not surface.model.lifetimes:
+            if not objective.model.lifetimes:
                 is_noise = np.isnan(model.inverse_hazard(u[:, None], [0.1, 0.7, 2])).any(axis=1)
                 is_lifted |= is_noise & ~_is_maximum(found)[tasks]
         tasks = tasks[is_lifted]
@@ -183,11 +192,11 @@ def _discard_rounding(surface: Surface, found: Summits, is_doubtful: Booleans) -
         tasks = tasks[allowed[tasks]]
 
 
-def _is_maximum(found: Summits) -> Booleans:
+def _is_maximum(found: LocalOptima) -> Booleans:
     return usable(found.status) & np.isfinite(found.value)
 
 
-def _best(found: Summits, allowed: Booleans) -> Integers:
+def _best(found: LocalOptima, allowed: Booleans) -> Integers:
     """For each sample that was climbed, the first climb that ties with the highest allowed."""
     values = np.where(allowed & np.isfinite(found.value), found.value, -np.inf)
     top = np.full(found.rows.max(initial=0) + 1, -np.inf)
@@ -196,14 +205,14 @@ def _best(found: Summits, allowed: Booleans) -> Integers:
     return tied[np.unique(found.rows[tied], return_index=True)[1]]
 
 
-def _verdict(surface: Surface, found: Summits) -> Maximum:
-    is_maximum, at_edge = _is_maximum(found), _is_at_edge(surface, found)
+def _verdict(objective: Objective, found: LocalOptima) -> Maximum:
+    is_maximum, at_edge = _is_maximum(found), _is_at_edge(objective, found)
     # With a threshold the likelihood is unbounded beside the first failure, which says nothing.
     is_limit = ~is_maximum & ~at_edge & np.isfinite(found.value)
     chosen, rival = _best(found, is_maximum), _best(found, is_limit)
     best, limit = found.take(chosen), found.take(rival)
     has_maximum, has_limit = is_maximum[chosen], is_limit[rival]
-    model, sds = surface.model, np.sqrt(np.diagonal(best.covariance, axis1=1, axis2=2))
+    model, sds = objective.model, np.sqrt(np.diagonal(best.covariance, axis1=1, axis2=2))
     # Right beside a corner, rounding can lift a climb above the maximum.
     is_elsewhere = ~(np.abs(limit.point - best.point) < _BESIDE * sds).all(axis=1)
     is_positive = np.array([tuple(model.bounds[index]) == (0, np.inf) for index in model.free])
@@ -215,7 +224,7 @@ def _verdict(surface: Surface, found: Summits) -> Maximum:
         [
             has_maximum & has_limit & is_elsewhere & (limit.value > best.value + _HIGHER),
             has_maximum,
-            is_ridge & library_of(model).has_ridge,
+            is_ridge & start_library(model).has_ridge,
             has_limit & (limit.vanishes & is_positive).any(axis=1),
             at_edge[_best(found, ~is_maximum)],
             has_limit & (is_at_bound & ~is_positive).any(axis=1),
@@ -234,13 +243,13 @@ def _verdict(surface: Surface, found: Summits) -> Maximum:
     return Maximum(point, best.value, best.covariance, status)
 
 
-def _is_at_edge(surface: Surface, found: Summits) -> Booleans:
+def _is_at_edge(objective: Objective, found: LocalOptima) -> Booleans:
     """Whether a climb has pressed a moving end of the support against a failure."""
     at_edge = np.zeros(len(found.rows), dtype=bool)
-    for end in surface.model.ends:
-        middle = Anchors.of(surface.samples).times[found.rows, 1]
-        at = end.at.jet(0, surface.whole(found.point))[0]
-        for time in surface.failure_range(found.rows, end):
+    for end in objective.model.ends:
+        middle = SampleQuantiles.of(objective.samples).times[found.rows, 1]
+        at = end.at.jet(0, objective.to_full_coordinates(found.point))[0]
+        for time in objective.failure_range(found.rows, end):
             reach = 1e-6 * np.abs(middle - time) + 1e-11 * np.abs(time)
             at_edge |= np.isfinite(time) & (np.abs(at - time) <= reach)
     return at_edge

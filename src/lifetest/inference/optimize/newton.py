@@ -11,7 +11,7 @@ from lifetest.inference.status import STATUS_TYPE, Maximum, Status, usable
 from lifetest.models.jets import Jet
 
 # objective(rows, points, order) is the jet of function rows[i] at points[i].
-Objective = Callable[[Integers, Floats, int], Jet]
+BatchFunction = Callable[[Integers, Floats, int], Jet]
 
 # Points on each axis of the grids of starts: a finer one is tried where a coarser one fails.
 GRID_SIZES = (3, 21)
@@ -36,7 +36,7 @@ FADING = 0.7
 _SAME_MAXIMUM = 0.05
 
 
-class Summits(NamedTuple):
+class LocalOptima(NamedTuple):
     """Where climbs of the functions `rows` ended, whether or not that is a maximum.
 
     `vanishes` marks a coordinate that ran downwards until the function ceased to depend on it.
@@ -50,15 +50,15 @@ class Summits(NamedTuple):
     vanishes: Booleans
 
     @classmethod
-    def joined(cls, parts: Sequence["Summits"]) -> "Summits":
+    def joined(cls, parts: Sequence["LocalOptima"]) -> "LocalOptima":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def take(self, index: Any) -> "Summits":
-        return Summits(*(field[index] for field in self))
+    def take(self, index: Any) -> "LocalOptima":
+        return LocalOptima(*(field[index] for field in self))
 
 
 def maximise(
-    objective: Objective,
+    objective: BatchFunction,
     count: int,
     logarithmic: Booleans,
     start: Floats | None = None,
@@ -69,7 +69,7 @@ def maximise(
     best = _blank(count, dimension)
 
     def attempt(rows: Integers, points: Floats) -> None:
-        found = climb(objective, rows, points, logarithmic)
+        found = newton(objective, rows, points, logarithmic)
         best.status[rows] = found.status
         found = found.take(found.status == Status.OK)
         best.point[found.rows], best.value[found.rows] = found.point, found.value
@@ -103,7 +103,7 @@ def _grid(dimension: int, size: int) -> Floats:
     return np.sinh(reach * rng.random((count, 1)) * rng.uniform(-1, 1, (count, dimension)))
 
 
-def best_on_grid(objective: Objective, rows: Integers, dimension: int, size: int) -> Floats:
+def best_on_grid(objective: BatchFunction, rows: Integers, dimension: int, size: int) -> Floats:
     grid = _grid(dimension, size)
     pairs = np.arange(len(rows) * len(grid))
     values = np.concatenate(
@@ -115,13 +115,13 @@ def best_on_grid(objective: Objective, rows: Integers, dimension: int, size: int
     return grid[np.where(np.isfinite(values), values, -np.inf).argmax(axis=1)]
 
 
-def climb(
-    objective: Objective,
+def newton(
+    objective: BatchFunction,
     rows: Integers,
     start: Floats,
     logarithmic: Booleans,
-    known: Summits | None = None,
-) -> Summits:
+    known: LocalOptima | None = None,
+) -> LocalOptima:
     """Damped Newton steps. Each row stops on its own, so none affects another.
 
     A climb is given up, with no value, if it is about to reach the maximum `known` for it, or has
@@ -162,7 +162,9 @@ def climb(
         converged[active[~moved]] = idle[active[~moved]] > 0
         active, jet = active[moved], [part[moved] for part in jet]
     ended = np.flatnonzero(~given_up & np.isfinite(points).all(axis=1))
-    found = Summits(rows.copy(), points, *_blank(*points.shape)[1:], np.zeros(points.shape, bool))
+    found = LocalOptima(
+        rows.copy(), points, *_blank(*points.shape)[1:], np.zeros(points.shape, bool)
+    )
     jet = objective(rows[ended], points[ended], 2)
     found.value[ended] = jet[0]
     converged[ended] &= (_curvature(jet[2]) >= FADING * last_curvature[ended]).all(axis=1)
@@ -176,7 +178,7 @@ def _curvature(hessian: Floats) -> Floats:
     return np.abs(np.diagonal(hessian, axis1=1, axis2=2))
 
 
-def _nearness(known: Summits | None) -> Callable[[Integers, Floats, Floats], Any]:
+def _nearness(known: LocalOptima | None) -> Callable[[Integers, Floats, Floats], Any]:
     """A test of whether climbs lie below their known maxima, and aim at them."""
     if known is None:
         return lambda *_: False
@@ -191,7 +193,7 @@ def _nearness(known: Summits | None) -> Callable[[Integers, Floats, Floats], Any
 
 
 def _search(
-    objective: Objective, rows: Integers, points: Floats, step: Floats, value: Floats
+    objective: BatchFunction, rows: Integers, points: Floats, step: Floats, value: Floats
 ) -> tuple[Floats, Floats, Jet]:
     """Halve each step until it loses no more than rounding explains.
 

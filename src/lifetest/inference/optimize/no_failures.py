@@ -6,10 +6,10 @@ from itertools import compress
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import Data, Records
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.optimize.newton import maximise
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum, Status, reason, usable
 from lifetest.models.coordinates import probe_points
 from lifetest.models.jets import Jet
@@ -19,7 +19,7 @@ from lifetest.models.model import Model
 _LET_GO = 1e-6
 
 
-def with_unfailed(model: Model, samples: Data, found: Maximum) -> Maximum:
+def with_partial_estimates(model: Model, samples: LikelihoodData, found: Maximum) -> Maximum:
     """Name those lifetimes where there is no maximum, and estimate what the others determine.
 
     `found.point` is where the search stopped. In the result it is NaN for what is undetermined.
@@ -27,11 +27,13 @@ def with_unfailed(model: Model, samples: Data, found: Maximum) -> Maximum:
     stopped, lacks = found.point.copy(), ~usable(found.status)
     for array in (found.point, found.value, found.covariance):
         array[lacks] = np.nan
-    if not (model.lifetimes and isinstance(samples, Records) and lacks.any()):
+    if not (model.lifetimes and isinstance(samples, TermRows) and lacks.any()):
         return found
     seen = _fitted_lifetimes(model)
     has_causes = bool(model.lifetimes[seen[0]].cause)
-    failures = np.column_stack([samples.of_lifetimes([i]).outline.failures.units for i in seen])
+    failures = np.column_stack(
+        [samples.of_lifetimes([i]).as_right_censored.failures.units for i in seen]
+    )
     if len(seen) > 1:
         rows = np.flatnonzero(lacks & failures.all(axis=1) & np.isfinite(stopped).all(axis=1))
         _name_the_unbounded(model, samples, stopped, rows, found.status)
@@ -52,7 +54,7 @@ def with_unfailed(model: Model, samples: Data, found: Maximum) -> Maximum:
 
 
 def _name_the_unbounded(
-    model: Model, samples: Data, stopped: Floats, rows: Integers, status: Integers
+    model: Model, samples: LikelihoodData, stopped: Floats, rows: Integers, status: Integers
 ) -> None:
     """Where every lifetime has a failure, name one whose own parameters still have no maximum."""
     seen = _fitted_lifetimes(model)
@@ -64,12 +66,14 @@ def _name_the_unbounded(
             status[rows[found.status != Status.OK]] = reason(named)
 
 
-def has_run_off(model: Model, samples: Data, points: Floats) -> Booleans:
+def has_vanished_hazard(model: Model, samples: LikelihoodData, points: Floats) -> Booleans:
     """Whether a lifetime with no failure has become certain to outlast all its units there."""
     found = np.zeros(samples.size, dtype=bool)
-    if isinstance(samples, Records) and samples.size:
+    if isinstance(samples, TermRows) and samples.size:
         for own in (samples.of_lifetimes([index]) for index in _fitted_lifetimes(model)):
-            is_idle = (own.outline.failures.units == 0) & (own.outline.withdrawals.units > 0)
+            is_idle = (own.as_right_censored.failures.units == 0) & (
+                own.as_right_censored.withdrawals.units > 0
+            )
             found |= is_idle & (log_likelihood(model, own, points)[0] > -_LET_GO)
     return found
 
@@ -83,30 +87,32 @@ def _fitted_lifetimes(model: Model) -> list[int]:
 
 
 def _with_the_rest_held(
-    model: Model, samples: Data, stopped: Floats, is_shared: Booleans
+    model: Model, samples: LikelihoodData, stopped: Floats, is_shared: Booleans
 ) -> tuple[Floats, Floats]:
     """The shared coordinates' maximum and covariance, where the others have ceased to matter."""
     part, found = maximum_of_part(model, samples, stopped, is_shared)
     curvatures = np.diagonal(log_likelihood(model, samples, stopped, 2)[2], axis1=1, axis2=2)
     is_known = is_shared & (np.abs(curvatures[:, ~is_shared]) < _LET_GO).all(axis=1, keepdims=True)
-    return np.where(is_known, part.whole(found.point), np.nan), part.whole(
-        part.whole(found.covariance).mT
-    )
+    return np.where(
+        is_known, part.to_full_coordinates(found.point), np.nan
+    ), part.to_full_coordinates(part.to_full_coordinates(found.covariance).mT)
 
 
 def maximum_of_part(
-    model: Model, samples: Data, stopped: Floats, is_free: Booleans
-) -> tuple[Surface, Maximum]:
+    model: Model, samples: LikelihoodData, stopped: Floats, is_free: Booleans
+) -> tuple[Objective, Maximum]:
     """Over some coordinates, with the others held where they `stopped`."""
-    whole = Surface(model, samples)
+    whole = Objective(model, samples)
     part = replace(whole, model=replace(model, free=np.flatnonzero(is_free).tolist()))
 
     def objective(rows: Integers, points: Floats, order: int) -> Jet:
         return part.restricted(
-            whole(rows, np.where(is_free, part.whole(points), stopped[rows]), order)
+            whole(rows, np.where(is_free, part.to_full_coordinates(points), stopped[rows]), order)
         )
 
-    return part, maximise(objective, samples.size, part.logarithmic, part.points_of(stopped), ())
+    return part, maximise(
+        objective, samples.size, part.logarithmic, part.from_full_coordinates(stopped), ()
+    )
 
 
 def _reached(model: Model, lifetimes: list[int]) -> Booleans:

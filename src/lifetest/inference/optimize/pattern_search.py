@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.inference.optimize.newton import Summits, climb
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.newton import LocalOptima, newton
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Status
 
 _MOST_POLLS = 600
@@ -22,13 +22,13 @@ def compass_moves(axes: Floats) -> Floats:
     return np.array([sign * each for each in (*axes, *pairs) for sign in (1, -1)])
 
 
-def rough_peaks(surface: Surface, rows: Integers, starts: Floats) -> Summits:
+def nonsmooth_maxima(objective: Objective, rows: Integers, starts: Floats) -> LocalOptima:
     """Climb, and go on by trying each compass move. The covariance is that of the smooth side."""
-    found = climb(surface, rows, starts, surface.logarithmic)
+    found = newton(objective, rows, starts, objective.logarithmic)
     points, values = found.point, found.value
     variances = np.diagonal(found.covariance, axis1=1, axis2=2)
     is_held = np.isfinite(values) & (variances > 0).all(axis=1)
-    is_held &= (variances[:, surface.logarithmic] < _LARGEST_LOG_VARIANCE).all(axis=1)
+    is_held &= (variances[:, objective.logarithmic] < _LARGEST_LOG_VARIANCE).all(axis=1)
     active = np.flatnonzero(is_held & (found.status != Status.OK))
     moves, lengths = compass_moves(np.eye(points.shape[1])), np.full(len(rows), 0.25)
     for _ in range(_MOST_POLLS):
@@ -36,7 +36,7 @@ def rough_peaks(surface: Surface, rows: Integers, starts: Floats) -> Summits:
             break
         steps = lengths[active, None] * np.sqrt(variances[active])
         tried = points[active, None] + steps[:, None] * moves
-        heights = surface(rows[active].repeat(len(moves)), np.concatenate(tried), 0)[0]
+        heights = objective(rows[active].repeat(len(moves)), np.concatenate(tried), 0)[0]
         heights = np.where(np.isfinite(heights), heights, -np.inf).reshape(len(active), -1)
         best, gains = heights.argmax(axis=1), heights.max(axis=1) > values[active]
         points[active[gains]] = tried[gains, best[gains]]
@@ -44,14 +44,14 @@ def rough_peaks(surface: Surface, rows: Integers, starts: Floats) -> Summits:
         lengths[active] *= np.where(gains, 1.5, 0.4)
         active = active[lengths[active] > _SHORTEST]
     ended = np.flatnonzero(lengths <= _SHORTEST)
-    found.status[ended[_is_rough(surface, points[ended], np.sqrt(variances[ended]))]] = Status.OK
+    found.status[ended[_is_rough(objective, points[ended], np.sqrt(variances[ended]))]] = Status.OK
     return found
 
 
-def _is_rough(surface: Surface, points: Floats, sds: Floats) -> Booleans:
+def _is_rough(objective: Objective, points: Floats, sds: Floats) -> Booleans:
     """Whether the prior ends or bends there. A search also halts at a threshold's spike."""
-    assert surface.log_prior
+    assert objective.log_prior
     steps = _NEAR * sds[:, None] * np.eye(points.shape[1])
-    up, down = (surface.log_prior(1, points[:, None] + each) for each in (steps, -steps))
+    up, down = (objective.log_prior(1, points[:, None] + each) for each in (steps, -steps))
     bends = np.abs(np.diagonal(up[1] - down[1], axis1=1, axis2=2)) * sds
     return np.asarray((~np.isfinite(up[0] + down[0]) | (bends > 1e3 * _NEAR)).any(axis=1))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.censoring.term_rows import Data
+from lifetest.censoring.term_rows import LikelihoodData
 
 FIRST, MIDDLE, LAST = range(3)
 _LEVELS = 8
 
 
-class Anchors(NamedTuple):
+class SampleQuantiles(NamedTuple):
     """[replicate, (first, middle, last) failure]: its time, and the Nelson-Aalen estimate there.
 
     Any further columns are the failures at `more` shares of their number.
@@ -22,8 +22,8 @@ class Anchors(NamedTuple):
     hazards: Floats
 
     @classmethod
-    def of(cls, data: Data, more: Sequence[float] = ()) -> "Anchors":
-        failures, withdrawals = data.outline
+    def of(cls, data: LikelihoodData, more: Sequence[float] = ()) -> "SampleQuantiles":
+        failures, withdrawals = data.as_right_censored
         times, counts = (np.hstack(each) for each in zip(failures, withdrawals, strict=True))
         order = np.argsort(times, axis=1, kind="stable")
         is_failure, firsts = order < failures.times.shape[1], np.arange(len(times))[:, None]

@@ -10,9 +10,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import Data
-from lifetest.inference.optimize.joint_starts import LinkedLibrary
-from lifetest.inference.optimize.sample_quantiles import FIRST, LAST, MIDDLE, Anchors
+from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.inference.optimize.joint_starts import JointStartLibrary
+from lifetest.inference.optimize.sample_quantiles import FIRST, LAST, MIDDLE, SampleQuantiles
 from lifetest.models.coordinates import scattered, to_working
 from lifetest.models.inversion import invert
 from lifetest.models.model import Model
@@ -25,10 +25,10 @@ _MORE_FAILURES = (0.2, 0.35, 0.6, 0.72, 0.85)
 _LEVELS = np.sinh(np.linspace(-4.5, 4.5, 13))
 
 
-class ShapeLibrary:
+class StartLibrary:
     """`shapes[shape, coordinate]`, and how the parameters follow a change of unit or of origin.
 
-    `freedom` counts the parameters among which a second maximum could hide. See `Surface.basis`.
+    `freedom` counts the parameters among which a second maximum could hide. See `Objective.basis`.
     """
 
     def __init__(self, model: Model) -> None:
@@ -46,16 +46,16 @@ class ShapeLibrary:
             )
             self.quantiles = invert(model, self.shapes[:, None], np.exp(_LOG_HAZARDS), False)
         times = [0.6, 0.75, 0.95, *np.interp(_MORE_FAILURES, [0, 0.5, 1], [0.6, 0.75, 0.95])]
-        reference = Anchors(np.array([times]), np.array([[0.02, 0.7, 3]]))
+        reference = SampleQuantiles(np.array([times]), np.array([[0.02, 0.7, 3]]))
         standard = np.arcsinh(np.nan_to_num(self.moved_onto(reference)[0]))
         distances = np.linalg.norm(standard[:, None] - standard, axis=-1)
         # [shape, other]: 0 for the shape itself, 1 for its nearest neighbour, and so on.
         self.nearness: Integers = np.argsort(np.argsort(distances.round(6), stable=True))
 
-    def starts(self, samples: Data) -> Floats:
-        return self.moved_onto(Anchors.of(samples, _MORE_FAILURES if self._is_lone else ()))
+    def starts(self, samples: LikelihoodData) -> Floats:
+        return self.moved_onto(SampleQuantiles.of(samples, _MORE_FAILURES if self._is_lone else ()))
 
-    def moved_onto(self, anchors: Anchors) -> Floats:
+    def moved_onto(self, anchors: SampleQuantiles) -> Floats:
         """[replicate, shape, coordinate]; NaN where a shape cannot be moved onto the sample."""
         if self.stretch is None:
             return self._along_one_coordinate(anchors)
@@ -74,7 +74,7 @@ class ShapeLibrary:
             starts = np.where(np.isfinite(shifted).all(axis=-1, keepdims=True), shifted, starts)
         return starts
 
-    def _quantile(self, table: Floats, anchors: Anchors, anchor: Integers) -> Floats:
+    def _quantile(self, table: Floats, anchors: SampleQuantiles, anchor: Integers) -> Floats:
         """[replicate, shape]: each shape's row of the table, at the hazard of its anchor."""
         place = np.interp(np.log(anchors.hazards), _LOG_HAZARDS, np.arange(len(_LOG_HAZARDS)))
         below = np.minimum(place.astype(int), len(_LOG_HAZARDS) - 2)
@@ -108,7 +108,7 @@ class ShapeLibrary:
             moved.append(np.where(power == 0, self.shapes[:, index], to_working(value, bounds)))
         return np.stack(moved, axis=-1)
 
-    def _along_one_coordinate(self, anchors: Anchors) -> Floats:
+    def _along_one_coordinate(self, anchors: SampleQuantiles) -> Floats:
         """Each shape in turn changes one parameter, until it meets the middle failure."""
         model, count = self.model, np.arange(len(self.shapes))
         is_moved = np.eye(model.dimension, dtype=bool)[np.resize(_in_order(model), len(count))]
@@ -139,8 +139,8 @@ class ShapeLibrary:
 
 
 @lru_cache(maxsize=32)
-def library_of(model: Model) -> ShapeLibrary | LinkedLibrary:
-    return LinkedLibrary(model, library_of) if model.lifetimes else ShapeLibrary(model)
+def start_library(model: Model) -> StartLibrary | JointStartLibrary:
+    return JointStartLibrary(model, start_library) if model.lifetimes else StartLibrary(model)
 
 
 def _in_order(model: Model) -> list[int]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import Data, Records
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.likelihood import log_integrals
 from lifetest.inference.optimize.no_failures import maximum_of_part
 from lifetest.inference.optimize.objective import is_bounded
@@ -24,7 +24,7 @@ _SPILLED, _NODES_ERROR = 1e-4, 1e-3
 _LOOSE, _MOVE, _LEAST_LOSS = 25.0, 0.25, 0.05
 
 
-def checked_status(model: Model, samples: Data, found: Maximum) -> Integers:
+def checked_status(model: Model, samples: LikelihoodData, found: Maximum) -> Integers:
     status = found.status.copy()
     has_point = usable(status) | (status == Status.NO_MAXIMUM)
     for own, points in model.distributions(found.point):
@@ -33,12 +33,12 @@ def checked_status(model: Model, samples: Data, found: Maximum) -> Integers:
             values = dict(zip(own.parameters, own.to_natural(points[row]), strict=True))
             if find_problem(own.partial, values, limits=False):
                 status[row] = NOT_A_DISTRIBUTION
-    if isinstance(samples, Records):
+    if isinstance(samples, TermRows):
         status[_is_level(model, samples, found)] = Status.NO_MAXIMUM
     return mark(status, _is_coarse(model, samples, found.point), COARSE_SHARES)
 
 
-def _is_level(model: Model, samples: Data, found: Maximum) -> Booleans:
+def _is_level(model: Model, samples: LikelihoodData, found: Maximum) -> Booleans:
     """Whether a curved ridge runs on from the point, as where intervals share only an end."""
     is_level = np.zeros(samples.size, dtype=bool)
     for index in np.flatnonzero(is_bounded(model)):
@@ -64,7 +64,7 @@ def _spills(model: Model, points: Floats) -> Booleans:
     return found
 
 
-def _is_coarse(model: Model, samples: Data, points: Floats) -> Booleans:
+def _is_coarse(model: Model, samples: LikelihoodData, points: Floats) -> Booleans:
     """Whether the nodes that share out an interval among causes miss some of its probability."""
     found = np.zeros(len(points), dtype=bool)
     for key, rows in samples.terms.items():

@@ -6,11 +6,11 @@ import numpy as np
 
 from lifetest.arrays import Floats, apply
 from lifetest.inference.mle import with_reasons
-from lifetest.inference.modes.find import leads
+from lifetest.inference.modes.find import is_first_of_sample
 from lifetest.inference.modes.survey import IMPROPER
 from lifetest.inference.optimize.multistart import posterior_mode
-from lifetest.inference.optimize.newton import Summits
-from lifetest.inference.optimize.pattern_search import rough_peaks
+from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.pattern_search import nonsmooth_maxima
 from lifetest.inference.status import Maximum, Status, mark, reason, usable
 from lifetest.methods.bayes.base import BayesMethod, Posteriors
 from lifetest.methods.protocol import Answer, Cost, Options, Output, Problem
@@ -62,7 +62,7 @@ def _highest(posteriors: Posteriors) -> Maximum:
     density, data, survey = posteriors.density, posteriors.problem.data, posteriors.survey
     model, mle, faults = density.model, posteriors.mle, survey.mode.status
     spare = np.flatnonzero((faults != Status.OK) & usable(mle.status))
-    found = rough_peaks(
+    found = nonsmooth_maxima(
         density.surface(data, density.natural_prior),
         np.concatenate([survey.modes.rows, spare]),
         np.concatenate([survey.modes.point, mle.point[spare]]),
@@ -74,11 +74,13 @@ def _highest(posteriors: Posteriors) -> Maximum:
     elif rows.size:
         # This search also knows edges and corners, and passes over a threshold's spike.
         other = posterior_mode(model, data.take(rows), density.natural_prior)
-        found = Summits.joined([found, Summits(rows, *other, np.zeros(other.point.shape, bool))])
+        found = LocalOptima.joined(
+            [found, LocalOptima(rows, *other, np.zeros(other.point.shape, bool))]
+        )
     found = found.take(found.status == Status.OK)
     found = found.take(np.argsort(found.rows, kind="stable"))
-    found = found.take(np.lexsort((-found.value - _TIE * leads(found), found.rows)))
-    found = found.take(leads(found))
+    found = found.take(np.lexsort((-found.value - _TIE * is_first_of_sample(found), found.rows)))
+    found = found.take(is_first_of_sample(found))
     has_peak = np.isin(np.arange(data.size), found.rows)
     status = mark(faults, ~has_peak, ON_BOUND)
     for fault, flag in DESPITE.items():

@@ -10,8 +10,8 @@ from lifetest.censoring.observations import Observed
 from lifetest.censoring.sample import Samples
 from lifetest.censoring.spacings import spacings
 from lifetest.inference import mle
-from lifetest.inference.bootstrap.limits import Resampled, bootstrapped
-from lifetest.inference.bootstrap.refit import Fitter, Parent, meets_second_maximum, refitted
+from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary
+from lifetest.inference.bootstrap.refit import Fitter, Parent, fit_resamples, meets_second_maximum
 from lifetest.inference.bootstrap.resampling import (
     RepeatedTest,
     ResampledUnits,
@@ -21,7 +21,7 @@ from lifetest.inference.bootstrap.resampling import (
 from lifetest.inference.optimize.boundary import ON_EDGE
 from lifetest.inference.optimize.label_switching import labelled_like
 from lifetest.inference.optimize.multistart import has_second_maximum
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
 from lifetest.methods.backend import compiled_model
 from lifetest.methods.protocol import (
@@ -91,7 +91,7 @@ class Bootstrap(Method):
                     code = NOT_DRAWN
                     if drawn is not None:
                         own = point.values[run, index, 0], se[run, index], *drawn[..., index]
-                        values[run, index], code = bootstrapped(
+                        values[run, index], code = bootstrap_summary(
                             output.name, Resampled(*own), options.level
                         )
                     if code:
@@ -118,7 +118,7 @@ def _parents(
     """By run. Resamples climb from a regular maximum that has no rival, and otherwise search."""
     starts = np.full_like(maximum.point, np.nan)
     if (regular := np.flatnonzero(maximum.status == Status.OK)).size:
-        surface = Surface(compiled_model(problem), problem.data.take(regular))
+        surface = Objective(compiled_model(problem), problem.data.take(regular))
         alone = regular[~has_second_maximum(surface, maximum.point[regular])]
         starts[alone] = maximum.point[alone]
     numbers = range(RUNS) if problem.effort == Effort.THOROUGH else problem.replicates
@@ -138,7 +138,7 @@ def _resampled(
     fitter = Fitter(partial(_refit, problem), partial(_has_second_maximum, problem), pilots)
     if _truth_meets_second_maximum(problem, resampler, fitter):
         parents = {run: each._replace(start=np.nan * each.start) for run, each in parents.items()}
-    for run, found in refitted(parents, resampler, options.resamples, fitter):
+    for run, found in fit_resamples(parents, resampler, options.resamples, fitter):
         if found is None:
             yield run, None
             continue
@@ -180,8 +180,8 @@ def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
 
 def _has_second_maximum(problem: Problem, samples: Observed, starts: Floats) -> Booleans:
     data, found = problem.objective(samples), np.zeros(samples.size, dtype=bool)
-    if (rows := np.flatnonzero(data.outline.failures.units > 0)).size:
-        surface = Surface(compiled_model(problem), data.take(rows))
+    if (rows := np.flatnonzero(data.as_right_censored.failures.units > 0)).size:
+        surface = Objective(compiled_model(problem), data.take(rows))
         found[rows] = has_second_maximum(surface, starts[rows])
     return found
 

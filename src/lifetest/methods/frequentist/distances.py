@@ -9,7 +9,7 @@ import numpy as np
 from lifetest.arrays import Booleans, Integers
 from lifetest.censoring.design import Design, LifeTest, tests_of
 from lifetest.censoring.sample import Samples
-from lifetest.inference.distances import DISTANCES, Closeness, Distance
+from lifetest.inference.distances import DISTANCES, Distance, NegativeDistance
 from lifetest.inference.mle import fit, plug_in
 from lifetest.inference.optimize.label_switching import labelled_like
 from lifetest.inference.optimize.multistart import HIGHER_AT_LIMIT, RISES_TO_EDGE, RISES_TO_ZERO
@@ -121,7 +121,7 @@ def least_distance(model: Model, samples: Samples, distance: Distance) -> Maximu
         _with_free_ends(model),
         samples._replace(failures=samples.failures.one_by_one()),
     )
-    return fit(model, samples, surface_of=partial(Closeness, distance=distance))
+    return fit(model, samples, objective_of=partial(NegativeDistance, distance=distance))
 
 
 @lru_cache(maxsize=8)

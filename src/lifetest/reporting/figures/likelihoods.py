@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from lifetest.arrays import Floats
 from lifetest.inference.mle import is_irregular
-from lifetest.inference.optimize.objective import Surface
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.profile_curves import profile_surface, profile_trace
 from lifetest.inference.status import Maximum, usable
 from lifetest.reporting.figures import style
@@ -41,7 +41,7 @@ def draw_likelihood(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
             for axes in own[:count]:
                 style.leave_empty(axes, reason)
         else:
-            _draw(own[:count], Surface(problem.model, problem.data), mle, subject, plan)
+            _draw(own[:count], Objective(problem.model, problem.data), mle, subject, plan)
         style.title(own[0], title)
     style.legend(figure)
 
@@ -60,7 +60,7 @@ def _obstacle(mle: Maximum) -> str:
 
 
 def _draw(
-    panels: list[Axes], surface: Surface, mle: Maximum, subject: Subject, plan: FigurePlan
+    panels: list[Axes], surface: Objective, mle: Maximum, subject: Subject, plan: FigurePlan
 ) -> None:
     show = plan.show
     model, level, remaining = surface.model, subject.scenario.level, iter(panels)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lifetest.censoring.design import LifeTest, is_plain
-from lifetest.censoring.life_test import under_test
+from lifetest.censoring.life_test import apply_life_test
 from lifetest.datafile.columns import ROLES, Columns
 from lifetest.datafile.model import Structure, model_of_parts
 from lifetest.datafile.read import LifeData, read_life_data
@@ -110,5 +110,5 @@ def life_test_of_data(
     test = life_test_of(settings, factors, {"n": float(sample.failures.units[0]), **numbers})
     if not is_plain(test):
         raise InputError("censoring: real data cannot be given inspections, dropout or unobserved.")
-    under_test(sample, test, settings.observed, np.random.default_rng(0))
+    apply_life_test(sample, test, settings.observed, np.random.default_rng(0))
     return test
