@@ -22,7 +22,7 @@ from lifetest.models.model import Model
 from lifetest.models.spec.catalog import CATALOG
 from lifetest.models.spec.define import define_distribution
 from lifetest.models.spec.definition import Definition
-from lifetest.models.spec.lifetimes import Part, define_lifetimes
+from lifetest.models.spec.lifetimes import LifetimeSpec, define_lifetimes
 from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams
 
@@ -65,7 +65,9 @@ def main() -> None:
     with on_cores(1), tempfile.TemporaryDirectory() as folder, np.errstate(all="ignore"):
         for name, separate in MODELS.items():
             single = define_distribution(**CATALOG[name])
-            joint = define_lifetimes([Part(single, "a"), Part(single, "b")], [separate])
+            joint = define_lifetimes(
+                [LifetimeSpec(single, "a"), LifetimeSpec(single, "b")], [separate]
+            )
             walks = [walker(single, one, Path(folder, name, "one"))]
             walks += [walker(joint, two, Path(folder, name, "two"))]
             # They take turns, so that a busy neighbour slows both alike.

@@ -1,7 +1,7 @@
 """Search for a scenario's best plan of removals."""
 
 from lifetest.files.store import write_record
-from lifetest.planning.optimal import optimised
+from lifetest.planning.optimal import with_optimal_removals
 from lifetest.runner.job import Job, run
 from lifetest.runner.settings import SampleSettings
 from lifetest.simulation.stages import Inputs
@@ -11,7 +11,9 @@ def main(job: Job[SampleSettings]) -> None:
     settings = job.settings
     assert settings["life_test"]
     seed = int(settings["streams"], 16)
-    found = optimised(settings["life_test"], Inputs(job).quantities, settings["truth"], seed)
+    found = with_optimal_removals(
+        settings["life_test"], Inputs(job).quantities, settings["truth"], seed
+    )
     write_record(job.target, found)
 
 

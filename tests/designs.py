@@ -10,7 +10,7 @@ from lifetest.models.spec.catalog import CATALOG
 from lifetest.models.spec.define import define_distribution
 from lifetest.models.spec.definition import with_terms
 from lifetest.models.spec.estimands import define_quantities
-from lifetest.models.spec.lifetimes import Covariates, Part, define_lifetimes
+from lifetest.models.spec.lifetimes import Covariates, LifetimeSpec, define_lifetimes
 from lifetest.models.symbolic.generate import model_source, quantities_source
 
 
@@ -28,11 +28,11 @@ def defined(law, data, groups=("",), causes=("",), stress=None, at=None, **setti
     terms = terms_in(data, base["support"])
     if len(groups) == len(causes) == 1 and not settings:
         return with_terms(base, terms)
-    parts = [Part(base, group, cause, terms=terms) for group in groups for cause in causes]
+    parts = [LifetimeSpec(base, group, cause, terms=terms) for group in groups for cause in causes]
     if stress:
         levels = np.unique(np.quantile(data.covariates, [0, 0.5, 1], method="nearest"))
         settings["covariates"] = Covariates([stress], levels[:, None].tolist())
-    parts += [Part(base, "use", "", {stress: at}, ())] if at else []
+    parts += [LifetimeSpec(base, "use", "", {stress: at}, ())] if at else []
     return define_lifetimes(parts, **settings)
 
 

@@ -23,7 +23,7 @@ from lifetest.inference.sampler.generate import kernel_source
 from lifetest.inference.status import REASONS, Status, usable
 from lifetest.models.model import Model
 from lifetest.models.spec.estimands import define_quantities
-from lifetest.models.spec.lifetimes import Part, define_lifetimes
+from lifetest.models.spec.lifetimes import LifetimeSpec, define_lifetimes
 from lifetest.models.symbolic.generate import model_source
 from lifetest.simulation.streams import streams
 
@@ -188,7 +188,9 @@ def test_failures_at_the_highest_stress_alone_give_no_slope():
     ],
 )
 def test_the_chance_that_one_ends_sooner_is_scipys_integral(names, separate, laws, is_closed):
-    parts = [Part(distribution(name), group) for name, group in zip(names, "ab", strict=True)]
+    parts = [
+        LifetimeSpec(distribution(name), group) for name, group in zip(names, "ab", strict=True)
+    ]
     fit = Fitted(
         define_lifetimes(parts, separate), observed(LIVES, group=GROUP % 2), "probability(a<b)"
     )
@@ -198,7 +200,7 @@ def test_the_chance_that_one_ends_sooner_is_scipys_integral(names, separate, law
 
 
 def test_the_chance_holds_for_a_lifetime_far_narrower_than_the_other():
-    parts = [Part(distribution("lognormal"), group) for group in "ab"]
+    parts = [LifetimeSpec(distribution("lognormal"), group) for group in "ab"]
     fit = Fitted(define_lifetimes(parts), observed(LIVES, group=GROUP % 2), "probability(a<b)")
     points = np.array([[0, 1, 1e-3, 2], [0, 1, 2, 1e-3], [9, 0, 1, 1]])
     right = stats.norm.cdf((points[:, 1] - points[:, 0]) / np.hypot(*points.T[2:]))
@@ -219,7 +221,7 @@ def test_the_chance_holds_for_a_lifetime_far_narrower_than_the_other():
 )
 def test_a_mistake_is_named(model, formula, message):
     with pytest.raises(InputError, match=message):
-        parts = [Part(distribution("weibull"), group) for group in "ab"]
+        parts = [LifetimeSpec(distribution("weibull"), group) for group in "ab"]
         define_quantities([("", formula)], define_lifetimes(parts, **model), {})
 
 

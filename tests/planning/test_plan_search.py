@@ -17,9 +17,9 @@ import lifetest
 from lifetest.censoring.design import define_life_test
 from lifetest.cli import app
 from lifetest.planning.criteria import Criterion
-from lifetest.planning.judging import Contest
+from lifetest.planning.evaluation import PlanEvaluator
+from lifetest.planning.sample_size import scaled_plan
 from lifetest.planning.search import every_plan, local_search
-from lifetest.planning.sizes import scaled
 
 WEIBULL, GUESS = lifetest.Distribution("weibull"), {"shape": 1.5, "scale": 10}
 CRITERIA = ("O1", "O2", "O3", "O4(0.1)", "reliability(1)")
@@ -43,13 +43,13 @@ def test_the_local_search_finds_the_best_plan_in_95_of_100_cases():
         factors = {"n": float(n), "m": float(m), "T": float(quantities.model.inverse_hazard(u, 1))}
         kind = "progressive_type2" if seed % 4 else "type1_progressive_hybrid"
         test = define_life_test(kind, {}, {"1": n - m}, factors)
-        contest = Contest(test, Criterion(quantities, seed % len(CRITERIA), u))
+        contest = PlanEvaluator(test, Criterion(quantities, seed % len(CRITERIA), u))
         with np.errstate(all="ignore"):
             if seed % 3 == 0:
                 limit = np.quantile(
                     contest(every_plan(n - m, m)).durations, random.uniform(0.05, 0.9)
                 )
-                contest = Contest(test, contest.criterion, limit)
+                contest = PlanEvaluator(test, contest.criterion, limit)
             best = contest(every_plan(n - m, m)).best()
             ours = local_search(contest, n - m, m, contest.budget, random).best()
         found += not ours.excess[0] and ours.losses[0] <= 1.001 * best.losses[0]
@@ -94,7 +94,7 @@ def test_a_scheme_that_needs_simulation_gives_its_error():
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=8), st.integers(1, 300))
 def test_a_scaled_plan_uses_all_the_units(plan, units):
-    found = scaled(np.array(plan), units)
+    found = scaled_plan(np.array(plan), units)
     assert found.min() >= 0 and found.sum() + len(found) == units
 
 

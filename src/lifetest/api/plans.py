@@ -23,7 +23,7 @@ from lifetest.reporting.console.plan_text import CAVEAT, plan_blocks
 from lifetest.reporting.plot_files import check_plot
 
 if TYPE_CHECKING:
-    from lifetest.planning.search import Tried
+    from lifetest.planning.search import EvaluatedPlans
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +31,7 @@ class Plan:
     """The best plan that was found for one life test."""
 
     _report: dict[str, Any]
-    _tried: "Tried"
+    _tried: "EvaluatedPlans"
 
     @property
     def removals(self) -> list[int]:
@@ -86,7 +86,7 @@ def plan(
     [6, 0, 0, 0]
     """
     # SciPy is slow to load.
-    from lifetest.planning.advice import Question, advise
+    from lifetest.planning.advice import PlanningProblem, advise
 
     chosen, precision = as_distribution(distribution), precision or {}
     definition, sizes = (
@@ -109,7 +109,7 @@ def plan(
             chosen._model(), quantities_source(definition, criteria)
         )
         at_truth = quantities.values(quantities.model.to_working(list(values.values())))
-        question = Question(
+        question = PlanningProblem(
             quantities,
             list(values.values()),
             censoring,

@@ -13,7 +13,7 @@ from lifetest.censoring.sample import Samples
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.errors import InputError
 from lifetest.models.model import Model
-from lifetest.models.terms import PLAIN, TERMS, key_of
+from lifetest.models.terms import RIGHT_CENSORED, TERMS, key_of
 
 # The cause of a unit that did not fail, or failed nobody knows how.
 NO_CAUSE = -1
@@ -136,7 +136,7 @@ def causes_of(model: Model) -> list[str]:
 def terms_in(observed: Observations, support: Sequence[float]) -> list[str]:
     """Those that a model needs for these data."""
     kinds = {name for name, _, rows in _kinds(observed, support) if observed.counts[rows].any()}
-    return [name for name in TERMS if name in kinds or name in PLAIN]
+    return [name for name in TERMS if name in kinds or name in RIGHT_CENSORED]
 
 
 def group_by_term(model: Model, observed: Observed) -> LikelihoodData:

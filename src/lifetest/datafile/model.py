@@ -20,10 +20,10 @@ from lifetest.models.spec.formula import (
     check_names,
     names_in,
     names_in_order,
-    number_label,
     parse,
 )
-from lifetest.models.spec.lifetimes import NO_COVARIATES, Covariates, Part, define_lifetimes
+from lifetest.models.spec.labels import number_label
+from lifetest.models.spec.lifetimes import NO_COVARIATES, Covariates, LifetimeSpec, define_lifetimes
 
 # Besides each stress's extremes, the search for the MLE looks at so many rows' conditions.
 _SPREAD = 6
@@ -63,11 +63,13 @@ def links_in(texts: Sequence[str]) -> dict[str, str]:
 def model_of_data(data: LifeData, distribution: Definition, structure: Structure) -> Definition:
     """With the one distribution for every group and cause."""
     groups, causes = data.groups.names or [""], data.causes.names or [""]
-    parts = [Part(distribution, group, cause) for group in groups for cause in causes]
+    parts = [LifetimeSpec(distribution, group, cause) for group in groups for cause in causes]
     return model_of_parts(data, parts, structure)
 
 
-def model_of_parts(data: LifeData, parts: Sequence[Part], structure: Structure) -> Definition:
+def model_of_parts(
+    data: LifeData, parts: Sequence[LifetimeSpec], structure: Structure
+) -> Definition:
     """Those of the `parts` that have terms get the ones that the data need."""
     first = parts[0]
     if structure.separate and not (first.group or first.cause):
@@ -97,13 +99,13 @@ def model_of_parts(data: LifeData, parts: Sequence[Part], structure: Structure) 
     )
 
 
-def _terms(data: LifeData, parts: Sequence[Part]) -> list[str]:
+def _terms(data: LifeData, parts: Sequence[LifetimeSpec]) -> list[str]:
     observed = Observations.of(data.lower, data.upper, data.counts, data.entry)
     supports = dict.fromkeys(tuple(part.distribution["support"]) for part in parts)
     return list(dict.fromkeys(term for each in supports for term in terms_in(observed, each)))
 
 
-def _check_links(data: LifeData, parts: Sequence[Part], structure: Structure) -> None:
+def _check_links(data: LifeData, parts: Sequence[LifetimeSpec], structure: Structure) -> None:
     parameters = {name for part in parts for name in part.distribution["parameters"]}
     for name in parameters & data.covariates.keys():
         raise InputError(f"link: {name} is both a parameter and a column. Rename the column.")
@@ -184,7 +186,9 @@ def conditions_of(data: LifeData, structure: Structure) -> dict[str, Condition]:
     return dict(named)
 
 
-def _in_use(data: LifeData, tested: Sequence[Part], structure: Structure) -> Iterator[Part]:
+def _in_use(
+    data: LifeData, tested: Sequence[LifetimeSpec], structure: Structure
+) -> Iterator[LifetimeSpec]:
     """Groups that differ by more than their stress are each taken to each condition."""
     first = [part for part in tested if part.group == tested[0].group]
     constants = [name for name in structure.names if name not in data.covariates]
@@ -195,4 +199,6 @@ def _in_use(data: LifeData, tested: Sequence[Part], structure: Structure) -> Ite
         for part in first if are_alike else tested:
             group = name if are_alike else f"{part.group}_{name}"
             known = {**part.constants, **values}
-            yield Part(part.distribution, group, part.cause, known, (), shares_with=part.group)
+            yield LifetimeSpec(
+                part.distribution, group, part.cause, known, (), shares_with=part.group
+            )

@@ -8,7 +8,8 @@ import numpy as np
 from lifetest.arrays import Floats, Integers
 from lifetest.errors import InputError, unknown
 from lifetest.inference.status import Status, mark, reason
-from lifetest.models.spec.formula import number_label, parse, reduce_to_number
+from lifetest.models.spec.formula import parse, reduce_to_number
+from lifetest.models.spec.labels import number_label
 
 NOT_AN_EXPECTATION = reason(
     "the median is not an expectation, so this approximation has none: use mcmc or importance"

@@ -115,7 +115,7 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
             # Beyond the estimated support it is flat, which does not make it certain.
             variances[variances[:, index] == 0, index] = np.nan
     for lifetime in (each for each in quantities.model.lifetimes if not each.is_observed):
-        own = lifetime.own(mle.point, quantities.model.conditions[0])[0]
+        own = lifetime.coordinates_at(mle.point, quantities.model.conditions[0])[0]
         is_outside = np.isnan(own).any(axis=1, keepdims=True)
         cause = f"the link takes a parameter of {lifetime.name} out of its bounds"
         status = mark(status, is_outside & np.isnan(values), reason(cause))

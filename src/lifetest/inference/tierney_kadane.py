@@ -22,8 +22,8 @@ from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.priors.families import gamma_scores
 from lifetest.inference.status import STATUS_TYPE, Estimate, Status, mark, reason
-from lifetest.models.coordinates import scattered
 from lifetest.models.jets import Jet
+from lifetest.models.probe_points import kronecker_points
 from lifetest.models.quantities import Quantities
 
 NO_PEAK = reason("an integrand of Laplace's ratio has no smooth peak")
@@ -64,7 +64,7 @@ def tierney_kadane(
     transforms = list(dict.fromkeys(loss.transform for loss in losses))
     columns: dict[Loss, list[Estimate]] = {transform: [] for transform in transforms}
     for index in range(len(quantities.labels)):
-        quantity = quantities.some(np.arange(len(quantities.labels)) == index)
+        quantity = quantities.subset(np.arange(len(quantities.labels)) == index)
         keeps_sign = _keeps_sign(quantity)
         first, second = (_Ratios(each, quantity, keeps_sign) for each in (natural, working))
         for transform in transforms:
@@ -81,7 +81,7 @@ def _keeps_sign(quantity: Quantities) -> bool:
     (low, high), model = quantity.limits[0], quantity.model
     if low >= 0 or high <= 0:
         return True
-    points = _SIGN_REACH * (2 * scattered(_SIGN_PROBES, model.dimension) - 1)
+    points = _SIGN_REACH * (2 * kronecker_points(_SIGN_PROBES, model.dimension) - 1)
     values = quantity.values(np.where(is_bounded(model), points, np.sinh(points)))
     return bool((values > 0).any() != (values < 0).any())
 

@@ -167,7 +167,7 @@ class Problem:
     @cached_property
     def estimands(self) -> Quantities:
         """The quantities that have a true value, an interval and a posterior."""
-        return self.quantities.of_parameters()
+        return self.quantities.without_criteria()
 
     @property
     def model(self) -> Model:

@@ -19,7 +19,7 @@ from lifetest.inference.prediction.conditional import Unseen, where_unseen
 from lifetest.inference.status import STATUS_TYPE, Estimate, mark, reason
 from lifetest.methods.protocol import RUNS, Answer, Cost, Effort, Method, Options, Output, Problem
 from lifetest.models.model import Model
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 
 ANOTHER_SHAPE = reason("the answer has other quantities, points or limits than the first one")
 NOT_GIVEN = reason("the method gave no such value")

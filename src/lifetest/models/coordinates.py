@@ -12,20 +12,6 @@ import numpy as np
 from lifetest.arrays import Floats
 
 
-def probe_points(dimension: int) -> Floats:
-    """[probe, coordinate]: two arbitrary points near zero, at which identities are tested."""
-    return 0.3 + 0.45 * np.sin(np.array([[1.1], [2.3]]) * np.arange(dimension) ** 2 + [[0], [1]])
-
-
-def scattered(count: int, dimension: int) -> Floats:
-    """[point, coordinate]: points spread evenly over the unit cube (a Kronecker sequence)."""
-    ratio = 2.0
-    for _ in range(60):
-        ratio = (1 + ratio) ** (1 / (dimension + 1))
-    steps: Floats = ratio ** -np.arange(1.0, dimension + 1)
-    return np.mod(0.5 + np.arange(1, count + 1)[:, None] * steps, 1)
-
-
 def to_natural(u: Floats, limits: Sequence[float]) -> Floats:
     low, high = limits
     if math.isfinite(low) and math.isfinite(high):
@@ -54,7 +40,7 @@ def log_jacobian(u: Floats, limits: Sequence[float]) -> Floats:
     return -u if math.isfinite(high) else np.zeros_like(u)
 
 
-class Axis(NamedTuple):
+class TimeAxis(NamedTuple):
     """A logit between two ends, a logarithm from one, and with none asinh((x - origin) / unit).
 
     The fields broadcast against the times.
@@ -65,8 +51,8 @@ class Axis(NamedTuple):
     origin: Any = 0.0
     unit: Any = 1.0
 
-    def take(self, index: Any) -> "Axis":
-        return Axis(*(field[index] if np.ndim(field) else field for field in self))
+    def take(self, index: Any) -> "TimeAxis":
+        return TimeAxis(*(field[index] if np.ndim(field) else field for field in self))
 
     def natural(self, t: Floats) -> Floats:
         return self._by_kind(

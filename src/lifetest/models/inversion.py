@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.models.coordinates import Axis
+from lifetest.models.coordinates import TimeAxis
 from lifetest.models.jets import Differentiable
 
 _BRACKET_DOUBLINGS = 11
@@ -28,7 +28,7 @@ class Invertible(Protocol):
     def cumulative_hazard(self, u: Floats, time: Any) -> Floats: ...
 
 
-def invert(model: Invertible, u: Floats, cumulative_hazard: Any, patient: bool = True) -> Floats:
+def invert(model: Invertible, u: Floats, cumulative_hazard: Any, thorough: bool = True) -> Floats:
     """NaN where no time passes the check. Each element stops on its own, so none affects another.
 
     A time passes if -log S there is right to nine digits, or if it is one of two neighbouring
@@ -37,9 +37,9 @@ def invert(model: Invertible, u: Floats, cumulative_hazard: Any, patient: bool =
     shape = np.broadcast_shapes(u.shape[:-1], np.shape(cumulative_hazard))
     points = np.broadcast_to(u, (*shape, model.dimension)).reshape(-1, model.dimension)
     hazards = np.broadcast_to(cumulative_hazard, shape).ravel()
-    axis = Axis(*model.limits(points))
-    times, is_right = _newton(model, points, axis, np.log(hazards), _MAX_ITERATIONS[patient])
-    if not patient:
+    axis = TimeAxis(*model.limits(points))
+    times, is_right = _newton(model, points, axis, np.log(hazards), _MAX_ITERATIONS[thorough])
+    if not thorough:
         return np.where(is_right, times, np.nan).reshape(shape)
     left = np.flatnonzero(~is_right)
     for first in range(0, len(left), _SCANNED_AT_ONCE):
@@ -49,7 +49,7 @@ def invert(model: Invertible, u: Floats, cumulative_hazard: Any, patient: bool =
 
 
 def _newton(
-    model: Invertible, points: Floats, axis: Axis, targets: Floats, iterations: int
+    model: Invertible, points: Floats, axis: TimeAxis, targets: Floats, iterations: int
 ) -> tuple[Floats, Booleans]:
     """Newton's method on log(-log S) against the working time, which is exact for a Weibull."""
     reach = 2.0**_BRACKET_DOUBLINGS
@@ -77,7 +77,7 @@ def _newton(
     return axis.natural(times), is_right
 
 
-def _log_hazard(model: Invertible, u: Floats, axis: Axis, t: Floats) -> tuple[Floats, Floats]:
+def _log_hazard(model: Invertible, u: Floats, axis: TimeAxis, t: Floats) -> tuple[Floats, Floats]:
     """log(-log S) and its derivative, at working times."""
     x = axis.natural(t)
     log_sf = model.log_sf(u, x)
@@ -86,7 +86,7 @@ def _log_hazard(model: Invertible, u: Floats, axis: Axis, t: Floats) -> tuple[Fl
     return log_hazard, np.exp(log_rate - log_hazard)
 
 
-def _bisect(model: Invertible, points: Floats, axis: Axis, hazards: Floats) -> Floats:
+def _bisect(model: Invertible, points: Floats, axis: TimeAxis, hazards: Floats) -> Floats:
     """Scan the whole support for a bracket, and halve the number of doubles in it."""
     ends = np.concatenate([[-np.inf], _SCANNED_TIMES, [np.inf]])
     x = np.broadcast_to(axis.natural(ends), (len(points), len(ends)))

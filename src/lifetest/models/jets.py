@@ -49,7 +49,7 @@ class Differentiable:
         return self.by_order[0](u, *arguments)[0]
 
     def entries(
-        self, order: int, u: Floats, *arguments: Any, strides: Any = 1.0, stacked: bool = False
+        self, order: int, u: Floats, *arguments: Any, scales: Any = 1.0, stacked: bool = False
     ) -> Sequence[Any]:
         """Differences are taken over a small share of `strides[..., coordinate]`.
 
@@ -57,7 +57,7 @@ class Differentiable:
         """
         if order < len(self.by_order):
             return self.by_order[order](u, *arguments)
-        stencil = _Stencil(lambda v: self(v, *arguments), u, strides * np.ones(u.shape[-1]))
+        stencil = _Stencil(lambda v: self(v, *arguments), u, scales * np.ones(u.shape[-1]))
         wanted = partials(u.shape[-1], order)
         if stacked:
             stencil.evaluate_all(wanted)
@@ -71,9 +71,9 @@ class Differentiable:
 class _Stencil:
     """Nested five-point central differences, which work out each of their points once."""
 
-    def __init__(self, function: Callable[[Floats], Floats], u: Floats, strides: Floats) -> None:
-        self.function, self.strides = function, strides
-        self.point = lambda share, *offsets: u + share * strides * offsets
+    def __init__(self, function: Callable[[Floats], Floats], u: Floats, scales: Floats) -> None:
+        self.function, self.scales = function, scales
+        self.point = lambda share, *offsets: u + share * scales * offsets
         self.value: Callable[..., Any] = cache(lambda *key: function(self.point(*key)))
 
     def evaluate_all(self, wanted: Sequence[Sequence[int]]) -> None:
@@ -86,7 +86,7 @@ class _Stencil:
         values.update(zip(list(values), self.function(points), strict=True))
 
     def derivative(self, indices: Sequence[int]) -> Floats:
-        origin = np.zeros(self.strides.shape[-1], dtype=int)
+        origin = np.zeros(self.scales.shape[-1], dtype=int)
         return self._around(origin, indices, _STEPS.get(len(indices), 0))
 
     def _around(self, offsets: Integers, indices: Sequence[int], share: float) -> Floats:
@@ -98,4 +98,4 @@ class _Stencil:
             ahead = self._around(offsets + width * shift, indices[1:], share)
             return ahead - self._around(offsets - width * shift, indices[1:], share)
 
-        return (8 * across(1) - across(2)) / (12 * share * self.strides[..., indices[0]])
+        return (8 * across(1) - across(2)) / (12 * share * self.scales[..., indices[0]])

@@ -44,7 +44,7 @@ class Lifetime:
     def name(self) -> str:
         return ".".join(filter(None, [self.group, self.cause]))
 
-    def own(self, u: Floats, condition: Sequence[Any] = (), order: int = 0) -> Jet:
+    def coordinates_at(self, u: Floats, condition: Sequence[Any] = (), order: int = 0) -> Jet:
         """Its coordinates at those of the whole model, as [..., own coordinate, model's]."""
         jets = [link.jet(order, u, *condition) for link in self.links]
         return [np.stack(each, axis=-1 - rank) for rank, each in enumerate(zip(*jets, strict=True))]
@@ -59,8 +59,8 @@ class Model:
 
     `support` holds every time that any parameters allow. Beyond one of the `ends` the density is
     zero. `formula_order` ranks the parameters as the formula first names them. `corners` are the
-    times at which a min, max or abs turns, where they move. `partial` is the definition, if some
-    parameters within the bounds give no distribution.
+    times at which a min, max or abs turns, where they move. `definition_to_check` is set if
+    some parameters within the bounds give no distribution.
 
     A model of several `lifetimes` has no density or survival of its own. `conditions` are a few
     values of its covariates, as [condition, covariate].
@@ -79,7 +79,7 @@ class Model:
     ends: list[MovingEnd] = field(default_factory=list)
     formula_order: list[int] = field(default_factory=list)
     corners: list[Differentiable] = field(default_factory=list)
-    partial: Any = None
+    definition_to_check: Any = None
     lifetimes: list[Lifetime] = field(default_factory=list)
     conditions: Sequence[Sequence[float]] = ((),)
     source: str = ""
@@ -125,7 +125,7 @@ class Model:
         if not self.lifetimes:
             yield self, u
         for lifetime, condition in self.observed:
-            yield lifetime.model, lifetime.own(u, condition)[0]
+            yield lifetime.model, lifetime.coordinates_at(u, condition)[0]
 
     @property
     def observed(self) -> list[tuple[Lifetime, Sequence[float]]]:
@@ -152,14 +152,16 @@ class Model:
         """The time at which -log S reaches each value; NaN if none can be found."""
         return invert(self, u, cumulative_hazard)
 
-    def strides(self, u: Floats) -> Floats:
+    def coordinate_scales(self, u: Floats) -> Floats:
         """For each coordinate, a step that changes the distribution by about its own spread.
 
         Differences are taken over a share of it, whatever the unit of a location or a threshold.
         """
         if self.lifetimes:
-            links = [(x.model, x.own(u, condition, 1)) for x, condition in self.observed]
-            slopes = np.concatenate([d / m.strides(v)[..., None] for m, (v, d) in links], axis=-2)
+            links = [(x.model, x.coordinates_at(u, condition, 1)) for x, condition in self.observed]
+            slopes = np.concatenate(
+                [d / m.coordinate_scales(v)[..., None] for m, (v, d) in links], axis=-2
+            )
         else:
             x = self.inverse_hazard(u[..., None, :], _QUARTILE_HAZARDS)
             slopes = self.log_sf.jet(1, u[..., None, :], x)[1] / _QUARTILE_HAZARDS[:, None]

@@ -52,11 +52,11 @@ class Quantities:
         """[quantity, (lower, upper)]"""
         return np.array([each["limits"] for each in self.definitions], dtype=float).reshape(-1, 2)
 
-    def of_parameters(self) -> "Quantities":
+    def without_criteria(self) -> "Quantities":
         """All but the optimality criteria, which have no interval and no posterior."""
-        return self.some([not definition["criterion"] for definition in self.definitions])
+        return self.subset([not definition["criterion"] for definition in self.definitions])
 
-    def some(self, kept: Booleans | list[bool]) -> "Quantities":
+    def subset(self, kept: Booleans | list[bool]) -> "Quantities":
         return replace(
             self,
             definitions=list(compress(self.definitions, kept)),
@@ -74,7 +74,7 @@ class Quantities:
             for name, argument in integrals
         }
 
-    def near(self, points: Floats) -> "Quantities":
+    def interpolated_near(self, points: Floats) -> "Quantities":
         """For many points[point, coordinate]: with the integrals interpolated, if all can be."""
         if not self.interpolated or not len(points):
             return self
@@ -93,10 +93,10 @@ class Quantities:
             return interpolant(u.reshape(-1, u.shape[-1])).reshape(u.shape[:-1])
         return integrate(self.model, name, u, argument)
 
-    def _strides(self, u: Floats) -> Floats | float:
+    def _scales(self, u: Floats) -> Floats | float:
         if self.interpolants:
             return np.min([each.radius for each in self.interpolants.values()], axis=0)
-        return self.model.strides(u) if any(self.integrals) else 1.0
+        return self.model.coordinate_scales(u) if any(self.integrals) else 1.0
 
     def values(self, u: Floats, known: Mapping[Integral, Floats] | None = None) -> Floats:
         """[quantity, ...] at points u[..., parameter], where the integrals may be `known`."""
@@ -111,7 +111,7 @@ class Quantities:
 
     def jet(self, order: int, u: Floats) -> Jet:
         """[replicate, quantity, coordinates...] at points u[replicate, parameter]."""
-        strides, integral = self._strides(u) if order else 1.0, self._integral
+        scales, integral = self._scales(u) if order else 1.0, self._integral
         stacked = u.size <= _FEW_COORDINATES and any(self.integrals)
-        jets = [f.jet(order, u, integral, strides=strides, stacked=stacked) for f in self.functions]
+        jets = [f.jet(order, u, integral, scales=scales, stacked=stacked) for f in self.functions]
         return [np.stack(parts, axis=1) for parts in zip(*jets, strict=True)]

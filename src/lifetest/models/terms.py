@@ -47,4 +47,4 @@ def lifetime_of(key: str) -> int:
 
 
 # Those of a right-censored sample.
-PLAIN = ("failures", "withdrawals")
+RIGHT_CENSORED = ("failures", "withdrawals")

@@ -16,17 +16,17 @@ from lifetest.errors import InputError, located, unknown
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.formula import names_in, parse
 from lifetest.planning.criteria import Criterion
+from lifetest.planning.evaluation import RUNS, PlanEvaluator, best_plan
 from lifetest.planning.information import pseudo_values
-from lifetest.planning.judging import RUNS, Contest, winner
-from lifetest.planning.search import Tried, count_plans, usual_plans
-from lifetest.planning.sizes import Size, hastened, size_for
-from lifetest.planning.times import best_times
+from lifetest.planning.sample_size import SampleSize, smallest_sample_size, with_deferred_removals
+from lifetest.planning.search import EvaluatedPlans, count_plans, usual_plans
+from lifetest.planning.stopping_times import best_times
 
 _TIMES = ("time", "first_time", "last_time", "removals_until")
 
 
 @dataclass(frozen=True)
-class Question:
+class PlanningProblem:
     """The first of the `quantities` is the criterion. Each other has a wanted standard error.
 
     `factors` hold n, m and any times, of which those in `search` are free.
@@ -44,18 +44,18 @@ class Question:
     def criterion(self, index: int) -> Criterion:
         return Criterion(self.quantities, index, self.quantities.model.to_working(self.truth))
 
-    def contest(self, criterion: Criterion, factors: Mapping[str, float]) -> Contest:
+    def contest(self, criterion: Criterion, factors: Mapping[str, float]) -> PlanEvaluator:
         removals = {"failures": "units - failures"} if takes_removals(self.censoring) else None
         test = define_life_test(self.censoring, {}, removals, factors)
-        return Contest(test, criterion, self.max_duration, self.seed)
+        return PlanEvaluator(test, criterion, self.max_duration, self.seed)
 
-    def tried(self, contest: Contest) -> tuple[Tried, bool]:
+    def tried(self, contest: PlanEvaluator) -> tuple[EvaluatedPlans, bool]:
         if takes_removals(self.censoring):
             return contest.searched()
         return contest(usual_plans(contest.spare, contest.test["failures"])["all last"][None]), True
 
 
-def advise(question: Question) -> tuple[dict[str, Any], Tried]:
+def advise(question: PlanningProblem) -> tuple[dict[str, Any], EvaluatedPlans]:
     criterion, factors = question.criterion(0), _first_factors(question)
     if question.search:
         factors = best_times(
@@ -67,7 +67,7 @@ def advise(question: Question) -> tuple[dict[str, Any], Tried]:
         )
     contest = question.contest(criterion, factors)
     tried, is_whole = question.tried(contest)
-    best, failures = winner(tried, contest), contest.test["failures"]
+    best, failures = best_plan(tried, contest), contest.test["failures"]
     usual = usual_plans(contest.spare, failures) if takes_removals(question.censoring) else {}
     rows = [_row(contest, name, plan) for name, plan in {"best": best, **usual}.items()]
     losses = criterion.losses(np.array([row["value"] for row in rows]))
@@ -89,7 +89,7 @@ def advise(question: Question) -> tuple[dict[str, Any], Tried]:
     return report, tried._replace(losses=tried.losses / losses[0])
 
 
-def _first_factors(question: Question) -> dict[str, float]:
+def _first_factors(question: PlanningProblem) -> dict[str, float]:
     """A time that is searched needs no value. It then starts in the bulk of the lifetimes."""
     if question.censoring in INSPECTED:
         raise InputError("removals at inspections are not searched. Compare them in a study.")
@@ -122,7 +122,7 @@ def _first_factors(question: Question) -> dict[str, float]:
     return factors
 
 
-def _row(contest: Contest, name: str, plan: Integers) -> dict[str, Any]:
+def _row(contest: PlanEvaluator, name: str, plan: Integers) -> dict[str, Any]:
     """The search chose on other runs than these, so its luck does not flatter the winner."""
     runs = contest.runs(plan, range(RUNS, 2 * RUNS))
     values = pseudo_values(contest.criterion.values, runs.information)
@@ -137,11 +137,11 @@ def _row(contest: Contest, name: str, plan: Integers) -> dict[str, Any]:
 
 
 def _size(
-    question: Question, index: int, factors: Mapping[str, float], plan: Integers
+    question: PlanningProblem, index: int, factors: Mapping[str, float], plan: Integers
 ) -> dict[str, Any]:
     criterion, wanted = question.criterion(index + 1), question.wanted[index]
 
-    def size_of(scaled: Integers) -> Size:
+    def size_of(scaled: Integers) -> SampleSize:
         units = int(scaled.sum()) + len(scaled)
         # Too few units may not suit the scheme, or the limit.
         with suppress(InputError):
@@ -150,20 +150,22 @@ def _size(
             )
             if math.isfinite(question.max_duration):
                 tried = contest(
-                    hastened(scaled) if takes_removals(question.censoring) else scaled[None]
+                    with_deferred_removals(scaled)
+                    if takes_removals(question.censoring)
+                    else scaled[None]
                 )
-                scaled = winner(
+                scaled = best_plan(
                     tried._replace(losses=np.arange(1.0, len(tried.plans) + 1)), contest
                 )
             row = _row(contest, "", scaled)
-            return Size(
+            return SampleSize(
                 units, row["removals"], row["value"] ** 0.5, row["failures"], row["duration"]
             )
-        return Size(units, scaled.tolist(), math.nan)
+        return SampleSize(units, scaled.tolist(), math.nan)
 
     own = size_of(plan)
     is_within = own.units * (own.se / wanted) ** 2 < MAX_UNITS
-    if not is_within or math.isnan((found := size_for(wanted, plan, size_of)).se):
+    if not is_within or math.isnan((found := smallest_sample_size(wanted, plan, size_of)).se):
         limit = " within the limit" if math.isfinite(question.max_duration) else ""
         raise InputError(
             f"no test of up to {MAX_UNITS:,} units like this one gives {criterion.label} a "

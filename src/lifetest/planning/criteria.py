@@ -7,7 +7,7 @@ from lifetest.errors import InputError
 from lifetest.inference.mle import information_criterion
 from lifetest.inference.status import usable
 from lifetest.models.quantities import Quantities
-from lifetest.planning.information import promised
+from lifetest.planning.information import asymptotic_fit
 
 
 class Criterion:
@@ -28,7 +28,7 @@ class Criterion:
 
     def values(self, information: Floats) -> Floats:
         """NaN where the information is singular."""
-        found = promised(self.model, self.u, information)
+        found = asymptotic_fit(self.model, self.u, information)
         values = (
             quadratic_form(found.covariance, self._gradient)
             if self._is_variance

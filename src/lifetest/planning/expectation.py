@@ -6,14 +6,15 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.censoring.design import Design, tests_of
-from lifetest.models.spec.formula import Tree, number_label
+from lifetest.models.spec.formula import Tree
+from lifetest.models.spec.labels import number_label
 
 
 class Expectation(NamedTuple):
     """The first axis lists plans, or the independent runs of a simulation.
 
     `information` is in working coordinates. `stops[:, moment]` is the chance that each of
-    `moments_of` the stopping rule ends the test.
+    `stopping_moments` the stopping rule ends the test.
     """
 
     information: Floats
@@ -33,22 +34,26 @@ class StoppingMoment(NamedTuple):
         return f"stop_at_{'failure' if self.is_failure else 'time'}({number_label(self.value)})"
 
 
-def moments_of(rule: Tree) -> list[StoppingMoment]:
+def stopping_moments(rule: Tree) -> list[StoppingMoment]:
     match rule:
         case ["failure", number]:
             return [StoppingMoment(True, number)]
         case [_, *options]:
-            return sorted({moment for option in options for moment in moments_of(option)})
+            return sorted({moment for option in options for moment in stopping_moments(option)})
     return [StoppingMoment(False, cast(float, rule))]
 
 
-def course_labels(design: Design) -> tuple[str, ...]:
+def progress_labels(design: Design) -> tuple[str, ...]:
     """For each test in turn, with its group's name if there are several."""
     tests = tests_of(design)
     return tuple(
         f"{test['groups'][0]}.{label}" if len(tests) > 1 else label
         for test in tests
-        for label in ("failures", "duration", *(each.label for each in moments_of(test["stop"])))
+        for label in (
+            "failures",
+            "duration",
+            *(each.label for each in stopping_moments(test["stop"])),
+        )
     )
 
 

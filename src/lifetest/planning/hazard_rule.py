@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.planning.failure import Units
+from lifetest.planning.failure_information import GroupOnTest
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # Logarithms of the cumulative hazard. Nothing that is left out weighs anything.
@@ -27,7 +27,7 @@ class HazardRule(NamedTuple):
     values: Floats
 
 
-def hazard_rule(population: Units, units: int, breaks: Sequence[float]) -> HazardRule:
+def hazard_rule(population: GroupOnTest, units: int, breaks: Sequence[float]) -> HazardRule:
     """Gauss's rule on panels that end at the `breaks`, and resolve each failure among `units`.
 
     A panel is halved until it agrees with its halves, as it must be at a step in the stress.
@@ -75,7 +75,7 @@ def _continued(hazards: Floats, values: Floats, units: int) -> Floats:
     return values
 
 
-def _panels(population: Units, low: Floats, high: Floats) -> HazardRule:
+def _panels(population: GroupOnTest, low: Floats, high: Floats) -> HazardRule:
     """As [panel, node]."""
     radius, (model, u) = (high - low)[:, None] / 2, population.law
     hazards = np.exp(low[:, None] + radius * (1 + _NODES))

@@ -9,9 +9,9 @@ from lifetest.censoring.design import LifeTest, sizes_of
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status, reason
 from lifetest.models.model import Model
 from lifetest.planning.expectation import Expectation
-from lifetest.planning.failure import Units
+from lifetest.planning.failure_information import GroupOnTest
 from lifetest.planning.inspections import at_inspections, is_inspected_alone
-from lifetest.planning.ranks import RankedTest, has_ranks
+from lifetest.planning.order_statistics import OrderStatisticMixture, is_order_statistic_mixture
 from lifetest.planning.simulated import by_simulation
 
 SINGULAR = reason(
@@ -25,15 +25,17 @@ def expectation_of(
     test: LifeTest, model: Model, u: Floats, streams: Callable[[], Sequence[np.random.Generator]]
 ) -> Expectation:
     """With one row if it is exact, and otherwise one for each of the streams."""
-    population = Units(model, u, next(iter(sizes_of(test))))
-    if has_ranks(test):
-        return RankedTest(test, population).expectation(np.array([test["removals"]], dtype=int))
+    population = GroupOnTest(model, u, next(iter(sizes_of(test))))
+    if is_order_statistic_mixture(test):
+        return OrderStatisticMixture(test, population).expectation(
+            np.array([test["removals"]], dtype=int)
+        )
     if is_inspected_alone(test):
         return at_inspections(test, population)
     return by_simulation(test, model, u, streams())
 
 
-def promised(model: Model, u: Floats, information: Floats) -> Maximum:
+def asymptotic_fit(model: Model, u: Floats, information: Floats) -> Maximum:
     """The maximum that a large sample would have, for each `information[row]`."""
     free = np.ix_(range(len(information)), model.free, model.free)
     scale = np.sqrt(np.diagonal(information[free], axis1=1, axis2=2))

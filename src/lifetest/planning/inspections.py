@@ -15,7 +15,7 @@ from lifetest.censoring.observations import (
 from lifetest.censoring.schemes.removals import removal_count
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.expectation import Expectation
-from lifetest.planning.failure import Units
+from lifetest.planning.failure_information import GroupOnTest
 from lifetest.planning.hazard_rule import hazard_rule, integrated
 
 MOST_UNITS = 2000
@@ -26,7 +26,7 @@ def is_inspected_alone(test: LifeTest) -> bool:
     return is_simple and "inspections" in test and test["units"] <= MOST_UNITS
 
 
-def at_inspections(test: LifeTest, population: Units) -> Expectation:
+def at_inspections(test: LifeTest, population: GroupOnTest) -> Expectation:
     (model, u), times = population.law, np.array(test["inspections"]["times"])
     edges = np.append(0, model.cumulative_hazard(u, times))
     failing = -np.expm1(-np.nan_to_num(np.diff(edges), nan=np.inf))
@@ -58,7 +58,7 @@ def _at_risk(test: LifeTest, failing: Floats) -> Floats:
     return np.array(means)
 
 
-def _of_counts(population: Units, times: Floats) -> Floats:
+def _of_counts(population: GroupOnTest, times: Floats) -> Floats:
     """For one unit in each interval: its score's variance, over how it can fail there or not."""
     model, u, group = population
     causes = [*range(len(causes_of(model)))] or [NO_CAUSE]

@@ -9,18 +9,20 @@ from lifetest.censoring.design import Design, tests_of
 from lifetest.errors import located
 from lifetest.models.quantities import Quantities
 from lifetest.planning.criteria import Criterion
+from lifetest.planning.evaluation import RUNS, PlanEvaluator, best_plan, with_plan
 from lifetest.planning.information import expectation_of
-from lifetest.planning.judging import RUNS, Contest, winner, with_plan
 from lifetest.planning.search import usual_plans
 
 _ROUNDS = 5
 
 
-def optimised(design: Design, criteria: Quantities, truth: Sequence[float], seed: int) -> Design:
+def with_optimal_removals(
+    design: Design, criteria: Quantities, truth: Sequence[float], seed: int
+) -> Design:
     """Groups take turns, each given the others' plans, until none changes its own."""
     model, u, wanted = criteria.model, criteria.model.to_working(truth), tests_of(design)
     contests = {
-        index: Contest(
+        index: PlanEvaluator(
             test,
             Criterion(criteria, criteria.labels.index(goal["criterion"]), u),
             goal["max_duration"],
@@ -48,7 +50,7 @@ def optimised(design: Design, criteria: Quantities, truth: Sequence[float], seed
                 contest, elsewhere=sum(each.information.mean(axis=0) for each in others)
             )
             with located("removals.optimal"):
-                tests[index] = with_plan(contest.test, winner(given.searched()[0], given))
+                tests[index] = with_plan(contest.test, best_plan(given.searched()[0], given))
         if tests == earlier:
             break
     return {"units": design["units"], "tests": tests} if "tests" in design else tests[0]

@@ -14,7 +14,7 @@ _TIE = 1e-10
 _STARTS = 4
 
 
-class Tried(NamedTuple):
+class EvaluatedPlans(NamedTuple):
     """`plans[plan, failure]`, with each one's loss, expected duration and `excess` of that."""
 
     plans: Integers
@@ -23,16 +23,16 @@ class Tried(NamedTuple):
     excess: Floats
 
     @classmethod
-    def joined(cls, *parts: "Tried") -> "Tried":
+    def joined(cls, *parts: "EvaluatedPlans") -> "EvaluatedPlans":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def best(self, count: int = 1) -> "Tried":
+    def best(self, count: int = 1) -> "EvaluatedPlans":
         """Of those within the limit, the lowest losses. If there are none, the nearest to it."""
         losses = np.where(np.isnan(self.losses), np.inf, self.losses)
         order = np.lexsort((self.durations, np.round(np.log(losses) / _TIE), self.excess))
-        return Tried._make(field[order[:count]] for field in self)
+        return EvaluatedPlans._make(field[order[:count]] for field in self)
 
-    def beats(self, other: "Tried") -> bool:
+    def beats(self, other: "EvaluatedPlans") -> bool:
         """For one plan each."""
         ours, theirs = np.nan_to_num([self.losses[0], other.losses[0]], nan=np.inf, posinf=np.inf)
         if self.excess[0] == other.excess[0]:
@@ -40,7 +40,7 @@ class Tried(NamedTuple):
         return bool(self.excess[0] < other.excess[0])
 
 
-Judge = Callable[[Integers], Tried]
+Evaluate = Callable[[Integers], EvaluatedPlans]
 
 
 class Budget(NamedTuple):
@@ -68,8 +68,8 @@ def usual_plans(spare: int, failures: int) -> dict[str, Integers]:
 
 
 def search(
-    judge: Judge, spare: int, failures: int, budget: Budget, stream: np.random.Generator
-) -> tuple[Tried, bool]:
+    judge: Evaluate, spare: int, failures: int, budget: Budget, stream: np.random.Generator
+) -> tuple[EvaluatedPlans, bool]:
     """All that was tried, and whether that is every plan."""
     if count_plans(spare, failures) <= budget.plans:
         return judge(every_plan(spare, failures)), True
@@ -77,15 +77,15 @@ def search(
 
 
 def local_search(
-    judge: Judge, spare: int, failures: int, budget: Budget, stream: np.random.Generator
-) -> Tried:
+    judge: Evaluate, spare: int, failures: int, budget: Budget, stream: np.random.Generator
+) -> EvaluatedPlans:
     """Descend from the best of the usual plans and of those that withdraw all at one failure."""
     places = np.unique(np.linspace(0, failures - 1, budget.neighbours // 4).round().astype(int))
     single = spare * (places[:, None] == np.arange(failures))
     tried = [judge(np.unique([*usual_plans(spare, failures).values(), *single], axis=0))]
     left, visited = budget.plans, set()
     for start in zip(*tried[0].best(_STARTS), strict=True):
-        here = Tried(*(field[None] for field in start))
+        here = EvaluatedPlans(*(field[None] for field in start))
         # Along a limit on the duration, only two moves at once can gain.
         moves = 1
         while moves <= 2 and left > 0 and (key := (moves, *here.plans[0])) not in visited:
@@ -93,7 +93,7 @@ def local_search(
             tried.append(judge(_neighbours(here.plans[0], moves, budget.neighbours, stream)))
             left, found = left - len(tried[-1].plans), tried[-1].best()
             here, moves = (found, 1) if found.beats(here) else (here, moves + 1)
-    return Tried.joined(*tried)
+    return EvaluatedPlans.joined(*tried)
 
 
 def _neighbours(plan: Integers, moves: int, most: int, stream: np.random.Generator) -> Integers:

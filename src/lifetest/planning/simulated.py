@@ -11,8 +11,8 @@ from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import Observations, as_observations, group_by_term, groups_of
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.models.model import Model
-from lifetest.planning.expectation import Expectation, moments_of
-from lifetest.planning.failure import Units
+from lifetest.planning.expectation import Expectation, stopping_moments
+from lifetest.planning.failure_information import GroupOnTest
 
 # Each run simulates about so many units. Larger tests vary less, and so need fewer replicates.
 _UNITS, _FEWEST, _MOST = 20_000, 2, 1000
@@ -42,7 +42,7 @@ def _run(
         information = np.zeros((len(u), len(u)))
         for group in sizes_of(test):
             own = (failed > 0) & (rows.group == groups_of(model).index(group))
-            each = Units(model, u, group).information(rows.upper[own])
+            each = GroupOnTest(model, u, group).information(rows.upper[own])
             information += np.tensordot(failed[own], each, axes=1)
     duration, stops = _stopping(test, rows, failed)
     return information / count, failed.sum() / count, duration.mean(), stops.mean(axis=0)
@@ -52,7 +52,7 @@ def _stopping(test: LifeTest, rows: Observations, failed: Floats) -> tuple[Float
     """If its failure never comes, a test ends as its last unit leaves."""
     times, counts = rows.rows._replace(columns=rows.upper[None], counts=failed).one_by_one()
     stop, seen = stopping_point(test["stop"], np.sort(np.where(counts > 0, times[0], np.inf)))
-    moments = moments_of(test["stop"])
+    moments = stopping_moments(test["stop"])
     is_timed = np.isin(stop, [value for is_failure, value in moments if not is_failure])
     stops = [
         ~is_timed & (seen == value) & np.isfinite(stop) if is_failure else stop == value

@@ -234,4 +234,4 @@ def test_a_formula_may_use_the_factors_and_constants():
 
 def test_no_built_in_model_pays_for_a_guard():
     models = list(map(engine.model, engine.CATALOG))
-    assert not any(model.ends or model.corners or model.partial for model in models)
+    assert not any(model.ends or model.corners or model.definition_to_check for model in models)

@@ -47,7 +47,7 @@ def law_of(model: Model, u: Floats, group: str, cause: str = "") -> Law:
     if not model.lifetimes:
         return Law(model, u)
     (lifetime,) = (each for each in model.lifetimes if (each.group, each.cause) == (group, cause))
-    return Law(lifetime.model, lifetime.own(u)[0])
+    return Law(lifetime.model, lifetime.coordinates_at(u)[0])
 
 
 def causes_at(causes: Sequence[Law], times: Floats, chances: Floats) -> Integers:

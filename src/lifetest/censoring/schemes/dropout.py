@@ -7,7 +7,7 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.errors import InputError
-from lifetest.models.coordinates import Axis
+from lifetest.models.coordinates import TimeAxis
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.evaluate import value_at
 from lifetest.models.spec.formula import Tree, substitute
@@ -45,7 +45,7 @@ def _survival(dropout: Dropout, times: Floats) -> Floats:
 
 
 def _inverse(dropout: Dropout, chances: Floats) -> Floats:
-    axis, t = Axis(*dropout["support"]), np.zeros(chances.shape)
+    axis, t = TimeAxis(*dropout["support"]), np.zeros(chances.shape)
     for step in _REACH / 2.0 ** np.arange(1, _HALVINGS + 1):
         survival = _survival(dropout, axis.natural(t))
         # The formula mostly breaks down far out, on the side that t shows.

@@ -16,7 +16,7 @@ from lifetest.importing.matching.synonyms import (
 from lifetest.importing.matching.tokens import Token, key_of
 from lifetest.importing.readers.tex import without_tex
 from lifetest.measures.registry import MEASURES
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 from lifetest.reporting.labels import Label, label_of
 from lifetest.reporting.tables.frame import TableFrame
 from lifetest.study.format.cells import NAMES, Cell, factors_of

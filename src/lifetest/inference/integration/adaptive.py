@@ -88,7 +88,7 @@ class Integrals:
         """
         is_cheap = np.array([not integrals for integrals in self.quantities.integrals])
         cheap = replace(
-            self, quantities=self.quantities.some(is_cheap), wanted=self.wanted[is_cheap]
+            self, quantities=self.quantities.subset(is_cheap), wanted=self.wanted[is_cheap]
         )
         guesses, is_unending = guesses[is_cheap], np.zeros(self.wanted.shape, dtype=bool)
         most, passes = min(_MOST_POINTS, _MOST_TERMS // max(1, self.far.events)), 0

@@ -90,12 +90,12 @@ def exact_posterior(
         # The rule needs no mode, and tells whether there is a posterior at all.
         centres = mle.point[None]
         covariances = (
-            np.diag(model.strides(centres)[0] ** 2)[None]
+            np.diag(model.coordinate_scales(centres)[0] ** 2)[None]
             / far.sample.as_right_censored.failures.units
         )
     else:
         return Exact(None, int(mode.status), none)
-    has_walls = bool(model.ends or model.partial or posterior.is_written)
+    has_walls = bool(model.ends or model.definition_to_check or posterior.is_written)
     terrain = Terrain(centres, covariances, posterior.limits, is_bounded(model), has_walls)
     total = log_mass(far.log_density(centres[:1]), covariances[:1])[0]
     found = integrals.adaptively(terrain, total, guesses, fineness.tolerance, fineness.steepest)

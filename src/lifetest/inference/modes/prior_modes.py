@@ -10,9 +10,10 @@ from lifetest.inference.modes.find import distinct_modes
 from lifetest.inference.optimize.newton import newton
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.status import Status
-from lifetest.models.coordinates import scattered, to_working
+from lifetest.models.coordinates import to_working
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
+from lifetest.models.probe_points import kronecker_points
 
 _TICKS = np.linspace(-30, 30, 3001)
 _MOST_PEAKS, _TRIED, _CLIMBED = 6, 2000, 40
@@ -39,7 +40,7 @@ def prior_peaks(
     starts = np.column_stack(
         [
             each[(shares * len(each)).astype(int)]
-            for each, shares in zip(marks, scattered(_TRIED, model.dimension).T, strict=True)
+            for each, shares in zip(marks, kronecker_points(_TRIED, model.dimension).T, strict=True)
         ]
     )
     starts = np.unique(starts, axis=0)

@@ -12,8 +12,8 @@ from lifetest.arrays import Floats, Integers, apply, ordered_sum
 from lifetest.inference.optimize.newton import LocalOptima, newton
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Status, reason
-from lifetest.models.coordinates import probe_points
 from lifetest.models.jets import Differentiable, Jet
+from lifetest.models.probe_points import probe_points
 
 # By whether the lower end, and the upper, lie on a failure.
 ON_EDGE = {

@@ -14,9 +14,9 @@ from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Events, Samples
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
-from lifetest.models.coordinates import probe_points, scattered
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
+from lifetest.models.probe_points import kronecker_points, probe_points
 
 _MOST_ROWS = 2000
 _STEPS, _SMALL_GAIN = 80, 1e-4
@@ -40,7 +40,7 @@ class JointStartLibrary:
         self.follows_unit = all(library.follows_unit for library in self.libraries)
         # Where the search for a start begins. Most links have a value at positive numbers.
         is_real = ~np.isfinite(model.bounds).any(axis=1)
-        share = scattered(len(largest.shapes), model.dimension)
+        share = kronecker_points(len(largest.shapes), model.dimension)
         self.shapes = np.where(is_real, np.exp(-3 * share), 2 * share - 1)
         slopes = self._links(np.abs(probe_points(model.dimension)), 1)[1]
         self.is_linear = bool(np.allclose(slopes[0], slopes[1], rtol=1e-12, atol=0))
@@ -78,7 +78,10 @@ class JointStartLibrary:
     def _links(self, u: Floats, order: int) -> Jet:
         """Every cell's own coordinates in a row."""
         model = self.model
-        jets = [model.lifetimes[i].own(u, model.conditions[at], order) for i, at in self.cells]
+        jets = [
+            model.lifetimes[i].coordinates_at(u, model.conditions[at], order)
+            for i, at in self.cells
+        ]
         return [
             np.concatenate(each, -1 - rank) for rank, each in enumerate(zip(*jets, strict=True))
         ]

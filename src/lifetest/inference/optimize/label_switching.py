@@ -9,8 +9,8 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, ordered_sum
 from lifetest.inference.status import Maximum
-from lifetest.models.coordinates import scattered
 from lifetest.models.model import Model
+from lifetest.models.probe_points import kronecker_points
 
 _MOST_WEIGHTS = 3
 
@@ -74,7 +74,7 @@ def exchanges_of(model: Model) -> list[Exchange]:
     )
     swaps = _pairings(model, list(range(model.dimension)), model.free)
     orders, signs = map(np.array, zip(*product(swaps, flips), strict=True))
-    points = 2 * scattered(3, model.dimension) - 1
+    points = 2 * kronecker_points(3, model.dimension) - 1
     is_same, tested = (orders != np.arange(model.dimension)).any(axis=1), 0
     for u, times in zip(points, model.inverse_hazard(points[:, None], [0.2, 1.3]), strict=True):
         if is_same.any() and np.isfinite(own := model.log_sf(u, times)).all():

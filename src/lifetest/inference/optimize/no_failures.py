@@ -11,9 +11,9 @@ from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.optimize.newton import maximise
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum, Status, reason, usable
-from lifetest.models.coordinates import probe_points
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
+from lifetest.models.probe_points import probe_points
 
 # A lifetime whose log-likelihood has come this near 0 no longer pulls on what it shares.
 _LET_GO = 1e-6
@@ -118,5 +118,7 @@ def maximum_of_part(
 def _reached(model: Model, lifetimes: list[int]) -> Booleans:
     """The coordinates that these lifetimes depend on."""
     u = np.abs(probe_points(model.dimension)[0])
-    slopes = [model.lifetimes[i].own(u, at, 1)[1] for i in lifetimes for at in model.conditions]
+    slopes = [
+        model.lifetimes[i].coordinates_at(u, at, 1)[1] for i in lifetimes for at in model.conditions
+    ]
     return np.asarray(np.concatenate(slopes).any(axis=0))

@@ -13,9 +13,10 @@ from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.optimize.joint_starts import JointStartLibrary
 from lifetest.inference.optimize.sample_quantiles import FIRST, LAST, MIDDLE, SampleQuantiles
-from lifetest.models.coordinates import scattered, to_working
+from lifetest.models.coordinates import to_working
 from lifetest.models.inversion import invert
 from lifetest.models.model import Model
+from lifetest.models.probe_points import kronecker_points
 
 _SHAPES = {1: 8, 2: 24, 3: 200, 4: 400}
 _MOST_SHAPES = 800
@@ -151,7 +152,7 @@ def _in_order(model: Model) -> list[int]:
 def _shapes(model: Model) -> Floats:
     """Most lie within a factor of ten of 1. Every fourth has Cauchy's tails, out to exp(±30)."""
     count = _SHAPES.get(len(model.free), _MOST_SHAPES)
-    share = scattered(count, len(model.free))
+    share = kronecker_points(count, len(model.free))
     is_wide = np.arange(count)[:, None] % 4 == 3
     shapes = np.zeros((count, model.dimension))
     shapes[:, _in_order(model)] = np.where(
@@ -168,7 +169,7 @@ def _symmetries(model: Model, shapes: Floats) -> tuple[Floats | None, Floats | N
     whether the system is singular, so that some parameter is redundant.
     """
     u = shapes[:, None]
-    x = invert(model, u, _CENTRAL_HAZARDS, patient=False)
+    x = invert(model, u, _CENTRAL_HAZARDS, thorough=False)
     log_sf, slopes = model.log_sf.jet(1, u, x)
     rate = np.exp(model.log_pdf(u, x) - log_sf) / _CENTRAL_HAZARDS
     slopes = slopes[..., model.free] / _CENTRAL_HAZARDS[:, None]

@@ -29,9 +29,9 @@ def checked_status(model: Model, samples: LikelihoodData, found: Maximum) -> Int
     has_point = usable(status) | (status == Status.NO_MAXIMUM)
     for own, points in model.distributions(found.point):
         status[has_point & _spills(own, points)] = BEYOND_SUPPORT
-        for row in np.flatnonzero(has_point) if own.partial else []:
+        for row in np.flatnonzero(has_point) if own.definition_to_check else []:
             values = dict(zip(own.parameters, own.to_natural(points[row]), strict=True))
-            if find_problem(own.partial, values, limits=False):
+            if find_problem(own.definition_to_check, values, limits=False):
                 status[row] = NOT_A_DISTRIBUTION
     if isinstance(samples, TermRows):
         status[_is_level(model, samples, found)] = Status.NO_MAXIMUM
@@ -70,7 +70,7 @@ def _is_coarse(model: Model, samples: LikelihoodData, points: Floats) -> Boolean
     for key, rows in samples.terms.items():
         if TERMS[term_of(key)].integral < 0:
             unit = model.lifetimes[lifetime_of(key)]
-            own = unit.own(points[:, None], list(rows.columns[2:]))[0]
+            own = unit.coordinates_at(points[:, None], list(rows.columns[2:]))[0]
             first, last = (unit.model.cumulative_hazard(own, time) for time in rows.columns[:2])
             exact = np.log(-np.expm1(first - last)) - first
             errors = log_integrals(model.terms[key], rows, points, 0)[0] - exact

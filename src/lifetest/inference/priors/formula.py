@@ -6,7 +6,8 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.errors import InputError
-from lifetest.models.coordinates import scattered, to_natural
+from lifetest.models.coordinates import to_natural
+from lifetest.models.probe_points import kronecker_points
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.evaluate import value_at
 from lifetest.models.spec.formula import (
@@ -59,7 +60,7 @@ class _Probes:
     def __init__(self, distribution: Definition) -> None:
         self.names, bounds = distribution["parameters"], distribution["bounds"]
         reach = np.geomspace(0.5, _REACH, _PROBES)[:, None]
-        columns = (reach * (2 * scattered(_PROBES, len(bounds)) - 1)).T
+        columns = (reach * (2 * kronecker_points(_PROBES, len(bounds)) - 1)).T
         self.points = np.column_stack(
             [
                 to_natural(u if np.isfinite(limits).any() else np.sinh(u), limits)

@@ -12,7 +12,7 @@ from lifetest.models.symbolic import branches, printing
 from lifetest.models.symbolic.distribution import SymbolicModel
 from lifetest.models.symbolic.joint import symbolic_of
 from lifetest.models.symbolic.primitives import log_within
-from lifetest.models.symbolic.stable import log_of, value_of
+from lifetest.models.symbolic.stable import stable_log, stable_value
 
 
 def log_prior(
@@ -24,7 +24,9 @@ def log_prior(
     """The log density of the working coordinates. Its hyperparameters are read from `hyper`."""
     total = sp.S.Zero
     if density is not None:
-        total = symbolic.in_working(branches.piecewise(log_of, symbolic.expression(density, {})))
+        total = symbolic.in_working(
+            branches.piecewise(stable_log, symbolic.expression(density, {}))
+        )
     for index, family in enumerate(map(FAMILIES.__getitem__, families)):
         a, b = (sp.Symbol(f"hyper[{index}, {which}]", real=True) for which in (0, 1))
         symbols = {"x": symbolic.parameters[index], "a": a, "b": b}
@@ -32,7 +34,7 @@ def log_prior(
         if guided and family.guide:
             limits = sp.Add(*marginal.atoms(log_within))
             marginal = limits + symbolic.expression(parse(family.guide), symbols)
-        total += symbolic.in_working(value_of(marginal)) + symbolic.log_jacobian(index)
+        total += symbolic.in_working(stable_value(marginal)) + symbolic.log_jacobian(index)
     return total
 
 

@@ -38,7 +38,7 @@ class ExpectedOfDesign(Method):
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
         # SciPy is slow to load.
-        from lifetest.planning.information import expectation_of, promised, pseudo_values
+        from lifetest.planning.information import asymptotic_fit, expectation_of, pseudo_values
 
         assert problem.life_test
         model, u = problem.model, problem.model.to_working(problem.truth)
@@ -53,7 +53,7 @@ class ExpectedOfDesign(Method):
         is_criterion = np.isin(problem.quantities.labels, options.criteria)
 
         def precision(matrices: Floats) -> tuple[Floats, Integers]:
-            point, se = plug_in(problem.quantities, promised(model, u, matrices))
+            point, se = plug_in(problem.quantities, asymptotic_fit(model, u, matrices))
             return np.where(is_criterion, point.values[..., 0], se), point.status
 
         values = pseudo_values(lambda matrices: precision(matrices)[0], information)

@@ -165,7 +165,7 @@ def _estimates(problem: Problem, found: Maximum, with_errors: bool) -> Floats:
     assert model.compiled
     if is_plain and (both := model.compiled.delta_method(problem.estimands, found)) is not None:
         return both
-    estimands = problem.estimands.near(found.point)
+    estimands = problem.estimands.interpolated_near(found.point)
     values = estimands.values(found.point).T
     return np.stack([values, plug_in(estimands, found)[1] if with_errors else np.nan * values])
 

@@ -8,8 +8,8 @@ it, and its density adds up to the fall of the survival function, so that no nar
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
-from lifetest.models.integrals.integrands import Frame, Integrand
-from lifetest.models.integrals.tails import LADDER, beyond, reach
+from lifetest.models.integrals.integrands import DistributionBatch, Integrand
+from lifetest.models.integrals.tails import LADDER, integration_limit, tail_integral
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _PANEL_ERROR = 1e-10
@@ -19,16 +19,16 @@ _MAX_PANELS = 400
 _SIDES = (-1, 1)
 
 
-def integral(frame: Frame, integrand: Integrand) -> Floats:
+def integral(frame: DistributionBatch, integrand: Integrand) -> Floats:
     """Infinite where it diverges, and NaN where it is undefined or fails its checks."""
-    ends = [reach(frame, side) for side in _SIDES]
-    tails, errors = np.add(*(beyond(frame, integrand, end) for end in ends))
+    ends = [integration_limit(frame, side) for side in _SIDES]
+    tails, errors = np.add(*(tail_integral(frame, integrand, end) for end in ends))
     total = tails.copy()
     if (rows := np.flatnonzero(np.isfinite(tails))).size:
         frame, (low, high) = frame.take(rows), (end[rows] for end in ends)
         inside, size, mass = _body(frame, integrand, low, high)
-        above = beyond(frame, Integrand(), high)[0]
-        missing = 1 - mass - above - beyond(frame, Integrand(), low)[0]
+        above = tail_integral(frame, Integrand(), high)[0]
+        missing = 1 - mass - above - tail_integral(frame, Integrand(), low)[0]
         is_sound = (np.abs(missing) < _ACCURACY) & (
             errors[rows] <= _ACCURACY * (size + np.abs(tails[rows]))
         )
@@ -41,11 +41,11 @@ def integral(frame: Frame, integrand: Integrand) -> Floats:
     return total
 
 
-def mass_within_reach(frame: Frame) -> Floats:
-    return _body(frame, Integrand(), *(reach(frame, side) for side in _SIDES))[2]
+def mass_within_reach(frame: DistributionBatch) -> Floats:
+    return _body(frame, Integrand(), *(integration_limit(frame, side) for side in _SIDES))[2]
 
 
-def _body(frame: Frame, integrand: Integrand, low: Floats, high: Floats) -> Floats:
+def _body(frame: DistributionBatch, integrand: Integrand, low: Floats, high: Floats) -> Floats:
     """[(the integral, that of its absolute value, the mass), row] between two working times."""
     ladder = np.concatenate([[-np.inf], -LADDER[::-1], [0], LADDER, [np.inf]])
     edges = frame.centre[:, None] + frame.spread[:, None] * ladder
@@ -78,7 +78,7 @@ def _body(frame: Frame, integrand: Integrand, low: Floats, high: Floats) -> Floa
     return totals
 
 
-def _gauss(frame: Frame, integrand: Integrand, panels: Floats) -> Floats:
+def _gauss(frame: DistributionBatch, integrand: Integrand, panels: Floats) -> Floats:
     """[(the integral, that of its absolute value, the mass), panel]"""
     radius = np.diff(panels) / 2
     nodes = frame.nodes(panels[:, :1] + radius * (1 + _POINTS))
@@ -87,7 +87,7 @@ def _gauss(frame: Frame, integrand: Integrand, panels: Floats) -> Floats:
     return (np.where(np.isfinite(nodes.log_pdf), columns, 0) * radius * _WEIGHTS).sum(axis=-1)
 
 
-def _blur(frame: Frame, panels: Floats) -> Floats:
+def _blur(frame: DistributionBatch, panels: Floats) -> Floats:
     """The gap between doubles within each panel, as a share of the distance over which f varies."""
     axis = frame.columns
     log_gap = np.log(np.abs(np.spacing(axis.natural(panels)))) - axis.log_jacobian(panels)

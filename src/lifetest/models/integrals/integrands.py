@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.models.coordinates import Axis
+from lifetest.models.coordinates import TimeAxis
 from lifetest.models.model import Model
 
 
 class Nodes(NamedTuple):
     """Times x with log f and log dx/dt. `axis` standardises them as z = (x - origin) / unit."""
 
-    axis: Axis
+    axis: TimeAxis
     x: Floats
     log_pdf: Floats
     log_width: Floats
@@ -27,21 +27,23 @@ class Nodes(NamedTuple):
         return -np.log(self.axis.unit) - self.log_pdf
 
 
-class Frame(NamedTuple):
+class DistributionBatch(NamedTuple):
     """Distributions at `points[row]`, and the midpoint and distance of their working quartiles."""
 
     model: Model
     points: Floats
-    axis: Axis
+    axis: TimeAxis
     centre: Floats
     spread: Floats
 
-    def take(self, rows: Any) -> "Frame":
+    def take(self, rows: Any) -> "DistributionBatch":
         axis = self.axis.take(rows)
-        return Frame(self.model, self.points[rows], axis, self.centre[rows], self.spread[rows])
+        return DistributionBatch(
+            self.model, self.points[rows], axis, self.centre[rows], self.spread[rows]
+        )
 
     @property
-    def columns(self) -> Axis:
+    def columns(self) -> TimeAxis:
         """The axis, for times [row, node]."""
         return self.axis.take(np.s_[:, None])
 

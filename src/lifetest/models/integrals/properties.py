@@ -6,10 +6,10 @@ One fixed rule serves nearly every point. Where it fails its checks, `adaptive.p
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.models.coordinates import Axis
+from lifetest.models.coordinates import TimeAxis
 from lifetest.models.integrals import adaptive
-from lifetest.models.integrals.integrands import Frame, Integrand
-from lifetest.models.integrals.stress_strength import ends_sooner
+from lifetest.models.integrals.integrands import DistributionBatch, Integrand
+from lifetest.models.integrals.stress_strength import stress_strength_probability
 from lifetest.models.model import Model
 
 # The trapezoid rule after t = centre + spread * sinh(s) converges geometrically, and reaches
@@ -33,9 +33,9 @@ def integrate(model: Model, name: str, u: Floats, argument: float) -> Floats:
     name, *owners = name.split(":")
     if owners:
         lifetimes = [model.lifetimes[int(owner)] for owner in owners]
-        own = [(each.model, each.own(u, model.conditions[0])[0]) for each in lifetimes]
+        own = [(each.model, each.coordinates_at(u, model.conditions[0])[0]) for each in lifetimes]
         if name == "probability":
-            return ends_sooner(*own[0], *own[1])
+            return stress_strength_probability(*own[0], *own[1])
         ((model, u),) = own
     if name == "quantile":
         return model.inverse_hazard(u, -np.log1p(-argument))
@@ -62,16 +62,16 @@ def total_mass(model: Model, points: Floats) -> Floats:
     return mass
 
 
-def _frame(model: Model, points: Floats) -> Frame:
+def _frame(model: Model, points: Floats) -> DistributionBatch:
     first, third = model.inverse_hazard(points[:, None], _QUARTILE_HAZARDS).T
-    axis = Axis(*model.limits(points), origin=(first + third) / 2, unit=third - first)
+    axis = TimeAxis(*model.limits(points), origin=(first + third) / 2, unit=third - first)
     # A quartile can be closer to an end than a double can tell.
     low = axis.working(np.maximum(first, np.nextafter(axis.low, np.inf)))
     high = axis.working(np.minimum(third, np.nextafter(axis.high, -np.inf)))
-    return Frame(model, points, axis, (low + high) / 2, high - low)
+    return DistributionBatch(model, points, axis, (low + high) / 2, high - low)
 
 
-def _property(name: str, argument: float, frame: Frame) -> Floats:
+def _property(name: str, argument: float, frame: DistributionBatch) -> Floats:
     """Times are measured from the quartiles' midpoint, and in units of their distance."""
     total, origin, unit = _Rule(frame).total, frame.axis.origin, frame.axis.unit
     if name == "renyi":
@@ -88,7 +88,7 @@ def _property(name: str, argument: float, frame: Frame) -> Floats:
 class _Rule:
     """The fixed rule at each of a frame's points."""
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: DistributionBatch) -> None:
         spread = frame.spread[:, None]
         self.frame = frame
         self.nodes = frame.nodes(frame.centre[:, None] + spread * np.sinh(_NODES))

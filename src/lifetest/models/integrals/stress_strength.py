@@ -12,7 +12,7 @@ _COARSE_ERROR = 1e-5
 _NODES_AT_ONCE = 200_000
 
 
-def ends_sooner(first: Model, u: Floats, second: Model, v: Floats) -> Floats:
+def stress_strength_probability(first: Model, u: Floats, second: Model, v: Floats) -> Floats:
     """The mean of the first's F over the second's quantiles; NaN where no rule passes its check.
 
     If the first is much the narrower, that F is nearly a step, and the roles are exchanged.

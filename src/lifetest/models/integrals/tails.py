@@ -3,14 +3,14 @@
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.models.integrals.integrands import Frame, Integrand, Nodes
+from lifetest.models.integrals.integrands import DistributionBatch, Integrand, Nodes
 
 # Distances from the centre, in interquartile spreads of the working time.
 LADDER = np.sinh(np.arange(1, 25) * 0.7)
 _FARTHEST = 690.0
 
 
-def reach(frame: Frame, side: int) -> Floats:
+def integration_limit(frame: DistributionBatch, side: int) -> Floats:
     """The working time on that side up to which the density can be worked out."""
     axis = frame.axis
     end = axis.high if side > 0 else axis.low
@@ -39,7 +39,7 @@ def reach(frame: Frame, side: int) -> Floats:
     return frame.exact(time(np.where(is_cut_short, 0.93 * good, good)))[:, 0]
 
 
-def beyond(frame: Frame, integrand: Integrand, end: Floats) -> Floats:
+def tail_integral(frame: DistributionBatch, integrand: Integrand, end: Floats) -> Floats:
     """[(the integral beyond `end`, its error), row], from the last stretches before it."""
     stretch = np.copysign(np.maximum(np.abs(end - frame.centre) / 16, 1e-3), end - frame.centre)
     t = frame.exact(end[:, None] - stretch[:, None] * np.arange(4))

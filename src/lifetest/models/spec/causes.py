@@ -13,7 +13,7 @@ from lifetest.models.spec.support import LOWER, UPPER
 _INEXACT = {"left", "intervals"}
 
 
-def with_units(
+def with_unit_lifetimes(
     causes: Sequence[LifetimeDefinition], has_unknown_causes: bool
 ) -> list[LifetimeDefinition]:
     """The causes, which come group by group, and then each group's whole unit."""

@@ -12,7 +12,7 @@ from lifetest.models.spec.formula import (
     evaluate,
 )
 from lifetest.models.spec.support import End
-from lifetest.models.terms import PLAIN, TERMS
+from lifetest.models.terms import RIGHT_CENSORED, TERMS
 
 MAX_PARAMETERS = 10
 POSITIVE = (0.0, math.inf)
@@ -77,7 +77,7 @@ def is_one_sample(distribution: Definition) -> bool:
 
 def is_right_censored(distribution: Definition) -> bool:
     owners: Sequence[Any] = distribution.get("lifetimes", [distribution])
-    return all(term in PLAIN for owner in owners for term in owner.get("terms", ()))
+    return all(term in RIGHT_CENSORED for owner in owners for term in owner.get("terms", ()))
 
 
 def has_moving_support(distribution: Definition) -> bool:
@@ -95,7 +95,7 @@ def with_terms(distribution: Definition, terms: Sequence[str]) -> Definition:
 
     if lifetimes := distribution.get("lifetimes"):
         return distribution | {"lifetimes": [x | {"terms": joined(x["terms"])} for x in lifetimes]}
-    return distribution | {"terms": joined(distribution.get("terms", PLAIN))}
+    return distribution | {"terms": joined(distribution.get("terms", RIGHT_CENSORED))}
 
 
 def define_truth(

@@ -21,10 +21,10 @@ from lifetest.models.spec.formula import (
     check_names,
     is_number,
     names_in,
-    number_label,
     size_of,
 )
-from lifetest.models.spec.predictions import PREDICTORS, Prediction, parsed, prediction_in
+from lifetest.models.spec.labels import number_label
+from lifetest.models.spec.predictions import PREDICTORS, Prediction, parse_quantity, prediction_in
 
 # A quantity that uses an earlier one twice is twice as long, and so is the work of deriving it.
 MAX_QUANTITY_SIZE = 500
@@ -51,7 +51,7 @@ def define_quantity(
     """Parse a quantity. `known` holds the factors, constants and earlier quantities."""
     parameters = distribution["parameters"]
     names = {**distribution["identified"], **known}
-    tree = parsed(formula, {k: v for k, v in names.items() if k not in parameters})
+    tree = parse_quantity(formula, {k: v for k, v in names.items() if k not in parameters})
     if numbers := prediction_in(tree):
         if label in parameters:
             raise InputError("a parameter has this name. Give the prediction another.")
@@ -137,7 +137,7 @@ def to_generate(quantities: Sequence[Quantity], distribution: Definition) -> lis
 
 def _quantity_label(formula: str, known: Mapping[str, Tree]) -> str:
     """reliability(t) is labelled by the value of t."""
-    match parsed(formula, known):
+    match parse_quantity(formula, known):
         case [str(function), argument] if is_number(argument):
             return f"{function}({number_label(argument)})"
         case [str(function), first, second] if function in PREDICTORS:

@@ -7,7 +7,8 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.models import special
-from lifetest.models.coordinates import probe_points, scattered, to_natural
+from lifetest.models.coordinates import to_natural
+from lifetest.models.probe_points import kronecker_points, probe_points
 from lifetest.models.spec.formula import Tree, compute, names_in_order
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -36,7 +37,7 @@ def cdf_at(survival: Tree, values: Values, x: Any) -> Floats:
     return 1 - value_at(survival, {**values, "x": np.asarray(x, dtype=float)})
 
 
-def probes(
+def probe_parameters(
     survival: Tree, bounds: Mapping[str, Sequence[float]], count: int, reach: float
 ) -> list[dict[str, float]]:
     """Arbitrary parameters, at first near 1 and then scattered to `reach` in working coordinates.
@@ -44,7 +45,7 @@ def probes(
     They go by a parameter's place in the formula, so that neither its name nor its rank matters.
     """
     names = [name for name in names_in_order(survival) if name in bounds]
-    points = [*probe_points(len(names)), *reach * (2 * scattered(count - 2, len(names)) - 1)]
+    points = [*probe_points(len(names)), *reach * (2 * kronecker_points(count - 2, len(names)) - 1)]
     return [
         {name: float(to_natural(u, bounds[name])) for name, u in zip(names, point, strict=True)}
         for point in points

@@ -9,7 +9,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from lifetest.errors import InputError, shorten, unknown
@@ -63,7 +63,6 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
     "max": max,
 }
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
-_NUMERAL = re.compile(r"(?<![\w.])[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?(?![\w.])")
 # A property of one lifetime, as in use.mean, and the comparison of two are each one name.
 _OWNED = re.compile(rf"(?:\w+\.)+(?![eE][-+]?\d){NAME.pattern}|probability\([\w.]+<[\w.]+\)")
 _COMPARISON = re.compile(r"probability\s*\(\s*([\w.]+)\s*([<>])\s*([\w.]+)\s*\)")
@@ -212,18 +211,6 @@ def size_of(tree: Tree) -> int:
 
 def is_number(tree: object) -> bool:
     return isinstance(tree, int | float)
-
-
-def number_label(value: float) -> str:
-    """Write a number as labels do: with no trailing zeros."""
-    return f"{value + 0.0:.12g}"
-
-
-@cache
-def canonical(label: str) -> str:
-    """The same for labels that differ only in spacing or trailing zeros."""
-    tight = re.sub(r"\s*([(),;=])\s*", r"\1", label.strip())
-    return _NUMERAL.sub(lambda numeral: number_label(float(numeral.group())), tight)
 
 
 def _finite(value: float) -> float:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from lifetest.errors import InputError
-from lifetest.models.spec.evaluate import cdf_at, probes, value_at
+from lifetest.models.spec.evaluate import cdf_at, probe_parameters, value_at
 from lifetest.models.spec.formula import Tree, is_number, names_in
 from lifetest.models.spec.support import LOWER, UPPER, End, find_ends, limits_at
 from lifetest.models.spec.validation import check_distribution
@@ -64,7 +64,7 @@ def _reaches_below_zero(distribution: "Definition") -> bool:
     return distribution["support"][0] == 0 and any(
         limits_at(distribution.get("ends", []), line, values)[0] < 0
         and 1e-6 < cdf_at(survival, values, -1e-12) <= cdf_at(survival, values, 1e-6) < 1
-        for values in probes(survival, _bounds(distribution), 16, 1.0)
+        for values in probe_parameters(survival, _bounds(distribution), 16, 1.0)
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lifetest.errors import InputError, located, unknown
-from lifetest.models.spec.causes import with_units
+from lifetest.models.spec.causes import with_unit_lifetimes
 from lifetest.models.spec.definition import (
     REAL,
     Definition,
@@ -24,13 +24,13 @@ from lifetest.models.spec.formula import (
     substitute,
 )
 from lifetest.models.spec.infer_support import with_support
-from lifetest.models.terms import PLAIN
+from lifetest.models.terms import RIGHT_CENSORED
 
 MAX_JOINT_PARAMETERS, MAX_LIFETIMES = 20, 40
 Bounds = dict[str, Sequence[float]]
 
 
-class Part(NamedTuple):
+class LifetimeSpec(NamedTuple):
     """One cause of failure in one group. Either name is empty if the model has no such thing.
 
     A group that is not on test, such as a condition of use, has no `terms`. It may take
@@ -41,7 +41,7 @@ class Part(NamedTuple):
     group: str = ""
     cause: str = ""
     constants: Mapping[str, float] = {}
-    terms: Sequence[str] = PLAIN
+    terms: Sequence[str] = RIGHT_CENSORED
     shares_with: str = ""
 
 
@@ -56,7 +56,7 @@ NO_COVARIATES = Covariates()
 
 
 def define_lifetimes(
-    parts: Sequence[Part],
+    parts: Sequence[LifetimeSpec],
     separate: Sequence[str] | None = None,
     link: Mapping[str, str] = {},
     bounds: Mapping[str, Sequence[float]] = {},
@@ -89,7 +89,7 @@ def define_lifetimes(
     ]
     _check_tested(joint, lifetimes)
     if parts[0].cause:
-        lifetimes = with_units(lifetimes, has_unknown_causes)
+        lifetimes = with_unit_lifetimes(lifetimes, has_unknown_causes)
     ends = list(zip(*(each["distribution"]["support"] for each in lifetimes), strict=True))
     return {
         "parameters": list(joint),
@@ -103,11 +103,11 @@ def define_lifetimes(
     }
 
 
-def _name(part: Part, between: str) -> str:
+def _name(part: LifetimeSpec, between: str) -> str:
     return between.join(filter(None, [part.group, part.cause]))
 
 
-def _check_parts(parts: Sequence[Part]) -> None:
+def _check_parts(parts: Sequence[LifetimeSpec]) -> None:
     if len(parts) > MAX_LIFETIMES:
         raise InputError(f"a model may have {MAX_LIFETIMES} groups and causes. Merge some.")
     for part in parts:
@@ -123,7 +123,7 @@ def _check_parts(parts: Sequence[Part]) -> None:
         raise InputError("no group has a unit on test. Give one an `n` above 0.")
 
 
-def _parsed(link: Mapping[str, str], parts: Sequence[Part]) -> dict[str, Tree]:
+def _parsed(link: Mapping[str, str], parts: Sequence[LifetimeSpec]) -> dict[str, Tree]:
     known = list(dict.fromkeys(p for part in parts for p in part.distribution["parameters"]))
     formulas = {}
     for name, text in link.items():
@@ -138,7 +138,7 @@ def _parsed(link: Mapping[str, str], parts: Sequence[Part]) -> dict[str, Tree]:
 
 
 def _linked(
-    part: Part,
+    part: LifetimeSpec,
     formulas: Mapping[str, Tree],
     bounds: Mapping[str, Sequence[float]],
     covariates: Sequence[str],

@@ -18,7 +18,7 @@ class Prediction(NamedTuple):
     rank: int
 
 
-def parsed(formula: str, known: Mapping[str, Tree]) -> Tree:
+def parse_quantity(formula: str, known: Mapping[str, Tree]) -> Tree:
     """A quantity's tree. A prediction's two numbers may have a semicolon between them."""
     is_prediction = any(name in formula for name in PREDICTORS)
     return substitute(parse(formula.replace(";", ",") if is_prediction else formula), known)

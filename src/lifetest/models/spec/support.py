@@ -11,7 +11,7 @@ from typing import TypedDict
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.models.spec.evaluate import Values, cdf_at, probes, value_at
+from lifetest.models.spec.evaluate import Values, cdf_at, probe_parameters, value_at
 from lifetest.models.spec.formula import Tree, names_in
 
 LOWER, UPPER = 1, -1
@@ -38,7 +38,7 @@ def find_ends(
     declared: Mapping[int, Tree],
 ) -> list[End]:
     """The ends `declared` by side, and any others within `limits` that the formula shows."""
-    points = probes(survival, bounds, _PROBES, _REACH)
+    points = probe_parameters(survival, bounds, _PROBES, _REACH)
     values = {name: np.array([[point[name]] for point in points]) for name in bounds}
     ends: list[End] = []
 
@@ -71,7 +71,7 @@ def find_corners(
     survival: Tree, bounds: Mapping[str, Sequence[float]], ends: Sequence[End]
 ) -> list[Tree]:
     """The times that move with the parameters at which a min, max or abs turns, ends apart."""
-    values = probes(survival, bounds, _PROBES, _REACH)[0]
+    values = probe_parameters(survival, bounds, _PROBES, _REACH)[0]
     places = [end["at"] for end in ends]
     for at, _, is_corner in _candidates(survival):
         is_new = not np.isclose([value_at(p, values) for p in places], value_at(at, values)).any()

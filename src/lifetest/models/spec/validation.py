@@ -8,8 +8,8 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats
 from lifetest.errors import InputError, located
-from lifetest.models.coordinates import Axis
-from lifetest.models.spec.evaluate import FUNCTIONS, Values, cdf_at, probes, value_at
+from lifetest.models.coordinates import TimeAxis
+from lifetest.models.spec.evaluate import FUNCTIONS, Values, cdf_at, probe_parameters, value_at
 from lifetest.models.spec.formula import compute
 from lifetest.models.spec.support import limits_at
 
@@ -59,7 +59,7 @@ def check_model(model: "Definition", truth: Sequence[float]) -> None:
             check_distribution(own, linked)
 
 
-def holds_throughout(distribution: "Definition") -> bool:
+def is_valid_within_bounds(distribution: "Definition") -> bool:
     """Whether F seems to rise within [0, 1] at all the parameters that the bounds allow."""
     points = _probes(distribution, 40, 2.0)
     return not any(find_problem(distribution, values, limits=False) for values in points)
@@ -71,7 +71,7 @@ def find_problem(distribution: "Definition", values: Values, limits: bool = True
     if not low < high:
         return f"its support, from {low:.3g} to {high:.3g}, is empty"
     with np.errstate(all="ignore"):
-        x = np.unique(Axis(low, high).natural(_WORKING_TIMES))
+        x = np.unique(TimeAxis(low, high).natural(_WORKING_TIMES))
         x = x[(x > low) & (x < high)]
         cdf = cdf_at(distribution["survival"], values, x)
         # Where a sound formula merely overflows, it has a value once large numbers are capped.
@@ -90,7 +90,7 @@ def find_problem(distribution: "Definition", values: Values, limits: bool = True
 def _probes(distribution: "Definition", count: int, reach: float) -> list[dict[str, float]]:
     """Those at which the ends are in order, if there are any."""
     bounds = dict(zip(distribution["parameters"], distribution["bounds"], strict=True))
-    points = probes(distribution["survival"], bounds, count, reach)
+    points = probe_parameters(distribution["survival"], bounds, count, reach)
     ends, limits = distribution.get("ends", []), distribution["support"]
     return [values for values in points if np.less(*limits_at(ends, limits, values))] or points
 

@@ -10,11 +10,11 @@ import sympy as sp
 from lifetest.errors import InputError
 from lifetest.models.spec.definition import PROPERTIES, Definition
 from lifetest.models.spec.formula import Tree
-from lifetest.models.spec.validation import holds_throughout
+from lifetest.models.spec.validation import is_valid_within_bounds
 from lifetest.models.symbolic import branches
 from lifetest.models.symbolic import primitives as fn
-from lifetest.models.symbolic.stable import as_written, log_of, merge_exponentials, value_of
-from lifetest.models.terms import PLAIN, TERMS
+from lifetest.models.symbolic.stable import as_written, merge_exponentials, stable_log, stable_value
+from lifetest.models.terms import RIGHT_CENSORED, TERMS
 
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "euler_gamma": sp.EulerGamma}
 _LARGEST_EXACT = 1000
@@ -78,7 +78,7 @@ class SymbolicModel:
 
     @cached_property
     def log_sf(self) -> sp.Expr:
-        inside = branches.piecewise(log_of, self._survival)
+        inside = branches.piecewise(stable_log, self._survival)
         if self.is_partial:
             inside += fn.log_within(as_written(self._survival), -_ROUNDING, 1 + _ROUNDING)
         for at, side in self.ends:
@@ -87,7 +87,7 @@ class SymbolicModel:
 
     @cached_property
     def log_pdf(self) -> sp.Expr:
-        inside = branches.piecewise(lambda piece: log_of(-piece.diff(self.x)), self._survival)
+        inside = branches.piecewise(lambda piece: stable_log(-piece.diff(self.x)), self._survival)
         if self.is_partial:
             inside += fn.log_within(as_written(-self._survival.diff(self.x)), -1e-300, sp.oo)
         for at, side in self.ends:
@@ -107,7 +107,7 @@ class SymbolicModel:
 
     @cached_property
     def terms(self) -> dict[str, SymbolicTerm]:
-        return self.terms_named(self.distribution.get("terms", PLAIN))
+        return self.terms_named(self.distribution.get("terms", RIGHT_CENSORED))
 
     def terms_named(self, names: Sequence[str]) -> dict[str, SymbolicTerm]:
         times = [self.x, self.upper]
@@ -129,7 +129,7 @@ class SymbolicModel:
     @cached_property
     def is_partial(self) -> bool:
         """Whether some parameters within the bounds give no distribution."""
-        return not holds_throughout(self.distribution)
+        return not is_valid_within_bounds(self.distribution)
 
     def log_jacobian(self, index: int) -> sp.Expr:
         """log |d parameter / d working coordinate|."""
@@ -137,7 +137,7 @@ class SymbolicModel:
         low, high = self.distribution["bounds"][index]
         if math.isfinite(low) and math.isfinite(high):
             return math.log(high - low) - fn.log1pexp(u) - fn.log1pexp(-u)
-        return log_of(sp.diff(self.natural[index], u))
+        return stable_log(sp.diff(self.natural[index], u))
 
     def shifted(self, index: int, jump: sp.Symbol) -> sp.Expr:
         """The working coordinate after the parameter jumps. Outside the bounds it has no value."""
@@ -155,7 +155,7 @@ class SymbolicModel:
 
     def quantity(self, tree: Tree) -> sp.Expr:
         """A formula of the parameters and the distribution's properties."""
-        return self.in_working(value_of(self.expression(tree, {})))
+        return self.in_working(stable_value(self.expression(tree, {})))
 
     def expression(self, tree: Tree, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
         """The formula as written, in the natural parameters."""

@@ -9,16 +9,17 @@ import sympy as sp
 
 from lifetest.arrays import Floats
 from lifetest.errors import InputError
-from lifetest.models.coordinates import probe_points, to_natural
+from lifetest.models.coordinates import to_natural
 from lifetest.models.integrals.properties import integrate
 from lifetest.models.model import Model, execute
+from lifetest.models.probe_points import probe_points
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.estimands import Quantity
 from lifetest.models.spec.formula import names_in_order
 from lifetest.models.spec.support import find_corners
 from lifetest.models.symbolic import primitives, printing
 from lifetest.models.symbolic.distribution import SymbolicModel, SymbolicTerm
-from lifetest.models.symbolic.joint import Joint, symbolic_of
+from lifetest.models.symbolic.joint import JointModel, symbolic_of
 
 _OF_TIME = ("log_pdf", "log_sf")
 _PROBE_ARGUMENTS = {"quantile": 0.3, "renyi": 0.6}
@@ -28,7 +29,7 @@ def model_source(distribution: Definition, order: int = 2) -> str:
     """With exact derivatives up to `order`. Each further order multiplies SymPy's work."""
     symbolic = symbolic_of(distribution)
     definition = {key: dict(distribution)[key] for key in ("parameters", "bounds", "support")}
-    if isinstance(symbolic, Joint):
+    if isinstance(symbolic, JointModel):
         definition["formula_order"] = list(range(len(symbolic.working)))
         source = _terms_source(symbolic, {}, order) + _lifetimes_source(symbolic)
         source += _ends_source({x.index: x for x in symbolic.lifetimes if x.entry["terms"]})
@@ -37,7 +38,7 @@ def model_source(distribution: Definition, order: int = 2) -> str:
             "formula_order": list(
                 map(names_in_order(distribution["survival"]).index, symbolic.names)
             ),
-            "partial": distribution if symbolic.is_partial else None,
+            "definition_to_check": distribution if symbolic.is_partial else None,
         }
         named = {name: SymbolicTerm(getattr(symbolic, name), [symbolic.x]) for name in _OF_TIME}
         source = _terms_source(symbolic, named, order) + _ends_source({0: symbolic})
@@ -59,7 +60,7 @@ def _terms_source(symbolic: SymbolicModel, more: Mapping[str, SymbolicTerm], ord
     return source + f"terms = dict({', '.join(f'{name}={name}' for name in symbolic.terms)})\n"
 
 
-def _lifetimes_source(joint: Joint) -> str:
+def _lifetimes_source(joint: JointModel) -> str:
     """Each distribution is a model of its own, which the lifetimes that have it share."""
     source, listed, covariates = "", [], ", ".join(map(str, joint.covariates))
     distributions: list[Definition] = []

@@ -9,22 +9,22 @@ import sympy as sp
 from lifetest.models.spec.definition import Definition
 from lifetest.models.symbolic import primitives as fn
 from lifetest.models.symbolic.distribution import SymbolicModel, SymbolicTerm, number
-from lifetest.models.symbolic.stable import log_of, merge_exponentials, value_of
+from lifetest.models.symbolic.stable import merge_exponentials, stable_log, stable_value
 from lifetest.models.terms import key_of
 
 
 def symbolic_of(distribution: Definition) -> SymbolicModel:
-    return Joint(distribution) if "lifetimes" in distribution else SymbolicModel(distribution)
+    return JointModel(distribution) if "lifetimes" in distribution else SymbolicModel(distribution)
 
 
-class Joint(SymbolicModel):
+class JointModel(SymbolicModel):
     """It has the parameters and the terms. Only its `lifetimes` have densities."""
 
     def __init__(self, distribution: Definition) -> None:
         super().__init__(distribution)
         names = distribution["covariates"]
         self.covariates = [sp.Symbol(f"c{i}", real=True) for i in range(len(names))]
-        self.lifetimes = [Linked(self, i) for i in range(len(distribution["lifetimes"]))]
+        self.lifetimes = [LinkedLifetime(self, i) for i in range(len(distribution["lifetimes"]))]
         self._named = {each.entry["name"]: each for each in self.lifetimes}
 
     @cached_property
@@ -42,16 +42,16 @@ class Joint(SymbolicModel):
         owner, _, own = name.rpartition(".")
         lifetime = self._named[owner]
         found = lifetime.names[own] if own in lifetime.names else lifetime.feature(own, argument)
-        return lifetime.where_valid(lifetime.in_working(value_of(found)))
+        return lifetime.where_valid(lifetime.in_working(stable_value(found)))
 
 
-class Linked(SymbolicModel):
+class LinkedLifetime(SymbolicModel):
     """One lifetime, in the working coordinates of the whole model.
 
     Its formulas are made stable in its own parameters, whose signs are known, and then linked.
     """
 
-    def __init__(self, joint: Joint, index: int) -> None:
+    def __init__(self, joint: JointModel, index: int) -> None:
         self._joint = joint
         self.entry, self.index = joint.distribution["lifetimes"][index], index
         super().__init__(self.entry["distribution"], letter="q")
@@ -60,7 +60,7 @@ class Linked(SymbolicModel):
         self.natural, self.own_working, self._guard = [], [], sp.S.Zero
         bounds = dict(zip(joint.names, joint.distribution["bounds"], strict=True))
         for link, limits in zip(self.entry["links"], self.distribution["bounds"], strict=True):
-            value = joint.in_working(value_of(joint.expression(link, columns)))
+            value = joint.in_working(stable_value(joint.expression(link, columns)))
             self.natural.append(value)
             if isinstance(link, str) and bounds.get(link) == list(limits):
                 self.own_working.append(joint.working[list(bounds).index(link)])
@@ -97,7 +97,7 @@ class Linked(SymbolicModel):
     @cached_property
     def log_failed(self) -> sp.Expr:
         """log F straight from the formula, which shows a power of F as a factor."""
-        return self.in_working(log_of(1 - self._survival))
+        return self.in_working(stable_log(1 - self._survival))
 
 
 def _guard(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
@@ -123,7 +123,7 @@ def _without_round_trips(expression: sp.Expr) -> sp.Expr:
     )
 
 
-def _probability(first: Linked, second: Linked) -> sp.Expr:
+def _probability(first: LinkedLifetime, second: LinkedLifetime) -> sp.Expr:
     """That the first ends sooner: a closed form, if one's S or F is a power of the other's."""
     if not (first.ends or second.ends) and first.x == second.x:
         for ours, theirs, sign in (
@@ -133,5 +133,5 @@ def _probability(first: Linked, second: Linked) -> sp.Expr:
             ratio = merge_exponentials(sp.factor_terms(ours) / sp.factor_terms(theirs))
             ratio = ratio.replace(sp.exp, lambda exponent: sp.exp(sp.expand_mul(exponent)))
             if not ratio.has(first.x):
-                return fn.logistic(sign * _without_round_trips(log_of(ratio)))
+                return fn.logistic(sign * _without_round_trips(stable_log(ratio)))
     return fn.integrated(sp.Symbol(f"probability:{first.index}:{second.index}"), 0)

@@ -17,7 +17,7 @@ _MOST_DENOMINATORS = 2
 _TAILS = (fn.gamma_sf, fn.normal_sf, fn.beta_sf)
 
 
-def log_of(expression: sp.Expr) -> sp.Expr:
+def stable_log(expression: sp.Expr) -> sp.Expr:
     """A stable form of log|expression|."""
     if expression == 0:
         return -sp.oo
@@ -26,49 +26,49 @@ def log_of(expression: sp.Expr) -> sp.Expr:
     if expression.is_Symbol and expression.is_positive:
         return sp.log(expression)
     if isinstance(expression, sp.exp):
-        return value_of(expression.exp)
+        return stable_value(expression.exp)
     if expression.is_Mul:
-        return sp.Add(*map(log_of, expression.args))
+        return sp.Add(*map(stable_log, expression.args))
     if expression.is_Pow:
-        return value_of(expression.exp) * log_of(expression.base)
+        return stable_value(expression.exp) * stable_log(expression.base)
     if expression.func in _LOGARITHMS:
-        return _LOGARITHMS[expression.func](*map(value_of, expression.args))
+        return _LOGARITHMS[expression.func](*map(stable_value, expression.args))
     if isinstance(expression, fn.beta_sf):
         a, b, z = expression.args
-        return fn.log_beta_sf(value_of(a), value_of(b), log_of(z) - log_of(1 - z))
+        return fn.log_beta_sf(stable_value(a), stable_value(b), stable_log(z) - stable_log(1 - z))
     if expression.is_Add:
         if (mirrored := _mirrored(1 - expression)) is not None:
-            return log_of(mirrored)
+            return stable_log(mirrored)
         factored = sp.factor_terms(expression, sign=False)
         if factored.is_Mul and any(
             not factor.is_number and not factor.is_Add for factor in factored.args
         ):
-            return log_of(factored)
+            return stable_log(factored)
         numerator, denominator = _over_one_denominator(expression)
         if denominator != 1 and sp.count_ops(numerator) < sp.count_ops(expression):
-            return log_of(numerator) - log_of(denominator)
+            return stable_log(numerator) - stable_log(denominator)
         if (logarithm := _log_of_sum(expression)) is not None:
             return logarithm
         # In 1 - (1 - a) v the sign of 1 - a is open, but those of the three terms are not.
         spread = _multiplied_out(expression)
         if spread != expression and all(map(_sign, sp.Add.make_args(spread))):
-            return log_of(spread)
+            return stable_log(spread)
         if expression.as_coeff_Add()[0] == 1:
-            return fn.log1p_abs(value_of(expression - 1))
-    return fn.log_abs(value_of(expression))
+            return fn.log1p_abs(stable_value(expression - 1))
+    return fn.log_abs(stable_value(expression))
 
 
-def value_of(expression: sp.Expr) -> sp.Expr:
+def stable_value(expression: sp.Expr) -> sp.Expr:
     """A stable form of the expression itself."""
     if expression.is_Atom or isinstance(expression, fn.integrated):
         return expression
     if isinstance(expression, sp.log):
-        return log_of(expression.args[0])
+        return stable_log(expression.args[0])
     is_power = expression.is_Pow and not expression.exp.is_Number
     is_lower_tail = expression.is_Add and isinstance(1 - expression, _TAILS)
     if is_power or is_lower_tail or expression.func in (sp.gamma, *_TAILS):
-        return sp.exp(log_of(expression))
-    rebuilt = expression.func(*map(value_of, expression.args))
+        return sp.exp(stable_log(expression))
+    rebuilt = expression.func(*map(stable_value, expression.args))
     if rebuilt.is_Add:
         constant, rest = rebuilt.as_coeff_Add()
         coefficient, term = rest.as_coeff_Mul()
@@ -79,7 +79,7 @@ def value_of(expression: sp.Expr) -> sp.Expr:
 
 def as_written(expression: sp.Expr) -> sp.Expr:
     """The expression with no logarithm pushed through it, so that it keeps its sign."""
-    return expression.replace(lambda part: part.func in (sp.gamma, *_TAILS), value_of)
+    return expression.replace(lambda part: part.func in (sp.gamma, *_TAILS), stable_value)
 
 
 def _mirrored(tail: sp.Expr) -> sp.Expr | None:
@@ -110,8 +110,12 @@ def _log_of_sum(total: sp.Expr) -> sp.Expr | None:
     if 0 in signs:
         return None
     # Working relative to the simplest term keeps 1 - t accurate when t is tiny.
-    leading = [log_of(term) for term, sign in zip(terms, signs, strict=True) if sign == signs[0]]
-    opposed = [log_of(term) for term, sign in zip(terms, signs, strict=True) if sign != signs[0]]
+    leading = [
+        stable_log(term) for term, sign in zip(terms, signs, strict=True) if sign == signs[0]
+    ]
+    opposed = [
+        stable_log(term) for term, sign in zip(terms, signs, strict=True) if sign != signs[0]
+    ]
     logarithm = reduce(_log_add, leading)
     if opposed:
         other = reduce(_log_add, opposed)

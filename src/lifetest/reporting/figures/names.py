@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 from lifetest.reporting.figures.style import plain, typeset
 from lifetest.reporting.labels import Label, assignment, authored, label_of, symbol
 from lifetest.study.format.cells import Cell, factors_of

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from lifetest.planning.search import Tried
+from lifetest.planning.search import EvaluatedPlans
 from lifetest.reporting.console.blocks import Report
 from lifetest.reporting.figures.style import COLOURS, GREY, MARKERS, PALE, drawing, legend, panels
 
 _MOST_POINTS = 4000
 
 
-def save_plans_plot(path: Path, report: Report, tried: Tried) -> None:
+def save_plans_plot(path: Path, report: Report, tried: EvaluatedPlans) -> None:
     """`tried.losses` are relative to the best plan's."""
     known = np.flatnonzero(np.isfinite(tried.losses + tried.durations))
     order = known[np.argsort(tried.durations[known], kind="stable")]

@@ -117,7 +117,7 @@ def views_of(
         for name, (model, mle) in fits.items():
             lifetime = model.lifetimes[part.lifetime or 0]
             points = np.tile(mle.point[0], (len(counts), 1))
-            u = lifetime.own(points, list(seen.covariates[:, 0, part.rows]))[0]
+            u = lifetime.coordinates_at(points, list(seen.covariates[:, 0, part.rows]))[0]
             low, high, joined = (
                 np.where(np.isfinite(t), lifetime.model.cumulative_hazard(u, t), t)
                 for t in (lower, upper, entry)
@@ -130,7 +130,7 @@ def _law(model: Model, mle: Maximum, part: _Part) -> FittedLaw:
     u, slopes = mle.point[0], np.eye(model.dimension)
     if part.lifetime is not None:
         lifetime = model.lifetimes[part.lifetime]
-        model, (u, slopes) = lifetime.model, lifetime.own(u, part.condition or (), 1)
+        model, (u, slopes) = lifetime.model, lifetime.coordinates_at(u, part.condition or (), 1)
     covariance = None if is_irregular(mle)[0] else slopes @ mle.covariance[0] @ slopes.T
     return FittedLaw(model, u, covariance)
 

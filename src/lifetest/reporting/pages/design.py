@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from lifetest.models.spec.formula import number_label
+from lifetest.models.spec.labels import number_label
 from lifetest.reporting.labels import estimator_name, label_of, scenario_name, symbol
 from lifetest.reporting.pages.generation import model_facts, scheme_facts
 from lifetest.simulation.results import Result

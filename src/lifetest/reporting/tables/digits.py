@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 
 from lifetest.methods.descriptive.censoring import COUNTS
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.schema import OTHER_DECIMALS, TableEntry

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 from lifetest.reporting.labels import Label, assignment, authored, capitalised, label_of, symbol
 from lifetest.study.format.cells import NAMES
 from lifetest.study.layouts.cell_patterns import FIELD, Place

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 
 from lifetest.errors import InputError, unknown
 from lifetest.measures.registry import MEASURES, measure_named
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 
 
 class Labels(NamedTuple):

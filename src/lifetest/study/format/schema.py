@@ -16,7 +16,7 @@ from lifetest.datafile.columns import ROLES, Columns
 from lifetest.errors import shorten, unknown
 from lifetest.measures.registry import MEASURES, USUAL_MEASURES
 from lifetest.methods.registry import METHODS
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 from lifetest.study.format.cells import Selector
 from lifetest.study.format.design_schema import Causes, Formula, Groups, PopulationSettings
 from lifetest.study.format.tex_math import checked

@@ -16,7 +16,7 @@ from ruamel.yaml.nodes import MappingNode, ScalarNode
 
 from lifetest.errors import InputError, Mistakes, shorten, unknown
 from lifetest.files.text import MEGABYTE, read_text
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 
 MAX_NODES = 200_000
 _MERGE_KEY = "tag:yaml.org,2002:merge"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lifetest.errors import InputError, located, unknown
 from lifetest.models.spec.definition import is_one_sample
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 from lifetest.study.format.cells import Cell, factors_of, levels_of, select_checked
 from lifetest.study.format.schema import FigureEntry
 from lifetest.study.layouts.panel_names import PANELS

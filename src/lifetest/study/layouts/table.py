@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lifetest.errors import InputError, located, unknown
 from lifetest.methods.descriptive.summary import SUMMARY
-from lifetest.models.spec.formula import canonical
+from lifetest.models.spec.labels import canonical
 from lifetest.study.format.cells import (
     LABEL_NAMES,
     Cell,

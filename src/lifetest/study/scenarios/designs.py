@@ -18,8 +18,8 @@ from lifetest.errors import InputError, located
 from lifetest.models.spec.definition import Definition, with_terms
 from lifetest.models.spec.estimands import Quantity, define_criterion
 from lifetest.models.spec.formula import names_in, parse
-from lifetest.models.spec.lifetimes import Part, define_lifetimes
-from lifetest.models.terms import PLAIN
+from lifetest.models.spec.lifetimes import LifetimeSpec, define_lifetimes
+from lifetest.models.terms import RIGHT_CENSORED
 from lifetest.study.format.design_schema import GroupEntry
 from lifetest.study.format.schema import Settings
 from lifetest.study.scenarios.factors import Level
@@ -77,7 +77,7 @@ def model_of(
             plain = distribution_of(settings.distribution, factors, numbers, settings.bounds)
         return with_terms(plain, terms.get("", []))
     parts = [
-        part._replace(terms=[*PLAIN, *terms.get(each.name, [])] if each.is_tested else [])
+        part._replace(terms=[*RIGHT_CENSORED, *terms.get(each.name, [])] if each.is_tested else [])
         for each in populations(settings, numbers)
         for part in parts_of(each, factors)
     ]
@@ -89,7 +89,7 @@ def model_of(
     return model
 
 
-def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[Part]:
+def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[LifetimeSpec]:
     name, settings, numbers = population
     # In a link, a name with a true value or with bounds is a parameter, even if it is a factor.
     known = {k: v for k, v in numbers.items() if k not in (*settings.truth, *settings.bounds)}
@@ -99,7 +99,7 @@ def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[P
             if entry and has_own:
                 raise InputError("the group and the cause each have a distribution. Keep one.")
             distribution = distribution_of(entry or settings.distribution, factors, numbers)
-        yield Part(distribution, name, cause, known)
+        yield LifetimeSpec(distribution, name, cause, known)
 
 
 def _check_constants(settings: Settings, model: Definition) -> None:

@@ -6,7 +6,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from lifetest.errors import InputError, shorten
-from lifetest.models.spec.formula import NAME, number_label
+from lifetest.models.spec.formula import NAME
+from lifetest.models.spec.labels import number_label
 from lifetest.study.format.cells import NAMES
 from lifetest.study.format.schema import MAX_SCENARIOS
 

@@ -18,7 +18,7 @@ from lifetest.methods.registry import ALWAYS_ON_DATA, ALWAYS_SIMULATED, OWN, met
 from lifetest.methods.schedule import own_call, schedule, truth_call
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.estimands import Quantity, predictions_among
-from lifetest.planning.expectation import course_labels
+from lifetest.planning.expectation import progress_labels
 from lifetest.registries import load
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.schema import (
@@ -111,7 +111,7 @@ class Scenario:
             goodness_of_fit=self.settings.goodness_of_fit,
             ks=self.settings.ks,
             resamples=self.resamples,
-            course=course_labels(self.life_test) if self.life_test else (),
+            course=progress_labels(self.life_test) if self.life_test else (),
             factors=tuple((name, _plain(level)) for name, level in sorted(given.items())),
         )
 

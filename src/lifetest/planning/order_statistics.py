@@ -12,8 +12,13 @@ from scipy.special import gammaln
 
 from lifetest.arrays import Floats, Integers
 from lifetest.censoring.design import LifeTest, has_random_removals, is_tracked
-from lifetest.planning.expectation import Expectation, StoppingMoment, latest_times, moments_of
-from lifetest.planning.failure import Units
+from lifetest.planning.expectation import (
+    Expectation,
+    StoppingMoment,
+    latest_times,
+    stopping_moments,
+)
+from lifetest.planning.failure_information import GroupOnTest
 from lifetest.planning.hazard_rule import hazard_rule, integrated
 
 MOST_UNITS = 5000
@@ -22,18 +27,18 @@ _RANKS_AT_ONCE = 200
 _ENDLESS, _FAR_HAZARD = 1e-7, 400.0
 
 
-def has_ranks(test: LifeTest) -> bool:
+def is_order_statistic_mixture(test: LifeTest) -> bool:
     is_adaptive = test["removals_until"] < np.inf and any(test["removals"])
     is_simple = not (is_tracked(test) or has_random_removals(test) or "unobserved" in test)
     return is_simple and not is_adaptive and test["units"] <= MOST_UNITS
 
 
-class RankedTest:
+class OrderStatisticMixture:
     """A test of one population, under any plan of removals."""
 
-    def __init__(self, test: LifeTest, population: Units) -> None:
+    def __init__(self, test: LifeTest, population: GroupOnTest) -> None:
         self.units, self.dimension = test["units"], population.model.dimension
-        self.moments = moments_of(test["stop"])
+        self.moments = stopping_moments(test["stop"])
         times = [each.value for each in self.moments if not each.is_failure]
         self.limits = np.array([-np.inf, *times, np.inf])
         # For each failure, and one more, the place in `limits` of the last time that it is seen.
@@ -42,7 +47,7 @@ class RankedTest:
         self.most_seen = min(self.units, int((self.latest > 0).sum()))
         self.partial = self._order_statistics(population, test["group_size"])
 
-    def _order_statistics(self, population: Units, size: int) -> Floats:
+    def _order_statistics(self, population: GroupOnTest, size: int) -> Floats:
         """[limit, rank, value]: the rule's values, as expected of a failure before each limit."""
         model, u = population.law
         ends = model.cumulative_hazard(u, self.limits)

@@ -10,9 +10,9 @@ from lifetest.censoring.design import LifeTest, sizes_of
 from lifetest.errors import InputError
 from lifetest.planning.criteria import Criterion
 from lifetest.planning.expectation import Expectation
-from lifetest.planning.failure import Units
-from lifetest.planning.ranks import RankedTest, has_ranks
-from lifetest.planning.search import Budget, Tried, search
+from lifetest.planning.failure_information import GroupOnTest
+from lifetest.planning.order_statistics import OrderStatisticMixture, is_order_statistic_mixture
+from lifetest.planning.search import Budget, EvaluatedPlans, search
 from lifetest.planning.simulated import by_simulation
 
 # An exact plan costs its units times its failures. A search may spend so much, a part at a time.
@@ -29,7 +29,7 @@ def with_plan(test: LifeTest, plan: Integers) -> LifeTest:
 
 
 @dataclass(frozen=True)
-class Contest:
+class PlanEvaluator:
     """`elsewhere` is the information that other groups' tests add."""
 
     test: LifeTest
@@ -43,10 +43,10 @@ class Contest:
         return self.test["units"] - self.test["failures"]
 
     @cached_property
-    def ranked(self) -> RankedTest | None:
+    def ranked(self) -> OrderStatisticMixture | None:
         model, u, group = self.criterion.model, self.criterion.u, next(iter(sizes_of(self.test)))
-        is_exact = has_ranks(self.test | {"removals": [self.spare]})
-        return RankedTest(self.test, Units(model, u, group)) if is_exact else None
+        is_exact = is_order_statistic_mixture(self.test | {"removals": [self.spare]})
+        return OrderStatisticMixture(self.test, GroupOnTest(model, u, group)) if is_exact else None
 
     def runs(self, plan: Integers, numbers: range) -> Expectation:
         """One row if it is exact. Each number is the same run for every plan."""
@@ -57,7 +57,7 @@ class Contest:
             with_plan(self.test, plan), self.criterion.model, self.criterion.u, streams
         )
 
-    def __call__(self, plans: Integers) -> Tried:
+    def __call__(self, plans: Integers) -> EvaluatedPlans:
         if self.ranked:
             parts = np.array_split(plans[:, :-1], 1 + len(plans) * self._work // _WORK_AT_ONCE)
             found = [self.ranked.expectation(part) for part in parts if len(part)]
@@ -72,7 +72,7 @@ class Contest:
             )
         losses = self.criterion.losses(self.criterion.values(information + self.elsewhere))
         durations = np.where(np.isnan(durations), np.inf, durations)
-        return Tried(plans, losses, durations, np.fmax(durations - self.max_duration, 0))
+        return EvaluatedPlans(plans, losses, durations, np.fmax(durations - self.max_duration, 0))
 
     @property
     def _work(self) -> int:
@@ -86,12 +86,12 @@ class Contest:
         plans = int(min(_MOST_PLANS, _WORK / self._work))
         return Budget(plans, int(np.clip(plans // 40, 12, _MOST_NEIGHBOURS)))
 
-    def searched(self) -> tuple[Tried, bool]:
+    def searched(self) -> tuple[EvaluatedPlans, bool]:
         stream = np.random.default_rng(self.seed)
         return search(self, self.spare, self.test["failures"], self.budget, stream)
 
 
-def winner(tried: Tried, contest: Contest) -> Integers:
+def best_plan(tried: EvaluatedPlans, contest: PlanEvaluator) -> Integers:
     best, label = tried.best(), contest.criterion.label
     if np.isnan(tried.losses).all():
         raise InputError(

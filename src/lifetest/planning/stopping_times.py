@@ -8,8 +8,8 @@ import numpy as np
 from lifetest.arrays import Floats, Integers
 from lifetest.censoring.generate.laws import Law
 from lifetest.errors import InputError
-from lifetest.planning.judging import Contest
-from lifetest.planning.search import Tried, usual_plans
+from lifetest.planning.evaluation import PlanEvaluator
+from lifetest.planning.search import EvaluatedPlans, usual_plans
 
 # Times move on the scale of the log cumulative hazard, within these limits.
 _EARLIEST, _LATEST = -30.0, 3.0
@@ -18,18 +18,18 @@ _ROUNDS, _KEPT_PLANS = 4, 40
 
 
 def best_times(
-    contest_at: Callable[[Mapping[str, float]], Contest],
+    contest_at: Callable[[Mapping[str, float]], PlanEvaluator],
     first: Mapping[str, float],
     names: Sequence[str],
     law: Law,
-    plans_of: Callable[[Contest], Tried],
+    plans_of: Callable[[PlanEvaluator], EvaluatedPlans],
 ) -> dict[str, float]:
     """From the `first` times, move the named ones and then choose the removals, in turn."""
 
     def times_at(levels: Floats) -> dict[str, float]:
         return {**first, **dict(zip(names, law.times_at(np.exp(levels)).tolist(), strict=True))}
 
-    def judged(levels: Floats, plans: Integers) -> Tried | None:
+    def judged(levels: Floats, plans: Integers) -> EvaluatedPlans | None:
         # The times may fall out of order.
         with suppress(InputError):
             return contest_at(times_at(levels))(plans).best()

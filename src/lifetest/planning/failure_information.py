@@ -9,7 +9,7 @@ from lifetest.censoring.generate.laws import Law, law_of
 from lifetest.models.model import Model
 
 
-class Units(NamedTuple):
+class GroupOnTest(NamedTuple):
     """Those of one group of a model, at the working coordinates u."""
 
     model: Model
@@ -38,7 +38,9 @@ class Units(NamedTuple):
         if not self.model.lifetimes:
             return [(self.law, np.eye(self.model.dimension))]
         own = [each for each in self.model.lifetimes if each.group == self.group]
-        jets = [(x.model, x.own(self.u, order=1)) for x in own if x.cause or len(own) == 1]
+        jets = [
+            (x.model, x.coordinates_at(self.u, order=1)) for x in own if x.cause or len(own) == 1
+        ]
         return [(Law(model, point), slopes) for model, (point, slopes) in jets]
 
 

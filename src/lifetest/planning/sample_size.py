@@ -14,7 +14,7 @@ _MOST_UNITS = 1000
 _HASTENINGS = 41
 
 
-class Size(NamedTuple):
+class SampleSize(NamedTuple):
     """`failures` and `duration` are expected. The `se` is NaN if no such test can be run."""
 
     units: int
@@ -24,7 +24,7 @@ class Size(NamedTuple):
     duration: float = math.nan
 
 
-def scaled(plan: Integers, units: int) -> Integers:
+def scaled_plan(plan: Integers, units: int) -> Integers:
     """A plan for other `units`, with the same share of failures and removals at the same stages."""
     failures = math.ceil(units * len(plan) / (plan.sum() + len(plan)) - 1e-9)
     places = np.linspace(0, failures - 1, len(plan)).round().astype(int)
@@ -32,22 +32,24 @@ def scaled(plan: Integers, units: int) -> Integers:
     return np.bincount(places, np.diff(totals, prepend=0), failures).astype(int)
 
 
-def hastened(plan: Integers) -> Integers:
+def with_deferred_removals(plan: Integers) -> Integers:
     """The plan, and then others that keep more and more of its removals until the last failure."""
     totals = np.floor(np.linspace(1, 0, _HASTENINGS)[:, None] * plan[:-1].cumsum())
     return np.diff(totals, prepend=0, append=plan.sum()).astype(int)
 
 
-def size_for(wanted: float, plan: Integers, size_of: Callable[[Integers], Size]) -> Size:
+def smallest_sample_size(
+    wanted: float, plan: Integers, size_of: Callable[[Integers], SampleSize]
+) -> SampleSize:
     """The fewest units with which the plan, scaled, reaches that standard error."""
 
     @cache
-    def size(units: int) -> Size:
+    def size(units: int) -> SampleSize:
         if units <= _MOST_UNITS:
-            return size_of(scaled(plan, units))
+            return size_of(scaled_plan(plan, units))
         known, growth = size(_MOST_UNITS), units / _MOST_UNITS
-        removals = scaled(np.array(known.removals), units).tolist()
-        return Size(
+        removals = scaled_plan(np.array(known.removals), units).tolist()
+        return SampleSize(
             units, removals, known.se / growth**0.5, known.failures * growth, known.duration
         )
 

@@ -1,0 +1,18 @@
+"""How numbers are written in labels, such as `reliability(0.5)`, and when two labels are equal."""
+
+import re
+from functools import cache
+
+_NUMERAL = re.compile(r"(?<![\w.])[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?(?![\w.])")
+
+
+def number_label(value: float) -> str:
+    """Write a number as labels do: with no trailing zeros."""
+    return f"{value + 0.0:.12g}"
+
+
+@cache
+def canonical(label: str) -> str:
+    """The same for labels that differ only in spacing or trailing zeros."""
+    tight = re.sub(r"\s*([(),;=])\s*", r"\1", label.strip())
+    return _NUMERAL.sub(lambda numeral: number_label(float(numeral.group())), tight)
