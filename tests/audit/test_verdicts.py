@@ -1,14 +1,10 @@
 import pytest
 
 from lifetest.audit.diff import judge_cell
-from lifetest.inference.integration.divergence import INFINITE
-from lifetest.inference.status import REASONS, Status
 from lifetest.simulation.performance import exact
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.published import Published
-
-UNSETTLED = REASONS[Status.UNSETTLED]
 
 
 def judged(printed, statistic="mean", stated=1000, infinite="", **changes):
@@ -31,7 +27,7 @@ def test_the_tolerance_combines_both_errors_and_the_rounding():
         ("1.044", {"spread": 0.05}, "differs", False),
         ("1.044", {"dominated": True}, "inconclusive", False),
         ("1.042", {"infinite": "why"}, "reproduced", True),
-        ("1.042", {"kept": {INFINITE: 1000, UNSETTLED: 40}}, "reproduced", True),
+        ("1.042", {"divergent": 1000, "unsettled": 40}, "reproduced", True),
         ("0.998", {"statistic": "coverage", "mcse": 0.0}, "reproduced", True),
         ("0.980", {"statistic": "coverage", "mcse": 0.0}, "differs", False),
         ("1.0015", {"attempted": 0, "mcse": 0.0}, "reproduced", True),
@@ -50,14 +46,19 @@ def test_verdicts(printed, options, verdict, agrees):
             {"value": None, "used": 0, "left_out": {"it is not identifiable": 1000}},
             "not identifiable",
         ),
-        ({"infinite": "why", "dominated": True}, "no run settles"),
-        ({"infinite": "why", "kept": {UNSETTLED: 200}}, "200 of 1000 kept"),
-        ({"kept": {INFINITE: 3}, "dominated": True}, "no run settles"),
-        ({"kept": {INFINITE: 1000, UNSETTLED: 60}}, "no run settles"),
+        ({"infinite": "why", "dominated": True}, "would not settle"),
+        (
+            {"infinite": "why", "unsettled": 200, "flagged": {"a flag": 200}},
+            "200 of 1000 doubtful but included: a flag",
+        ),
+        ({"divergent": 3, "dominated": True}, "would not settle"),
+        ({"divergent": 1000, "unsettled": 60}, "would not settle"),
     ],
 )
 def test_a_cell_without_a_value_is_undefined_and_says_why(options, reason):
     row = judged("1.0", **options)
     assert (row.verdict, row.comparison, row.result.value) == ("undefined", None, None)
     assert reason in row.result.flag
-    assert any(cause in row.reason for cause in (reason, "formally infinite: why", INFINITE))
+    assert any(
+        cause in row.reason for cause in (reason, "formally infinite: why", "does not exist")
+    )

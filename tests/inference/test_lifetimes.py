@@ -153,7 +153,7 @@ def test_a_group_with_no_failure_leaves_the_others_their_estimates(law, apart, s
     )
     alone = observed(TIMES[kept], failed[kept])
     right = Fitted(defined(law, alone), alone, shared, "mean")
-    assert REASONS[fit.point.status[0, 0]] == "no failure was observed in a"
+    assert REASONS[fit.point.status[0, 0]] == "no failure was observed in the group a"
     assert fit.estimates[1:] == pytest.approx(right.estimates) and np.isnan(fit.estimates[0])
     assert fit.se[1:] == pytest.approx(right.se) and not fit.point.status[0, 1:].any()
 
@@ -267,7 +267,7 @@ def test_an_inspected_cause_with_no_failure_leaves_the_other_its_estimates():
     alone = Observations.of(**INSPECTED | {"cause": NO_CAUSE})
     right = Fitted(defined("weibull", alone), alone, "shape")
     assert [fit.estimates[0], fit.se[0]] == pytest.approx([*right.estimates, *right.se], rel=1e-6)
-    assert REASONS[fit.point.status[0, 1]] == "no failure was observed from b"
+    assert REASONS[fit.point.status[0, 1]] == "no failure was observed from the cause b"
 
 
 STRESSED = observed(TIMES, FAILED, covariates=[VOLTS - 30])

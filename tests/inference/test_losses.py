@@ -55,7 +55,9 @@ def test_a_precautionary_estimate_of_a_negative_quantity_is_flagged():
 def test_only_the_moments_that_do_not_exist_are_called_infinite(method, shape, infinite):
     # With one failure the mean life is an inverse gamma of this shape plus one.
     found = rows("one_failure_last", method, "mean", f"gamma({shape}, 0)")
-    assert [index for index, row in enumerate(found) if INFINITE in row["note"]] == infinite
+    assert [
+        index for index, row in enumerate(found) if REASONS[INFINITE] in row["note"]
+    ] == infinite
     median = stats.invgamma(shape + 1, scale=50_000).median()
     assert found[0]["estimate"] == pytest.approx(median, rel=2e-2)
 

@@ -12,7 +12,7 @@ from lifetest.inference import tierney_kadane
 from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.losses import NOT_AN_EXPECTATION
 from lifetest.inference.modes.survey import IMPROPER
-from lifetest.inference.status import Status, reasons_of, usable
+from lifetest.inference.status import REASONS, Status, reasons_of, usable
 
 NAME = "tierney_kadane"
 FLUID = engine.case("insulating_fluid")
@@ -71,7 +71,7 @@ def test_what_it_cannot_give_has_its_reason():
     found = engine.answers("exponential", FLUID, "gamma(1, 1)", [NAME], formulas, labels)
     assert (found[NAME, "absolute"].status == NOT_AN_EXPECTATION).all()
     assert found[NAME, "entropy(1)"].status.tolist() == [[Status.LOSS_UNDEFINED, Status.OK]]
-    assert reasons_of(found[NAME, "linex(-1)"].status[0, 1]) == [INFINITE]
+    assert reasons_of(found[NAME, "linex(-1)"].status[0, 1]) == [REASONS[INFINITE]]
     improper = engine.answers("weibull", FLUID, {"shape": "gamma(1, 1)", "scale": "flat"}, [NAME])
     assert (improper[NAME, "squared"].status == IMPROPER).all()
     edge = engine.answers("pareto", engine.draw("pareto", [1, 2], 2, n=9), "gamma(1, 1)", [NAME])

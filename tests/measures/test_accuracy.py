@@ -89,7 +89,7 @@ def test_lost_resamples_are_added_up():
     status = mark(status, [False, True, False, False], Status.OUT_OF_RANGE)
     found = measure("mean", [1.0, 2.0, 3.0, 4.0], status=status)
     assert found["resamples"] == [15, 200]
-    assert found["kept"] == {SOME_LOST: 3, REASONS[Status.OUT_OF_RANGE]: 1}
+    assert found["flagged"] == {REASONS[SOME_LOST]: 3, REASONS[Status.OUT_OF_RANGE]: 1}
 
 
 @pytest.mark.parametrize("jitter", [0, 1e-3])

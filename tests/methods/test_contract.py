@@ -11,7 +11,7 @@ from studies import read_rows, snakemake, write_study
 import lifetest
 from lifetest.censoring.design import define_life_test
 from lifetest.inference.integration.divergence import INFINITE
-from lifetest.inference.status import reasons_of
+from lifetest.inference.status import REASONS, reasons_of
 from lifetest.methods.registry import METHODS, method_named
 from lifetest.runner.run import Run
 from lifetest.simulation.estimates import Estimates
@@ -63,7 +63,7 @@ def in_a_simulation(directory, scheme):
         for reported in estimates:
             values, status, _ = reported.read()
             for index, label in enumerate(reported.output.quantities):
-                is_infinite = INFINITE in reasons_of(status[0, index])
+                is_infinite = REASONS[INFINITE] in reasons_of(status[0, index])
                 found[*reported.estimator, label] = values[0, index].tolist(), is_infinite
         rows = estimates.samples.rows()
     removed = {time: count for time, status, count in rows if not status}
@@ -82,7 +82,7 @@ def as_data(directory, scheme, sample):
         if row["statistic"] in ("estimate", "lower", "upper"):
             key = (row["method"], row["prior"], row["loss"], row["quantity"])
             values = [*found.get(key, [[]])[0], float(row["value"] or "nan")]
-            found[key] = values, INFINITE in row["flag"]
+            found[key] = values, REASONS[INFINITE] in row["flag"]
     return found
 
 
@@ -97,7 +97,10 @@ def in_a_fit(scheme, sample):
             is_interval = row["method"] in method.intervals
             values = [row[part] for part in (["lower", "upper"] if is_interval else ["estimate"])]
             key = (row["method"], label * method.takes_prior, row["loss"], row["quantity"])
-            found[key] = [np.nan if v is None else v for v in values], INFINITE in row["note"]
+            found[key] = (
+                [np.nan if v is None else v for v in values],
+                REASONS[INFINITE] in row["note"],
+            )
     return found
 
 
@@ -177,6 +180,6 @@ losses: [linex(-0.01), linex(0.01)]
     rows = {(r["method"], r["loss"]): r for r in read_rows(tmp_path / "reports/s/results.csv")}
     for method in ("lindley", "mcmc", "quadrature"):
         infinite, finite = rows[method, "linex(-0.01)"], rows[method, "linex(0.01)"]
-        assert INFINITE in infinite["flag"]
+        assert REASONS[INFINITE] in infinite["flag"]
         assert bool(infinite["value"]) == (method != "quadrature")
         assert (bool(finite["value"]), finite["flag"]) == (True, "")

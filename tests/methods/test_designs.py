@@ -12,7 +12,7 @@ from formulas import scenarios, simulated
 
 from lifetest.errors import InputError
 from lifetest.inference.integration.divergence import INFINITE
-from lifetest.inference.status import REASONS, Status, reason, usable
+from lifetest.inference.status import REASONS, Status, usable
 from lifetest.methods.registry import METHODS, method_named
 
 MANUAL = (Path(__file__).parents[2] / "docs/reference/designs.md").read_text()
@@ -38,7 +38,7 @@ chain: {draws: 8000, burn_in: 500}
 bootstrap: {resamples: 100}
 """
 # A logit needs a share, and a life at a condition of use has no posterior mean.
-TRUE_REASONS = [Status.OUTSIDE_TRANSFORM, reason(INFINITE)]
+TRUE_REASONS = [Status.OUTSIDE_TRANSFORM, INFINITE]
 CANDIDATES = [
     name for name in METHODS if name not in ("truth", "censoring", "summary", "elicitation")
 ]

@@ -102,7 +102,7 @@ def test_failed_replicates_are_counted_by_reason():
     status = np.array([Status.OK, Status.OUT_OF_RANGE, Status.NO_MAXIMUM, Status.NO_MAXIMUM])
     found = measure("mean", np.array([[1.0], [-3.0], [np.nan], [np.nan]]), status, 0.0)
     assert (found["value"], found["mcse"], found["used"], found["attempted"]) == (-1, 2, 2, 4)
-    assert found["kept"] == {REASONS[Status.OUT_OF_RANGE]: 1}
+    assert found["flagged"] == {REASONS[Status.OUT_OF_RANGE]: 1}
     assert found["left_out"] == {REASONS[Status.NO_MAXIMUM]: 2}
 
 

@@ -68,13 +68,16 @@ def test_only_the_chain_that_crawls_along_a_ridge_is_flagged(rows):
     (joint,) = rows("ridge", scenario="n=30;u=j", method="equal_tailed", statistic="length")
     (crawling,) = rows("ridge", scenario="n=30;u=o", method="equal_tailed", statistic="length")
     assert float(joint["value"]) == pytest.approx(float(exact["value"]), rel=0.02)
-    assert not any("kept" in row["flag"] for row in (exact, joint))
-    assert f"20 of 20 kept: the chain {UNMIXED}" in crawling["flag"]
+    assert not any("doubtful" in row["flag"] for row in (exact, joint))
+    assert f"20 of 20 doubtful but included: the chain {UNMIXED}" in crawling["flag"]
 
 
 def test_a_chain_that_keeps_to_one_labelling_of_a_mixture_is_flagged(rows):
     (weight,) = rows("mixture", method="mcmc", quantity="p", statistic="mean")
-    assert f"8 of 8 kept: the chain {UNMIXED}: it missed another mode" in weight["flag"]
+    assert (
+        f"8 of 8 doubtful but included: the chain {UNMIXED}: it missed another mode"
+        in weight["flag"]
+    )
 
 
 def test_the_diagnostics_of_real_data_carry_the_flag(rows):

@@ -35,7 +35,7 @@ def as_computed(errata: Reenactments) -> dict[int, Result]:
             value, error = summaries(recipe.variant)[recipe.summary, *recipe.cell.labels]
             summary = result.summary.copy()
             summary.update({"value": value, "mcse": error, "dominated": False})
-            summary.update({"kept": {}, "left_out": {}})
+            summary.update({"flagged": {}, "left_out": {}, "divergent": 0, "unsettled": 0})
             result = replace(result, summary=summary, infinite="")
         return replace(result, stated=recipe.replications or result.stated)
 

@@ -2,6 +2,7 @@
 
 from lifetest.audit.verdicts import Comparison
 from lifetest.inference.integration.divergence import INFINITE
+from lifetest.inference.status import REASONS
 from lifetest.simulation.results import Result
 
 _NUMERALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -55,7 +56,7 @@ def _why_undefined(result: Result) -> str:
     """The cause alone. An infinite target also sets off warnings, which `flag` holds."""
     if result.infinite:
         return f"it is formally infinite: {_clause(result.infinite)}"
-    return INFINITE if INFINITE in result.summary["kept"] else result.flag
+    return REASONS[INFINITE] if result.summary["divergent"] else result.flag
 
 
 def _against_slips(verdict: str, comparison: Comparison, slips: int) -> str:

@@ -7,6 +7,7 @@ from lifetest.datafile.life_data import LifeData
 from lifetest.datafile.model import condition_text
 from lifetest.errors import shorten
 from lifetest.inference.optimize.multistart import RISES_TO_BOUND, RISES_TO_EDGE, RISES_TO_ZERO
+from lifetest.inference.optimize.no_failures import lacks_failures
 from lifetest.inference.optimize.validity import BEYOND_SUPPORT, NOT_A_DISTRIBUTION
 from lifetest.inference.status import REASONS, Status
 from lifetest.models.spec.definition import Definition
@@ -21,7 +22,6 @@ _REMEDIES: dict[int, str] = {
     NOT_A_DISTRIBUTION: "Give `bounds`, or --bound, within which it is one",
 }
 _USUAL_REMEDY = "Choose a distribution with fewer parameters, or give a proper prior"
-_UNFAILED = "no failure was observed"
 
 
 def explained(failure: int, data: LifeData, model: Definition) -> tuple[str, str]:
@@ -36,10 +36,7 @@ def explained(failure: int, data: LifeData, model: Definition) -> tuple[str, str
                 f"tell how life changes with {name}",
                 "Add failures at another level, put a number in the link, or give a proper prior",
             )
-    if reason.startswith(_UNFAILED):
-        reason = reason.replace(" in ", " in the group ", 1).replace(
-            " from ", " from the cause ", 1
-        )
+    if lacks_failures(failure):
         return reason, "Leave it out, tie it to the others with a link, or give a proper prior"
     links = [link for each in model.get("lifetimes", []) for link in each["links"]]
     if data.ignored and any(isinstance(link, list) for link in links):

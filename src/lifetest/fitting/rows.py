@@ -1,16 +1,16 @@
 """Turn the methods' answers for one sample into rows and notes."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lifetest.errors import InputError
 from lifetest.fitting.methods import Chosen
-from lifetest.inference.integration.divergence import INFINITE
+from lifetest.inference.integration.divergence import INFINITE, INFINITE_BUT_KEPT
 from lifetest.inference.profile import OPEN_ENDED
-from lifetest.inference.status import REASONS, Status, reasons_of, usable
+from lifetest.inference.status import REASONS, Status, codes_in, usable
 from lifetest.methods.descriptive.summary import SUMMARY
 from lifetest.methods.frequentist.bootstrap import OF_UNITS
 from lifetest.methods.prediction.wrappers import CANNOT_PREDICT
@@ -60,21 +60,44 @@ class MethodEstimate(NamedTuple):
     note: str
 
 
-def rows_of(answers: Mapping[str, Answer], name: str) -> Iterator[MethodEstimate]:
+class _Row(NamedTuple):
+    """A `MethodEstimate` with the status codes from which its note is written."""
+
+    method: str
+    loss: str
+    quantity: str
+    estimate: float
+    lower: float
+    upper: float
+    codes: tuple[int, ...]
+
+    def noted(self, method: str) -> MethodEstimate:
+        """The row as it is reported, under this name of its method."""
+        numbers = self.estimate, self.lower, self.upper
+        return MethodEstimate(method, self.loss, self.quantity, *numbers, _note(self.codes))
+
+
+def _note(codes: Iterable[int]) -> str:
+    return "; ".join(dict.fromkeys(REASONS[code] for code in codes))
+
+
+def _rows_of(answers: Mapping[str, Answer], name: str) -> Iterator[_Row]:
     return _rows(answers_to(name, PRIOR, answers), name)
 
 
 def chosen_rows(answers: Mapping[str, Answer], chosen: Chosen) -> Iterator[MethodEstimate]:
     for label, method in chosen.methods.items():
         if isinstance(method, str):
-            yield from (row._replace(method=label) for row in rows_of(answers, method))
+            yield from (row.noted(label) for row in _rows_of(answers, method))
         else:
             # A function is asked for a point and for limits, and gives at most one of them.
             rows = _rows([answers[own_key(label)]], label)
-            yield from {r.quantity: r for r in rows if r.note != REASONS[NOT_GIVEN]}.values()
+            yield from {
+                r.quantity: r.noted(label) for r in rows if r.codes != (NOT_GIVEN,)
+            }.values()
 
 
-def _rows(answers: Sequence[Answer], name: str) -> Iterator[MethodEstimate]:
+def _rows(answers: Sequence[Answer], name: str) -> Iterator[_Row]:
     """As in a study, a value is the mean over the runs that have one."""
     found = {o: e for each in answers for o, e in each.estimates.items()}
     for output, estimate in found.items():
@@ -85,53 +108,54 @@ def _rows(answers: Sequence[Answer], name: str) -> Iterator[MethodEstimate]:
             point, lower, upper = (
                 [math.nan, *means.tolist()] if len(means) > 1 else [means.item(), *[math.nan] * 2]
             )
-            texts = dict.fromkeys(text for code in status for text in reasons_of(code))
             # A fit says once how it was resampled.
-            note = "; ".join(text for text in texts if text != REASONS[OF_UNITS])
+            codes = dict.fromkeys(c for each in status for c in codes_in(each) if c != OF_UNITS)
             what = output.statistic if name == SUMMARY else label
-            yield MethodEstimate(name, output.loss, what, point, lower, upper, note)
+            yield _Row(name, output.loss, what, point, lower, upper, tuple(codes))
 
 
 def classical_rows(
     answers: Mapping[str, Answer], interval: str, quantities: Quantities
 ) -> Iterator[Estimated]:
-    points, errors = list(rows_of(answers, "mle")), answers["mle"].shared["se"][0].tolist()
+    points, errors = list(_rows_of(answers, "mle")), answers["mle"].shared["se"][0].tolist()
     # The predictions come last.
     for point, se, limits, ends in zip(
-        points, errors, rows_of(answers, interval), quantities.limits, strict=False
+        points, errors, _rows_of(answers, interval), quantities.limits, strict=False
     ):
         # A range's end that only stands in for a limit is no limit.
         lower, upper = (
-            math.nan if limits.note and limit == end else limit
+            math.nan if limits.codes and limit == end else limit
             for limit, end in zip((limits.lower, limits.upper), ends, strict=True)
         )
         yield Estimated(point.quantity, point.estimate, se, lower, upper)
-    for point, limits in zip(points[len(errors) :], rows_of(answers, "plug_in"), strict=True):
+    for point, limits in zip(points[len(errors) :], _rows_of(answers, "plug_in"), strict=True):
         yield Estimated(point.quantity, point.estimate, math.nan, limits.lower, limits.upper)
 
 
 def bayes_rows(
     answers: Mapping[str, Answer], exact: str, interval: str, approximate: str = ""
 ) -> Iterator[BayesEstimate]:
-    limits = {row.quantity: row for row in rows_of(answers, interval)}
-    if all(row.note == REASONS[Status.NO_POSTERIOR_MODE] for row in limits.values()):
+    limits = {row.quantity: row for row in _rows_of(answers, interval)}
+    if all(row.codes == (Status.NO_POSTERIOR_MODE,) for row in limits.values()):
         raise InputError(
             "the posterior has no mode, so it may be improper. Use a tighter, proper prior."
         )
     # Predictions come last, and have neither an sd here nor Lindley's value.
     estimated = list(limits)[: answers_to(exact, PRIOR, answers)[0].shared["se"].shape[1]]
     formulas = (
-        {(r.loss, r.quantity): r for r in rows_of(answers, approximate)} if approximate else {}
+        {(r.loss, r.quantity): r for r in _rows_of(answers, approximate)} if approximate else {}
     )
-    for row in rows_of(answers, exact):
-        rough, note = formulas.get((row.loss, row.quantity)), row.note
-        if INFINITE in note or row.quantity not in estimated or row.loss == "absolute":
+    for row in _rows_of(answers, exact):
+        rough = formulas.get((row.loss, row.quantity))
+        is_infinite = INFINITE in row.codes or INFINITE_BUT_KEPT in row.codes
+        if is_infinite or row.quantity not in estimated or row.loss == "absolute":
             # Beside no value it would pass for one. Asked for by name, it comes with its flag.
             rough = None
-        if rough and not note:
-            note = rough.note and f"Lindley's formula breaks down: {rough.note}"
-        if limits[row.quantity].note not in note:
-            note = "; ".join(filter(None, [note, limits[row.quantity].note]))
+        codes = [*row.codes, *limits[row.quantity].codes]
+        if rough and rough.codes and not row.codes:
+            note = f"Lindley's formula breaks down: {_note([*rough.codes, *codes])}"
+        else:
+            note = _note(codes)
         yield BayesEstimate(
             row.quantity,
             row.loss,
@@ -156,14 +180,15 @@ def notes_on(
     elif (failures := problem.data.as_right_censored.failures.units[0]) <= len(problem.model.free):
         count = "one failure" if failures == 1 else f"{failures:g} failures"
         yield f"The fit rests on {count}, so its standard errors and intervals are rough."
-    labels: dict[str, dict[str, None]] = {}
+    labels: dict[tuple[int, ...], dict[str, None]] = {}
     for name in [] if failure else ["mle", interval, "plug_in"]:
-        for row in rows_of(answers, name):
-            if not (row.quantity in limited and row.note == REASONS[OPEN_ENDED]):
-                labels.setdefault(row.note, {})[row.quantity] = None
-    if predicted := labels.pop(REASONS[CANNOT_PREDICT], None):
-        labels[_PREDICTED] = predicted
-    labels.pop(REASONS[Status.NOT_IDENTIFIABLE], None)
+        for row in _rows_of(answers, name):
+            if not (row.quantity in limited and row.codes == (OPEN_ENDED,)):
+                labels.setdefault(row.codes, {})[row.quantity] = None
+    predicted = labels.pop((CANNOT_PREDICT,), None)
+    labels.pop((Status.NOT_IDENTIFIABLE,), None)
     if unidentified := np.array(problem.quantities.labels)[~problem.quantities.identified].tolist():
         yield f"Not identifiable: {', '.join(unidentified)}."
-    yield from (f"{', '.join(named)}: {note}." for note, named in labels.items() if note)
+    yield from (f"{', '.join(named)}: {_note(codes)}." for codes, named in labels.items() if codes)
+    if predicted:
+        yield f"{', '.join(predicted)}: {_PREDICTED}."

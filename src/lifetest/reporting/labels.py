@@ -151,6 +151,6 @@ def percent(count: int, total: int) -> str:
 
 
 def as_note(doubts: Sequence[Doubt]) -> str:
-    """Doubts of one reason and outcome. A cell that has no value would read oddly beside "kept"."""
-    text = in_words([d._replace(outcome=d.outcome.replace("kept", "flagged")) for d in doubts])
+    """A footnote's sentence for doubts of one reason and outcome."""
+    text = in_words(doubts)
     return f"{text[0].upper()}{text[1:]}."

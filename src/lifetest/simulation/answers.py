@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lifetest.inference.status import REASONS, Estimate
+from lifetest.inference.status import Estimate, export_codes, import_codes
 from lifetest.methods.protocol import Answer, Output
 
 Arrays = Mapping[str, Any]
@@ -19,14 +19,14 @@ def to_arrays(answer: Answer) -> dict[str, Any]:
     for index, estimate in enumerate(answer.estimates.values()):
         arrays |= {f"{index}/{field}": array for field, array in estimate._asdict().items()}
         codes.update(np.unique(estimate.status).tolist())
-    reasons = [[code, REASONS[code]] for code in sorted(codes) if code]
+    reasons = export_codes(codes)
     return arrays | {"about": np.array([json.dumps([list(answer.estimates), reasons]).encode()])}
 
 
 def from_arrays(arrays: Arrays) -> Answer:
     """Arrays are read when they are asked for. All of a large scenario's would fill the memory."""
     pieces = [json.loads(about) for about in arrays["about"]]
-    REASONS.update(pair for _, reasons in pieces for pair in reasons)
+    import_codes(entry for _, reasons in pieces for entry in reasons)
     outputs = [Output(name, tuple(labels), *rest) for name, labels, *rest in pieces[0][0]]
     return Answer(_Estimates(outputs, arrays), _Shared(arrays))
 

@@ -6,8 +6,9 @@ from typing import NotRequired, TypedDict
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
-from lifetest.inference.bootstrap.limits import SOME_LOST, tally_of
-from lifetest.inference.status import Estimate, mark, reason, reasons_of, usable
+from lifetest.inference.bootstrap.limits import SOME_LOST, resample_counts
+from lifetest.inference.integration.divergence import INFINITE_BUT_KEPT
+from lifetest.inference.status import REASONS, Estimate, Status, codes_in, mark, reason, usable
 from lifetest.measures.protocol import Measure
 
 ZERO_TRUTH = reason("a relative measure needs a true value other than 0")
@@ -19,19 +20,26 @@ _NUDGE = 2.0
 
 
 class Summary(TypedDict):
-    """`kept` and `left_out` count the replicates that are flagged or have no value, by reason.
+    """A performance measure over the replicates, and the count of what went wrong in them.
 
-    `spread` is the root MSE of the matching point estimate, against which precision is judged.
-    `dominated` says that a single replicate carries most of the variance. `resamples` holds how
-    many of a bootstrap's were lost, and how many drawn, if any was lost.
+    value, mcse: the measure and its Monte Carlo standard error, or None.
+    used, attempted: how many replicates have a value, and how many were run.
+    flagged, left_out: how many are doubtful but used, and how many have no value, by reason.
+    divergent: how many of those used rest on a posterior expectation that is infinite.
+    unsettled: in how many of those used one draw or grid point has undue weight.
+    spread: the root MSE of the matching point estimate, against which precision is judged.
+    dominated: whether a single replicate carries most of the variance.
+    resamples: how many of the bootstraps' resamples were lost and how many drawn, if any was lost.
     """
 
     value: float | None
     mcse: float | None
     used: int
     attempted: int
-    kept: dict[str, int]
+    flagged: dict[str, int]
     left_out: dict[str, int]
+    divergent: int
+    unsettled: int
     spread: float | None
     dominated: bool
     resamples: NotRequired[list[int]]
@@ -49,8 +57,10 @@ def exact(value: float) -> Summary:
         "mcse": None if known is None else 0.0,
         "used": 0,
         "attempted": 0,
-        "kept": {},
+        "flagged": {},
         "left_out": {},
+        "divergent": 0,
+        "unsettled": 0,
         "spread": None,
         "dominated": False,
     }
@@ -83,16 +93,19 @@ def summarise(
 
 def _counted(status: Integers) -> Summary:
     """A summary with its counts, and no value yet."""
-    summary, kept, left_out = exact(np.nan), Counter[str](), Counter[str]()
+    summary = exact(np.nan)
     summary["used"], summary["attempted"] = int(usable(status).sum()), len(status)
-    lost = 0
-    for code, count in zip(*np.unique(status, return_counts=True), strict=True):
-        for text in reasons_of(code):
-            if len(status) > 1 and (tally := tally_of(text)):
-                lost, text = lost + int(count) * tally[0], SOME_LOST
-                summary["resamples"] = [lost, summary["used"] * tally[1]]
-            (kept if usable(code) else left_out)[text] += int(count)
-    summary["kept"], summary["left_out"] = dict(kept), dict(left_out)
+    counts, lost = Counter[int](), 0
+    for combination, count in zip(*np.unique(status, return_counts=True), strict=True):
+        for code in codes_in(combination):
+            if len(status) > 1 and (resamples := resample_counts(code)):
+                lost, code = lost + int(count) * resamples[0], SOME_LOST
+                summary["resamples"] = [lost, summary["used"] * resamples[1]]
+            counts[code] += int(count)
+    for code, count in counts.items():
+        by_reason = summary["flagged"] if usable(code) else summary["left_out"]
+        by_reason[REASONS[code]] = by_reason.get(REASONS[code], 0) + count
+    summary["divergent"], summary["unsettled"] = counts[INFINITE_BUT_KEPT], counts[Status.UNSETTLED]
     return summary
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from lifetest.files.store import read_record
 from lifetest.files.tables import write_csv
-from lifetest.inference.integration.divergence import INFINITE
 from lifetest.inference.status import REASONS, Status
 from lifetest.methods.bayes.importance import ALL_DRAWS
 from lifetest.methods.registry import METHODS, method_named
@@ -85,9 +84,9 @@ class Result:
     @property
     def _diverges(self) -> bool:
         summary = self.summary
-        if not (self.infinite or INFINITE in summary["kept"]):
+        if not (self.infinite or summary["divergent"]):
             return False
-        unsettled = summary["kept"].get(REASONS[Status.UNSETTLED], 0)
+        unsettled = summary["unsettled"]
         unstable = summary["dominated"] or unsettled > _UNSETTLED_SHARE * summary["used"]
         return unstable or (self.method in METHODS and not method_named(self.method).keeps_infinite)
 
@@ -97,8 +96,10 @@ class Result:
         infinite = self.infinite and f"formally infinite: {self.infinite}"
         doubts = [Doubt(t.rstrip(".")) for t in (self.unknown or self.recovered, infinite) if t]
         counted = [
-            Doubt(text) if attempted == 1 else Doubt(text, "kept", count, attempted)
-            for text, count in summary["kept"].items()
+            Doubt(text)
+            if attempted == 1
+            else Doubt(text, "doubtful but included", count, attempted)
+            for text, count in summary["flagged"].items()
         ] + [
             Doubt(text) if count == attempted else Doubt(text, "left out", count, attempted)
             for text, count in _commonest(summary["left_out"]).items()
@@ -108,11 +109,11 @@ class Result:
                 Doubt("they have no estimate", "resamples left out", *summary["resamples"])
             )
         if self._diverges:
-            counted.append(Doubt("no run settles on a value"))
+            counted.append(Doubt("no value is given, since a longer run would not settle on one"))
         elif summary["value"] is None and (summary["used"] or not counted):
             counted.append(Doubt(REASONS[Status.NOT_FINITE]))
         elif summary["dominated"]:
-            counted.append(Doubt("one replicate carries most of the variance"))
+            counted.append(Doubt("the Monte Carlo error is unreliable: one replicate dominates it"))
         return doubts + counted
 
     @property

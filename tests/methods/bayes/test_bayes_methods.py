@@ -6,7 +6,7 @@ import pytest
 
 from lifetest.censoring.sample import Events, Samples
 from lifetest.inference.integration.divergence import INFINITE
-from lifetest.inference.status import reasons_of
+from lifetest.inference.status import REASONS, reasons_of
 from lifetest.methods.bayes import elicitation
 
 METHODS = ["tierney_kadane", "posterior_mode", "importance", "importance_hpd"]
@@ -59,7 +59,9 @@ def test_an_expectation_that_only_just_diverges_is_found(
 ):
     quantity = ["scale" if name == "weibull" else "w"]
     found = engine.answers(name, sample, prior, [method], quantity, [finite, infinite])
-    flagged = [INFINITE in reasons_of(found[method, k].status.item()) for k in (finite, infinite)]
+    flagged = [
+        REASONS[INFINITE] in reasons_of(found[method, k].status.item()) for k in (finite, infinite)
+    ]
     assert flagged == [False, True]
 
 
@@ -67,4 +69,4 @@ def test_a_weibull_quantile_has_no_mean_although_its_overflow_lies_between_the_f
     sample, formulas = engine.draw("weibull", [3, 2], 1, n=40), ["quantile(0.99)", "quantile(0.1)"]
     found = engine.answers("weibull", sample, "gamma(2, 0.5)", ["tierney_kadane"], formulas)
     statuses = found["tierney_kadane", "squared"].status[0]
-    assert [INFINITE in reasons_of(status) for status in statuses] == [True, False]
+    assert [REASONS[INFINITE] in reasons_of(status) for status in statuses] == [True, False]

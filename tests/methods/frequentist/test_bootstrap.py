@@ -16,7 +16,7 @@ from lifetest.censoring.life_test import simulate
 from lifetest.censoring.sample import Samples
 from lifetest.inference import mle
 from lifetest.inference.bootstrap import limits, refit
-from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary, tally_of
+from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary, resample_counts
 from lifetest.inference.bootstrap.resampling import ResampledUnits, progressive_test
 from lifetest.inference.status import Status, reasons_of
 from lifetest.methods.driver import perform_all
@@ -172,8 +172,7 @@ def test_a_resample_with_no_failure_is_counted_and_not_redrawn():
     test = define_life_test("type1", {}, None, {"n": 10.0, "T": 1.0})
     samples = Samples.joined([Samples.single([0.5, 1], [1, 0], [1, 9]), Samples.single(1, 0, 10)])
     found = run(engine.quantities("exponential"), samples, test, 2000)["bootstrap_percentile"]
-    (text,) = reasons_of(found.status[0, 0])
-    lost, drawn = tally_of(text)
+    lost, drawn = resample_counts(found.status[0, 0])
     assert drawn == 2000
     assert stats.binomtest(lost, 2000, np.exp(-10 / 9.5)).pvalue > 0.001
     assert found.status[1, 0] == Status.NO_FAILURES

@@ -222,7 +222,7 @@ def test_the_predictive_distribution_of_an_exponential(points, limits, shortest,
     found = {loss: rows[points, loss]["estimate"] for loss in expected}
     assert found == pytest.approx(expected, rel=tolerance)
     assert [rows[points, loss]["note"] for loss in expected] == [""] * len(expected)
-    assert INFINITE in rows[points, "linex(-1)"]["note"]
+    assert REASONS[INFINITE] in rows[points, "linex(-1)"]["note"]
     lower, upper = (rows[limits, ""][end] for end in ("lower", "upper"))
     assert [lower, upper] == pytest.approx([quantile(0.025), quantile(0.975)], rel=5 * tolerance)
     least = optimize.minimize_scalar(lambda p: quantile(p + 0.95) - quantile(p), bounds=(0, 0.049))

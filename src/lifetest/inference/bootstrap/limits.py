@@ -1,14 +1,13 @@
 """What the estimates of one sample's resamples say of one quantity (Davison and Hinkley 1997)."""
 
 import math
-import re
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.inference.status import Status, reason, reasons_of
+from lifetest.inference.status import combined, details_of, reason, with_details
 
 ALL_LOST = reason("fewer than two resamples have an estimate")
 TOO_FEW = reason("too few resamples for this level, so the limits are their extremes", kept=True)
@@ -42,16 +41,16 @@ def bootstrap_summary(name: str, resampled: Resampled, level: float) -> tuple[li
         limits = (
             [estimate - high * se, estimate - low * se] if name == "bootstrap_t" else [low, high]
         )
-        return limits, _together(flags + [TOO_FEW] * (rank < 1))
+        return limits, combined(flags + [TOO_FEW] * (rank < 1))
     if np.isinf(kept).any():
         return [math.nan], INFINITE_IN_RESAMPLE
     squares = (kept - kept.mean()) ** 2
     flags += [ONE_CARRIES] * bool(squares.max() > _DOMINANT_SHARE * squares.sum())
     centre = 2 * estimate - float(kept.mean())
     if name == "bias_corrected":
-        return [centre], _together(flags)
+        return [centre], combined(flags)
     margin = NormalDist().inv_cdf((1 + level) / 2) * math.sqrt(squares.sum() / (len(kept) - 1))
-    return [centre - margin, centre + margin], _together(flags)
+    return [centre - margin, centre + margin], combined(flags)
 
 
 def _order_statistic(ordered: Floats, rank: float) -> float:
@@ -61,21 +60,15 @@ def _order_statistic(ordered: Floats, rank: float) -> float:
     return (1 - share) * below + share * above if share else below
 
 
-def _together(flags: list[int]) -> int:
-    lines = [line for flag in flags for line in reasons_of(flag)]
-    return reason("\n".join(lines), kept=True) if lines else Status.OK
-
-
-SOME_LOST = "some resamples have no estimate"
-_COUNTED = re.compile(r"(\d+) of (\d+) resamples ha(?:s|ve) no estimate")
+SOME_LOST = reason("some resamples have no estimate", kept=True)
 
 
 def lost_resamples(lost: int, drawn: int) -> int:
-    verb = "has" if lost == 1 else "have"
-    return reason(f"{lost} of {drawn} resamples {verb} no estimate", kept=True)
+    """The flag of a bootstrap in which `lost` of the `drawn` resamples have no estimate."""
+    text = f"{lost} of {drawn} resamples {'has' if lost == 1 else 'have'} no estimate"
+    return with_details(reason(text, kept=True), resamples=[lost, drawn])
 
 
-def tally_of(text: str) -> tuple[int, int] | None:
-    """How many resamples were lost, and how many drawn, if the reason is such a count."""
-    found = _COUNTED.fullmatch(text)
-    return (int(found[1]), int(found[2])) if found else None
+def resample_counts(code: int) -> list[int] | None:
+    """How many resamples were lost, and how many drawn, if `lost_resamples` made this code."""
+    return details_of(code).get("resamples")

@@ -12,10 +12,12 @@ from lifetest.inference.likelihood import log_likelihood_of_rows
 from lifetest.inference.losses import Loss
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Maximum, Status
+from lifetest.inference.status import Maximum, Status, reason
 from lifetest.models.quantities import Quantities
 
-INFINITE = "the expectation does not exist: the far tail carries it"
+_INFINITE = "the expectation does not exist: the far tail carries it"
+# A method either withholds such a value, or keeps it with a flag.
+INFINITE, INFINITE_BUT_KEPT = reason(_INFINITE), reason(_INFINITE, kept=True)
 
 # One or two parameters at a time are moved by a factor of e to these powers, up or down.
 _POWERS = (2.5, 7.0, 30.0, 300.0)

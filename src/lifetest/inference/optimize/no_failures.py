@@ -10,7 +10,7 @@ from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.optimize.newton import maximise
 from lifetest.inference.optimize.objective import Objective
-from lifetest.inference.status import Maximum, Status, reason, usable
+from lifetest.inference.status import Maximum, Status, details_of, reason, usable, with_details
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
 from lifetest.models.probe_points import probe_points
@@ -41,9 +41,10 @@ def with_partial_estimates(model: Model, samples: LikelihoodData, found: Maximum
     for has_failed in np.unique(failures[lacks] > 0, axis=0):
         rows = np.flatnonzero(lacks & ((failures > 0) == has_failed).all(axis=1))
         idle, others = (list(compress(seen, each)) for each in (~has_failed, has_failed))
-        names = " or ".join(model.lifetimes[index].name for index in idle)
-        found.status[rows] = reason(
-            f"no failure was observed {'from' if has_causes else 'in'} {names}"
+        names = [model.lifetimes[index].name for index in idle]
+        where = f"{'from the cause' if has_causes else 'in the group'} {' or '.join(names)}"
+        found.status[rows] = with_details(
+            reason(f"no failure was observed {where}"), unfailed=names
         )
         if others and not (is_shared := _reached(model, others)).all():
             left = log_likelihood(model, samples.take(rows).of_lifetimes(idle), stopped[rows])[0]
@@ -51,6 +52,11 @@ def with_partial_estimates(model: Model, samples: LikelihoodData, found: Maximum
             rest = _with_the_rest_held(model, samples.take(rows), stopped[rows], is_shared)
             found.point[rows], found.covariance[rows] = rest
     return found
+
+
+def lacks_failures(code: int) -> bool:
+    """Whether a status code says that some group or cause has no failure."""
+    return "unfailed" in details_of(code)
 
 
 def _name_the_unbounded(

@@ -8,13 +8,17 @@ import numpy as np
 from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.files.store import read_checked
 from lifetest.inference.integration.adaptive import Integrals
-from lifetest.inference.integration.divergence import INFINITE, infinite_expectations
+from lifetest.inference.integration.divergence import (
+    INFINITE,
+    INFINITE_BUT_KEPT,
+    infinite_expectations,
+)
 from lifetest.inference.integration.extrapolation import FarPosterior
 from lifetest.inference.integration.grid import COARSE, MEDIUM, Exact, Fineness, exact_posterior
 from lifetest.inference.losses import Loss
 from lifetest.inference.modes.survey import Survey
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Estimate, Maximum, Status, mark, reason
+from lifetest.inference.status import Estimate, Maximum, Status, mark
 from lifetest.inference.summaries.description import describe
 from lifetest.inference.summaries.moments import Moments, Query, summarise
 from lifetest.inference.summaries.weighted import WeightedDraws
@@ -148,11 +152,11 @@ class BayesMethod(Method):
         """Flag, or withhold, each estimate that rests on an infinite expectation."""
         transforms, places = self.expectations(posteriors.options)
         is_infinite = posteriors.is_infinite(transforms)
-        code, tested = reason(INFINITE, kept=self.keeps_infinite), dict(estimates)
+        code, tested = INFINITE_BUT_KEPT if self.keeps_infinite else INFINITE, dict(estimates)
         for output, place in places.items():
             estimate = marked(estimates[output], is_infinite[..., place], code)
             is_symptom = is_infinite[..., place] & np.isin(estimate.status, self.symptoms)
-            status = np.where(is_symptom, np.int32(reason(INFINITE)), estimate.status)
+            status = np.where(is_symptom, np.int32(INFINITE), estimate.status)
             tested[output] = estimate._replace(status=status)
         return tested
 

@@ -108,7 +108,7 @@ def troubles(results: Sequence[Result]) -> list[Trouble]:
         estimator = (cell.section, estimator_name(*cell.labels.estimator).text)
         attempted[estimator] += summary["attempted"]
         for outcome, found in (
-            ("kept and flagged", summary["kept"]),
+            ("doubtful but included", summary["flagged"]),
             ("left out", summary["left_out"]),
         ):
             for reason, count in found.items():
