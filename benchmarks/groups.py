@@ -41,7 +41,8 @@ def walker(definition: Definition, observed: Observed, folder: Path) -> Callable
     posterior = Posterior.from_source(model, source, np.ones((model.dimension, 2)))
     write_checked(folder / "kernel.py", kernel_source(definition, families, "joint"))
     kernel, data = load_kernel(folder / "kernel.py"), group_by_term(model, observed)
-    mode, settings = posterior.mode(data, fit(model, data)), ChainSettings(_STEPS, 0, "joint")
+    mode = posterior.survey(data, fit(model, data)).mode
+    settings = ChainSettings(_STEPS, 0, "joint")
     random = streams("groups", "mcmc", range(_CHAINS))
 
     def walk() -> None:

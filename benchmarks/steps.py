@@ -11,7 +11,13 @@ from benchmarks.measures import Report, Timing, cpu_seconds, effective_draws, ro
 from benchmarks.peers import run_python
 from lifetest.files.store import write_checked
 from lifetest.inference.kernel import load_kernel
-from lifetest.inference.mcmc import STRETCH, ChainSettings, groups, jump_matrices, starting_points
+from lifetest.inference.mcmc import (
+    STEPS_PER_BATCH,
+    ChainSettings,
+    chain_groups,
+    jump_matrices,
+    starting_points,
+)
 from lifetest.inference.sampler.generate import kernel_source
 from lifetest.simd.machine import aligned
 from lifetest.simulation.streams import streams
@@ -95,9 +101,9 @@ def _walking(design: Design) -> tuple[float, float]:
     )
     starts = starting_points(given.density, given.mle, given.mode)[first]
     chains = (given.problem.samples.take(first), starts, given.mode.take(first), generators)
-    for group in groups(kernel, given.density, *chains, kernel.cpu.lanes):
-        draw_noise, walk, _ = group.stretch(STRETCH)
-        for _ in range(_STEPS // STRETCH):
+    for group in chain_groups(kernel, given.density, *chains, kernel.cpu.lanes):
+        draw_noise, walk, _ = group.batch(STEPS_PER_BATCH)
+        for _ in range(_STEPS // STEPS_PER_BATCH):
             seconds += cpu_seconds(draw_noise), cpu_seconds(walk)
     noise, step = seconds / (_CHAINS * _STEPS)
     return step, noise

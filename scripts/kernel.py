@@ -9,7 +9,7 @@ from lifetest.runner.job import Job, run
 def main(job: Job) -> None:
     write_checked(job.target, kernel_source(**job.settings))
     # Reading it compiles it here, once, for all the jobs that run chains.
-    _ = load_kernel(job.target).stays
+    _ = load_kernel(job.target).run_length_library
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ from lifetest.files.store import write_checked
 from lifetest.inference import mcmc, mle
 from lifetest.inference.chains.moments import chain_moments
 from lifetest.inference.integration import grid
-from lifetest.inference.integration.adaptive import Integrals
-from lifetest.inference.integration.extrapolation import FarPosterior
+from lifetest.inference.integration.adaptive import PosteriorIntegrals
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
 from lifetest.inference.kernel import Kernel
 from lifetest.inference.losses import define_loss
 from lifetest.inference.posterior import Posterior
@@ -152,8 +152,8 @@ def exact_posterior(post, samples, estimands, *labels, sizes=grid.FINE):
     with np.errstate(all="ignore"):
         found = [
             grid.exact_posterior(
-                Integrals(
-                    FarPosterior.of_row(post, samples, row),
+                PosteriorIntegrals(
+                    ExtrapolatedPosterior.of_row(post, samples, row),
                     estimands,
                     wanted.transforms,
                     every,
@@ -171,7 +171,7 @@ def exact_posterior(post, samples, estimands, *labels, sizes=grid.FINE):
 
 def chain_posterior(compiled, post, samples, estimands, *labels, draws=6000, update="joint"):
     fit = mle.fit(post.model, samples)
-    mode = post.mode(samples, fit)
+    mode = post.survey(samples, fit).mode
     chains = mcmc.run_chains(
         compiled,
         post,

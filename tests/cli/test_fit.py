@@ -15,7 +15,6 @@ from studies import lifetest_command, read_rows
 import lifetest
 from lifetest import InputError
 from lifetest.datafile.read import Columns, read_life_data
-from lifetest.inference.nonparametric.goodness import kaplan_meier
 
 GE = "generalized_exponential"
 CASES = engine.DATA / "cases"
@@ -229,15 +228,6 @@ def test_the_command_compares_plots_and_writes_json_and_csv(tmp_path):
         lifetest_command("fit", FLUID, "--distribution", "exponential", "--json").stdout
     )
     assert (found["loglik"], found["estimates"]["rate"]) == pytest.approx((-25.654098, 0.1100564))
-
-
-def test_kaplan_meier_matches_scipy():
-    sample = engine.case("ties")
-    failed, right = (events.one_by_one().times[0] for events in sample)
-    times, survival = kaplan_meier(sample)
-    np.testing.assert_allclose(
-        survival, stats.ecdf(stats.CensoredData(failed, right=right)).sf.evaluate(times)
-    )
 
 
 def test_a_name_stays_text_in_a_notebook():

@@ -305,7 +305,7 @@ def test_a_chain_matches_a_plain_grid(data, model, update, tmp_path):
     )
     write_checked(tmp_path / "kernel.py", kernel_source(definition, families, update))
     with np.errstate(all="ignore"):
-        mode = posterior.mode(fit.data, fit.mle).take([0] * 32)
+        mode = posterior.survey(fit.data, fit.mle).mode.take([0] * 32)
         given = (fit.data.take([0] * 32), mode.point, mode, ChainSettings(3000, 0, update))
         chains = run_chains(
             load_kernel(tmp_path / "kernel.py"), posterior, *given, streams(1, "mcmc", range(32))

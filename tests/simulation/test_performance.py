@@ -5,7 +5,7 @@ import pytest
 from lifetest.inference.intervals import wald_interval
 from lifetest.inference.lindley import lindley
 from lifetest.inference.mle import fit, plug_in
-from lifetest.inference.priors.families import elicit
+from lifetest.inference.priors.elicitation import elicit
 from lifetest.inference.status import REASONS, Estimate, Status
 from lifetest.measures.protocol import Measure
 from lifetest.measures.registry import measure_named

@@ -66,7 +66,7 @@ class Kernel:
         self.sampler = cached_library(routines, cpu, self.folder, source)
 
     @cached_property
-    def stays(self) -> Library:
+    def run_length_library(self) -> Library:
         routines = stay_routines(sum(map(len, self.moves)))
         return cached_library(routines, self._summarising, self.folder, "stays")
 

@@ -17,7 +17,7 @@ from lifetest.simd.random import STATE_WORDS
 
 _MAX_STEPS_IN_MEMORY = 2_000_000
 # Random numbers are drawn for so many steps at a time, which then still lie in the CPU's cache.
-STRETCH = 256
+STEPS_PER_BATCH = 256
 # The best step for a normal target, in standard deviations (Gelman, Roberts and Gilks 1996).
 _STEP = 2.38
 # Chains on one sample start this many posterior sds apart, so that R-hat can show a failure.
@@ -63,14 +63,16 @@ def run_chains(
 ) -> Iterator[Chain]:
     """A chain for each sample whose posterior has a mode. Its curvature shapes the proposals."""
     size = min(kernel.cpu.lanes, max(1, _MAX_STEPS_IN_MEMORY // settings.draws))
-    for group in groups(kernel, posterior, samples, starts, mode, streams, size, settings.step):
+    for group in chain_groups(
+        kernel, posterior, samples, starts, mode, streams, size, settings.step
+    ):
         draws = np.empty((len(group.rows), posterior.model.dimension, settings.draws))
         rates = group.run(draws)
         for lane, row in enumerate(group.rows):
             yield Chain(row, draws[lane].T, rates[lane])
 
 
-def groups(
+def chain_groups(
     kernel: Kernel,
     posterior: Posterior,
     samples: LikelihoodData,
@@ -110,7 +112,7 @@ class Group(NamedTuple):
     rows: list[int]
     arrays: dict[str, Any]
 
-    def stretch(self, steps: int) -> tuple[Callable[[], None], Callable[[], None], Floats]:
+    def batch(self, steps: int) -> tuple[Callable[[], None], Callable[[], None], Floats]:
         """A call that draws the noise of some steps, one that takes them, and where they land."""
         sampler, moves = self.kernel.sampler, len(self.kernel.moves)
         normals = aligned(steps, *self.arrays["point"].shape)
@@ -125,15 +127,15 @@ class Group(NamedTuple):
 
         @cache
         def calls(length: int) -> list[Callable[[], None]]:
-            *taking, points = self.stretch(length)
+            *taking, points = self.batch(length)
             return [
                 *taking,
                 self.kernel.sampler.bind("keep_draws", points=points, first=first, draws=draws),
             ]
 
-        for start in range(0, steps, STRETCH):
+        for start in range(0, steps, STEPS_PER_BATCH):
             first[()] = start
-            for call in calls(min(STRETCH, steps - start)):
+            for call in calls(min(STEPS_PER_BATCH, steps - start)):
                 call()
         proposals = steps * (len(self.kernel.moves) - len(self.kernel.drawn))
         return (self.arrays["accepted"] / proposals).tolist() if proposals else [1.0] * chains

@@ -109,10 +109,6 @@ class Posterior:
     def _ranges(self) -> Floats:
         return np.array(list(map(prior_range, self.families, self.hyperparameters))).T
 
-    def mode(self, samples: LikelihoodData, mle: Maximum) -> Maximum:
-        """The mode with the most mass around it, and its curvature."""
-        return self.survey(samples, mle).mode
-
     def survey(self, samples: LikelihoodData, mle: Maximum) -> Survey:
         """Of each posterior, with each bounded prior replaced by its smooth guide."""
         model, (low, high) = self.model, self._ranges

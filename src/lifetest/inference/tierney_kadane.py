@@ -20,7 +20,7 @@ from lifetest.inference.modes.tail_mass import log_mass
 from lifetest.inference.optimize.newton import LocalOptima, newton
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.posterior import Posterior
-from lifetest.inference.priors.families import gamma_scores
+from lifetest.inference.priors.elicitation import gamma_scores
 from lifetest.inference.status import STATUS_TYPE, Estimate, Status, mark, reason
 from lifetest.models.jets import Jet
 from lifetest.models.probe_points import kronecker_points

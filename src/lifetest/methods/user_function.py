@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from lifetest.arrays import Floats, Integers
 from lifetest.censoring.observations import Observed, as_observations, causes_of, groups_of
 from lifetest.errors import InputError, shorten
-from lifetest.inference.prediction.conditional import Unseen, where_unseen
+from lifetest.inference.prediction.conditional import WithdrawnUnits, with_prediction_status
 from lifetest.inference.status import STATUS_TYPE, Estimate, mark, reason
 from lifetest.methods.protocol import RUNS, Answer, Cost, Effort, Method, Options, Output, Problem
 from lifetest.models.model import Model
@@ -105,12 +105,16 @@ class Own(Method):
             else:
                 if shape and {label: len(each) for label, each in answers[row].items()} != shape:
                     status[row] = ANOTHER_SHAPE
-        unseen = {each.label: Unseen.of(problem.samples, each) for each in options.predictions}
+        unseen = {
+            each.label: WithdrawnUnits.of(problem.samples, each) for each in options.predictions
+        }
         estimates = {}
         for output in outputs:
             estimate = _estimate(output, answers, status)
             estimate = _once_if_constant(estimate) if is_repeated else estimate
-            estimates[output] = where_unseen(estimate, list(map(unseen.get, output.quantities)))
+            estimates[output] = with_prediction_status(
+                estimate, list(map(unseen.get, output.quantities))
+            )
         return Answer(estimates)
 
     def cost(self, units: int, options: Options) -> Cost:

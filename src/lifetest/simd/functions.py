@@ -84,13 +84,13 @@ def log_within(x: Operand, low: Operand, high: Operand) -> Value:
     return where((x > low) & (x < high), 0, -math.inf)
 
 
-class NoTwin(Exception):
+class NotCompilable(Exception):
     """A function that only NumPy's code has."""
 
 
 def polygamma(order: float, x: Operand) -> Value:
     if order > 1:
-        raise NoTwin
+        raise NotCompilable
     return gamma.trigamma(x) if order else gamma.digamma(x)
 
 
@@ -107,7 +107,7 @@ def log_gamma_sf(shape: Operand, z: Operand, order: float = 0) -> Value:
 def log_beta_sf(a: Operand, b: Operand, logit: Operand, *orders: float) -> Value:
     # Its derivatives would take some fifty continued fractions, which are slow to compile.
     if any(orders):
-        raise NoTwin
+        raise NotCompilable
     return gamma.log_beta_sf(a, b, logit)
 
 
@@ -120,7 +120,7 @@ def log_normal_sf(z: Operand) -> Value:
     return where(z < 0, log1p(-tail), above)
 
 
-class PooledSum:
+class LogIntegralSum:
     """A sum of count * log(sum of exp(term)), each inner sum running until a term `is_last`."""
 
     def __init__(self) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from lifetest.inference.chains.mixing import Traces
+from lifetest.inference.chains.mixing import ThinnedChains
 
 LENGTH = 10_000
 
@@ -13,7 +13,7 @@ def traces_of(size, count=200, seed=0, shift=0.0, span=(np.nan, np.nan)):
     """Standard normal chains that are each worth `size` independent draws."""
     rho = (LENGTH - size) / (LENGTH + size)
     noise = np.random.default_rng(seed).normal(size=(count, 2 * LENGTH, 1))
-    traces = Traces(np.tile(np.array(span)[:, None], (count, 1, 1)), burn_in=LENGTH)
+    traces = ThinnedChains(np.tile(np.array(span)[:, None], (count, 1, 1)), burn_in=LENGTH)
     for row, draws in enumerate(signal.lfilter([np.sqrt(1 - rho**2)], [1, -rho], noise, axis=1)):
         traces.record(row, draws + shift)
     return traces
@@ -22,7 +22,7 @@ def traces_of(size, count=200, seed=0, shift=0.0, span=(np.nan, np.nan)):
 @pytest.mark.parametrize(("size", "share"), [(10, 1), (300, 0), (3000, 0)])
 def test_only_a_chain_worth_few_draws_is_flagged(size, share):
     traces = traces_of(size)
-    assert traces.is_short(traces.effective_sizes()).mean() == pytest.approx(share, abs=0.02)
+    assert traces.has_few_draws(traces.effective_sizes()).mean() == pytest.approx(share, abs=0.02)
 
 
 def test_the_effective_size_is_that_of_the_autoregression():
@@ -30,10 +30,10 @@ def test_the_effective_size_is_that_of_the_autoregression():
 
 
 def test_a_stuck_chain_is_flagged_and_one_that_never_ran_is_not():
-    traces = Traces(np.full((2, 2, 1), np.nan), burn_in=0)
+    traces = ThinnedChains(np.full((2, 2, 1), np.nan), burn_in=0)
     traces.record(0, np.full((1000, 1), 0.3))
     with np.errstate(all="ignore"):
-        assert traces.is_short(traces.effective_sizes()).tolist() == [True, False]
+        assert traces.has_few_draws(traces.effective_sizes()).tolist() == [True, False]
 
 
 def test_chains_disagree_only_beyond_their_errors():

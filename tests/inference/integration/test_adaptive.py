@@ -119,9 +119,9 @@ def test_each_replicate_has_its_own_dominant_mode():
     posterior = engine.posterior("lognormal", [[0, 1], [0, 0]], ("normal", "gamma"))
     blocks = [engine.draw("lognormal", [7, 0.1], 3, n=n) for n in (4, 30)]
     samples = Samples.joined(blocks)
-    mode = posterior.mode(samples, fit(posterior.model, samples))
+    mode = posterior.survey(samples, fit(posterior.model, samples)).mode
     assert (mode.point[:, 0] < 3).tolist() == [True] * 3 + [False] * 3
-    alone = posterior.mode(blocks[0], fit(posterior.model, blocks[0]))
+    alone = posterior.survey(blocks[0], fit(posterior.model, blocks[0])).mode
     assert np.array_equal(alone.point, mode.point[:3])
 
 

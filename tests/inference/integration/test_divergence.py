@@ -13,7 +13,7 @@ EXPOSURE = 72.69
 
 def is_infinite(name, hyperparameters, samples, quantity, loss, families=None):
     posterior = engine.posterior(name, hyperparameters, families)
-    mode = posterior.mode(samples, fit(posterior.model, samples))
+    mode = posterior.survey(samples, fit(posterior.model, samples)).mode
     quantities = engine.quantities(name, quantity)
     return infinite_expectations(posterior, samples, mode, quantities, engine.losses(loss))[:, 0, 0]
 

@@ -175,7 +175,7 @@ def test_a_proper_posterior_under_a_written_prior_is_not_refused(name, text):
 @given(st.floats(0.01, 400), st.floats(0.01, 1e4))
 def test_a_written_gamma_has_the_conjugate_mode(shape, rate):
     posterior = written("exponential", "rate^(a - 1) * exp(-b * rate)", a=shape, b=rate)
-    mode = posterior.mode(FLUID, fit(posterior.model, FLUID))
+    mode = posterior.survey(FLUID, fit(posterior.model, FLUID)).mode
     assert np.exp(mode.point.item()) == pytest.approx((shape + FAILURES) / (rate + EXPOSURE))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from lifetest.inference.mcmc import STRETCH, ChainSettings, groups, run_chains
+from lifetest.inference.mcmc import STEPS_PER_BATCH, ChainSettings, chain_groups, run_chains
 from lifetest.inference.mle import fit
 from lifetest.simd.machine import Library, Routine, aligned, aligned_copy
 from lifetest.simd.memory import loop
@@ -21,7 +21,8 @@ def sample_of(name):
 
 
 def chains_on(sample, posterior, settings, count=CHAINS, name=None, families=None):
-    mode, rows = posterior.mode(sample, fit(posterior.model, sample)), np.zeros(count, dtype=int)
+    mode = posterior.survey(sample, fit(posterior.model, sample)).mode
+    rows = np.zeros(count, dtype=int)
     kernel = engine.kernel(name, families, settings.update, scale=settings.scale)
     given = (sample.take(rows), mode.point[rows], mode.take(rows), settings)
     return list(run_chains(kernel, posterior, *given, streams(1, "mcmc", range(count))))
@@ -61,7 +62,7 @@ def test_a_natural_walk_with_a_stated_step_is_the_plain_one(name):
     families = ("normal", "gamma") if name == "lognormal" else None
     sample, posterior = sample_of(name), engine.posterior(name, [[2, 3]] * 2, families)
     model, step = posterior.model, np.array([0.4, 0.5])
-    settings = ChainSettings(STRETCH, 0, "joint", "natural", tuple(step))
+    settings = ChainSettings(STEPS_PER_BATCH, 0, "joint", "natural", tuple(step))
     (chain,) = chains_on(sample, posterior, settings, 1, name, families)
 
     def log_density(parameters):
@@ -70,9 +71,9 @@ def test_a_natural_walk_with_a_stated_step_is_the_plain_one(name):
             return posterior.log_density(sample, u[None])[0][0] - np.log(model.jacobian(u)).sum()
 
     kernel = engine.kernel(name, families, "joint", scale="natural")
-    mode = posterior.mode(sample, fit(model, sample))
-    (twin,) = groups(kernel, posterior, sample, mode.point, mode, streams(1, "mcmc", [0]), 1)
-    normals, thresholds = (aligned(STRETCH, size, kernel.cpu.lanes) for size in (2, 1))
+    mode = posterior.survey(sample, fit(model, sample)).mode
+    (twin,) = chain_groups(kernel, posterior, sample, mode.point, mode, streams(1, "mcmc", [0]), 1)
+    normals, thresholds = (aligned(STEPS_PER_BATCH, size, kernel.cpu.lanes) for size in (2, 1))
     noise = {"normals": normals, "thresholds": thresholds}
     kernel.sampler.bind("draw_noise", state=twin.arrays["state"], **noise)()
     point, outside = model.to_natural(mode.point[0]), 0

@@ -53,13 +53,13 @@ def assert_is_the_plain_chain(name, sample, prior, update, cpu):
     families = ("normal", "gamma") if name == "lognormal" else None
     posterior = engine.posterior(name, prior, families)
     kernel = engine.kernel(name, families, update, cpu)
-    mode = posterior.mode(sample, fit(posterior.model, sample))
-    given, steps = (kernel, posterior, sample, mode.point, mode), mcmc.STRETCH + 50
+    mode = posterior.survey(sample, fit(posterior.model, sample)).mode
+    given, steps = (kernel, posterior, sample, mode.point, mode), mcmc.STEPS_PER_BATCH + 50
     (chain,) = mcmc.run_chains(
         *given, mcmc.ChainSettings(steps, 0, update), [np.random.default_rng(1)]
     )
 
-    (twin,) = mcmc.groups(*given, [np.random.default_rng(1)], 1)
+    (twin,) = mcmc.chain_groups(*given, [np.random.default_rng(1)], 1)
     noise = {
         "normals": np.empty((steps, len(prior), cpu.lanes)),
         "thresholds": np.empty((steps, len(kernel.moves), cpu.lanes)),

@@ -22,7 +22,7 @@ from lifetest.inference.prediction.conditional import (
     NO_SUCH_FAILURE,
     TIED,
     TOO_FEW_UNITS,
-    Unseen,
+    WithdrawnUnits,
 )
 from lifetest.inference.status import REASONS
 from lifetest.methods.driver import perform
@@ -117,7 +117,9 @@ def test_truths_are_joined_to_the_sample_as_in_a_unit_by_unit_test(kind):
                 np.nan_to_num(x / s, nan=-1) for x, s in zip((expected, found), scales, strict=True)
             )
             assert stats.ks_2samp(*pair, method="asymp").pvalue > 1e-3, prediction
-        assert Unseen.of(samples, prediction).units.max() <= most_withdrawn(test, prediction.after)
+        assert WithdrawnUnits.of(samples, prediction).units.max() <= most_withdrawn(
+            test, prediction.after
+        )
 
 
 def test_truths_agree_with_each_other_and_depend_on_no_block_or_other_prediction():
@@ -149,7 +151,9 @@ def conditional_survival(law, time, units, rank, y):
 def test_the_conditional_mean_and_quantiles_are_scipys(case, share, place):
     (name, parameters, law), (units, rank) = case, place
     time, model = law.ppf(share), engine.model(name)
-    unseen = Unseen.of(Samples.single([time, time], [1, 0], [1, units]), Prediction("", 0, rank))
+    unseen = WithdrawnUnits.of(
+        Samples.single([time, time], [1, 0], [1, units]), Prediction("", 0, rank)
+    )
     u, below = model.to_working([parameters]), np.array([1e-7, 0.025, 0.5, 0.975, 1 - 1e-7])
     survival = partial(conditional_survival, law, time, units, rank)
     (quantiles,) = unseen.quantiles(model, u, below, 1 - below, np.array([True]))
@@ -167,7 +171,7 @@ def test_the_conditional_mean_and_quantiles_are_scipys(case, share, place):
 @pytest.mark.parametrize(("index", "rank"), [(0.5, 3), (1, 3), (0.45, 2), (1.1, 3), (0.55, 2)])
 def test_a_heavy_tail_has_its_mean_or_none(index, rank):
     """For a Lomax, E (1 + Y) is (1 + t) times the product of a g / (a g - 1) over those at risk."""
-    unseen = Unseen.of(Samples.single([2, 2], [1, 0], [1, 3]), Prediction("", 0, rank))
+    unseen = WithdrawnUnits.of(Samples.single([2, 2], [1, 0], [1, 3]), Prediction("", 0, rank))
     model, rates = engine.model("burr"), index * np.arange(3, 3 - rank, -1)
     (mean,), (status,) = unseen.mean(model, model.to_working([[1, index]]), unseen.status)
     if rates.min() <= 1:

@@ -35,7 +35,7 @@ _ENOUGH, _EFFICIENT = 50, 0.02
 _ERRORS, _SDS = 6.0, 0.25
 
 
-class Traces:
+class ThinnedChains:
     """What is kept of each chain. One that never ran has NaN, and fails no test.
 
     Each has to cover its `span[chain, (low, high), coordinate]`, unless that is NaN.
@@ -83,7 +83,7 @@ class Traces:
         """A chain that never moved counts as one draw."""
         return np.where(np.ptp(self.draws, axis=-1) == 0, 1, self.variances / self.squared_errors)
 
-    def is_short(self, sizes: Floats) -> Booleans:
+    def has_few_draws(self, sizes: Floats) -> Booleans:
         """For each chain, given effective sizes that may be shared by all."""
         return np.asarray((sizes < np.minimum(_ENOUGH, _EFFICIENT * self.lengths)).any(axis=1))
 
@@ -91,7 +91,7 @@ class Traces:
         """Gelman and Rubin's, for chains on one sample."""
         return np.sqrt(1 + self.means.var(axis=0, ddof=1) / self.variances.mean(axis=0))
 
-    def disagrees(self, rows: Integers, others: "Traces") -> Booleans:
+    def disagrees(self, rows: Integers, others: "ThinnedChains") -> Booleans:
         """Whether the chains of these rows differ from the `others`, which repeat them."""
         squares = (self.means[rows] - others.means) ** 2
         errors = self.squared_errors[rows] + others.squared_errors

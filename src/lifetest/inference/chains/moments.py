@@ -43,7 +43,7 @@ class _Summariser:
 
     def __init__(self, kernel: Kernel, quantities: Quantities, query: Query, size: int) -> None:
         self.quantities, self.query, self.size = quantities, query, size
-        self.library, self.of_stays = kernel.summaries(quantities, query), kernel.stays
+        self.library, self.of_stays = kernel.summaries(quantities, query), kernel.run_length_library
         width, dimension = len(quantities.functions), quantities.model.dimension
         # Routines write a whole run of lanes beyond the last stay.
         lanes = self.library.cpu.lanes

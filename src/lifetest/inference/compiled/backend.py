@@ -29,7 +29,7 @@ from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.models.terms import TERMS, term_of
 from lifetest.simd.cache import cached_library
-from lifetest.simd.functions import NoTwin
+from lifetest.simd.functions import NotCompilable
 from lifetest.simd.machine import Cpu, Library, Routine, aligned, this_cpu
 
 # Derivatives give the CPU enough to do at once with one register. An inversion needs several.
@@ -93,7 +93,7 @@ class Compiled:
                     else Library(routines, cpu)
                 )
             # A system may forbid executable memory.
-            except (NoTwin, InputError):
+            except (NotCompilable, InputError):
                 self._libraries[key] = None
         return self._libraries[key]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats
 from lifetest.inference.integration.divergence import log_terms
-from lifetest.inference.integration.extrapolation import FarPosterior
-from lifetest.inference.integration.nested import Iterated, Rule, Terrain
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
+from lifetest.inference.integration.nested import IntegrationDomain, Iterated, Rule
 from lifetest.inference.losses import Loss
 from lifetest.models.quantities import Quantities
 
@@ -44,10 +44,10 @@ class Checked(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Integrals:
+class PosteriorIntegrals:
     """The expectations that are `wanted[quantity, transform]` of one posterior."""
 
-    far: FarPosterior
+    far: ExtrapolatedPosterior
     quantities: Quantities
     transforms: Sequence[Loss]
     wanted: Booleans
@@ -78,7 +78,12 @@ class Integrals:
         return Checked(rule, values, of_mass, Discrepancy(gaps, rims), logs)
 
     def adaptively(
-        self, terrain: Terrain, total: float, guesses: Floats, tolerance: float, steepest: float
+        self,
+        terrain: IntegrationDomain,
+        total: float,
+        guesses: Floats,
+        tolerance: float,
+        steepest: float,
     ) -> Checked | None:
         """From guesses of the log mass and the log expectations. None if no mass is found.
 

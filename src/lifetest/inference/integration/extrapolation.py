@@ -24,12 +24,14 @@ _HOPELESS = -1e8
 
 
 @dataclass(frozen=True)
-class FarPosterior:
+class ExtrapolatedPosterior:
     posterior: Posterior
     sample: LikelihoodData
 
     @classmethod
-    def of_row(cls, posterior: Posterior, samples: LikelihoodData, row: int) -> "FarPosterior":
+    def of_row(
+        cls, posterior: Posterior, samples: LikelihoodData, row: int
+    ) -> "ExtrapolatedPosterior":
         return cls(posterior, samples.take([row]).packed())
 
     @property

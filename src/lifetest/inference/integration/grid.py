@@ -15,11 +15,11 @@ from lifetest.inference.integration.adaptive import (
     UNBOUNDED,
     Checked,
     Discrepancy,
-    Integrals,
+    PosteriorIntegrals,
     lightened,
 )
-from lifetest.inference.integration.extrapolation import FarPosterior
-from lifetest.inference.integration.nested import Rule, Terrain
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
+from lifetest.inference.integration.nested import IntegrationDomain, Rule
 from lifetest.inference.modes.survey import IMPROPER, Survey
 from lifetest.inference.modes.tail_mass import log_mass
 from lifetest.inference.optimize.objective import is_bounded
@@ -32,7 +32,7 @@ OUT_OF_REACH = reason("the posterior has mass where the formula cannot be comput
 UNENDING = reason("the expectation is infinite, or lies where the formula cannot be computed")
 
 
-class Fineness(NamedTuple):
+class Resolution(NamedTuple):
     """The grid's points on each axis, and the adaptive rule's tolerance and steepest panel."""
 
     size: int
@@ -41,9 +41,17 @@ class Fineness(NamedTuple):
 
 
 # By the number of parameters: for a simulation, for `lifetest fit`, and for a study's real data.
-COARSE = {1: Fineness(801, 1e-6, 0.1), 2: Fineness(71, 3e-4, 0.7), 3: Fineness(35, 2e-3, 2.5)}
-MEDIUM = {1: Fineness(20_001, 1e-8, 0.02), 2: Fineness(251, 1e-5, 0.2), 3: Fineness(61, 5e-4, 1.2)}
-FINE = {1: Fineness(20_001, 1e-8, 0.02), 2: Fineness(601, 1e-6, 0.1), 3: Fineness(121, 2e-4, 0.8)}
+COARSE = {1: Resolution(801, 1e-6, 0.1), 2: Resolution(71, 3e-4, 0.7), 3: Resolution(35, 2e-3, 2.5)}
+MEDIUM = {
+    1: Resolution(20_001, 1e-8, 0.02),
+    2: Resolution(251, 1e-5, 0.2),
+    3: Resolution(61, 5e-4, 1.2),
+}
+FINE = {
+    1: Resolution(20_001, 1e-8, 0.02),
+    2: Resolution(601, 1e-6, 0.1),
+    3: Resolution(121, 2e-4, 0.8),
+}
 
 # Axes are stretched as _WIDTH * sinh(s) up to _REACH standard deviations, to hold heavy tails.
 _REACH = 40.0
@@ -56,11 +64,11 @@ _ADAPTIVE_DOUBT = 3e-3
 _MOST_MODES = 4
 
 
-class Exact(NamedTuple):
+class ExactPosterior(NamedTuple):
     """The `status` of the whole, and of each expectation. Without a value there are no draws.
 
-    Where the adaptive rule gave the draws, the grid of `draws.ranked` may still be the better rule
-    for some expectations, which are marked in `on_grid`.
+    Where the adaptive rule gave the draws, the grid of `draws.quantile_draws` may still be the
+    better rule for some expectations, which are marked in `on_grid`.
     """
 
     draws: WeightedDraws | None
@@ -70,12 +78,15 @@ class Exact(NamedTuple):
 
 
 def exact_posterior(
-    integrals: Integrals, survey: Survey, mle: Maximum, finenesses: Mapping[int, Fineness]
-) -> Exact:
+    integrals: PosteriorIntegrals,
+    survey: Survey,
+    mle: Maximum,
+    resolutions: Mapping[int, Resolution],
+) -> ExactPosterior:
     """Given the survey and the MLE of that one sample."""
     far, quantities, wanted = integrals.far, integrals.quantities, integrals.wanted
     posterior, model = far.posterior, far.posterior.model
-    fineness, mode = finenesses[model.dimension], survey.mode
+    fineness, mode = resolutions[model.dimension], survey.mode
     none = np.zeros(wanted.shape, dtype=STATUS_TYPE)
     guesses, on_grid = np.full(wanted.shape, np.nan), None
     if mode.status == Status.OK:
@@ -83,7 +94,7 @@ def exact_posterior(
         if survey.outlying < _GRID_RIM and _holds(grid.of_mass):
             on_grid = _draws(quantities, grid)
             if _holds(grid.of_expectations):
-                return Exact(on_grid, Status.OK, none)
+                return ExactPosterior(on_grid, Status.OK, none)
         modes = survey.modes.take(slice(_MOST_MODES))
         centres, covariances, guesses = modes.point, modes.covariance, grid.log_expectations
     elif mode.status == Status.NO_POSTERIOR_MODE and usable(mle.status):
@@ -94,27 +105,29 @@ def exact_posterior(
             / far.sample.as_right_censored.failures.units
         )
     else:
-        return Exact(None, int(mode.status), none)
+        return ExactPosterior(None, int(mode.status), none)
     has_walls = bool(model.ends or model.definition_to_check or posterior.is_written)
-    terrain = Terrain(centres, covariances, posterior.limits, is_bounded(model), has_walls)
+    terrain = IntegrationDomain(
+        centres, covariances, posterior.limits, is_bounded(model), has_walls
+    )
     total = log_mass(far.log_density(centres[:1]), covariances[:1])[0]
     found = integrals.adaptively(terrain, total, guesses, fineness.tolerance, fineness.steepest)
     if found is None:
-        return Exact(None, Status.NO_POSTERIOR_MODE, none)
+        return ExactPosterior(None, Status.NO_POSTERIOR_MODE, none)
     if not found.of_mass.rim < UNBOUNDED:
-        return Exact(None, OUT_OF_REACH if posterior.is_proper else IMPROPER, none)
+        return ExactPosterior(None, OUT_OF_REACH if posterior.is_proper else IMPROPER, none)
     statuses = mark(none, found.of_expectations.rim > UNBOUNDED, UNENDING)
     statuses = mark(statuses, np.add(*found.of_expectations) > _ADAPTIVE_DOUBT, ROUGH)
     status = Status.OK if sum(found.of_mass) < _ADAPTIVE_DOUBT else ROUGH
     draws = _draws(quantities, found)
     if not on_grid:
-        return Exact(draws, status, statuses)
+        return ExactPosterior(draws, status, statuses)
     # A grid that holds the mass has the sharper quantiles.
-    draws.ranked = on_grid
+    draws.quantile_draws = on_grid
     is_sharper = _doubt(grid) < np.minimum(_doubt(found), _GRID_RIM)
     # A wider gap between the rules is mass that the grid never saw.
     agrees = np.abs(grid.log_expectations - found.log_expectations) < _ADAPTIVE_DOUBT
-    return Exact(draws, status, statuses, is_sharper & agrees)
+    return ExactPosterior(draws, status, statuses, is_sharper & agrees)
 
 
 def _doubt(checked: Checked) -> Floats:
@@ -134,7 +147,7 @@ def _draws(quantities: Quantities, checked: Checked) -> WeightedDraws:
     return draws
 
 
-def _grid(far: FarPosterior, mode: Maximum, size: int) -> Rule:
+def _grid(far: ExtrapolatedPosterior, mode: Maximum, size: int) -> Rule:
     standard = _standard_grid(len(mode.point), size)
     points = mode.point + standard.points @ np.linalg.cholesky(mode.covariance).T
     rule = Rule(points, *(np.stack(standard[1:]) + far.log_density(points)))

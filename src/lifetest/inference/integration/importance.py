@@ -11,7 +11,7 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats
 from lifetest.inference.integration.divergence import log_terms
-from lifetest.inference.integration.extrapolation import FarPosterior
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
 from lifetest.inference.integration.proposal import Proposal
 from lifetest.inference.losses import Loss
 from lifetest.inference.modes.survey import Survey
@@ -62,7 +62,7 @@ class ImportanceDraws(NamedTuple):
         needed = max(min(_ENOUGH, _AMPLE_SHARE * self.drawn), _LEAST_SHARE * self.drawn)
         return self.effective_size < needed
 
-    def misses(self, survey: Survey) -> bool:
+    def misses_mass(self, survey: Survey) -> bool:
         """Whether the draws stop short of known mass, or their weights point to unknown mass."""
         if _is_heavy(np.log(self.weights)):
             return True
@@ -78,7 +78,7 @@ class ImportanceDraws(NamedTuple):
         is_unvisited = (shares > _REAL_MODE) & (nearest > len(low) + 3)
         return bool(is_short.any() or is_unvisited.any())
 
-    def draws(self, far: FarPosterior, quantities: Quantities) -> WeightedDraws:
+    def draws(self, far: ExtrapolatedPosterior, quantities: Quantities) -> WeightedDraws:
         values = far.values(quantities, self.points)
         is_lost = np.isnan(values)
         kept = ~is_lost[is_lost @ self.weights < _SPARED].any(axis=0)
@@ -87,7 +87,7 @@ class ImportanceDraws(NamedTuple):
         return draws
 
 
-def lean_on_tails(draws: WeightedDraws, transforms: Sequence[Loss]) -> Booleans:
+def has_heavy_tail(draws: WeightedDraws, transforms: Sequence[Loss]) -> Booleans:
     """[quantity, transform]: whether the terms of an expectation have too heavy a tail."""
     logs, found = np.log(draws.weights), np.zeros((len(draws.values), len(transforms)), dtype=bool)
     for index, loss in enumerate(transforms):
@@ -109,8 +109,8 @@ def _is_heavy(logs: Floats) -> Booleans:
     return largest.mean(axis=-1) - largest[..., 0] > _HEAVIEST_TAIL
 
 
-def weighed(
-    far: FarPosterior, proposal: Proposal, count: int, rng: np.random.Generator
+def importance_sample(
+    far: ExtrapolatedPosterior, proposal: Proposal, count: int, rng: np.random.Generator
 ) -> ImportanceDraws:
     points = proposal.draw(count, rng)
     logs = far.log_density(points) - proposal.log_density(points)
@@ -119,7 +119,9 @@ def weighed(
     return ImportanceDraws(points[kept], weights / weights.sum(), count)
 
 
-def adapted_proposal(far: FarPosterior, survey: Survey, rng: np.random.Generator) -> Proposal:
+def adapted_proposal(
+    far: ExtrapolatedPosterior, survey: Survey, rng: np.random.Generator
+) -> Proposal:
     """From the modes and the far tails that the survey of this one posterior found."""
     modes = survey.modes.take(slice(_MOST_MODES))
     shares = np.maximum(_shares(modes), _LEAST_FOR_MODE)
@@ -141,7 +143,7 @@ def adapted_proposal(far: FarPosterior, survey: Survey, rng: np.random.Generator
     # Even a normal posterior's weights vary, the more so the more parameters it has.
     good = _GOOD * 0.96 ** (len(low) - 1)
     for number in range(_ROUNDS):
-        pilot = weighed(far, guarded(fitted), count, rng)
+        pilot = importance_sample(far, guarded(fitted), count, rng)
         if not 0 < pilot.effective_size < good * count:
             break
         if number and 2 * len(fitted.shares) <= _MOST_COMPONENTS:

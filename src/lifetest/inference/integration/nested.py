@@ -45,7 +45,7 @@ class Rule(NamedTuple):
         return Rule(*(field[index] for field in self))
 
 
-class Terrain(NamedTuple):
+class IntegrationDomain(NamedTuple):
     """What is known beforehand: `centres[mode, coordinate]` and their `covariances`, chief first.
 
     The density is zero outside `limits[coordinate, end]`, and if it `has_walls`, elsewhere too.
@@ -63,7 +63,7 @@ class Iterated:
     """`steepest` is for the outermost coordinate, whose quantiles rest on a single line."""
 
     log_density: Callable[[Floats], Floats]
-    terrain: Terrain
+    terrain: IntegrationDomain
     tolerance: float
     steepest: float
     points_left: int

@@ -49,16 +49,3 @@ def distances(log_sf: Floats, ks: str) -> dict[str, float]:
         "ad": float(-size - odd @ (np.log(cdf) + log_sf[::-1]) / size),
         "cvm": float(1 / (12 * size) + np.sum((cdf - odd / (2 * size)) ** 2)),
     }
-
-
-def kaplan_meier(sample: Samples) -> tuple[Floats, Floats]:
-    """The distinct times, and the estimated survival just after each.
-
-    SciPy's `ecdf` takes no counts, and a row may stand for millions of units.
-    """
-    times, positions = np.unique(np.hstack([e.times for e in sample]).ravel(), return_inverse=True)
-    leaving = np.bincount(positions, np.hstack([events.counts for events in sample]).ravel())
-    failing = np.bincount(
-        positions[: sample.failures.times.size], sample.failures.counts[0], len(times)
-    )
-    return times, np.cumprod(1 - failing / np.cumsum(leaving[::-1])[::-1], dtype=np.float64)

@@ -31,7 +31,7 @@ _LOWER_REACH = 3.0
 _GAP, _LAST_GAP, _TAIL = 1e-6, 1e-3, 1e-7
 
 
-class Unseen(NamedTuple):
+class WithdrawnUnits(NamedTuple):
     """For each replicate, when a prediction's units left the test, and how many they were."""
 
     time: Floats
@@ -41,7 +41,7 @@ class Unseen(NamedTuple):
     rank: int
 
     @classmethod
-    def of(cls, samples: Samples, prediction: Prediction) -> "Unseen":
+    def of(cls, samples: Samples, prediction: Prediction) -> "WithdrawnUnits":
         failures, (left, counts) = samples.failures, samples.withdrawals
         stop = np.fmax(
             *(np.max(e.times, axis=1, where=e.counts > 0, initial=-np.inf) for e in samples)
@@ -102,7 +102,7 @@ class Unseen(NamedTuple):
         return means, mark(status, is_open & (gap > _LAST_GAP * total), ROUGH_MEAN)
 
 
-def where_unseen(estimate: Estimate, unseen: Sequence[Unseen | None]) -> Estimate:
+def with_prediction_status(estimate: Estimate, unseen: Sequence[WithdrawnUnits | None]) -> Estimate:
     """With no value where a prediction has no unit. Other quantities have None."""
     status = np.array(estimate.status, dtype=STATUS_TYPE)
     for index, each in enumerate(unseen):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.inference.prediction.conditional import Unseen, excess_hazard
+from lifetest.inference.prediction.conditional import WithdrawnUnits, excess_hazard
 from lifetest.inference.status import usable
 from lifetest.inference.summaries.moments import Moments, Query
 from lifetest.inference.summaries.weighted import WeightedDraws
@@ -52,7 +52,7 @@ class PredictiveDraws(WeightedDraws):
         return Moments(*map(np.concatenate, zip(*each, strict=True)))
 
 
-def stand_ins(quantities: Quantities, predictions: Sequence[Prediction]) -> Quantities:
+def tail_proxies(quantities: Quantities, predictions: Sequence[Prediction]) -> Quantities:
     """For each prediction, a function of the parameters alone whose tail is as heavy."""
     name, share = _STAND_IN
     low, high = quantities.model.support
@@ -73,7 +73,7 @@ def stand_ins(quantities: Quantities, predictions: Sequence[Prediction]) -> Quan
 
 
 def predictive(
-    unseen: Sequence[Unseen], nodes: int, row: int, draws: WeightedDraws, runs: int = 1
+    unseen: Sequence[WithdrawnUnits], nodes: int, row: int, draws: WeightedDraws, runs: int = 1
 ) -> PredictiveDraws:
     """One replicate's predictions. The `runs` on one sample share out the lattice's `nodes`."""
     nodes = max(FEWEST_NODES, nodes // runs)
@@ -83,7 +83,7 @@ def predictive(
     return whole
 
 
-def _one(unseen: Unseen, nodes: int, row: int, draws: WeightedDraws) -> WeightedDraws:
+def _one(unseen: WithdrawnUnits, nodes: int, row: int, draws: WeightedDraws) -> WeightedDraws:
     lattice, model = _lattice(nodes), draws.quantities.model
     chosen, values = np.zeros(len(lattice.weights), dtype=int), np.nan * lattice.weights
     if usable(unseen.status[row]):

@@ -5,7 +5,6 @@ from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
-from lifetest.arrays import Floats
 from lifetest.errors import InputError, located, shorten, unknown
 from lifetest.inference.priors.formula import define_density
 from lifetest.models.spec.definition import Definition
@@ -163,31 +162,3 @@ def slowest_fall(family: str, hyperparameters: Sequence[float]) -> float:
     rates = {"gamma": [a], "inverse_gamma": [a], "beta": [a, b]}.get(family, [])
     # A wide lognormal has hardly begun to fall where a walk ends.
     return 100 / b**2 if family == "lognormal" else min(filter(None, rates), default=np.inf)
-
-
-def matching_gamma(mean: Floats, variance: Floats) -> Floats:
-    """[parameter, (shape, rate)] of the gamma priors with these moments."""
-    return np.stack([mean**2 / variance, mean / variance], axis=-1)
-
-
-def elicit(estimates: Floats) -> tuple[Floats, Floats]:
-    """Match gamma priors to the mean and variance of MLEs given as [replicate, parameter].
-
-    Also returns each replicate's influence, [replicate, hyperparameter]: to first order the
-    hyperparameters' error is its mean. A replicate without an MLE has none.
-    """
-    fitted = np.all(np.isfinite(estimates), axis=1)
-    if fitted.sum() < 2:
-        raise InputError("a prior cannot be elicited from fewer than two MLEs. Add replications.")
-    mean, variance = estimates[fitted].mean(axis=0), estimates[fitted].var(axis=0, ddof=1)
-    hyperparameters = matching_gamma(mean, variance)
-    on_mean = (estimates - mean) / mean
-    on_variance = (estimates - mean) ** 2 / variance - 1
-    relative = np.stack([2 * on_mean - on_variance, on_mean - on_variance], axis=-1)
-    influence = (relative * hyperparameters).reshape(len(estimates), -1) / fitted.mean()
-    return hyperparameters, np.where(np.expand_dims(fitted, 1), influence, 0.0)
-
-
-def gamma_scores(parameters: Floats) -> Floats:
-    """[hyperparameter, draw]: the derivative of the log prior in each shape and rate."""
-    return np.stack([np.log(parameters.T), -parameters.T], axis=1).reshape(-1, len(parameters))

@@ -27,7 +27,7 @@ _HEADER = """\
 from lifetest.models import special
 from lifetest.simd import functions as fn
 from lifetest.simd.binary import LOG2_E, Log1mExp2Sum, exp2, log1m_exp2
-from lifetest.simd.functions import PooledSum
+from lifetest.simd.functions import LogIntegralSum
 from lifetest.simd.memory import Variable
 from lifetest.simd.values import where
 
@@ -195,7 +195,7 @@ class _Move:
         name = self._name(total)
         if term.func == _pooled:
             given = (code(self._value(kind, part)) for part in (term.args[0], _IS_LAST))
-            start, line = "PooledSum()", f"add(event[0], {', '.join(given)})"
+            start, line = "LogIntegralSum()", f"add(event[0], {', '.join(given)})"
         elif self._is_product(total):
             power = code(self._value(kind, -_LOG2_E * term.args[0]))
             start, line = "Log1mExp2Sum()", f"add(event[0], {power})"

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifetest.arrays import Floats, Integers
 from lifetest.inference.losses import Loss
-from lifetest.inference.priors.families import gamma_scores
+from lifetest.inference.priors.elicitation import gamma_scores
 from lifetest.inference.summaries.credible import chain_interval, shortest
 from lifetest.inference.summaries.moments import Moments, Query, anchor_of
 from lifetest.models.quantities import Quantities
@@ -34,7 +34,7 @@ class WeightedDraws:
     repeats: Integers | None = None
     log_weights: Floats | None = None
     # Other points of the same posterior, from which its quantiles are read.
-    ranked: "WeightedDraws | None" = None
+    quantile_draws: "WeightedDraws | None" = None
 
     @classmethod
     def of_chain(cls, quantities: Quantities, draws: Floats) -> "WeightedDraws":
@@ -161,8 +161,8 @@ class WeightedDraws:
 
     @cached_property
     def _quantile_curves(self) -> list[tuple[Floats, Floats]]:
-        if self.ranked:
-            return self.ranked._quantile_curves
+        if self.quantile_draws:
+            return self.quantile_draws._quantile_curves
         curves = []
         for values in self.values:
             order = np.argsort(values)

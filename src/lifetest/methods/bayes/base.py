@@ -7,14 +7,20 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.files.store import read_checked
-from lifetest.inference.integration.adaptive import Integrals
+from lifetest.inference.integration.adaptive import PosteriorIntegrals
 from lifetest.inference.integration.divergence import (
     INFINITE,
     INFINITE_BUT_KEPT,
     infinite_expectations,
 )
-from lifetest.inference.integration.extrapolation import FarPosterior
-from lifetest.inference.integration.grid import COARSE, MEDIUM, Exact, Fineness, exact_posterior
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
+from lifetest.inference.integration.grid import (
+    COARSE,
+    MEDIUM,
+    ExactPosterior,
+    Resolution,
+    exact_posterior,
+)
 from lifetest.inference.losses import Loss
 from lifetest.inference.modes.survey import Survey
 from lifetest.inference.posterior import Posterior
@@ -81,22 +87,22 @@ class Posteriors:
         return self._infinite[key]
 
     def exact(
-        self, row: int, transforms: Sequence[Loss], finenesses: Mapping[int, Fineness]
-    ) -> Exact:
+        self, row: int, transforms: Sequence[Loss], resolutions: Mapping[int, Resolution]
+    ) -> ExactPosterior:
         """One sample's posterior by quadrature, fit for those expectations that are finite."""
         data, estimands = self.problem.data, self.problem.estimands
-        integrals = Integrals(
-            FarPosterior.of_row(self.density, data, row),
+        integrals = PosteriorIntegrals(
+            ExtrapolatedPosterior.of_row(self.density, data, row),
             estimands,
             transforms,
             ~self.is_infinite(transforms)[row],
         )
-        found = exact_posterior(integrals, self.survey.of_row(row), self.mle.take(row), finenesses)
+        found = exact_posterior(integrals, self.survey.of_row(row), self.mle.take(row), resolutions)
         if data.size == 1:
             self._known[tuple(transforms)] = found
         return found
 
-    def any_exact(self, transforms: Sequence[Loss]) -> Exact:
+    def any_exact(self, transforms: Sequence[Loss]) -> ExactPosterior:
         """That of the one sample, as already found, or else by a rule that costs little."""
         sizes = MEDIUM | {3: COARSE[3]}
         return self._known.get(tuple(transforms)) or self.exact(0, transforms, sizes)

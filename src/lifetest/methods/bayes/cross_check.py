@@ -7,7 +7,7 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats
 from lifetest.inference.integration import importance
-from lifetest.inference.integration.extrapolation import FarPosterior
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
 from lifetest.inference.integration.grid import COARSE
 from lifetest.inference.losses import Loss
 from lifetest.inference.status import STATUS_TYPE, Estimate, Status, usable
@@ -86,11 +86,11 @@ def _by_importance(posteriors: Posteriors, transforms: list[Loss]) -> _Reference
     problem, survey = posteriors.problem, posteriors.survey.of_row(0)
     if survey.mode.status != Status.OK:
         return None
-    far = FarPosterior.of_row(posteriors.density, problem.data, 0)
+    far = ExtrapolatedPosterior.of_row(posteriors.density, problem.data, 0)
     (rng,) = problem.streams("importance", [0])
     proposal = importance.adapted_proposal(far, survey, rng)
-    run = importance.weighed(far, proposal, _STAND_IN_DRAWS, rng)
-    if run.is_degenerate or run.misses(survey):
+    run = importance.importance_sample(far, proposal, _STAND_IN_DRAWS, rng)
+    if run.is_degenerate or run.misses_mass(survey):
         return None
     draws = run.draws(far, problem.estimands)
-    return _Reference(draws, ~importance.lean_on_tails(draws, transforms))
+    return _Reference(draws, ~importance.has_heavy_tail(draws, transforms))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lifetest.inference.priors.families import elicit, matching_gamma
+from lifetest.inference.priors.elicitation import elicit, matching_gamma
 from lifetest.inference.status import Estimate, usable
 from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Problem, maximum_of
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from lifetest.inference.integration import importance
-from lifetest.inference.integration.extrapolation import FarPosterior
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
 from lifetest.inference.losses import Loss
 from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.inference.status import Estimate, Status, reason
@@ -97,23 +97,23 @@ class _Runs:
         posteriors, problem = self.posteriors, self.posteriors.problem
         count = posteriors.options.chain.draws - posteriors.options.chain.burn_in
         for row in np.flatnonzero(self.status == Status.OK).tolist():
-            far = FarPosterior.of_row(posteriors.density, problem.data, row)
+            far = ExtrapolatedPosterior.of_row(posteriors.density, problem.data, row)
             survey, runs = posteriors.survey.of_row(row), []
             is_real = problem.effort > Effort.SIMULATION
             numbers = range(self.sizes.shape[1]) if is_real else [problem.replicates[row]]
             for rng in problem.streams("importance", numbers):
                 proposal = importance.adapted_proposal(far, survey, rng)
-                runs.append(importance.weighed(far, proposal, count, rng))
+                runs.append(importance.importance_sample(far, proposal, count, rng))
             self.sizes[row] = [run.effective_size for run in runs]
             if not self.sizes[row].all():
                 self.status[row] = importance.NO_WEIGHT
                 continue
             for code, faults in {
                 importance.FEW_EFFECTIVE: [run.is_degenerate for run in runs],
-                importance.MASS_MISSED: [run.misses(survey) for run in runs],
+                importance.MASS_MISSED: [run.misses_mass(survey) for run in runs],
             }.items():
                 self.doubts[code][row] = np.mean(faults) >= _SOME_RUNS
             found = [run.draws(far, problem.estimands) for run in runs]
-            leans = [importance.lean_on_tails(draws, self.transforms) for draws in found]
+            leans = [importance.has_heavy_tail(draws, self.transforms) for draws in found]
             self.is_carried[row] = np.mean(leans, axis=0) >= _SOME_RUNS
             yield from ((row, draws) for draws in found)

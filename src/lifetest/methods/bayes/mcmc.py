@@ -57,11 +57,11 @@ class Chains(WeightedMethod):
         if problem.effort > Effort.SIMULATION:
             return self._of_data(posteriors, list(chains_of(posteriors, _CHAINS[problem.effort])))
         count = problem.data.size
-        traces = mixing.Traces(_spans(posteriors), options.chain.burn_in)
+        traces = mixing.ThinnedChains(_spans(posteriors), options.chain.burn_in)
         moments = self._moments(posteriors, traces.watching(chains_of(posteriors, count)))
         estimates = self.summarised(posteriors, moments, np.arange(count), posteriors.mode.status)
         doubts = {
-            mixing.FEW_DRAWS: traces.is_short(traces.effective_sizes()),
+            mixing.FEW_DRAWS: traces.has_few_draws(traces.effective_sizes()),
             mixing.UNVISITED: np.asarray(traces.is_missed.any(axis=(1, 2))),
             mixing.NOT_REPEATED: _is_not_repeated(posteriors, traces),
         }
@@ -171,7 +171,7 @@ def _spans(posteriors: Posteriors) -> Floats:
     return np.where(survey.is_scattered[:, None, None], survey.to_reach, np.nan)
 
 
-def _is_not_repeated(posteriors: Posteriors, traces: mixing.Traces) -> Booleans:
+def _is_not_repeated(posteriors: Posteriors, traces: mixing.ThinnedChains) -> Booleans:
     """Give a share of the replicates a second chain, from a dispersed start."""
     from lifetest.inference.mcmc import dispersed_starts
 
@@ -183,7 +183,7 @@ def _is_not_repeated(posteriors: Posteriors, traces: mixing.Traces) -> Booleans:
         streams = problem.streams("second chain", numbers[rows].tolist())
         samples = problem.data.take(rows)
         starts = dispersed_starts(posteriors.density, samples, mode.take(rows), streams)
-        others = mixing.Traces(_spans(posteriors)[rows], traces.burn_in)
+        others = mixing.ThinnedChains(_spans(posteriors)[rows], traces.burn_in)
         first = posteriors.options.chain
         length = min(first.draws, first.burn_in + _SECOND_CHAIN)
         for chain in _run(posteriors, rows, starts, streams, first._replace(draws=length)):
@@ -195,11 +195,11 @@ def _is_not_repeated(posteriors: Posteriors, traces: mixing.Traces) -> Booleans:
 def _doubts_of_one_sample(posteriors: Posteriors, chains: Sequence["Chain"]) -> dict[int, Booleans]:
     """The chains are judged together, since their mean is what is reported."""
     spans = _spans(posteriors).repeat(len(chains), axis=0)
-    traces = mixing.Traces(spans, posteriors.options.chain.burn_in)
+    traces = mixing.ThinnedChains(spans, posteriors.options.chain.burn_in)
     for number, chain in enumerate(chains):
         traces.record(number, chain.draws)
     return {
-        mixing.FEW_DRAWS: traces.is_short(np.median(traces.effective_sizes(), axis=0))[:1],
+        mixing.FEW_DRAWS: traces.has_few_draws(np.median(traces.effective_sizes(), axis=0))[:1],
         mixing.UNVISITED: np.array([traces.is_missed.all(axis=0).any()]),
         mixing.APART: np.array([(traces.rhat() > mixing.LARGEST_RHAT).any()]),
     }

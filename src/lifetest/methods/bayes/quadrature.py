@@ -6,7 +6,7 @@ import numpy as np
 
 from lifetest.arrays import Booleans
 from lifetest.censoring.term_rows import width_of
-from lifetest.inference.integration.grid import COARSE, FINE, MEDIUM, ROUGH, UNENDING, Fineness
+from lifetest.inference.integration.grid import COARSE, FINE, MEDIUM, ROUGH, UNENDING, Resolution
 from lifetest.inference.status import STATUS_TYPE
 from lifetest.methods.bayes.base import (
     Posteriors,
@@ -50,8 +50,8 @@ class Quadrature(WeightedMethod):
         if problem.effort > Effort.SIMULATION:
             draws, status[0], statuses[0], on_grid = next(exact)
             answer = self.of_one_sample(posteriors, [draws] if draws else [], status)
-            if draws and draws.ranked and on_grid is not None and on_grid.any():
-                by_grid = self.of_one_sample(posteriors, [draws.ranked], status)
+            if draws and draws.quantile_draws and on_grid is not None and on_grid.any():
+                by_grid = self.of_one_sample(posteriors, [draws.quantile_draws], status)
                 where = {output: on_grid[:, place] for output, place in places.items()}
                 answer = _with_values(answer, by_grid, where)
         else:
@@ -82,7 +82,7 @@ def _with_values(answer: Answer, other: Answer, where: Mapping[Output, Booleans]
     return answer._replace(estimates=estimates)
 
 
-def _sizes(problem: Problem) -> Mapping[int, Fineness]:
+def _sizes(problem: Problem) -> Mapping[int, Resolution]:
     if problem.effort == Effort.THOROUGH:
         return FINE
     is_small = width_of(problem.data) <= _MANY_EVENTS

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifetest.arrays import Floats, Integers
 from lifetest.inference.mle import is_irregular
-from lifetest.inference.prediction.conditional import NOT_INVERTED, Unseen
+from lifetest.inference.prediction.conditional import NOT_INVERTED, WithdrawnUnits
 from lifetest.inference.status import Estimate, Maximum, Status, mark, usable
 from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem, maximum_of
 
@@ -40,7 +40,7 @@ def conditional_quantiles(
 ) -> Estimate:
     columns, below = [], np.array(chances)
     for prediction in options.predictions:
-        unseen = Unseen.of(problem.samples, prediction)
+        unseen = WithdrawnUnits.of(problem.samples, prediction)
         status = _status(unseen, fitted)
         times = unseen.quantiles(problem.model, fitted.point, below, 1 - below, usable(status))
         columns.append((times, mark(status, np.isnan(times).any(axis=1), NOT_INVERTED)))
@@ -50,7 +50,7 @@ def conditional_quantiles(
 def conditional_means(problem: Problem, options: Options, fitted: Maximum) -> Estimate:
     columns = []
     for prediction in options.predictions:
-        unseen = Unseen.of(problem.samples, prediction)
+        unseen = WithdrawnUnits.of(problem.samples, prediction)
         means, status = unseen.mean(problem.model, fitted.point, _status(unseen, fitted))
         columns.append((means[:, None], status))
     return side_by_side(columns)
@@ -62,7 +62,7 @@ def side_by_side(columns: Sequence[tuple[Floats, Integers]]) -> Estimate:
     return Estimate.checked(values, status)
 
 
-def _status(unseen: Unseen, fitted: Maximum) -> Integers:
+def _status(unseen: WithdrawnUnits, fitted: Maximum) -> Integers:
     """A maximum on an edge or a corner is a sound point, though it has no standard error."""
     own = np.where(is_irregular(fitted), Status.OK, fitted.status)
     return mark(unseen.status, own != Status.OK, own)

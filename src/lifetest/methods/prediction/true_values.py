@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lifetest.inference.prediction.conditional import NOT_INVERTED, Unseen
+from lifetest.inference.prediction.conditional import NOT_INVERTED, WithdrawnUnits
 from lifetest.inference.status import mark, usable
 from lifetest.methods.prediction.plug_in import side_by_side
 from lifetest.methods.protocol import Answer, Method, Options, Output, Problem
@@ -28,7 +28,7 @@ class UnseenTruth(Method):
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
         model, columns, numbers = problem.model, [], np.array(problem.replicates)
         for prediction in options.predictions:
-            unseen = Unseen.of(problem.samples, prediction)
+            unseen = WithdrawnUnits.of(problem.samples, prediction)
             excess, rank = np.full((len(numbers), 1), np.nan), prediction.rank
             groups = np.where(unseen.is_at_stop, 0, prediction.after)
             for group in np.unique(groups):

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from lifetest.inference.prediction.conditional import Unseen, where_unseen
-from lifetest.inference.prediction.predictive import FEWEST_NODES, predictive, stand_ins
+from lifetest.inference.prediction.conditional import WithdrawnUnits, with_prediction_status
+from lifetest.inference.prediction.predictive import FEWEST_NODES, predictive, tail_proxies
 from lifetest.inference.status import Estimate, Maximum, reason
 from lifetest.methods.prediction.plug_in import conditional_means
 from lifetest.methods.protocol import (
@@ -68,17 +68,19 @@ class Predictive(_Predictor):
         return self.inner.narrowed(options)._replace(predictions=options.predictions)
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
-        unseen = [Unseen.of(problem.samples, each) for each in options.predictions]
+        unseen = [WithdrawnUnits.of(problem.samples, each) for each in options.predictions]
         predicting = replace(
             problem,
-            quantities=stand_ins(problem.quantities, options.predictions),
+            quantities=tail_proxies(problem.quantities, options.predictions),
             read_data=lambda: problem.samples,
             estimated=partial(predictive, unseen, _NODES[problem.effort]),
         )
         given = {name: _predicted(problem, options, answer) for name, answer in given.items()}
         estimates, shared = self.inner.run(predicting, options, given)
         own = (output for output in estimates if output.quantities == options.quantities)
-        return Answer({**estimates, **{o: where_unseen(estimates[o], unseen) for o in own}}, shared)
+        return Answer(
+            {**estimates, **{o: with_prediction_status(estimates[o], unseen) for o in own}}, shared
+        )
 
     def cost(self, units: int, options: Options) -> Cost:
         inner, count = self.inner.cost(units, options), len(options.predictions)
