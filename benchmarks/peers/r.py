@@ -65,7 +65,7 @@ def run_in_r(design: Design, rounds: int, replicates: int) -> FoundInR:
         "priors": {name: dict(zip("ab", h.T.tolist(), strict=True)) for name, h in priors.items()},
         "losses": {loss.label: loss._asdict() for loss in scenario.losses},
         "chain": scenario.chain._asdict(),
-        "resamples": scenario.resamples,
+        "resamples": scenario.method_settings["resamples"],
         "level": scenario.level,
         "rounds": rounds,
         "replicates": replicates,

@@ -67,12 +67,12 @@ def test_lost_resamples_are_counted_once_for_a_method():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"resamples": 100}, "resamples are for a bootstrap"),
+        ({"resamples": 100}, "resamples is a setting of bootstrap, which is not among"),
         *(
             ({"resamples": count, "methods": "bootstrap_t"}, "whole number from 20 to 100000")
-            for count in (0, 19, 10**9)
+            for count in (0, 19, 99.5, 10**9)
         ),
-        *(({"resamples": count}, "Pass a whole number") for count in (99.5, "many")),
+        ({"resamples": "many"}, "Pass a whole number"),
     ],
 )
 def test_resamples_that_make_no_sense_are_refused(options, message):

@@ -8,7 +8,7 @@ import lifetest
 from lifetest import InputError
 from lifetest.api.fits import fit_data
 from lifetest.datafile.read import Columns, read_life_data
-from lifetest.fitting import FitSettings
+from lifetest.fitting.analysis import FitSettings
 
 FILES = engine.DATA / "faults" / "data-files"
 # A Weibull's shape, scale and log-likelihood. The first test confirms them with SciPy.

@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+from textwrap import dedent
 
 import pytest
 import warm
@@ -42,9 +43,13 @@ def project(tmp_path_factory):
     return project
 
 
-def lifetest_in(project, *arguments):
-    command = [warm.python(), "-m", "lifetest", *arguments]
+def python_in(project, *arguments):
+    command = [warm.python(), *arguments]
     return subprocess.check_output(command, cwd=project.root, env=project.environment, text=True)
+
+
+def lifetest_in(project, *arguments):
+    return python_in(project, "-m", "lifetest", *arguments)
 
 
 def values(project):
@@ -79,10 +84,72 @@ def test_the_method_is_in_fit(project):
     assert (row["method"], row["estimate"]) == ("shrunken", pytest.approx(3 / 10))
 
 
-def test_adding_or_editing_the_method_reruns_no_other(project):
+def test_the_setting_is_in_the_schema(project):
+    lifetest_in(project, "new", "described")
+    schema = json.loads((project.root / "described" / "study.schema.json").read_text())
+    entry = schema["$defs"][schema["properties"]["shrunken"]["$ref"].rpartition("/")[2]]
+    assert entry["additionalProperties"] is False
+    assert entry["properties"]["offset"]["type"] == ["string", "number"]
+    assert entry["properties"]["offset"]["description"].startswith("The failures to discount.")
+
+
+def test_the_setting_is_an_option_of_fit(project):
+    assert "from 0 to 5. Default: 1." in " ".join(lifetest_in(project, "fit", "--help").split())
+    arguments = ["small/times.csv", "-d", "exponential", "--method", "shrunken", "--offset", "1.5"]
+    row = json.loads(lifetest_in(project, "fit", *arguments, "--json"))["methods"][0]
+    assert row["estimate"] == pytest.approx(2.5 / 10)
+
+
+def in_the_api(project, *calls):
+    """For each call's keywords, the first method's estimate of the rate, or the refusal."""
+    code = f"""
+        import lifetest
+        for keywords in {calls}:
+            try:
+                fit = lifetest.fit([1, 2, 3, 4], "exponential", **keywords)
+                print(round(fit.to_dict()["methods"][0]["estimate"], 6))
+            except lifetest.InputError as error:
+                print(error)
+    """
+    return python_in(project, "-c", dedent(code)).splitlines()
+
+
+def test_the_setting_is_a_keyword_of_the_api(project):
+    calls = [{"methods": "shrunken", "offset": each} for each in (None, 0, 1.5, 6, "a")]
+    assert in_the_api(project, *calls, {"offset": 2}) == [
+        *("0.3", "0.4", "0.25"),
+        "offset: 6 is out of range. Use a number from 0 to 5.",
+        "offset cannot be 'a'. Pass a number from 0 to 5.",
+        "offset is a setting of shrunken, which is not among the methods. "
+        "Add it, as in --method shrunken.",
+    ]
+
+
+def test_adding_editing_or_setting_the_method_reruns_no_other(project):
     # The one job of `analyse` is this method on the real data.
     alone = {"samples": 0, "mle": 0, "lindley": 0, "shrunken": 2, "analyse": 1}
     assert estimating(project.jobs_when_added) == alone
-    project.edit("src/lifetest/methods/shrunken.py", "failures - 1", "failures - 2")
+    project.edit("small/study.yaml", "\nstatistics:", "\nshrunken: {offset: m / 3}\nstatistics:")
     assert estimating(project.run("tables")) == alone
-    assert values(project)["data=times", "shrunken", "estimate"] == pytest.approx(2 / 10)
+    found = values(project)
+    assert found["n=10", "shrunken", "mean"] == pytest.approx(4 / 6 * found["n=10", "mle", "mean"])
+    assert found["data=times", "shrunken", "estimate"] == pytest.approx(2 / 10)
+    project.edit("src/lifetest/methods/shrunken.py", "failures - offset", "failures + offset")
+    assert estimating(project.run("tables")) == alone
+    assert values(project)["data=times", "shrunken", "estimate"] == pytest.approx(6 / 10)
+
+
+def test_a_setting_may_be_a_word_with_no_default(project):
+    module = "src/lifetest/methods/shrunken.py"
+    word = 'Setting("amount", str, ("all", "none"), None, "How much of the offset counts.")'
+    project.edit(module, "settings = (", f"settings = ({word}, ")
+    factor = '{None: 0.5, "all": 1, "none": 0}[options.settings["amount"]]'
+    project.edit(module, 'options.settings["offset"]', f'options.settings["offset"] * {factor}')
+    calls = [{"methods": "shrunken", "offset": 0}, {"methods": "shrunken", "amount": "none"}]
+    assert in_the_api(project, *calls, {"methods": "shrunken", "amount": "al"}) == [
+        *("0.4", "0.4"),
+        "amount: unknown value 'al'. Did you mean 'all'?",
+    ]
+    project.edit("small/study.yaml", "complete}", "complete, shrunken: {amount: none}}")
+    project.run("tables")
+    assert values(project)["data=times", "shrunken", "estimate"] == pytest.approx(4 / 10)

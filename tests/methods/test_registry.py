@@ -10,6 +10,8 @@ from lifetest import registries
 from lifetest.inference.status import Estimate, Status
 from lifetest.methods import registry
 from lifetest.methods.protocol import Answer, Method
+from lifetest.methods.settings import Setting
+from lifetest.methods.wrapper import Wrapper
 
 
 class Toy(Method):
@@ -36,3 +38,21 @@ def test_a_slip_in_a_method(monkeypatch, request, declared, message):
     request.addfinalizer(registries.load.cache_clear)
     with pytest.raises(lifetest.InputError, match=message):
         lifetest.fit([1, 2, 3], "exponential", methods=["toy"])
+
+
+def test_two_methods_cannot_declare_one_setting(monkeypatch):
+    settings = (Setting("resamples", int, (1, 9), 5, "Another number."),)
+    methods = [*registry.all_methods(), type("Toy", (Toy,), {"settings": settings})()]
+    monkeypatch.setattr(registry, "all_methods", lambda: methods)
+    with pytest.raises(lifetest.InputError, match="bootstrap and toy both declare"):
+        registry.declared_settings.__wrapped__()
+
+
+def test_a_wrapper_has_every_trait_that_it_does_not_declare():
+    class Cheap(Wrapper, Toy):
+        is_costly = False
+
+    inner = registry.method_named("bootstrap_t")
+    wrapper = Cheap(inner)
+    differing = [t for t in Method.__annotations__ if getattr(wrapper, t) != getattr(inner, t)]
+    assert differing == ["is_costly"]

@@ -177,7 +177,7 @@ def test_the_number_of_resamples_changes_the_key_of_no_other_method(tmp_path):
     before = plan(write_study(tmp_path)).jobs
     after = plan(write_study(tmp_path, TINY + "bootstrap: {resamples: 10 * n}\n"))
     assert after.jobs.keys() == before.keys()
-    assert load_study(tmp_path).scenarios[0].options.resamples == 200
+    assert load_study(tmp_path).scenarios[0].options.settings["resamples"] == 200
 
 
 def test_a_new_title_or_interval_changes_the_key_of_no_estimator(tmp_path):

@@ -63,7 +63,9 @@ def checked(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
         if annotation in (Any, signature.empty):
             return value
         if annotation is None:
-            raise unknown(f"keyword of {title}", name, sorted(named.keys() - {"self"}))
+            if not (known := sorted(named.keys() - {"self"})):
+                raise InputError(f"{title} takes no arguments. Leave out {shorten(name)}.")
+            raise unknown(f"keyword of {title}", name, known)
         try:
             return adapter(name if name in named else None).validate_python(_plain(value))
         # A ValidationError is a ValueError, and a list that holds itself recurs.

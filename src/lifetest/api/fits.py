@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from lifetest.api.arguments import FilePath, Formula, Ranges, Strings, Whole, checked
+from lifetest.api.arguments import FilePath, Formula, Ranges, Strings, checked
 from lifetest.api.containers import read_data_argument
 from lifetest.api.distribution import (
     AnyDistribution,
@@ -20,10 +20,12 @@ from lifetest.api.distribution import (
 from lifetest.datafile.model import Structure, conditions_of, links_in, model_of_data
 from lifetest.datafile.read import Columns, LifeData
 from lifetest.errors import InputError
-from lifetest.fitting import Analysed, FitSettings, analyse
+from lifetest.fitting.analysis import Analysed, FitSettings, analyse
 from lifetest.fitting.data_summary import echo
 from lifetest.fitting.methods import MethodEntry
 from lifetest.fitting.quantities import constants_note, fixed_lifetimes
+from lifetest.fitting.signatures import Keyword, with_keywords
+from lifetest.methods.registry import declared_settings
 from lifetest.reporting.console import blocks, fit_text
 from lifetest.reporting.plot_files import check_plot
 
@@ -37,6 +39,10 @@ _Methods = Annotated[
 _Conditions = Annotated[
     Mapping[str, float] | Sequence[Mapping[str, float]],
     'one number for each stress, as in {"volts": 20}, or a list of such conditions',
+]
+_METHOD_SETTINGS = [
+    Keyword(each.name, Annotated[(str if each.type is str else float) | None, each.allowed])
+    for each in declared_settings()
 ]
 
 
@@ -66,6 +72,7 @@ class Fit:
     def aic(self) -> float:
         return self._result.aic
 
+    @checked
     def table(self) -> "DataFrame":
         """Every estimate with its interval, one a row."""
         import pandas
@@ -73,6 +80,7 @@ class Fit:
         header, *rows = fit_text.csv_rows([self.to_dict()])
         return pandas.DataFrame(rows, columns=header)
 
+    @checked
     def to_dict(self) -> dict[str, Any]:
         """What `lifetest fit --json` writes. A value that does not exist is None."""
         data, result = self._data, self._result
@@ -121,6 +129,7 @@ def plot_fits(path: Path, fits: Sequence[Fit], show: Sequence[str]) -> None:
 
 
 @checked
+@with_keywords(_METHOD_SETTINGS)
 def fit(
     data: Any,
     distribution: AnyDistribution,
@@ -147,8 +156,8 @@ def fit(
     priors: Mapping[str, Formula] | str | None = None,
     losses: Strings = ("squared",),
     methods: _Methods = (),
-    resamples: Whole | None = None,
     side: str = "both",
+    **method_settings: Any,
 ) -> Fit:
     """Fit a distribution by maximum likelihood and, given `priors`, by Bayes's rule.
 
@@ -159,8 +168,8 @@ def fit(
     `separate`, `link` and `bounds` are as in a study, and `at` gives the
     link's columns at one condition of use, or at several. `methods` names
     any of a study's methods to run as well; an entry may also be a function like those of a study's
-    methods.py, or `{label: method}`. A bootstrap among them draws 1000 `resamples`, unless that
-    is given. With `removed` it repeats those removals, and otherwise it resamples the units.
+    methods.py, or `{label: method}`. Their own settings are keywords too, as `resamples` is for a
+    bootstrap. With `removed` it repeats those removals, and otherwise it resamples the units.
     With `side` "lower" or "upper", each limit is one-sided at the `level`.
 
     >>> round(fit([1, 2, 3, 10], "exponential", status=[1, 1, 1, 0]).estimates["rate"], 4)
@@ -184,7 +193,7 @@ def fit(
         [methods] if isinstance(methods, str) or not isinstance(methods, Sequence) else methods
     )
     settings = FitSettings(
-        listed(quantities), level, intervals, given, listed(losses), entries, resamples, side
+        listed(quantities), level, intervals, given, listed(losses), entries, side, method_settings
     )
     return fit_data(read, as_distribution(distribution), settings, structure)
 

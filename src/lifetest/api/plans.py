@@ -43,6 +43,7 @@ class Plan:
         """Of the criterion."""
         return self._report["value"]
 
+    @checked
     def to_dict(self) -> dict[str, Any]:
         """What `lifetest plan --json` writes. A value that does not exist is None."""
         return copy.deepcopy(self._report)

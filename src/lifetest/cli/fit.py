@@ -1,9 +1,8 @@
 """`lifetest fit`"""
 
-import inspect
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from enum import Enum
 from pathlib import Path
@@ -15,8 +14,10 @@ from lifetest.cli.formulas import bound_of, distributions_of, number_or_formula
 from lifetest.cli.outputs import check_outputs
 from lifetest.datafile.columns import ROLES, Columns
 from lifetest.errors import InputError, located
+from lifetest.fitting.signatures import Keyword, with_keywords
 from lifetest.methods.names import SPACINGS
-from lifetest.methods.registry import all_methods
+from lifetest.methods.registry import all_methods, declared_settings
+from lifetest.methods.settings import Setting
 from lifetest.models.spec.catalog import CATALOG
 from lifetest.study.layouts.panel_names import FIT_PANELS
 
@@ -33,24 +34,20 @@ class Decimal(Enum):
     comma = "comma"
 
 
-def _with_an_option_for_each_role(command: Callable[..., None]) -> Callable[..., None]:
-    """Spell out the command's `**roles` in its signature, which is where Typer finds options."""
-    signature = inspect.signature(command)
-    *others, _ = signature.parameters.values()
-    options = [
-        inspect.Parameter(
-            role,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=Columns._field_defaults[role],
-            annotation=Annotated[str, Option(help=f"The column {meaning}.")],
-        )
-        for role, meaning in ROLES.items()
-    ]
-    command.__signature__ = signature.replace(parameters=[*others, *options])  # type: ignore[attr-defined]
-    return command
+def _setting_option(setting: Setting) -> Keyword:
+    """The option for a method's own setting, which is None unless it is given."""
+    default = "" if setting.default is None else f" Default: {setting.default}."
+    option = Option(help=f"{setting.help} It is {setting.allowed}.{default}")
+    return Keyword(setting.name, Annotated[setting.type | None, option])
 
 
-@_with_an_option_for_each_role
+def _role_option(role: str) -> Keyword:
+    """The option that names the column with this role."""
+    option = Option(help=f"The column {ROLES[role]}.")
+    return Keyword(role, Annotated[str, option], Columns._field_defaults[role])
+
+
+@with_keywords([*map(_setting_option, declared_settings()), *map(_role_option, ROLES)])
 def fit(
     file: Annotated[
         Path,
@@ -124,9 +121,6 @@ def fit(
             "and calls its function NAME."
         ),
     ] = None,
-    resamples: Annotated[
-        int | None, Option(help="The number of a bootstrap's resamples. Default: 1000.")
-    ] = None,
     plot: Annotated[
         Path | None,
         Option(help="Save plots of the fit against the data: .png, .pdf or .svg."),
@@ -141,7 +135,7 @@ def fit(
     csv: Annotated[Path | None, Option(help="Also write the estimates to this file.")] = None,
     ignore: Annotated[list[str] | None, Option(help="A column to leave out.")] = None,
     decimal: Annotated[Decimal | None, Option(help="The file's decimal mark.")] = None,
-    **roles: Any,
+    **declared: Any,
 ) -> None:
     """Fit distributions to a censored life test, with any groups, causes or stresses."""
     from lifetest.api.fits import fit_data, plot_fits
@@ -149,11 +143,13 @@ def fit(
     from lifetest.datafile.model import Structure, links_in
     from lifetest.datafile.read import read_life_data
     from lifetest.files.tables import write_csv
-    from lifetest.fitting import FitSettings
+    from lifetest.fitting.analysis import FitSettings
     from lifetest.fitting.quantities import constants_note
     from lifetest.reporting.console import blocks, fit_text
     from lifetest.reporting.plot_files import check_plot
 
+    roles = {role: declared[role] for role in ROLES}
+    method_settings = {each.name: declared[each.name] for each in declared_settings()}
     check_outputs({"--csv": csv, "--plot": plot}, [file, *method_files(_split(method or []))])
     if (panels := _split(show or [])) and not plot:
         raise InputError("--show picks the panels of a plot. Add --plot fit.png.")
@@ -180,8 +176,9 @@ def fit(
         for name, _, text in (each.rpartition("=") for each in prior or [])
     }
     methods = method_entries(_split(method or []))
+    losses = loss or ["squared"]
     settings = FitSettings(
-        quantity or [], level, intervals, priors, loss or ["squared"], methods, resamples, side
+        quantity or [], level, intervals, priors, losses, methods, side, method_settings
     )
     mark = {Decimal.point: ".", Decimal.comma: ",", None: ""}[decimal]
     fits, refusals = [], []

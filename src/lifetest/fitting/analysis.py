@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from lifetest.datafile.read import LifeData
 from lifetest.errors import InputError, located, unknown
 from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
-from lifetest.fitting.methods import MethodEntry, chosen_methods
+from lifetest.fitting.methods import MethodEntry, check_all_used, chosen_methods, settings_with
 from lifetest.fitting.no_maximum import explained
 from lifetest.fitting.one_sided import Sided
 from lifetest.fitting.quantities import quantities_of
@@ -34,14 +34,7 @@ from lifetest.inference.status import Maximum, usable
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import perform_all
 from lifetest.methods.frequentist.bootstrap import resampler_of
-from lifetest.methods.protocol import (
-    MAX_RESAMPLES,
-    MIN_RESAMPLES,
-    Effort,
-    Options,
-    Problem,
-    maximum_of,
-)
+from lifetest.methods.protocol import Effort, Options, Problem, maximum_of
 from lifetest.methods.registry import method_named
 from lifetest.methods.schedule import check_method, own_call, schedule
 from lifetest.models.model import Model
@@ -54,7 +47,6 @@ from lifetest.simulation.streams import streams
 
 # The method behind each kind of interval.
 INTERVALS = {"transformed": "transformed_wald", "profile": "profile", "wald": "wald"}
-_RESAMPLES = Options._field_defaults["resamples"]
 _CHAIN = ChainSettings(30_000, 5_000, "joint")
 # With more parameters its third derivatives would take most of the time, so it must be asked for.
 _MOST_FOR_LINDLEY = 4
@@ -69,8 +61,8 @@ class FitSettings(NamedTuple):
     priors: Mapping[str, str] = {}
     losses: Sequence[str] = ("squared",)
     methods: Sequence[MethodEntry] = ()
-    resamples: int | None = None
     side: str = "both"
+    method_settings: Mapping[str, Any] = {}
 
 
 class Resampling(NamedTuple):
@@ -126,9 +118,8 @@ def analyse(
     for call in calls:
         if refusal := call.method.design_refusal(distribution, None):
             raise InputError(f"the method {call.options.names[0]} {refusal}")
-    is_resampled = any("resamples" in call.method.uses for call in calls)
-    if settings.resamples is not None and not is_resampled:
-        raise InputError("resamples are for a bootstrap. Add one, as in --method bootstrap_t.")
+    check_all_used(settings.method_settings, calls)
+    is_resampled = any("resamples" in call.options.settings for call in calls)
     terms = tuple(dict.fromkeys(term for call in calls for term in call.method.terms))
     model = model_of(max(call.method.order for call in calls), terms)
     quantities = Quantities.from_source(
@@ -162,7 +153,7 @@ def analyse(
 
 def _resampling(problem: Problem, options: Options) -> Resampling:
     is_of_units = isinstance(resampler_of(problem), ResampledUnits)
-    return Resampling(options.resamples, "units" if is_of_units else "removals")
+    return Resampling(options.settings["resamples"], "units" if is_of_units else "removals")
 
 
 def _options(
@@ -170,12 +161,6 @@ def _options(
 ) -> Options:
     if settings.intervals not in INTERVALS:
         raise unknown("kind of interval", settings.intervals, INTERVALS)
-    resamples = _RESAMPLES if settings.resamples is None else settings.resamples
-    if resamples not in range(MIN_RESAMPLES, MAX_RESAMPLES + 1):
-        raise InputError(
-            f"{resamples!r} resamples are out of range. "
-            f"Use a whole number from {MIN_RESAMPLES} to {MAX_RESAMPLES}."
-        )
     return Options(
         names=(),
         parameters=tuple(distribution["parameters"]),
@@ -184,7 +169,7 @@ def _options(
         level=level,
         losses=tuple(dict.fromkeys(define_loss(text, {}) for text in settings.losses)),
         chain=_CHAIN,
-        resamples=int(resamples),
+        settings=settings_with(settings.method_settings),
     )
 
 

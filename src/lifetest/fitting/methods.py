@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from lifetest.errors import InputError, Mistakes, shorten, unknown
-from lifetest.methods.registry import METHODS, method_named
+from lifetest.errors import InputError, Mistakes, located, shorten, unknown
+from lifetest.methods.driver import Call
+from lifetest.methods.registry import METHODS, declared_settings, default_settings, method_named
 from lifetest.study.scenarios.method_names import is_free
 
 Function = Callable[[Any], Any]
@@ -41,17 +42,38 @@ def _labelled(entries: Iterable[MethodEntry]) -> Iterator[tuple[str, str | Funct
         if isinstance(entry, Mapping):
             yield from entry.items()
         else:
-            yield entry if isinstance(entry, str) else getattr(entry, "__name__", "own"), entry
+            yield entry if isinstance(entry, str) else str(getattr(entry, "__name__", "own")), entry
 
 
-def _check(label: object, method: object) -> None:
-    if not (isinstance(method, str) or callable(method)):
-        raise InputError(
-            f"{shorten(repr(method))} is no method. Give a name, a function or {{label: method}}."
-        )
+def _check(label: str, method: str | Function) -> None:
     if isinstance(method, str) and method not in METHODS:
         raise unknown("method", method, (n for n in METHODS if "data" in method_named(n).serves))
-    if not (isinstance(label, str) and label.strip() and label.isprintable()):
+    if not (label.strip() and label.isprintable()):
         raise InputError(f"{shorten(repr(label))} cannot label a method. Use a word, such as em.")
     if not is_free(label, method if isinstance(method, str) else ""):
         raise InputError(f"'{label}' is the name of another method. Choose a new one.")
+
+
+def settings_with(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The value of every method's own settings: the given one if it is in range, or the default.
+
+    `given` is by name, and None in it stands for a setting that was left out.
+    """
+    values = default_settings()
+    with Mistakes() as mistakes:
+        for setting in declared_settings():
+            if given.get(setting.name) is not None:
+                with mistakes.noted(), located(setting.name):
+                    values[setting.name] = setting.checked(given[setting.name])
+    return values
+
+
+def check_all_used(given: Mapping[str, Any], calls: Iterable[Call]) -> None:
+    """Refuse a setting that is given although none of these calls would read it."""
+    used = {name for call in calls for name in call.options.settings}
+    for setting, method in declared_settings().items():
+        if given.get(setting.name) is not None and setting.name not in used:
+            raise InputError(
+                f"{setting.name} is a setting of {method.name}, which is not among the methods. "
+                f"Add it, as in --method {next(iter(method.labels))}."
+            )

@@ -19,6 +19,7 @@ from lifetest.inference.losses import Loss
 from lifetest.inference.priors.families import Prior
 from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.inference.status import Estimate, Maximum
+from lifetest.methods.settings import Setting
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.definition import Definition, is_one_sample
@@ -27,8 +28,7 @@ from lifetest.models.spec.predictions import Prediction
 # The key of the call that draws the true values of predictions.
 UNSEEN_KEY = "unseen"
 # Options that a method gets only if it lists them in `uses`.
-_OPT_IN = ("predictions", "declared", "factors", "resamples", "course")
-MIN_RESAMPLES, MAX_RESAMPLES = 20, 100_000
+_OPT_IN = ("predictions", "declared", "factors", "course")
 # A bootstrap or an own method runs so often on a study's real sample, for its Monte Carlo error.
 RUNS = 20
 
@@ -61,7 +61,7 @@ class Options(NamedTuple):
     describes: bool = False
     goodness_of_fit: bool = False
     ks: str = "exact"
-    resamples: int = 1000
+    settings: Mapping[str, Any] = {}
     predictions: tuple[Prediction, ...] = ()
     declared: tuple["Output", ...] = ()
     factors: tuple[tuple[str, float | str], ...] = ()
@@ -191,6 +191,9 @@ class Method(ABC):
     labels: ClassVar[Mapping[str, str]]
     intervals: ClassVar[Collection[str]] = ()
 
+    # What a user may set. A study gives these under the method's `name`.
+    settings: ClassVar[tuple[Setting, ...]] = ()
+
     # The methods, by registered name, whose answers it is given.
     needs: ClassVar[tuple[str, ...]] = ()
     # It runs once under each prior. `BayesMethod` sets this, and gives the posteriors.
@@ -209,7 +212,7 @@ class Method(ABC):
     steps: ClassVar[tuple[str, ...]] = ()
     # Options that it gets as None, so that they can change without repeating it.
     ignores: ClassVar[tuple[str, ...]] = ()
-    # The options of few methods, such as `resamples`, which the others get as None.
+    # The options of few methods, such as `predictions`, which the others get as None.
     uses: ClassVar[tuple[str, ...]] = ()
 
     # A job for each block; one job for all the replicates; or so cheap that it is not stored.
@@ -247,7 +250,8 @@ class Method(ABC):
     def narrowed(self, options: Options) -> Options:
         """Only what can change its answer, since that enters its cache key."""
         unused = [*self.ignores, *(name for name in _OPT_IN if name not in self.uses)]
-        return options._replace(**dict.fromkeys(unused))  # type: ignore[arg-type]
+        settings = {each.name: options.settings[each.name] for each in self.settings}
+        return options._replace(settings=settings, **dict.fromkeys(unused))  # type: ignore[arg-type]
 
     def companions(self, name: str) -> list[str]:
         """The names that a study's real data report along with this one."""

@@ -2,10 +2,12 @@
 
 import re
 from functools import cache
+from typing import Any
 
 from lifetest.errors import InputError, unknown
 from lifetest.methods.names import on_spacings
 from lifetest.methods.protocol import Method
+from lifetest.methods.settings import Setting
 from lifetest.registries import build
 
 # These see the data only through the likelihood, so each has a twin on the product of spacings.
@@ -95,3 +97,26 @@ def _fault(name: str, method: Method) -> str:
 def all_methods() -> list[Method]:
     named = {entry: method_named(name) for name, entry in METHODS.items()}
     return [*named.values(), build(OWN), build(UNSEEN)]
+
+
+@cache
+def declared_settings() -> dict[Setting, Method]:
+    """Each method's own settings, with the method that declares them.
+
+    A subclass or a wrapper of that method, such as its twin on the spacings, shares their values.
+    """
+    declared: dict[Setting, Method] = {}
+    for method in all_methods():
+        for setting in vars(type(method)).get("settings", ()):
+            for other in (declared[each] for each in declared if each.name == setting.name):
+                raise InputError(
+                    f"{other.name} and {method.name} both declare the setting '{setting.name}', "
+                    "which is one option of `lifetest fit`. Rename one."
+                )
+            declared[setting] = method
+    return declared
+
+
+def default_settings() -> dict[str, Any]:
+    """The default of every method's settings, by their names."""
+    return {setting.name: setting.default for setting in declared_settings()}

@@ -33,7 +33,8 @@ RANDOM_REMOVALS = define_life_test(
 
 def run(estimands, samples, test, count, first=0, effort=Effort.SIMULATION):
     labels = tuple(estimands.labels)
-    options = Options((), tuple(estimands.model.parameters), labels, 0.9, (), None, resamples=count)
+    options = Options((), tuple(estimands.model.parameters), labels, 0.9, (), None)
+    options = options._replace(settings={"resamples": count})
     replicates = range(first, first + samples.size)
     problem = Problem(
         estimands,

@@ -35,6 +35,7 @@ from lifetest.methods.protocol import (
     fitted_of,
     maximum_of,
 )
+from lifetest.methods.settings import Setting
 
 OF_UNITS = reason("the bootstrap resampled the units, and repeated no scheme", kept=True)
 UNITS_AT_EDGE = reason("resampling the units fails for a maximum on the edge of the support")
@@ -60,7 +61,9 @@ class Bootstrap(Method):
     labels = {**intervals, "bias_corrected": "Bias-corrected"}
     needs = ("mle",)
     steps = ("mle", "delta_method")
-    uses = ("resamples",)
+    settings = (
+        Setting("resamples", int, (20, 100_000), 1000, "The number of a bootstrap's resamples."),
+    )
     ignores = ("losses", "chain")
     is_costly = True
 
@@ -100,8 +103,9 @@ class Bootstrap(Method):
 
     def cost(self, units: int, options: Options) -> Cost:
         effort = max(1, len(options.parameters) / 2) ** 6
-        held = 300 * options.resamples * len(options.quantities) * len(options.parameters)
-        return Cost(300 * units, options.resamples * effort * (2e4 + 2e3 * units), 2e8 + held)
+        resamples = options.settings["resamples"]
+        held = 300 * resamples * len(options.quantities) * len(options.parameters)
+        return Cost(300 * units, resamples * effort * (2e4 + 2e3 * units), 2e8 + held)
 
 
 def resampler_of(problem: Problem) -> Resampler:
@@ -138,11 +142,12 @@ def _resampled(
     fitter = Fitter(partial(_refit, problem), partial(_has_second_maximum, problem), pilots)
     if _truth_meets_second_maximum(problem, resampler, fitter):
         parents = {run: each._replace(start=np.nan * each.start) for run, each in parents.items()}
-    for run, found in fit_resamples(parents, resampler, options.resamples, fitter):
+    resamples = options.settings["resamples"]
+    for run, found in fit_resamples(parents, resampler, resamples, fitter):
         if found is None:
             yield run, None
             continue
-        drawn = np.full((2, options.resamples, len(problem.estimands.labels)), np.nan)
+        drawn = np.full((2, resamples, len(problem.estimands.labels)), np.nan)
         if (is_fitted := usable(found.status)).any():
             fitted = slice(None) if is_fitted.all() else is_fitted
             found = labelled_like(problem.model, found.take(fitted), parents[run].point)

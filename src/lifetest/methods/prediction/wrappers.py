@@ -20,24 +20,26 @@ from lifetest.methods.protocol import (
     Problem,
     maximum_of,
 )
+from lifetest.methods.wrapper import Wrapper
 
 CANNOT_PREDICT = reason("this method estimates functions of the parameters, and cannot predict")
 # The least nodes of the lattice that turns a posterior into a predictive distribution.
 _NODES = {Effort.SIMULATION: FEWEST_NODES, Effort.INTERACTIVE: 100_000, Effort.THOROUGH: 300_000}
 
 
-class _Predictor(Method):
-    uses = ("predictions",)
+class _InPlaceOf(Wrapper):
+    """A wrapper that answers under its inner method's names, and never runs it."""
 
-    def __init__(self, inner: Method) -> None:
-        self.inner = inner
-        vars(self).update(name=inner.name, labels=inner.labels)
+    code = terms = steps = ()
+    order = Method.order
 
 
-class AtMaximum(_Predictor):
+class AtMaximum(_InPlaceOf):
     """The conditional mean, at the point that the method found."""
 
     ignores = ("level", "losses", "chain")
+    uses = ("predictions",)
+    outputs, narrowed = Method.outputs, Method.narrowed
 
     def required(self, options: Options) -> tuple[str, ...]:
         return (self.name,)
@@ -50,22 +52,11 @@ class AtMaximum(_Predictor):
         return Cost(300 * units + 5e5, 1e6 * len(options.predictions), 1e8)
 
 
-class Predictive(_Predictor):
+class Predictive(Wrapper):
     """A Bayes method's own summaries and checks, on the predictive distribution."""
 
-    def __init__(self, inner: Method) -> None:
-        super().__init__(inner)
-        shared = ("code", "order", "terms", "steps", "is_costly")
-        vars(self).update({name: getattr(inner, name) for name in shared})
-
-    def outputs(self, options: Options) -> list[Output]:
-        return self.inner.outputs(options)
-
-    def required(self, options: Options) -> tuple[str, ...]:
-        return self.inner.required(options)
-
     def narrowed(self, options: Options) -> Options:
-        return self.inner.narrowed(options)._replace(predictions=options.predictions)
+        return super().narrowed(options)._replace(predictions=options.predictions)
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
         unseen = [WithdrawnUnits.of(problem.samples, each) for each in options.predictions]
@@ -88,18 +79,16 @@ class Predictive(_Predictor):
         return Cost(inner.memory + 5e5, time, inner.fixed_memory + 1e8)
 
 
-class Unable(_Predictor):
+class Unable(_InPlaceOf):
     """Its rows say that the method cannot predict."""
 
     scope = "inline"
     needs = ("mle",)
+    required = Method.required
 
     def outputs(self, options: Options) -> list[Output]:
         outputs = self.inner.outputs(options)
         return [o for o in outputs if o.quantities == options.quantities and o.kind != "fact"]
-
-    def narrowed(self, options: Options) -> Options:
-        return self.inner.narrowed(options)
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
         shape = (len(given["mle"].shared["status"]), len(options.quantities))

@@ -15,7 +15,8 @@ from pydantic import (
 from lifetest.datafile.columns import ROLES, Columns
 from lifetest.errors import shorten, unknown
 from lifetest.measures.registry import MEASURES, USUAL_MEASURES
-from lifetest.methods.registry import METHODS
+from lifetest.methods.registry import METHODS, declared_settings
+from lifetest.methods.settings import Setting
 from lifetest.models.spec.labels import canonical
 from lifetest.study.format.cells import Selector
 from lifetest.study.format.design_schema import Causes, Formula, Groups, PopulationSettings
@@ -96,14 +97,33 @@ class ChainEntry(Strict):
     """False if the paper gives no length. Its chain then counts as 1000 effective draws."""
 
 
-class BootstrapEntry(Strict):
-    resamples: Formula = "1000"
-    """The number of resamples of each sample."""
+def _setting_field(setting: Setting) -> tuple[Any, Any]:
+    """The type and the field of a method's setting. A number may be a formula, so it is text."""
+    kind: Any = Literal[*setting.range] if setting.type is str else Formula
+    description = f"{setting.help} It is {setting.allowed}."
+    if setting.default is None:
+        return kind | None, Field(None, description=description)
+    return kind, Field(str(setting.default), description=description)
 
 
-# A key for each role of a column. A type checker cannot follow a class that is made at run time.
+def _method_fields() -> dict[str, Any]:
+    """For each method that declares settings, the type and the field of their mapping."""
+    fields = {}
+    for method in dict.fromkeys(declared_settings().values()):
+        keys: dict[str, Any] = {each.name: _setting_field(each) for each in method.settings}
+        entry = create_model(f"{method.name.title()}Entry", __base__=Strict, **keys)
+        description = f"The settings of {', '.join(method.labels)}."
+        fields[method.name] = entry, Field(entry(), description=description)
+    return fields
+
+
+# A key for each role of a column, and one for each method that has settings. A type checker cannot
+# follow a class that is made at run time.
 if TYPE_CHECKING:
     _RoleKeys = Strict
+
+    class _MethodKeys(Strict): ...
+
 else:
     _RoleKeys = create_model(
         "_RoleKeys",
@@ -113,6 +133,7 @@ else:
             for role, meaning in ROLES.items()
         },
     )
+    _MethodKeys = create_model("_MethodKeys", __base__=Strict, **_method_fields())
 
 
 class DataSettings(_RoleKeys):
@@ -143,7 +164,7 @@ def _only_their_own(groups: Groups) -> Groups:
     return groups
 
 
-class Settings(DataSettings, PopulationSettings):
+class Settings(_MethodKeys, DataSettings, PopulationSettings):
     """What a study sets for all its scenarios, and a section or a scenario's `with` overrides."""
 
     groups: Annotated[Groups, AfterValidator(_only_their_own)] = {}
@@ -190,8 +211,6 @@ class Settings(DataSettings, PopulationSettings):
     """Losses of the Bayes point estimates."""
     chain: ChainEntry = ChainEntry()
     """The Metropolis-Hastings chain."""
-    bootstrap: BootstrapEntry = BootstrapEntry()
-    """The bootstrap behind its intervals and `bias_corrected`."""
     level: Formula = "0.95"
     """The level of every interval."""
     replications: Formula = "1000"

@@ -12,8 +12,7 @@ from lifetest.errors import InputError, Mistakes, located
 from lifetest.inference.losses import define_loss
 from lifetest.inference.priors.families import define_prior
 from lifetest.methods.descriptive.summary import SUMMARY
-from lifetest.methods.protocol import MAX_RESAMPLES, MIN_RESAMPLES
-from lifetest.methods.registry import METHODS, method_named
+from lifetest.methods.registry import METHODS, default_settings, method_named
 from lifetest.methods.schedule import check_method
 from lifetest.models.spec.catalog import CATALOG
 from lifetest.models.spec.define import define_distribution
@@ -173,8 +172,8 @@ def _read(
         ),
         level=part("level", lambda: reading.level_of(settings.level, numbers), 0.95),
         replications=count("replications", settings.replications, 2, MAX_REPLICATIONS),
-        resamples=count(
-            "bootstrap.resamples", settings.bootstrap.resamples, MIN_RESAMPLES, MAX_RESAMPLES
+        method_settings=part(
+            "settings", partial(reading.method_settings_of, settings, numbers), default_settings()
         ),
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from lifetest.censoring.design import Design
 from lifetest.datafile.read import Columns
@@ -66,7 +67,7 @@ class Scenario:
     chain: ChainSettings
     level: float
     replications: int
-    resamples: int
+    method_settings: Mapping[str, Any]
 
     @property
     def is_simulated(self) -> bool:
@@ -110,7 +111,7 @@ class Scenario:
             describes=self.data is not None,
             goodness_of_fit=self.settings.goodness_of_fit,
             ks=self.settings.ks,
-            resamples=self.resamples,
+            settings=self.method_settings,
             course=progress_labels(self.life_test) if self.life_test else (),
             factors=tuple((name, _plain(level)) for name, level in sorted(given.items())),
         )

@@ -16,6 +16,8 @@ from lifetest.censoring.schemes.dropout import Dropout, define_dropout
 from lifetest.censoring.schemes.removals import LISTED, Removals
 from lifetest.errors import InputError, Mistakes, located, unknown
 from lifetest.inference.sampler.settings import ChainSettings
+from lifetest.methods.registry import declared_settings
+from lifetest.methods.settings import check_range
 from lifetest.models.spec.define import define_distribution
 from lifetest.models.spec.definition import Definition, define_truth
 from lifetest.models.spec.formula import (
@@ -58,10 +60,20 @@ def solved(place: str, constants: Mapping[str, str], known: Numbers) -> dict[str
 
 def whole_number(key: str, formula: str, numbers: Numbers, low: int, high: int) -> int:
     with located(key):
-        value = evaluate(formula, numbers)
-        if not (low <= value <= high and value.is_integer()):
-            raise InputError(f"{value:g} is out of range. Use a whole number from {low} to {high}.")
-    return int(value)
+        return int(check_range(evaluate(formula, numbers), low, high, is_whole=True))
+
+
+def method_settings_of(settings: Settings, numbers: Numbers) -> dict[str, Any]:
+    """The value of every method's own settings, by their names, with each formula evaluated."""
+    values = {}
+    with Mistakes() as mistakes:
+        for setting, method in declared_settings().items():
+            given = getattr(getattr(settings, method.name), setting.name)
+            with mistakes.noted(), located(f"{method.name}.{setting.name}"):
+                if given is not None and setting.type is not str:
+                    given = setting.checked(evaluate(given, numbers))
+                values[setting.name] = given
+    return values
 
 
 def chain_of(entry: ChainEntry, parameters: Sequence[str], numbers: Numbers) -> ChainSettings:
