@@ -71,7 +71,7 @@ def summaries(
 ) -> dict[str, Estimate]:
     """For each prior, the mean and the two limits as one estimate of three parts."""
     options = scenario.options._replace(
-        losses=_SQUARED, criteria=(), describes=False, chain=scenario.chain._replace(**chain)
+        losses=_SQUARED, criteria=(), is_real_data=False, chain=scenario.chain._replace(**chain)
     )
     answers = perform_all(schedule(names, scenario.priors, options), problem)
     found = {}

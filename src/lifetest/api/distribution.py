@@ -34,7 +34,11 @@ class Distribution:
         bounds: Ranges | None = None,
         support: Sequence[float | str] | None = None,
     ) -> None:
-        entry: dict[str, Any] = {"parameters": listed(parameters), "cdf": cdf, "survival": survival}
+        entry: dict[str, Any] = {
+            "parameters": as_list(parameters),
+            "cdf": cdf,
+            "survival": survival,
+        }
         entry |= {"bounds": bounds, "support": support}
         if not (cdf or survival):
             for key in (key for key, value in entry.items() if value):
@@ -77,5 +81,5 @@ def as_distribution(distribution: Distribution | str) -> Distribution:
     return Distribution(distribution) if isinstance(distribution, str) else distribution
 
 
-def listed(texts: Sequence[str]) -> Sequence[str]:
+def as_list(texts: Sequence[str]) -> Sequence[str]:
     return [texts] if isinstance(texts, str) else texts

@@ -14,14 +14,14 @@ from lifetest.api.distribution import (
     AnyDistribution,
     Distribution,
     as_distribution,
+    as_list,
     built_model,
-    listed,
 )
 from lifetest.datafile.model import Structure, conditions_of, links_in, model_of_data
 from lifetest.datafile.read import Columns, LifeData
 from lifetest.errors import InputError
-from lifetest.fitting.analysis import Analysed, FitSettings, analyse
-from lifetest.fitting.data_summary import echo
+from lifetest.fitting.analysis import FitResult, FitSettings, analyse
+from lifetest.fitting.data_summary import summarise_data
 from lifetest.fitting.methods import MethodEntry
 from lifetest.fitting.quantities import constants_note, fixed_lifetimes
 from lifetest.fitting.signatures import Keyword, with_keywords
@@ -53,7 +53,7 @@ class Fit:
     distribution: Distribution
     _data: LifeData
     _settings: FitSettings
-    _result: Analysed
+    _result: FitResult
     _structure: Structure
 
     @property
@@ -89,7 +89,7 @@ class Fit:
             {
                 "distribution": self.distribution.name,
                 "formula": self.distribution.formula,
-                "data": echo(data, result.model.support[0]),
+                "data": summarise_data(data, result.model.support[0]),
                 "loglik": self.loglik,
                 "aic": self.aic,
                 "estimates": self.estimates,
@@ -108,7 +108,7 @@ class Fit:
     @checked
     def plot(self, path: FilePath, show: Strings = ()) -> None:
         """Save the fit against the data, as .png, .pdf or .svg. `show` is as `--show`."""
-        plot_fits(Path(path), [self], listed(show))
+        plot_fits(Path(path), [self], as_list(show))
 
     def __repr__(self) -> str:
         return blocks.as_text(fit_text.fit_blocks([self.to_dict()]))
@@ -176,24 +176,31 @@ def fit(
     0.1875
     """
     structure = Structure(
-        None if separate is None else listed(separate),
-        _as_text(link) if isinstance(link, Mapping) else links_in(listed(link or [])),
+        None if separate is None else as_list(separate),
+        _as_text(link) if isinstance(link, Mapping) else links_in(as_list(link or [])),
         bounds or {},
         [at] if isinstance(at, Mapping) else at or [],
     )
     roles = {"status": status, "censored": censored, "count": count, "removed": removed}
     roles |= {"entry": entry, "group": group, "cause": cause}
     roles |= {"lower": lower, "upper": upper, "left": left}
-    columns = Columns(ignore=listed(ignore), linked=structure.names, interface="python")
+    columns = Columns(ignore=as_list(ignore), linked=structure.names, interface="python")
     read = read_data_argument(data, roles | {"time": time}, columns)
     given = {"*": priors} if isinstance(priors, str) else _as_text(priors or {})
-    if not given and set(listed(losses)) - {"squared"}:
+    if not given and set(as_list(losses)) - {"squared"}:
         raise InputError("losses are for Bayes estimates. Pass priors too, or leave them out.")
     entries = (
         [methods] if isinstance(methods, str) or not isinstance(methods, Sequence) else methods
     )
     settings = FitSettings(
-        listed(quantities), level, intervals, given, listed(losses), entries, side, method_settings
+        as_list(quantities),
+        level,
+        intervals,
+        given,
+        as_list(losses),
+        entries,
+        side,
+        method_settings,
     )
     return fit_data(read, as_distribution(distribution), settings, structure)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifetest.api.arguments import FilePath, Formula, Strings, Whole, checked
-from lifetest.api.distribution import AnyDistribution, as_distribution, listed
+from lifetest.api.distribution import AnyDistribution, as_distribution, as_list
 from lifetest.errors import InputError, located
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.definition import define_truth
@@ -116,7 +116,7 @@ def plan(
             censoring,
             {name: evaluate(value, {}) for name, value in {**sizes, **(factors or {})}.items()},
             math.inf if max_duration is None else max_duration,
-            list(dict.fromkeys(listed(search))),
+            list(dict.fromkeys(as_list(search))),
             list(map(_standard_error, criteria[1:], precision.values(), at_truth[1:])),
             seed,
         )

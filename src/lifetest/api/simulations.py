@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 
 from lifetest.api.arguments import FilePath, Formula, Ranges, Strings, Whole, checked
-from lifetest.api.distribution import AnyDistribution, Distribution, listed
+from lifetest.api.distribution import AnyDistribution, Distribution, as_list
 from lifetest.errors import InputError
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def simulate(
     }
     settings |= {"removals": removals, "unobserved": unobserved, "dropout": dropout}
     settings |= {"groups": groups, "joint": joint, "causes": causes, "link": link, "bounds": bounds}
-    settings["separate"] = None if separate is None else listed(separate)
+    settings["separate"] = None if separate is None else as_list(separate)
     given = {key: _with_entries(value) for key, value in settings.items() if value is not None}
     return pandas.DataFrame(run_once(given, factors, np.random.default_rng(seed)))
 

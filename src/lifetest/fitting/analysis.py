@@ -13,17 +13,17 @@ from lifetest.errors import InputError, located, unknown
 from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
 from lifetest.fitting.methods import MethodEntry, check_all_used, chosen_methods, settings_with
-from lifetest.fitting.no_maximum import explained
-from lifetest.fitting.one_sided import Sided
+from lifetest.fitting.no_maximum import reason_and_remedy
+from lifetest.fitting.one_sided import ConfidenceLimits
 from lifetest.fitting.quantities import quantities_of
 from lifetest.fitting.rows import (
     PRIOR,
     BayesEstimate,
-    Estimated,
     MethodEstimate,
+    MleEstimate,
     bayes_rows,
     chosen_rows,
-    classical_rows,
+    mle_rows,
     notes_on,
 )
 from lifetest.inference.bootstrap.resampling import ResampledUnits
@@ -73,13 +73,13 @@ class Resampling(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Analysed:
+class FitResult:
     """`rows` starts with the parameters. It is empty, and `loglik` is NaN, without an MLE."""
 
     model: Model
     mle: Maximum
     loglik: float
-    rows: list[Estimated]
+    rows: list[MleEstimate]
     bayes: list[BayesEstimate]
     methods: list[MethodEstimate]
     notes: list[str]
@@ -95,12 +95,15 @@ def analyse(
     model_of: Callable[[int, tuple[str, ...]], Model],
     data: LifeData,
     settings: FitSettings,
-) -> Analysed:
+) -> FitResult:
     """`model_of(order, terms)` gives the model with derivatives up to that order."""
     listed = quantities_of(distribution, settings.quantities)
-    chosen, sided = chosen_methods(settings.methods), Sided(settings.level, settings.side)
-    sided.check(chosen)
-    options = _options(distribution, listed, settings, sided.interval_level)
+    chosen, limits = (
+        chosen_methods(settings.methods),
+        ConfidenceLimits(settings.level, settings.side),
+    )
+    limits.check(chosen)
+    options = _options(distribution, listed, settings, limits.interval_level)
     priors = _priors(distribution, settings)
     for name in chosen.names:
         if method_named(name).takes_prior and not priors:
@@ -133,19 +136,19 @@ def analyse(
         answers = perform_all(calls, problem)
     mle = maximum_of(answers["mle"])
     failure = 0 if usable(mle.status[0]) else int(mle.status[0])
-    reason, remedy = explained(failure, data, distribution) if failure else ("", "")
+    reason, remedy = reason_and_remedy(failure, data, distribution) if failure else ("", "")
     if failure and not (priors or chosen.functions or set(chosen.names) - {"mle"}):
         raise InputError(f"no MLE exists: {reason}. {remedy}.")
-    rows = [] if failure else sided.kept(classical_rows(answers, interval, quantities))
+    rows = [] if failure else limits.trim(mle_rows(answers, interval, quantities))
     # A profile that stays open on the side that was not asked for needs no note.
-    limited = [row.quantity for row in rows if math.isfinite(getattr(row, sided.side, math.nan))]
-    return Analysed(
+    limited = [row.quantity for row in rows if math.isfinite(getattr(row, limits.side, math.nan))]
+    return FitResult(
         model=model,
         mle=mle,
         loglik=float(mle.value[0]),
         rows=rows,
-        bayes=sided.kept(bayes_rows(answers, *bayes)) if bayes else [],
-        methods=sided.kept_of_methods(chosen_rows(answers, chosen), chosen),
+        bayes=limits.trim(bayes_rows(answers, *bayes)) if bayes else [],
+        methods=limits.trim_method_rows(chosen_rows(answers, chosen), chosen),
         notes=list(notes_on(problem, reason, answers, interval, limited)),
         resampling=_resampling(problem, options) if is_resampled and not failure else None,
     )

@@ -10,7 +10,7 @@ from lifetest.censoring.observations import NO_CAUSE
 from lifetest.datafile.life_data import LifeData
 
 
-def echo(data: LifeData, start: float) -> dict[str, Any]:
+def summarise_data(data: LifeData, start: float) -> dict[str, Any]:
     """`start` is where lifetimes begin. One right-censored sample has only its totals."""
     failures, censored = (int(data.counts[data.failed == kind].sum()) for kind in (True, False))
     found: dict[str, Any] = {

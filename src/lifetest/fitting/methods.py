@@ -12,7 +12,7 @@ Function = Callable[[Any], Any]
 MethodEntry = str | Function | Mapping[str, str | Function]
 
 
-class Chosen(NamedTuple):
+class ChosenMethods(NamedTuple):
     """By label, in the order given."""
 
     methods: dict[str, str | Function]
@@ -26,7 +26,7 @@ class Chosen(NamedTuple):
         return {label: each for label, each in self.methods.items() if callable(each)}
 
 
-def chosen_methods(entries: Iterable[MethodEntry]) -> Chosen:
+def chosen_methods(entries: Iterable[MethodEntry]) -> ChosenMethods:
     methods: dict[str, str | Function] = {}
     with Mistakes() as mistakes:
         for label, method in _labelled(entries):
@@ -34,7 +34,7 @@ def chosen_methods(entries: Iterable[MethodEntry]) -> Chosen:
                 _check(label, method)
                 if methods.setdefault(label, method) != method:
                     raise InputError(f"two methods are called '{label}'. Give each its own label.")
-    return Chosen(methods)
+    return ChosenMethods(methods)
 
 
 def _labelled(entries: Iterable[MethodEntry]) -> Iterator[tuple[str, str | Function]]:

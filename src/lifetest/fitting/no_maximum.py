@@ -24,7 +24,7 @@ _REMEDIES: dict[int, str] = {
 _USUAL_REMEDY = "Choose a distribution with fewer parameters, or give a proper prior"
 
 
-def explained(failure: int, data: LifeData, model: Definition) -> tuple[str, str]:
+def reason_and_remedy(failure: int, data: LifeData, model: Definition) -> tuple[str, str]:
     """The reason and the remedy."""
     reason, rows = REASONS[failure], data.counts > 0
     if failure == Status.NO_FAILURES:

@@ -5,20 +5,20 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 
 from lifetest.errors import InputError, unknown
-from lifetest.fitting.methods import Chosen
-from lifetest.fitting.rows import BayesEstimate, Estimated, MethodEstimate
+from lifetest.fitting.methods import ChosenMethods
+from lifetest.fitting.rows import BayesEstimate, MethodEstimate, MleEstimate
 
 SIDES = ("both", "lower", "upper")
-Row = TypeVar("Row", Estimated, BayesEstimate, MethodEstimate)
+Row = TypeVar("Row", MleEstimate, BayesEstimate, MethodEstimate)
 
 
-class Sided(NamedTuple):
+class ConfidenceLimits(NamedTuple):
     """Limits at this `level`, on both sides or on one."""
 
     level: float
     side: str
 
-    def check(self, chosen: Chosen) -> None:
+    def check(self, chosen: ChosenMethods) -> None:
         if not 0 < self.level < 1:
             raise InputError(f"the level {self.level:g} is not between 0 and 1. Write 95% as 0.95.")
         if self.side not in SIDES:
@@ -34,13 +34,13 @@ class Sided(NamedTuple):
     def interval_level(self) -> float:
         return self.level if self.side == "both" else 2 * self.level - 1
 
-    def kept(self, rows: Iterable[Row]) -> list[Row]:
+    def trim(self, rows: Iterable[Row]) -> list[Row]:
         if self.side == "lower":
             return [row._replace(upper=math.nan) for row in rows]
         return [row._replace(lower=math.nan) if self.side == "upper" else row for row in rows]
 
-    def kept_of_methods(
-        self, rows: Iterable[MethodEstimate], chosen: Chosen
+    def trim_method_rows(
+        self, rows: Iterable[MethodEstimate], chosen: ChosenMethods
     ) -> list[MethodEstimate]:
         """A user's function need not leave equal tails, so its interval stays whole."""
         kept = []
@@ -49,5 +49,5 @@ class Sided(NamedTuple):
                 note = "your function's interval is two-sided"
                 kept.append(row._replace(note="; ".join(filter(None, [row.note, note]))))
             else:
-                kept += self.kept([row])
+                kept += self.trim([row])
         return kept

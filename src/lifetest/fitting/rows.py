@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.errors import InputError
-from lifetest.fitting.methods import Chosen
+from lifetest.fitting.methods import ChosenMethods
 from lifetest.inference.integration.divergence import INFINITE, INFINITE_BUT_KEPT
 from lifetest.inference.profile import OPEN_ENDED
 from lifetest.inference.status import REASONS, Status, codes_in, usable
@@ -26,7 +26,7 @@ _PREDICTED = (
 PRIOR = "prior"
 
 
-class Estimated(NamedTuple):
+class MleEstimate(NamedTuple):
     """A value that does not exist is NaN, here and in the two classes below."""
 
     quantity: str
@@ -85,7 +85,7 @@ def _rows_of(answers: Mapping[str, Answer], name: str) -> Iterator[_Row]:
     return _rows(answers_to(name, PRIOR, answers), name)
 
 
-def chosen_rows(answers: Mapping[str, Answer], chosen: Chosen) -> Iterator[MethodEstimate]:
+def chosen_rows(answers: Mapping[str, Answer], chosen: ChosenMethods) -> Iterator[MethodEstimate]:
     for label, method in chosen.methods.items():
         if isinstance(method, str):
             yield from (row.noted(label) for row in _rows_of(answers, method))
@@ -114,9 +114,9 @@ def _rows(answers: Sequence[Answer], name: str) -> Iterator[_Row]:
             yield _Row(name, output.loss, what, point, lower, upper, tuple(codes))
 
 
-def classical_rows(
+def mle_rows(
     answers: Mapping[str, Answer], interval: str, quantities: Quantities
-) -> Iterator[Estimated]:
+) -> Iterator[MleEstimate]:
     points, errors = list(_rows_of(answers, "mle")), answers["mle"].shared["se"][0].tolist()
     # The predictions come last.
     for point, se, limits, ends in zip(
@@ -127,9 +127,9 @@ def classical_rows(
             math.nan if limits.codes and limit == end else limit
             for limit, end in zip((limits.lower, limits.upper), ends, strict=True)
         )
-        yield Estimated(point.quantity, point.estimate, se, lower, upper)
+        yield MleEstimate(point.quantity, point.estimate, se, lower, upper)
     for point, limits in zip(points[len(errors) :], _rows_of(answers, "plug_in"), strict=True):
-        yield Estimated(point.quantity, point.estimate, math.nan, limits.lower, limits.upper)
+        yield MleEstimate(point.quantity, point.estimate, math.nan, limits.lower, limits.upper)
 
 
 def bayes_rows(

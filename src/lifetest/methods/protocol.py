@@ -28,7 +28,7 @@ from lifetest.models.spec.predictions import Prediction
 # The key of the call that draws the true values of predictions.
 UNSEEN_KEY = "unseen"
 # Options that a method gets only if it lists them in `uses`.
-_OPT_IN = ("predictions", "declared", "factors", "course")
+_OPT_IN = ("predictions", "declared", "factors", "expected_progress")
 # A bootstrap or an own method runs so often on a study's real sample, for its Monte Carlo error.
 RUNS = 20
 
@@ -45,9 +45,9 @@ class Options(NamedTuple):
     """What is asked of a method. All of it is known before anything runs.
 
     `names` are those of the method's own that are wanted. `quantities` and `criteria` are labels.
-    If `describes`, the one real sample also gets standard errors, diagnostics and the like.
+    If `is_real_data`, the one real sample also gets standard errors, diagnostics and the like.
     `declared` are the outputs of a method that cannot know them itself. `factors` adds constants.
-    `course` labels what can be expected of how the test runs: its failures, duration and stop.
+    `expected_progress` labels the expected failures, duration and stop of the test.
     """
 
     names: tuple[str, ...]
@@ -58,14 +58,14 @@ class Options(NamedTuple):
     chain: ChainSettings
     criteria: tuple[str, ...] = ()
     prior: Prior | None = None
-    describes: bool = False
+    is_real_data: bool = False
     goodness_of_fit: bool = False
     ks: str = "exact"
     settings: Mapping[str, Any] = {}
     predictions: tuple[Prediction, ...] = ()
     declared: tuple["Output", ...] = ()
     factors: tuple[tuple[str, float | str], ...] = ()
-    course: tuple[str, ...] = ()
+    expected_progress: tuple[str, ...] = ()
 
     @classmethod
     def from_json(cls, fields: Iterable[Any]) -> "Options":
@@ -120,7 +120,7 @@ class Problem:
     `life_test` and `truth` say how the data arose, where that is known. `streams(purpose, numbers)`
     gives random streams, `code(kind, options)` the path of generated code, and `step(name,
     standard)` the function that a study's errata may have put in place of a step. A method
-    that predicts from weighted draws summarises `estimated(row, draws, runs)`.
+    that predicts from weighted draws summarises `target_draws(row, draws, runs)`.
     """
 
     quantities: Quantities
@@ -132,7 +132,7 @@ class Problem:
     replicates: range = range(1)
     life_test: Design | None = None
     truth: tuple[float, ...] = ()
-    estimated: Callable[..., Any] = lambda row, draws, runs=1: draws
+    target_draws: Callable[..., Any] = lambda row, draws, runs=1: draws
     transform: Callable[[LikelihoodData], LikelihoodData] = lambda data: data
     # Without a `life_test`: whether the units withdrawn at failures may be taken for its plan.
     shows_plan: bool = True
@@ -160,7 +160,7 @@ class Problem:
         return self.transform(group_by_term(self.model, observed))
 
     @cached_property
-    def known(self) -> dict[Any, Any]:
+    def cache(self) -> dict[Any, Any]:
         """What one method has worked out about these data, and another would only repeat."""
         return {}
 
@@ -247,7 +247,7 @@ class Method(ABC):
     def required(self, options: Options) -> tuple[str, ...]:
         return self.needs
 
-    def narrowed(self, options: Options) -> Options:
+    def relevant_options(self, options: Options) -> Options:
         """Only what can change its answer, since that enters its cache key."""
         unused = [*self.ignores, *(name for name in _OPT_IN if name not in self.uses)]
         settings = {each.name: options.settings[each.name] for each in self.settings}
@@ -269,7 +269,7 @@ class Fitted(NamedTuple):
     se: Floats
 
 
-def share(maximum: Maximum, se: Floats) -> dict[str, Any]:
+def to_shared(maximum: Maximum, se: Floats) -> dict[str, Any]:
     return maximum._asdict() | {"se": se}
 
 

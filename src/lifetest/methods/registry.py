@@ -53,12 +53,12 @@ METHODS = {
     **{on_spacings(name): f"{_SPACINGS} {entry}" for name, entry in _BY_LIKELIHOOD.items()},
 }
 # It runs the functions of a study's methods.py.
-OWN = "lifetest.methods.user_function:Own"
+OWN = "lifetest.methods.user_function:UserFunction"
 # It draws the true values of a simulation's predictions.
 UNSEEN = "lifetest.methods.prediction.true_values:UnseenTruth"
 # By a method's `predicts`, what wraps it to answer a prediction.
 PREDICTORS = {
-    "": "lifetest.methods.prediction.wrappers:Unable",
+    "": "lifetest.methods.prediction.wrappers:CannotPredict",
     "maximum": "lifetest.methods.prediction.wrappers:AtMaximum",
     "posterior": "lifetest.methods.prediction.wrappers:Predictive",
 }

@@ -48,14 +48,14 @@ def _predictor(call: Call, options: Options) -> Call:
     given = options._replace(names=call.options.names, prior=call.options.prior)
     needs = {name: key_of(name, call.prior) for name in call.method.required(given)}
     return call._replace(
-        key=_PREDICTING + call.key, options=call.method.narrowed(given), needs=needs
+        key=_PREDICTING + call.key, options=call.method.relevant_options(given), needs=needs
     )
 
 
 def truth_call(options: Options) -> Call:
     """It draws the unseen lifetimes of a simulation."""
     call = Call(UNSEEN_KEY, UNSEEN, "", _predicting(options), {})
-    return call._replace(options=call.method.narrowed(call.options))
+    return call._replace(options=call.method.relevant_options(call.options))
 
 
 def _calls(names: Sequence[str], priors: Mapping[str, Prior], options: Options) -> list[Call]:
@@ -75,11 +75,13 @@ def _calls(names: Sequence[str], priors: Mapping[str, Prior], options: Options) 
     for (entry, prior), wanted in asked.items():
         method = method_named(next(iter(wanted)))
         # One real sample is cheap to give every name of a method, for errata to read.
-        own = tuple(name for name in method.labels if name in wanted or options.describes)
+        own = tuple(name for name in method.labels if name in wanted or options.is_real_data)
         given = options._replace(names=own, prior=priors.get(prior) if method.takes_prior else None)
         needs = {name: key_of(name, prior) for name in method.required(given)}
         if method.outputs(given):
-            calls.append(Call(key_of(own[0], prior), entry, prior, method.narrowed(given), needs))
+            calls.append(
+                Call(key_of(own[0], prior), entry, prior, method.relevant_options(given), needs)
+            )
     return calls
 
 
@@ -92,7 +94,7 @@ def own_call(name: str, shape: Mapping[str, int], options: Options) -> Call:
     outputs = Output(name, points, "point"), Output(name, intervals, "interval")
     declared = tuple(output for output in outputs if output.quantities)
     call = Call(own_key(name), OWN, "", options._replace(names=(name,), declared=declared), {})
-    return call._replace(options=call.method.narrowed(call.options))
+    return call._replace(options=call.method.relevant_options(call.options))
 
 
 def own_key(name: str) -> str:

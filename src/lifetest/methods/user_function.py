@@ -70,7 +70,7 @@ def _global_generators_kept() -> Iterator[None]:
         np.random.set_state(numpy)  # noqa: NPY002
 
 
-class Own(Method):
+class UserFunction(Method):
     """`options.declared` holds the shape of its first answer, and is empty if it gave none."""
 
     name = "own"

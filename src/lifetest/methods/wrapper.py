@@ -36,8 +36,10 @@ class Wrapper(Method):
     def required(self, options: Options) -> tuple[str, ...]:
         return self.inner.required(self.inner_options(options))
 
-    def narrowed(self, options: Options) -> Options:
-        return self.inner.narrowed(self.inner_options(options))._replace(names=options.names)
+    def relevant_options(self, options: Options) -> Options:
+        return self.inner.relevant_options(self.inner_options(options))._replace(
+            names=options.names
+        )
 
     def companions(self, name: str) -> list[str]:
         return self.inner.companions(name)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from lifetest.inference.nonparametric.goodness import criteria, distances
-from lifetest.methods.descriptive.summary import summarised
+from lifetest.methods.descriptive.summary import summary_statistics
 
 TIMES = np.sort(stats.weibull_min(1.3).rvs(40, random_state=1).round(1) + 0.1)
 
@@ -37,7 +37,7 @@ def test_a_criterion_has_no_value_where_its_penalty_has_none():
 @pytest.mark.parametrize("unit", [1, 1e-120, 1e120])
 def test_the_summary_of_counted_rows_is_that_of_the_units(unit):
     times, counts = np.unique(TIMES, return_counts=True)
-    found = summarised(unit * times[::-1], counts[::-1].astype(float))
+    found = summary_statistics(unit * times[::-1], counts[::-1].astype(float))
     scaled = [*np.quantile(TIMES, [0, 0.25, 0.5, 0.75, 1]), TIMES.mean(), TIMES.std(ddof=1)]
     shape = [stats.skew(TIMES), stats.kurtosis(TIMES, fisher=False)]
     assert list(found.values()) == pytest.approx([*(unit * np.array(scaled)), *shape], 1e-12, abs=0)

@@ -12,7 +12,7 @@ from lifetest.inference.modes.survey import IMPROPER
 from lifetest.inference.status import REASONS
 from lifetest.methods.bayes import importance, mcmc
 from lifetest.methods.bayes.expansion import FAR_FROM_EXACT
-from lifetest.methods.bayes.posterior_mode import DESPITE
+from lifetest.methods.bayes.posterior_mode import ONLY_A_PEAK
 
 TWO_FAILURES = {"time": [410, 780, 1000], "status": [1, 1, 0], "count": [1, 1, 48]}
 
@@ -121,5 +121,5 @@ def test_a_walk_that_sags_a_little_still_shows_a_plateau(monkeypatch):
         ]
         for prior in ("gamma(0, 0)", {"*": "gamma(0, 0)", "a": "gamma(0.001, 0.001)"})
     )
-    assert (improper.status == DESPITE[IMPROPER]).all()
-    assert np.isfinite(vague.values).all() and (vague.status != DESPITE[IMPROPER]).all()
+    assert (improper.status == ONLY_A_PEAK[IMPROPER]).all()
+    assert np.isfinite(vague.values).all() and (vague.status != ONLY_A_PEAK[IMPROPER]).all()

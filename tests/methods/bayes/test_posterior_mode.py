@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from lifetest.inference.modes.survey import IMPROPER
 from lifetest.inference.status import Status
-from lifetest.methods.bayes.posterior_mode import DESPITE, ON_BOUND
+from lifetest.methods.bayes.posterior_mode import ON_BOUND, ONLY_A_PEAK
 
 FLUID = engine.case("insulating_fluid")
 
@@ -80,10 +80,10 @@ def test_a_density_with_no_peak_has_no_mode():
 
 def test_under_a_flat_prior_it_is_the_mle_although_the_posterior_is_improper():
     expected = pytest.approx([0.9743234, 9.225424], rel=1e-6)
-    assert mode("weibull", FLUID, "flat") == (expected, DESPITE[IMPROPER])
+    assert mode("weibull", FLUID, "flat") == (expected, ONLY_A_PEAK[IMPROPER])
 
 
 def test_a_peak_is_found_where_the_working_coordinates_have_none():
     values, status = mode("weibull", engine.case("one_failure_inside"), "flat")
     assert values == pytest.approx([2.945032, 2034.703], rel=1e-5)
-    assert status in DESPITE.values()
+    assert status in ONLY_A_PEAK.values()

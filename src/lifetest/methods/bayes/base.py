@@ -62,14 +62,14 @@ class Posteriors:
         )
         self.mle = maximum_of(given["mle"])
         # Methods that are run on one problem, as in `lifetest fit`, do the costly parts once.
-        self._known = problem.known.setdefault(("posterior", repr(options.prior)), {})
+        self._cache = problem.cache.setdefault(("posterior", repr(options.prior)), {})
         self._infinite: dict[tuple[Loss, ...], Booleans] = {}
 
     @property
     def survey(self) -> Survey:
-        if "survey" not in self._known:
-            self._known["survey"] = self.density.survey(self.problem.data, self.mle)
-        return self._known["survey"]
+        if "survey" not in self._cache:
+            self._cache["survey"] = self.density.survey(self.problem.data, self.mle)
+        return self._cache["survey"]
 
     @property
     def mode(self) -> Maximum:
@@ -99,13 +99,13 @@ class Posteriors:
         )
         found = exact_posterior(integrals, self.survey.of_row(row), self.mle.take(row), resolutions)
         if data.size == 1:
-            self._known[tuple(transforms)] = found
+            self._cache[tuple(transforms)] = found
         return found
 
-    def any_exact(self, transforms: Sequence[Loss]) -> ExactPosterior:
+    def cheapest_exact(self, transforms: Sequence[Loss]) -> ExactPosterior:
         """That of the one sample, as already found, or else by a rule that costs little."""
         sizes = MEDIUM | {3: COARSE[3]}
-        return self._known.get(tuple(transforms)) or self.exact(0, transforms, sizes)
+        return self._cache.get(tuple(transforms)) or self.exact(0, transforms, sizes)
 
 
 class BayesMethod(Method):
@@ -116,7 +116,7 @@ class BayesMethod(Method):
     any_design = True
     code: ClassVar[tuple[str, ...]] = ("prior",)
     # The ways in which it fails where an expectation is infinite, which is then given as the cause.
-    symptoms: ClassVar[tuple[int, ...]] = (Status.NOT_FINITE,)
+    failure_codes: ClassVar[tuple[int, ...]] = (Status.NOT_FINITE,)
 
     def outputs(self, options: Options) -> list[Output]:
         losses = options.losses if self._gives_points(options) else ()
@@ -136,9 +136,9 @@ class BayesMethod(Method):
     def required(self, options: Options) -> tuple[str, ...]:
         return (*self.needs, "elicitation") if options.is_elicited else self.needs
 
-    def narrowed(self, options: Options) -> Options:
+    def relevant_options(self, options: Options) -> Options:
         losses = options.losses if self.name in options.names else ()
-        return super().narrowed(options._replace(losses=losses))
+        return super().relevant_options(options._replace(losses=losses))
 
     def expectations(self, options: Options) -> tuple[list[Loss], dict[Output, int]]:
         """The transforms whose expectations are needed, and the one that each output rests on."""
@@ -152,7 +152,7 @@ class BayesMethod(Method):
         transforms = list(dict.fromkeys(needed.values()))
         return transforms, {output: transforms.index(each) for output, each in needed.items()}
 
-    def tested(
+    def flag_infinite(
         self, posteriors: Posteriors, estimates: Mapping[Output, Estimate]
     ) -> dict[Output, Estimate]:
         """Flag, or withhold, each estimate that rests on an infinite expectation."""
@@ -161,8 +161,8 @@ class BayesMethod(Method):
         code, tested = INFINITE_BUT_KEPT if self.keeps_infinite else INFINITE, dict(estimates)
         for output, place in places.items():
             estimate = marked(estimates[output], is_infinite[..., place], code)
-            is_symptom = is_infinite[..., place] & np.isin(estimate.status, self.symptoms)
-            status = np.where(is_symptom, np.int32(INFINITE), estimate.status)
+            is_explained = is_infinite[..., place] & np.isin(estimate.status, self.failure_codes)
+            status = np.where(is_explained, np.int32(INFINITE), estimate.status)
             tested[output] = estimate._replace(status=status)
         return tested
 
@@ -176,7 +176,7 @@ class WeightedMethod(BayesMethod):
 
     def outputs(self, options: Options) -> list[Output]:
         outputs, quantities = super().outputs(options), options.quantities
-        if options.describes:
+        if options.is_real_data:
             has_squared = any(output.loss == "squared" for output in outputs)
             outputs += [Output(self.name, quantities, "fact", "squared", "se", has_squared)]
             outputs += [Output(self.name, quantities, "fact", "", name) for name in _DESCRIPTION]
@@ -207,28 +207,28 @@ class WeightedMethod(BayesMethod):
         self, posteriors: Posteriors, runs: Sequence[WeightedDraws], status: Integers
     ) -> Answer:
         """A row for each independent run. There are none if `status` allows no value."""
-        runs = [posteriors.problem.estimated(0, run, len(runs)) for run in runs]
+        runs = [posteriors.problem.target_draws(0, run, len(runs)) for run in runs]
         rows, query = np.zeros(max(1, len(runs)), dtype=int), self.query(posteriors)
         moments = enumerate(run.moments(query) for run in runs)
         estimates = self.summarised(posteriors, moments, rows, status)
         blank = np.full(len(posteriors.options.quantities), np.nan)
         described: list[dict[str, Floats]] = [dict.fromkeys(_DESCRIPTION, blank)]
-        if runs and posteriors.options.describes:
+        if runs and posteriors.options.is_real_data:
             described = list(map(describe, runs))
         for output in self.outputs(posteriors.options):
             if output.kind == "fact" and output.statistic in _DESCRIPTION:
                 values = np.array([each[output.statistic] for each in described])[..., None]
                 estimates[output] = Estimate.checked(values, status[rows, None])
         se = np.array([run.sd for run in runs] or [blank])
-        return Answer(self.tested(posteriors, estimates), {"se": se})
+        return Answer(self.flag_infinite(posteriors, estimates), {"se": se})
 
 
-def doubted(
-    estimates: Mapping[Key, Estimate], doubts: Mapping[int, Booleans]
+def with_flags(
+    estimates: Mapping[Key, Estimate], flags: Mapping[int, Booleans]
 ) -> dict[Key, Estimate]:
     """Give each reason to all the estimates of the samples where it holds."""
     flagged = dict(estimates)
-    for code, where in doubts.items():
+    for code, where in flags.items():
         if where.any():
             flagged = {key: marked(each, where[:, None], code) for key, each in flagged.items()}
     return flagged

@@ -30,7 +30,7 @@ class _Reference(NamedTuple):
     is_known: Booleans
 
 
-def beside_exact(
+def cross_check(
     method: BayesMethod,
     posteriors: Posteriors,
     estimates: Mapping[Output, Estimate],
@@ -51,7 +51,7 @@ def beside_exact(
         return checked
     if not (reference := (_by_quadrature if is_small else _by_importance)(posteriors, transforms)):
         return checked
-    draws = problem.estimated(0, reference.draws)
+    draws = problem.target_draws(0, reference.draws)
     query = Query(options.losses, list(kinds.values()), options.level)
     mle, status = fitted_of(posteriors.given["mle"]).point, np.zeros(1, STATUS_TYPE)
     exact = summarise([(0, draws.moments(query))], query, status, mle)
@@ -78,7 +78,7 @@ def _is_far(runs: Floats, right: Floats, sd: Floats, slack: float) -> Booleans:
 
 
 def _by_quadrature(posteriors: Posteriors, transforms: list[Loss]) -> _Reference | None:
-    draws, status, statuses, _ = posteriors.any_exact(transforms)
+    draws, status, statuses, _ = posteriors.cheapest_exact(transforms)
     return _Reference(draws, statuses == Status.OK) if draws and status == Status.OK else None
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from lifetest.inference.losses import NOT_AN_EXPECTATION, Loss
 from lifetest.inference.status import Estimate, reason
 from lifetest.methods.bayes.base import BayesMethod, Posteriors
-from lifetest.methods.bayes.cross_check import beside_exact
+from lifetest.methods.bayes.cross_check import cross_check
 from lifetest.methods.protocol import Answer, Options, Problem
 
 FAR_FROM_EXACT = reason("it is over 0.25 posterior sd from the exact value", kept=True)
@@ -30,5 +30,5 @@ class Expansion(BayesMethod):
         shape = (problem.data.size, len(options.quantities))
         none = Estimate.checked(np.full((*shape, 1), np.nan), np.full(shape, NOT_AN_EXPECTATION))
         estimates = {output: found.get(output.loss, none) for output in self.outputs(options)}
-        tested = self.tested(posteriors, estimates)
-        return Answer(beside_exact(self, posteriors, tested, FAR_FROM_EXACT))
+        tested = self.flag_infinite(posteriors, estimates)
+        return Answer(cross_check(self, posteriors, tested, FAR_FROM_EXACT))

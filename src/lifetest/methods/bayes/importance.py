@@ -13,12 +13,12 @@ from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.methods.bayes.base import (
     Posteriors,
     WeightedMethod,
-    doubted,
     marked,
     stored_bytes,
     summary_nanoseconds,
+    with_flags,
 )
-from lifetest.methods.bayes.cross_check import beside_exact
+from lifetest.methods.bayes.cross_check import cross_check
 from lifetest.methods.protocol import Answer, Cost, Effort, Options, Output, Problem
 
 NOT_EXACT = reason("importance sampling's value is far from the exact one", kept=True)
@@ -44,10 +44,10 @@ class Importance(WeightedMethod):
         size = Output(options.names[0], (ALL_DRAWS,), "fact", statistic="ess")
         return [*super().outputs(options), size]
 
-    def narrowed(self, options: Options) -> Options:
+    def relevant_options(self, options: Options) -> Options:
         """Of a chain's settings it takes only the number of draws that are kept."""
         chain = ChainSettings(options.chain.draws - options.chain.burn_in, 0, "joint")
-        return super().narrowed(options._replace(chain=chain))
+        return super().relevant_options(options._replace(chain=chain))
 
     def companions(self, name: str) -> list[str]:
         return [self.name]
@@ -60,13 +60,15 @@ class Importance(WeightedMethod):
             answer = self.of_one_sample(posteriors, [draws for _, draws in runs], runs.status)
         else:
             query, rows = self.query(posteriors), np.arange(len(runs.status))
-            moments = [(row, problem.estimated(row, draws).moments(query)) for row, draws in runs]
+            moments = [
+                (row, problem.target_draws(row, draws).moments(query)) for row, draws in runs
+            ]
             estimates = self.summarised(posteriors, moments, rows, runs.status)
-            answer = Answer(self.tested(posteriors, estimates))
+            answer = Answer(self.flag_infinite(posteriors, estimates))
         sizes = runs.sizes.reshape(-1, 1, 1)
         status = runs.status.repeat(runs.sizes.shape[1])[:, None]
-        estimates = beside_exact(self, posteriors, answer.estimates, NOT_EXACT, self.intervals)
-        estimates = doubted(estimates, runs.doubts)
+        estimates = cross_check(self, posteriors, answer.estimates, NOT_EXACT, self.intervals)
+        estimates = with_flags(estimates, runs.flags)
         for output, place in places.items():
             is_carried = runs.is_carried[..., place]
             estimates[output] = marked(estimates[output], is_carried, importance.TAIL_CARRIES)
@@ -89,7 +91,7 @@ class _Runs:
         self.posteriors, self.status = posteriors, posteriors.mode.status.copy()
         self.sizes = np.full((len(self.status), _RUNS[posteriors.problem.effort]), np.nan)
         codes = importance.FEW_EFFECTIVE, importance.MASS_MISSED
-        self.doubts = {code: np.zeros(len(self.status), dtype=bool) for code in codes}
+        self.flags = {code: np.zeros(len(self.status), dtype=bool) for code in codes}
         self.transforms, quantities = transforms, posteriors.options.quantities
         self.is_carried = np.zeros((len(self.status), len(quantities), len(transforms)), dtype=bool)
 
@@ -112,7 +114,7 @@ class _Runs:
                 importance.FEW_EFFECTIVE: [run.is_degenerate for run in runs],
                 importance.MASS_MISSED: [run.misses_mass(survey) for run in runs],
             }.items():
-                self.doubts[code][row] = np.mean(faults) >= _SOME_RUNS
+                self.flags[code][row] = np.mean(faults) >= _SOME_RUNS
             found = [run.draws(far, problem.estimands) for run in runs]
             leans = [importance.has_heavy_tail(draws, self.transforms) for draws in found]
             self.is_carried[row] = np.mean(leans, axis=0) >= _SOME_RUNS

@@ -7,7 +7,7 @@ from lifetest.inference.losses import Loss
 from lifetest.inference.mle import is_irregular
 from lifetest.inference.modes.survey import IMPROPER
 from lifetest.inference.status import Estimate, Status, reason
-from lifetest.methods.bayes.base import Posteriors, doubted, stored_bytes
+from lifetest.methods.bayes.base import Posteriors, stored_bytes, with_flags
 from lifetest.methods.bayes.expansion import Expansion
 from lifetest.methods.protocol import Cost, Options
 
@@ -32,13 +32,13 @@ class Lindley(Expansion):
         )
         # Under an improper prior a posterior with no mode is most likely no distribution.
         no_mode = NO_MODE if posteriors.density.is_proper else Status.NO_POSTERIOR_MODE
-        doubts = {
+        flags = {
             IRREGULAR: is_irregular(posteriors.mle),
             IMPROPER: survey.mode.status == IMPROPER,
             no_mode: survey.mode.status == Status.NO_POSTERIOR_MODE,
             SCATTERED: survey.is_scattered | survey.is_displaced,
         }
-        return doubted(found, doubts)
+        return with_flags(found, flags)
 
     def cost(self, units: int, options: Options) -> Cost:
         return Cost(500 * units + stored_bytes(options), 5e3 * units * len(options.parameters))

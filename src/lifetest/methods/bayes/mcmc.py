@@ -18,11 +18,11 @@ from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.methods.bayes.base import (
     Posteriors,
     WeightedMethod,
-    doubted,
     stored_bytes,
     summary_nanoseconds,
+    with_flags,
 )
-from lifetest.methods.bayes.cross_check import beside_exact
+from lifetest.methods.bayes.cross_check import cross_check
 from lifetest.methods.protocol import Answer, Cost, Effort, Options, Output, Problem
 
 if TYPE_CHECKING:
@@ -46,7 +46,9 @@ class Chains(WeightedMethod):
 
     def outputs(self, options: Options) -> list[Output]:
         diagnostics = [Output("mcmc", options.quantities, "fact", "", n) for n in _DIAGNOSTICS]
-        return super().outputs(options) + ([*diagnostics, _ACCEPTANCE] if options.describes else [])
+        return super().outputs(options) + (
+            [*diagnostics, _ACCEPTANCE] if options.is_real_data else []
+        )
 
     def companions(self, name: str) -> list[str]:
         """A chain on real data always reports its diagnostics, beside the exact posterior."""
@@ -60,12 +62,12 @@ class Chains(WeightedMethod):
         traces = mixing.ThinnedChains(_spans(posteriors), options.chain.burn_in)
         moments = self._moments(posteriors, traces.watching(chains_of(posteriors, count)))
         estimates = self.summarised(posteriors, moments, np.arange(count), posteriors.mode.status)
-        doubts = {
+        flags = {
             mixing.FEW_DRAWS: traces.has_few_draws(traces.effective_sizes()),
             mixing.UNVISITED: np.asarray(traces.is_missed.any(axis=(1, 2))),
             mixing.NOT_REPEATED: _is_not_repeated(posteriors, traces),
         }
-        return Answer(doubted(self.tested(posteriors, estimates), doubts))
+        return Answer(with_flags(self.flag_infinite(posteriors, estimates), flags))
 
     def _moments(
         self, posteriors: Posteriors, chains: Iterator["Chain"]
@@ -82,18 +84,18 @@ class Chains(WeightedMethod):
             return
         for chain in chains:
             kept = WeightedDraws.of_chain(problem.estimands, chain.draws[options.chain.burn_in :])
-            yield chain.row, problem.estimated(chain.row, kept).moments(query)
+            yield chain.row, problem.target_draws(chain.row, kept).moments(query)
 
     def _of_data(self, posteriors: Posteriors, chains: Sequence["Chain"]) -> Answer:
         options, estimands = posteriors.options, posteriors.problem.estimands
         kept = [chain.draws[options.chain.burn_in :] for chain in chains]
         runs = [WeightedDraws.of_chain(estimands, draws) for draws in kept]
         answer = self.of_one_sample(posteriors, runs, posteriors.mode.status)
-        estimates = beside_exact(
+        estimates = cross_check(
             self, posteriors, answer.estimates, mixing.NOT_EXACT, self.intervals
         )
-        doubts = _doubts_of_one_sample(posteriors, chains) if chains else {}
-        if options.describes:
+        flags = _flags_of_one_sample(posteriors, chains) if chains else {}
+        if options.is_real_data:
             from lifetest.inference.chains.diagnostics import diagnose
 
             diagnoses = np.full((len(options.quantities), len(_DIAGNOSTICS)), np.nan)
@@ -102,12 +104,12 @@ class Chains(WeightedMethod):
             values = dict(zip(_DIAGNOSTICS, diagnoses.T[:, None].tolist(), strict=True))
             values["acceptance"] = [[chain.acceptance] for chain in chains] or [[np.nan]]
             if (np.array(values["rhat"]) > mixing.LARGEST_RHAT).any():
-                doubts[mixing.APART] = np.array([True])
+                flags[mixing.APART] = np.array([True])
             for output in self.outputs(options):
                 if output.statistic in values:
                     found = np.array(values[output.statistic])[..., None]
                     estimates[output] = Estimate.checked(found, posteriors.mode.status[:, None])
-        return answer._replace(estimates=doubted(estimates, doubts))
+        return answer._replace(estimates=with_flags(estimates, flags))
 
     def cost(self, units: int, options: Options) -> Cost:
         dimension, draws = len(options.parameters), options.chain.draws
@@ -192,7 +194,7 @@ def _is_not_repeated(posteriors: Posteriors, traces: mixing.ThinnedChains) -> Bo
     return found
 
 
-def _doubts_of_one_sample(posteriors: Posteriors, chains: Sequence["Chain"]) -> dict[int, Booleans]:
+def _flags_of_one_sample(posteriors: Posteriors, chains: Sequence["Chain"]) -> dict[int, Booleans]:
     """The chains are judged together, since their mean is what is reported."""
     spans = _spans(posteriors).repeat(len(chains), axis=0)
     traces = mixing.ThinnedChains(spans, posteriors.options.chain.burn_in)

@@ -21,7 +21,7 @@ HIGHER_ON_BOUND = reason(
 )
 _ONLY_A_PEAK = "so this is only a peak of the prior times the likelihood"
 # The flag of a peak that is found although the posterior has this fault.
-DESPITE = {
+ONLY_A_PEAK = {
     IMPROPER: reason(f"the posterior is improper, {_ONLY_A_PEAK}", kept=True),
     Status.NO_POSTERIOR_MODE: reason(f"the posterior may be improper, {_ONLY_A_PEAK}", kept=True),
 }
@@ -43,7 +43,7 @@ class PosteriorMode(BayesMethod):
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
         posteriors = Posteriors(problem, options, given)
-        mode, quantities = _highest(posteriors), problem.estimands
+        mode, quantities = _highest_peak(posteriors), problem.estimands
         status = np.repeat(mode.status[:, None], len(options.quantities), axis=1)
         estimate = with_reasons(quantities, quantities.values(mode.point).T, status)
         if posteriors.density.elicited:
@@ -54,7 +54,7 @@ class PosteriorMode(BayesMethod):
         return Cost(500 * units, (1e5 + 3e3 * units) * len(options.parameters) ** 2)
 
 
-def _highest(posteriors: Posteriors) -> Maximum:
+def _highest_peak(posteriors: Posteriors) -> Maximum:
     """Climb from every mode of the working coordinates, whose density has a Jacobian more.
 
     A peak needs no finite mass, so where the posterior is at fault the MLE is a start too.
@@ -83,7 +83,7 @@ def _highest(posteriors: Posteriors) -> Maximum:
     found = found.take(is_first_of_sample(found))
     has_peak = np.isin(np.arange(data.size), found.rows)
     status = mark(faults, ~has_peak, ON_BOUND)
-    for fault, flag in DESPITE.items():
+    for fault, flag in ONLY_A_PEAK.items():
         status[has_peak & (faults == fault)] = flag
     best = Maximum(*(np.full(each.shape, np.nan) for each in survey.mode))
     best.point[found.rows], best.value[found.rows] = found.point, found.value

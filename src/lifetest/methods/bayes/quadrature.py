@@ -57,9 +57,9 @@ class Quadrature(WeightedMethod):
         else:
             query, moments = self.query(posteriors), []
             for row, (draws, status[row], statuses[row], _) in enumerate(exact):
-                moments += [(row, problem.estimated(row, draws).moments(query))] if draws else []
+                moments += [(row, problem.target_draws(row, draws).moments(query))] if draws else []
             estimates = self.summarised(posteriors, moments, np.arange(count), status)
-            answer = Answer(self.tested(posteriors, estimates))
+            answer = Answer(self.flag_infinite(posteriors, estimates))
         checked = dict(answer.estimates)
         for output, place in places.items():
             for code in UNENDING, ROUGH:

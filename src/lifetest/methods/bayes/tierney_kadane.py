@@ -8,7 +8,7 @@ from lifetest.inference.losses import Loss
 from lifetest.inference.status import Estimate, Status, reason
 from lifetest.inference.summaries.moments import towards_mle
 from lifetest.inference.tierney_kadane import NO_PEAK, tierney_kadane
-from lifetest.methods.bayes.base import Posteriors, doubted, stored_bytes
+from lifetest.methods.bayes.base import Posteriors, stored_bytes, with_flags
 from lifetest.methods.bayes.expansion import Expansion
 from lifetest.methods.protocol import Cost, Options, fitted_of
 
@@ -20,7 +20,7 @@ SCATTERED = reason(
 class TierneyKadane(Expansion):
     name = "tierney_kadane"
     labels = {name: "Tierney-Kadane"}
-    symptoms = (Status.NOT_FINITE, NO_PEAK)
+    failure_codes = (Status.NOT_FINITE, NO_PEAK)
 
     def approximated(self, posteriors: Posteriors, losses: Sequence[Loss]) -> dict[str, Estimate]:
         problem, mode = posteriors.problem, posteriors.mode
@@ -32,7 +32,7 @@ class TierneyKadane(Expansion):
             plain = found[loss.label]
             plain = plain._replace(status=np.where(cause == Status.OK, plain.status, cause))
             found[loss.label] = towards_mle(loss, plain, mle)
-        return doubted(found, {SCATTERED: posteriors.survey.is_scattered})
+        return with_flags(found, {SCATTERED: posteriors.survey.is_scattered})
 
     def cost(self, units: int, options: Options) -> Cost:
         climbs = 10 + 2 * len(options.quantities) * (len(options.losses) + 1)

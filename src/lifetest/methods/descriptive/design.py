@@ -24,13 +24,13 @@ class ExpectedOfDesign(Method):
     serves = ("simulation",)
     scope = "scenario"
     ignores = ("level", "losses", "chain")
-    uses = ("course",)
+    uses = ("expected_progress",)
 
     def outputs(self, options: Options) -> list[Output]:
         return [
             Output("design", options.quantities, "fact", statistic="se"),
             Output("design", options.criteria, "fact"),
-            Output("design", options.course, "fact"),
+            Output("design", options.expected_progress, "fact"),
         ]
 
     def design_refusal(self, distribution: Definition, test: Design | None) -> str:
@@ -48,7 +48,7 @@ class ExpectedOfDesign(Method):
         ]
         runs = max(len(each.failures) for each in expected)
         columns = [np.column_stack([each.failures, each.duration, each.stops]) for each in expected]
-        course = np.hstack([np.broadcast_to(each, (runs, each.shape[1])) for each in columns])
+        progress = np.hstack([np.broadcast_to(each, (runs, each.shape[1])) for each in columns])
         information = np.sum(np.broadcast_arrays(*(each.information for each in expected)), axis=0)
         is_criterion = np.isin(problem.quantities.labels, options.criteria)
 
@@ -61,7 +61,9 @@ class ExpectedOfDesign(Method):
         estimates = [
             estimate.of_quantity(~is_criterion),
             estimate.of_quantity(is_criterion),
-            Estimate.checked(course[..., None], np.where(np.isinf(course), INFINITE, Status.OK)),
+            Estimate.checked(
+                progress[..., None], np.where(np.isinf(progress), INFINITE, Status.OK)
+            ),
         ]
         return Answer(dict(zip(self.outputs(options), estimates, strict=True)))
 

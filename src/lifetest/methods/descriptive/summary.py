@@ -27,7 +27,7 @@ class SampleSummary(Method):
         failures, withdrawals = problem.samples
         found = {"size": failures.units[0] + withdrawals.units[0]}
         if not withdrawals.units.any():
-            found |= summarised(failures.times[0], failures.counts[0])
+            found |= summary_statistics(failures.times[0], failures.counts[0])
         return Answer(
             {
                 output: Estimate.checked(
@@ -39,7 +39,7 @@ class SampleSummary(Method):
         )
 
 
-def summarised(times: Floats, counts: Floats) -> dict[str, float]:
+def summary_statistics(times: Floats, counts: Floats) -> dict[str, float]:
     """R's default quantiles and sd, and the moment ratios. A normal's kurtosis is 3.
 
     A row may stand for millions of units, so the sample is never written out.

@@ -8,7 +8,16 @@ from lifetest.inference.mle import fit, plug_in, with_errors
 from lifetest.inference.optimize.label_switching import labelled_like
 from lifetest.inference.status import Estimate, Maximum, Status, reason, usable
 from lifetest.methods.backend import compiled_model
-from lifetest.methods.protocol import Answer, Cost, Effort, Method, Options, Output, Problem, share
+from lifetest.methods.protocol import (
+    Answer,
+    Cost,
+    Effort,
+    Method,
+    Options,
+    Output,
+    Problem,
+    to_shared,
+)
 
 _GOODNESS = ("nll", "aic", "aicc", "bic", "caic", "hqic", "ks", "ks_p", "ad", "cvm")
 _IF_CENSORED = {
@@ -28,7 +37,7 @@ class MaximumLikelihood(Method):
 
     def outputs(self, options: Options) -> list[Output]:
         outputs = [Output("mle", options.quantities), Output("mle", options.criteria, "criterion")]
-        if options.describes:
+        if options.is_real_data:
             outputs.append(Output("mle", options.quantities, "fact", statistic="se"))
             outputs += [
                 Output("mle", ("fit",), "fact", statistic=name, listed=options.goodness_of_fit)
@@ -47,12 +56,12 @@ class MaximumLikelihood(Method):
         is_criterion = np.isin(problem.quantities.labels, options.criteria)
         point, se = estimate.of_quantity(~is_criterion), se[:, ~is_criterion]
         estimates = [point, estimate.of_quantity(is_criterion)]
-        if options.describes:
+        if options.is_real_data:
             estimates += [
                 Estimate.checked(se[..., None], with_errors(problem.model, point, se)[0].status)
             ]
             estimates += _goodness(problem, mle, options.ks)
-        return Answer(dict(zip(self.outputs(options), estimates, strict=True)), share(mle, se))
+        return Answer(dict(zip(self.outputs(options), estimates, strict=True)), to_shared(mle, se))
 
     def cost(self, units: int, options: Options) -> Cost:
         # More parameters bring more starts, longer climbs and more derivatives.

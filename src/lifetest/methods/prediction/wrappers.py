@@ -39,7 +39,7 @@ class AtMaximum(_InPlaceOf):
 
     ignores = ("level", "losses", "chain")
     uses = ("predictions",)
-    outputs, narrowed = Method.outputs, Method.narrowed
+    outputs, relevant_options = Method.outputs, Method.relevant_options
 
     def required(self, options: Options) -> tuple[str, ...]:
         return (self.name,)
@@ -55,8 +55,8 @@ class AtMaximum(_InPlaceOf):
 class Predictive(Wrapper):
     """A Bayes method's own summaries and checks, on the predictive distribution."""
 
-    def narrowed(self, options: Options) -> Options:
-        return super().narrowed(options)._replace(predictions=options.predictions)
+    def relevant_options(self, options: Options) -> Options:
+        return super().relevant_options(options)._replace(predictions=options.predictions)
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
         unseen = [WithdrawnUnits.of(problem.samples, each) for each in options.predictions]
@@ -64,7 +64,7 @@ class Predictive(Wrapper):
             problem,
             quantities=tail_proxies(problem.quantities, options.predictions),
             read_data=lambda: problem.samples,
-            estimated=partial(predictive, unseen, _NODES[problem.effort]),
+            target_draws=partial(predictive, unseen, _NODES[problem.effort]),
         )
         given = {name: _predicted(problem, options, answer) for name, answer in given.items()}
         estimates, shared = self.inner.run(predicting, options, given)
@@ -79,7 +79,7 @@ class Predictive(Wrapper):
         return Cost(inner.memory + 5e5, time, inner.fixed_memory + 1e8)
 
 
-class Unable(_InPlaceOf):
+class CannotPredict(_InPlaceOf):
     """Its rows say that the method cannot predict."""
 
     scope = "inline"

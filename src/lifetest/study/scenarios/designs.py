@@ -26,9 +26,9 @@ from lifetest.study.scenarios.factors import Level
 from lifetest.study.scenarios.settings import (
     Numbers,
     distribution_of,
+    evaluate_constants,
     life_test_of,
     scheme_of,
-    solved,
     whole_number,
 )
 
@@ -60,7 +60,7 @@ def populations(settings: Settings, numbers: Numbers) -> Iterator[Population]:
         own = {key: getattr(entry, key) for key in given}
         if "censoring" in own and not takes_removals(entry.censoring.kind):
             own.setdefault("removals", None)
-        constants = solved(f"groups.{name}", entry.constants, numbers)
+        constants = evaluate_constants(f"groups.{name}", entry.constants, numbers)
         yield Population(name, settings.model_copy(update=own), constants)
 
 

@@ -108,11 +108,11 @@ class Scenario:
             level=self.level,
             losses=tuple(self.losses),
             chain=self.chain,
-            describes=self.data is not None,
+            is_real_data=self.data is not None,
             goodness_of_fit=self.settings.goodness_of_fit,
             ks=self.settings.ks,
             settings=self.method_settings,
-            course=progress_labels(self.life_test) if self.life_test else (),
+            expected_progress=progress_labels(self.life_test) if self.life_test else (),
             factors=tuple((name, _plain(level)) for name, level in sorted(given.items())),
         )
 

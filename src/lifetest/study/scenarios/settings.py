@@ -39,10 +39,12 @@ def numbers_of(factors: Mapping[str, Level], constants: Mapping[str, str]) -> di
     for name in sorted(factors.keys() & constants.keys()):
         raise InputError(f"constants.{name}: a factor has this name too. Rename one.")
     numbers = {name: level for name, level in factors.items() if not isinstance(level, str)}
-    return solved("constants", constants, numbers)
+    return evaluate_constants("constants", constants, numbers)
 
 
-def solved(place: str, constants: Mapping[str, str], known: Numbers) -> dict[str, float]:
+def evaluate_constants(
+    place: str, constants: Mapping[str, str], known: Numbers
+) -> dict[str, float]:
     """A constant takes the place of a known number, which only its own formula still sees."""
     numbers, needs = dict(known), {}
     for name, formula in constants.items():
