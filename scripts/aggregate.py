@@ -8,6 +8,7 @@ from lifetest.simulation.estimates import Estimates
 
 
 def main(job: Job[AggregateSettings]) -> None:
+    """Write each cell's measure with its Monte Carlo error."""
     write_record(job.target, list(aggregate(Estimates(job))))
 
 

@@ -5,12 +5,13 @@ from pathlib import Path
 from lifetest.audit.checks import check, write_checks
 from lifetest.audit.context import context_of
 from lifetest.runner.job import run
-from lifetest.runner.reports import study_report
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
+from lifetest.runner.report_jobs import study_report
 
 
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
+    """Write the study's checks.csv."""
     write_checks(path, check(planned.study.published, context_of(planned)))
 
 

@@ -5,12 +5,13 @@ from pathlib import Path
 from lifetest.audit.claims import judge_claims
 from lifetest.reporting.claims import write_claims
 from lifetest.runner.job import run
-from lifetest.runner.reports import study_report
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
+from lifetest.runner.report_jobs import study_report
 
 
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
+    """Write the study's claims.csv."""
     write_claims(path, judge_claims(planned))
 
 

@@ -2,7 +2,7 @@
 
 from lifetest.reporting.figures.catalog import write_figures
 from lifetest.runner.job import run
-from lifetest.runner.reports import study_report
+from lifetest.runner.report_jobs import study_report
 
 main = study_report(write_figures)
 

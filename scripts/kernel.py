@@ -7,6 +7,7 @@ from lifetest.runner.job import Job, run
 
 
 def main(job: Job) -> None:
+    """Write the sampler's source, and cache its machine code."""
     write_checked(job.target, kernel_source(**job.settings))
     # Reading it compiles it here, once, for all the jobs that run chains.
     _ = load_kernel(job.target).run_length_library

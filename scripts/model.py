@@ -6,6 +6,7 @@ from lifetest.runner.job import Job, run
 
 
 def main(job: Job) -> None:
+    """Write the model's generated source."""
     write_checked(job.target, model_source(**job.settings))
 
 

@@ -12,6 +12,7 @@ from lifetest.simulation.streams import streams
 
 
 def main(job: Job[ObserveSettings]) -> None:
+    """Write the observed sample as arrays."""
     settings, model = job.settings, Model.from_source(read_checked(job.path("model")))
     data = read_observed(Path(job.files["data"]), Columns(**settings["columns"]), model)
     (stream,) = streams(settings["streams"], "samples", [0])

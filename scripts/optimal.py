@@ -8,13 +8,14 @@ from lifetest.simulation.stages import Inputs
 
 
 def main(job: Job[SampleSettings]) -> None:
+    """Write the test's design, with the best plan filled in."""
     settings = job.settings
     assert settings["life_test"]
     seed = int(settings["streams"], 16)
-    found = with_optimal_removals(
+    design = with_optimal_removals(
         settings["life_test"], Inputs(job).quantities, settings["truth"], seed
     )
-    write_record(job.target, found)
+    write_record(job.target, design)
 
 
 if __name__ == "__main__":

@@ -3,9 +3,10 @@
 from lifetest.audit.diff import diff
 from lifetest.reporting.pages.page import write_page
 from lifetest.runner.job import run
-from lifetest.runner.reports import study_report
+from lifetest.runner.report_jobs import study_report
 
-SHARED = diff
+# The fork server works this out once, for all the reports that need it.
+PRECOMPUTE = diff
 main = study_report(write_page)
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from lifetest.runner.job import Job, run
 
 
 def main(job: Job) -> None:
+    """Write the log prior's generated source."""
     write_checked(job.target, prior_source(**job.settings))
 
 

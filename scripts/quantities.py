@@ -6,6 +6,7 @@ from lifetest.runner.job import Job, run
 
 
 def main(job: Job) -> None:
+    """Write the quantities' generated source."""
     write_checked(job.target, quantities_source(**job.settings))
 
 

@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from lifetest.runner.job import run
-from lifetest.runner.reports import study_report
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
+from lifetest.runner.report_jobs import study_report
 from lifetest.simulation.results import collect, write_results
 
 
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
+    """Write the study's real_data.csv."""
     plans = [plan for scenario, plan in planned.plans.items() if scenario.data]
     write_results(path, collect(planned.study, plans))
 

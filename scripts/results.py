@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from lifetest.runner.job import run
-from lifetest.runner.reports import study_report
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
+from lifetest.runner.report_jobs import study_report
 from lifetest.simulation.results import collect, write_results
 
 
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
+    """Collect the summaries of all the study's scenarios into one long table."""
     write_results(path, collect(planned.study, planned.plans.values()))
 
 

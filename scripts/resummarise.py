@@ -7,6 +7,7 @@ from lifetest.runner.settings import ResummariseSettings
 
 
 def main(job: Job[ResummariseSettings]) -> None:
+    """Write the value and the Monte Carlo error of each summary that is asked for."""
     write_record(job.target, list(resummarise(job)))
 
 

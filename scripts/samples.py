@@ -11,10 +11,11 @@ from lifetest.simulation.streams import streams
 
 
 def main(job: Job[SampleSettings]) -> None:
+    """Write the block's censored samples, one piece at a time."""
     settings, model = job.settings, Model.from_source(read_checked(job.path("model")))
     test, draw = design_of_job(job), step(job, "samples", simulate)
     assert test
-    blocks = (streams(settings["streams"], "samples", part.replicates) for part in job.pieces())
+    blocks = (streams(settings["streams"], "samples", piece.replicates) for piece in job.pieces())
     write_pieces(job.target, (draw(test, model, settings["truth"], b).to_arrays() for b in blocks))
 
 

@@ -5,13 +5,14 @@ from pathlib import Path
 from lifetest.reporting.tables.data_tables import data_tables
 from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.job import run
-from lifetest.runner.reports import study_report
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
+from lifetest.runner.report_jobs import study_report
 from lifetest.simulation.results import collect
 
 
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
+    """Write the study's folder of tables, as CSV and LaTeX."""
     results = collect(planned.study, planned.plans.values())
     write_tables(path, planned.study, results, list(data_tables(planned, results)))
 

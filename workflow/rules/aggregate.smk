@@ -1,9 +1,12 @@
+# Summarise each scenario's replicates.
+
+
 rule aggregate:
     """A scenario's performance measures, with their Monte Carlo errors."""
     input:
-        model=made_as("model"),
-        quantities=made_as("quantities"),
-        samples=made_as("samples"),
+        model=planned_inputs("model"),
+        quantities=planned_inputs("quantities"),
+        samples=planned_inputs("samples"),
         answers=earlier_answers,
     output:
         "results/aggregate/{key}/aggregate.json",
@@ -24,9 +27,9 @@ rule aggregate:
 rule resummarise:
     """The summaries of the stored replicates that a study's errata ask for."""
     input:
-        model=made_as("model"),
-        quantities=made_as("quantities"),
-        samples=made_as("samples"),
+        model=planned_inputs("model"),
+        quantities=planned_inputs("quantities"),
+        samples=planned_inputs("samples"),
         answers=earlier_answers,
     output:
         "results/resummarise/{key}/resummarise.json",

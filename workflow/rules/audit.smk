@@ -1,3 +1,6 @@
+# Compare a paper's printed numbers and conclusions with ours.
+
+
 rule write_diff:
     """Each printed number beside ours, with its verdict."""
     input:

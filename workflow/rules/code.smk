@@ -1,3 +1,4 @@
+# Generate code from a study's formulas.
 # SymPy runs only here, so that the many simulation jobs need not import it.
 
 

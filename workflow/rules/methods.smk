@@ -1,3 +1,6 @@
+# Apply each method to the simulated samples.
+from lifetest.methods.registry import all_methods
+
 # A rule for each method of the registry that is stored: mle, elicit, lindley, mcmc and so on.
 for method in [each for each in all_methods() if each.scope != "inline"]:
 
@@ -6,9 +9,9 @@ for method in [each for each in all_methods() if each.scope != "inline"]:
         name:
             method.name
         input:
-            model=made_as("model"),
-            quantities=made_as("quantities"),
-            samples=made_as("samples"),
+            model=planned_inputs("model"),
+            quantities=planned_inputs("quantities"),
+            samples=planned_inputs("samples"),
             code=generated_for_method,
             given=earlier_answers,
         output:

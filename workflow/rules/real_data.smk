@@ -1,7 +1,10 @@
+# Read real data, and apply each method to them.
+
+
 rule observe:
     """The sample that a test sees of real data."""
     input:
-        model=made_as("model"),
+        model=planned_inputs("model"),
     output:
         "results/observe/{key}/{part}.npz",
     log:
@@ -18,9 +21,9 @@ rule observe:
 rule analyse:
     """One method on that sample."""
     input:
-        model=made_as("model"),
-        quantities=made_as("quantities"),
-        samples=made_as("samples"),
+        model=planned_inputs("model"),
+        quantities=planned_inputs("quantities"),
+        samples=planned_inputs("samples"),
         code=generated_for_method,
         given=earlier_answers,
     output:

@@ -1,3 +1,4 @@
+# Write the results, tables, figures and pages.
 # Snakemake deletes an output before its job, unless it is marked `update`. Each job replaces only
 # the files that we wrote. A folder is no output at all, since a user's files may lie in it.
 

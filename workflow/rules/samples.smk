@@ -1,8 +1,11 @@
+# Simulate the life tests, after a search for the best plan if a scenario asks for one.
+
+
 rule optimal:
     """The best plan of removals, for a scenario that asks for it."""
     input:
-        model=made_as("model"),
-        criteria=made_as("quantities"),
+        model=planned_inputs("model"),
+        criteria=planned_inputs("quantities"),
     output:
         "results/optimal/{key}/optimal.json",
     log:
@@ -19,8 +22,8 @@ rule optimal:
 rule samples:
     """Censored samples for a block of replicates."""
     input:
-        model=made_as("model"),
-        plan=made_as("optimal"),
+        model=planned_inputs("model"),
+        plan=planned_inputs("optimal"),
     output:
         "results/samples/{key}/{part}.npz",
     log:

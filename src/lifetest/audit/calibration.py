@@ -10,7 +10,7 @@ from lifetest.audit.checks import check
 from lifetest.audit.context import context_of
 from lifetest.audit.diff import Judged, judge_cell
 from lifetest.files.tables import write_csv
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import collect
 from lifetest.study.format.published import Published
 

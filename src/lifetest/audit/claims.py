@@ -12,7 +12,7 @@ from lifetest.audit.conclusions import Outcome, conclude, direction
 from lifetest.audit.verdicts import STANDARD_ERRORS
 from lifetest.inference.status import Estimate
 from lifetest.measures.registry import measure_named, statistic_named
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.estimates import Estimates
 from lifetest.simulation.performance import replicate_errors
 from lifetest.simulation.results import Result, collect

@@ -1,7 +1,7 @@
 """What a study's design adds to the checks of its printed numbers."""
 
 from lifetest.audit.checks import Context
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.stages import Inputs
 
 

@@ -12,7 +12,7 @@ from lifetest.audit.as_computed import as_computed
 from lifetest.audit.reasons import reason
 from lifetest.audit.verdicts import STANDARD_ERRORS, Comparison, compare, judge
 from lifetest.files.tables import write_csv
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import Result, collect
 from lifetest.study.errata import Erratum
 from lifetest.study.format.cells import KEY_COLUMNS, is_selected

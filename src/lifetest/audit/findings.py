@@ -9,7 +9,7 @@ from lifetest.audit.diff import Judged, diff
 from lifetest.audit.held_out import HeldOut
 from lifetest.audit.verdicts import Comparison, compare
 from lifetest.files.tables import write_csv
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import Result
 from lifetest.study.errata import Erratum
 from lifetest.study.format.cells import is_selected
@@ -65,7 +65,7 @@ def weigh(planned: PlannedStudy) -> list[Weighed]:
             fitted = {i for i, cell in enumerate(printed) if is_selected(erratum.fitted_to, cell)}
             held_out = HeldOut(len(fitted), len(own.keys() - fitted), len(agreeing - fitted))
         dependents = None if own else list[Dependent]()
-        if rest := plan.omissions.get(erratum.id):
+        if rest := plan.leave_one_out.get(erratum.id):
             dependents = list(_dependents({i: own[i] for i in sorted(agreeing)}, as_computed(rest)))
         covered = sum(is_selected(erratum.cells, cell) for cell in printed)
         weighed.append(Weighed(erratum, covered, len(own), len(agreeing), held_out, dependents))

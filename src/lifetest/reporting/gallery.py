@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifetest.reporting.labels import scenario_name
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.study.format.tex_math import plain
 
 
@@ -43,7 +43,9 @@ def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
             "Each estimator under one loss, with bars of 1.96 Monte Carlo standard errors. "
             "The strip below gives each scenario's factors.",
         )
-    if (scenario := planned.showcase) and any(cell.is_of_interval for cell in scenario.cells):
+    if (scenario := planned.zip_plot_scenario) and any(
+        cell.is_of_interval for cell in scenario.cells
+    ):
         pictures["zip"] = Picture(
             "figures/zip",
             "Zip plot of coverage",

@@ -1,1 +1,1 @@
-"""Jobs, their keys and resources, and what runs them."""
+"""Plan a run as cached jobs, start Snakemake on them, and keep the reports up to date."""

@@ -1,4 +1,4 @@
-"""Find the files of the cache that no study uses any more."""
+"""Find and delete the files of the cache that no study uses any more, for `lifetest clean`."""
 
 import re
 from collections.abc import Iterator
@@ -10,10 +10,11 @@ from lifetest.errors import InputError
 from lifetest.files.ownership import is_ours
 from lifetest.files.store import is_unfinished, read_record, write_record
 from lifetest.methods.registry import all_methods
+from lifetest.runner.cache_index import write_cache_index
 from lifetest.runner.config import ROOT
-from lifetest.runner.index import write_index
 from lifetest.runner.plan import REAL_DATA_STAGE
-from lifetest.runner.run import REPORTS, Run
+from lifetest.runner.reports import REPORTS
+from lifetest.runner.run import Run
 from lifetest.study.study import STUDY_FILE
 
 CACHE = Path("results")
@@ -23,23 +24,23 @@ _KEY = re.compile("[0-9a-f]{20}")
 _STEM = re.compile(r"\d+-\d+|cpu-[0-9a-f]{20}")
 
 
-class Unused(NamedTuple):
+class UnusedFiles(NamedTuple):
     """Files in the cache's folders that no study needs: `ours`, and `others` that must stay."""
 
     ours: list[Path]
     others: list[Path]
 
 
-def remember(run: Run) -> None:
+def record_run(run: Run) -> None:
     """Note where each study of this run lives, the settings that it ran with, and its files."""
     for name, planned in run.studies.items():
         settings = run.config.model_dump() | {"studies": [str(planned.study.folder)]}
         write_record(_RUNS / f"{name}.json", settings)
-    write_index(run, _RUNS)
+    write_cache_index(run, _RUNS)
 
 
 def _in_use() -> Iterator[Path]:
-    """What each study needs as it now stands: as it last ran, and at its own size."""
+    """The files that each study needs as it now stands: as it last ran, and at its own size."""
     for stamps in CACHE.glob("current/[!.]*"):
         has_run = any(any(stamps.glob(f"{report}*")) for report in REPORTS)
         if has_run and not is_ours(_RUNS / f"{stamps.name}.json"):
@@ -54,16 +55,16 @@ def _in_use() -> Iterator[Path]:
             for settings in (last, last | {"replications": None}, {"studies": last["studies"]}):
                 run = Run(settings)
                 for planned in run.studies.values():
-                    _ = planned.errata.omissions, planned.fake_paper
+                    _ = planned.errata.leave_one_out, planned.fake_paper
                 yield from map(Path, run.jobs)
 
 
-def unused_files() -> Unused:
-    """Look through the folder of every job, without running any study's code."""
+def unused_files() -> UnusedFiles:
+    """Find the files of the cache that no study needs, without running any study's code."""
     used = set(_in_use())
     logs, kernels = {path.with_suffix(".log") for path in used}, {path.parent for path in used}
     scripts = (script.stem for script in (ROOT / "scripts").glob("*.py"))
-    unused = Unused([], [])
+    unused = UnusedFiles([], [])
     for stage in sorted({*scripts, REAL_DATA_STAGE, *(method.name for method in all_methods())}):
         for path in sorted((CACHE / stage).glob("*/*")):
             is_code_in_use = path.name.startswith("cpu-") and path.parent in kernels

@@ -19,13 +19,15 @@ BUILT_IN_STUDIES = ROOT / "config" / "studies"
 _SAFE_ID = re.compile(r"\w[\w .+-]*")
 
 
-def _split(value: Any) -> Any:
+def _split_at_commas(value: Any) -> Any:
     is_text = isinstance(value, str | int)
     return [part.strip() for part in str(value).split(",") if part.strip()] if is_text else value
 
 
 class RunConfig(Strict):
-    studies: Annotated[list[str], BeforeValidator(_split), Field(min_length=1)]
+    """The settings of a run, which apply to all its studies."""
+
+    studies: Annotated[list[str], BeforeValidator(_split_at_commas), Field(min_length=1)]
     """Names of folders under config/studies, or paths of study folders."""
     replications: Annotated[int | None, Field(ge=2, le=MAX_REPLICATIONS)] = None
     """Replicates in every scenario, in place of each study's own number."""
@@ -39,8 +41,9 @@ class RunConfig(Strict):
     """Whether to run the further simulations that show what each finding alone contributes."""
 
     def folders(self) -> list[Path]:
+        """The folder of each study. Their names must be distinct, and safe in a path."""
         with located("config: studies"):
-            folders = list(dict.fromkeys(map(_folder, self.studies)))
+            folders = list(dict.fromkeys(map(_study_folder, self.studies)))
             ids = [folder.name for folder in folders]
             for name in ids:
                 if ids.count(name) > 1:
@@ -51,12 +54,14 @@ class RunConfig(Strict):
 
 
 def read_config(config: Mapping[str, Any]) -> RunConfig:
+    """Validate these settings, with config/config.yaml for those that they leave out."""
     with located("config (config/config.yaml or --config)"):
         # Snakemake skips the config file of a workflow that is imported as a module.
         return validate(RunConfig, read_yaml(ROOT / "config" / "config.yaml") | dict(config))
 
 
-def _folder(name: str) -> Path:
+def _study_folder(name: str) -> Path:
+    """The folder of a study, given as a path or as a name under config/studies."""
     for folder in (Path(name), Path("config", "studies", name), BUILT_IN_STUDIES / name):
         if (folder / STUDY_FILE).is_file():
             return folder.resolve()

@@ -1,4 +1,4 @@
-"""The recorded shape of each own method's first answer, which fixes the cells that it has.
+"""Record what a study's own method returns at its first call, which fixes the cells that it has.
 
 Only a run may call a study's code to find one. All else that plans, as a report's job and
 `lifetest clean` do, reads these records.
@@ -11,18 +11,23 @@ from pathlib import Path
 from lifetest.errors import InputError
 from lifetest.files.digests import digest, file_digest
 from lifetest.files.store import read_record, write_record
-from lifetest.runner.plan import origin_of
+from lifetest.runner.plan import sample_settings
 from lifetest.study.scenarios.scenario import AnswerShape, Scenario
 
 # Calls a study's function, given by name, on the samples of the random streams of this identity.
-Trial = Callable[[Scenario, str, str], AnswerShape]
+MethodTrial = Callable[[Scenario, str, str], AnswerShape]
 
 _RECORDS = Path("results", "first_answers")
 
 
-def first_answer(seed: int, trial: Trial | None, scenario: Scenario, name: str) -> AnswerShape:
-    """The recorded shape, or else what the trial finds. With neither, the shape is left open."""
-    origin = origin_of(scenario, seed)
+def first_answer(
+    seed: int, trial: MethodTrial | None, scenario: Scenario, name: str
+) -> AnswerShape:
+    """The shape of what a study's own method returns: as recorded, or else as `trial` finds it.
+
+    With neither a record nor a trial, the shape is empty, which leaves it open.
+    """
+    origin = sample_settings(scenario, seed)
     files = [file_digest(path) for path in (scenario.own_code, scenario.data) if path]
     settings = scenario.estimands, scenario.level, scenario.options.factors, scenario.columns
     record = _RECORDS / f"{digest(name, files, scenario.distribution, origin, settings)}.json"

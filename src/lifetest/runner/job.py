@@ -1,4 +1,4 @@
-"""One unit of work, as the workflow hands it to a script."""
+"""A job: one unit of work as the workflow hands it to a script, and the running of it."""
 
 import contextlib
 import json
@@ -20,19 +20,25 @@ from lifetest.files.digests import file_digest, first_digest
 from lifetest.files.ownership import discard
 
 # A job holds this many replicates at a time, so its memory does not grow with its block.
-PIECE = 1000
+PIECE_SIZE = 1000
 # The CPU time at which this process began, and at which each of its jobs ended.
-_ENDS = [0.0]
+_CPU_TIMES = [0.0]
 
 Settings = TypeVar("Settings", covariant=True)
 
 
 @dataclass(frozen=True)
 class Job(Generic[Settings]):
-    """`stage` is its rule, and `script` what it runs. `inputs` are other jobs' outputs.
+    """One run of a script, which makes one output.
 
-    `files` are a study's own data or code, and `replace` names functions of that code which stand
-    in for steps. `watched` holds the digest of each file, source included, that its key covers.
+    `stage`: the name of its rule.
+    `script`: the name of the file in scripts/ that it runs.
+    `description`: the study and scenario that it is for.
+    `inputs`: the outputs of other jobs that it reads, by name.
+    `block`: its first replicate, and one past its last.
+    `files`: a study's own data or code.
+    `replace`: the functions of that code which stand in for steps of the engine, by step.
+    `watched`: the digest of each file, source included, that its key covers.
     """
 
     stage: str
@@ -49,39 +55,47 @@ class Job(Generic[Settings]):
 
     @property
     def replicates(self) -> range:
+        """The numbers of the replicates in the job's block."""
         return range(*self.block)
 
     def pieces(self) -> Iterator["Job[Settings]"]:
-        for start in self.replicates[::PIECE]:
-            yield replace(self, block=(start, min(start + PIECE, self.replicates.stop)))
+        """Split the job into copies that each cover at most PIECE_SIZE of its replicates."""
+        for start in self.replicates[::PIECE_SIZE]:
+            yield replace(self, block=(start, min(start + PIECE_SIZE, self.replicates.stop)))
 
     @property
     def target(self) -> Path:
+        """The job's output, as a Path."""
         return Path(self.output)
 
     @property
     def input_paths(self) -> list[str]:
+        """The files of all the job's inputs."""
         return [path for paths in self.inputs.values() for path in paths]
 
     @property
     def title(self) -> str:
+        """The line that names the job in its log and in the progress bar."""
         first, stop = self.block
         block = f", replicates {first} to {stop - 1}" if stop > 1 else ""
         return f"{self.stage}: {self.description}{block}"
 
     def path(self, name: str) -> Path:
+        """The file of an input that has exactly one."""
         (only,) = self.paths(name)
         return only
 
     def paths(self, name: str) -> list[Path]:
+        """The files of an input, or none if the job lacks that input."""
         return [Path(path) for path in self.inputs.get(name, [])]
 
     def to_json(self) -> str:
+        """The job as JSON, as a script reads it from standard input."""
         return json.dumps(vars(self))
 
 
 def run(work: Callable[[Job[Any]], None]) -> None:
-    """Run the job given on standard input, logging what it was and what it cost."""
+    """Call `work` on the job given on standard input, and log its cost. A failure exits with 1."""
     job: Job[Any] = Job(**json.load(sys.stdin))
     print(job.title, flush=True)
     logging.basicConfig(stream=sys.stdout, format="%(message)s")
@@ -106,14 +120,15 @@ def run(work: Callable[[Job[Any]], None]) -> None:
 
 
 def _run_timed(work: Callable[[Job[Any]], None], job: Job[Any]) -> None:
+    """Do the work, check that its files did not change, and print its CPU time and memory."""
     started = time.process_time()
     _check_unchanged(job, first_digest)
     # Overflow and invalid values are expected; each one ends as a counted status.
     with np.errstate(all="ignore"):
         work(job)
     _check_unchanged(job, file_digest)
-    _ENDS.append(ended := time.process_time())
-    print(f"CPU seconds: {started - _ENDS[-2]:.2f} to start, {ended - started:.2f} of work")
+    _CPU_TIMES.append(ended := time.process_time())
+    print(f"CPU seconds: {started - _CPU_TIMES[-2]:.2f} to start, {ended - started:.2f} of work")
     # getrusage would give the peak of the process that started this one, if that is higher.
     with contextlib.suppress(OSError):
         if peak := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
@@ -121,7 +136,10 @@ def _run_timed(work: Callable[[Job[Any]], None], job: Job[Any]) -> None:
 
 
 def _check_unchanged(job: Job[Any], digest_of: Callable[[str], str]) -> None:
-    """An output made from other content than its key stands for would poison the cache."""
+    """Fail, and discard the output, if a watched file differs from what was planned.
+
+    An output made from other content than its key stands for would poison the cache.
+    """
     for path, planned in job.watched.items():
         if digest_of(path) != planned:
             discard(job.target)

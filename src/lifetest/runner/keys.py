@@ -1,4 +1,4 @@
-"""The source that a job can run, which its content key must cover."""
+"""Find the source files that a job can run, and digest them for its key in the cache."""
 
 import ast
 import re
@@ -26,6 +26,7 @@ _FOR_TYPES = re.compile(rb"^if TYPE_CHECKING:\n(?: .*\n|\n)*", re.MULTILINE)
 
 @cache
 def script_of(stage: str) -> Path:
+    """The path of the file in scripts/ that has this name."""
     return ROOT / "scripts" / f"{stage}.py"
 
 
@@ -37,14 +38,17 @@ def modules_of(entries: str) -> list[Path]:
 
 @cache
 def watched_sources(*scripts: Path) -> dict[str, str]:
-    """The digest of each source file that these can run, by its path."""
+    """The digest of each source file that these scripts can run, by its path."""
     reached = sorted(set().union(*map(reached_sources, scripts)), key=str)
     return {str(path): first_digest(path) for path in reached}
 
 
 @cache
 def source_digest(script: Path) -> str:
-    """Covers the source that a script runs, and the versions of the libraries that it imports."""
+    """A digest of the source that a script can run, and of its numerical libraries' versions.
+
+    It covers the templates too, if that source renders any.
+    """
     sources = reached_sources(script)
     imported = {name.partition(".")[0] for path in sources for name in _imports(path)}
     versions = {name: _version(name) for name in _LIBRARIES if name in imported}
@@ -52,8 +56,11 @@ def source_digest(script: Path) -> str:
     return digest(sorted(map(first_digest, [*sources, *templates])), versions)
 
 
-def environment() -> str:
-    """Covers all that can enter a key besides settings and the watched files."""
+def environment_digest() -> str:
+    """A digest of the templates and the libraries' versions.
+
+    That is all that can enter a key besides settings and the watched files.
+    """
     return digest(sorted(map(first_digest, _TEMPLATES.iterdir())), list(map(_version, _LIBRARIES)))
 
 
@@ -69,6 +76,7 @@ def reached_sources(script: Path) -> set[Path]:
 
 
 def _closure(first: Path, following: Callable[[Path], set[Path]]) -> set[Path]:
+    """`first`, and every file that is reached from it by repeating `following`."""
     latest, reached = {first}, {first}
     while latest := set().union(*map(following, latest)) - reached:
         reached |= latest
@@ -90,16 +98,19 @@ def _registered_files(path: Path) -> set[Path]:
 
 @cache
 def _files_of(module: str) -> list[Path]:
-    """Importing a module of ours runs its file, and the `__init__.py` of each package above it."""
+    """The files that importing a module of ours runs: its own, and each `__init__.py` above it."""
     if module.partition(".")[0] != "lifetest":
         return []
     stem = module.replace(".", "/")
-    own = filter(Path.is_file, [_SOURCE_ROOT / f"{stem}/__init__.py", _SOURCE_ROOT / f"{stem}.py"])
-    return [*_files_of(module.rpartition(".")[0]), *own]
+    files = filter(
+        Path.is_file, [_SOURCE_ROOT / f"{stem}/__init__.py", _SOURCE_ROOT / f"{stem}.py"]
+    )
+    return [*_files_of(module.rpartition(".")[0]), *files]
 
 
 @cache
 def _imports(path: Path) -> list[str]:
+    """The dotted names that a file imports, with that of its own package."""
     is_ours = path.is_relative_to(_SOURCE_ROOT / "lifetest")
     package = path.parent.relative_to(_SOURCE_ROOT).parts if is_ours else ()
     source = path.read_bytes()
@@ -111,12 +122,18 @@ def _imports(path: Path) -> list[str]:
 
 
 def import_statements(source: bytes) -> bytes:
-    """Parsing the whole library would be a third of the planning. Its layout shows its imports."""
+    """The import statements of one of our own files, picked out by their layout.
+
+    Parsing the whole library would be a third of the planning.
+    """
     return b"\n".join(_IMPORT.findall(_FOR_TYPES.sub(b"", source.replace(b"\r", b""))))
 
 
 def _imported_names(parent: ast.AST, package: Sequence[str]) -> Iterator[str]:
-    """Expressions hold no imports, and skipping them saves most of the walk."""
+    """The dotted names imported under a node, but for those imported only for type checking.
+
+    Expressions hold no imports, and skipping them saves most of the walk.
+    """
     for node in ast.iter_child_nodes(parent):
         match node:
             case ast.Import(names):

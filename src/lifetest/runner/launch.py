@@ -15,14 +15,17 @@ from lifetest.errors import InputError
 from lifetest.runner.config import ROOT
 from lifetest.runner.lifeline import LIFELINE
 
-_SIZING = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
+_OPTIONS_THAT_SET_CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
 _DEFAULT_PROFILE = Path("profiles", "default")
 
 
 def run_workflow(
     studies: Sequence[str], options: Sequence[str], show: Callable[[str], None] | None = None
 ) -> int:
-    """Return Snakemake's exit status. Its lines go to `show`, or else to standard output."""
+    """Run Snakemake on these studies with its `options`, and return its exit status.
+
+    Each line that it prints goes to `show`, or else to standard output.
+    """
     if sys.platform == "win32":
         raise InputError(
             "a study cannot run on Windows itself, so use WSL (`wsl --install`). "
@@ -64,7 +67,7 @@ def _suspend_with(process: subprocess.Popen[str]) -> None:
 
 
 def snakemake_arguments(studies: Sequence[str], options: Sequence[str]) -> list[str]:
-    """The user's options, with the studies, the packaged profiles and a number of cores."""
+    """Snakemake's arguments: the user's options, with the studies, our profiles and the cores."""
     # What follows `--` is targets, so our own options must stand before it.
     end = options.index("--") if "--" in options else len(options)
     parser = ArgumentParser(add_help=False, exit_on_error=False)
@@ -84,7 +87,7 @@ def snakemake_arguments(studies: Sequence[str], options: Sequence[str]) -> list[
     arguments += [*others, *(["--directory", given.directory] if given.directory else [])]
     for profile in given.profile:
         arguments += ["--profile", _profile(profile)]
-    if not any(option.startswith(_SIZING) for option in options):
+    if not any(option.startswith(_OPTIONS_THAT_SET_CORES) for option in options):
         arguments += ["--cores", "all"]
     chosen = [f"studies={json.dumps(list(studies), ensure_ascii=False)}"] if studies else []
     if config := [*given.config, *chosen]:
@@ -93,7 +96,7 @@ def snakemake_arguments(studies: Sequence[str], options: Sequence[str]) -> list[
 
 
 def _profile(name: str) -> str:
-    """The user's own, if it is at that path, or else the packaged one of that path."""
+    """The path of a profile: the user's own if it exists, or else the packaged one."""
     is_packaged = Path(name).parts[:1] == ("profiles",) and (ROOT / name).exists()
     return str(ROOT / name) if is_packaged and not Path(name).exists() else name
 

@@ -13,12 +13,16 @@ from collections.abc import Callable
 
 # This variable holds the number of Snakemake's end of the pipe.
 LIFELINE = "LIFETEST_LIFELINE"
+# How long Snakemake has to stop by itself before its whole group is killed.
 _SECONDS_FOR_LOCAL_JOBS = 2
 _SECONDS_TO_CANCEL_SUBMITTED_JOBS = 120
 
 
 def watch_lifeline(is_local: Callable[[], bool]) -> None:
-    """In Snakemake, start to watch the pipe if there is one. `is_local` is asked when it closes."""
+    """Inside Snakemake, start a thread that ends the run when its parent's pipe closes.
+
+    Without such a pipe it does nothing. `is_local` is asked when the pipe closes.
+    """
     # A cluster's jobs must not inherit the number.
     if descriptor := os.environ.pop(LIFELINE, None):
         os.setpgid(0, 0)
@@ -32,7 +36,7 @@ def watch_lifeline(is_local: Callable[[], bool]) -> None:
 
 
 def _end_with(pipe: int, is_local: Callable[[], bool]) -> None:
-    """Do as Ctrl-C does, and then kill whatever has not stopped."""
+    """Wait for the pipe to close, do as Ctrl-C does, and then kill whatever has not stopped."""
     os.read(pipe, 1)
     os.killpg(0, signal.SIGINT)
     time.sleep(_SECONDS_FOR_LOCAL_JOBS if is_local() else _SECONDS_TO_CANCEL_SUBMITTED_JOBS)

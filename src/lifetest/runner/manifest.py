@@ -81,6 +81,7 @@ def withdraw(report: Path) -> None:
 
 
 def _discard_files(report: Path, kept: Collection[str]) -> None:
+    """Delete the manifest's files that are not to be `kept`, unless they were edited."""
     for name, digest in read_manifest(report).files.items():
         path = report.parent / name
         if name not in kept and path.resolve().is_relative_to(report.parent.resolve()):

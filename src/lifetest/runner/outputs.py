@@ -1,4 +1,4 @@
-"""Guard the paths that Snakemake is about to empty."""
+"""Protect users' files at the paths that Snakemake is about to empty, and mend future dates."""
 
 import time
 from collections.abc import Iterable
@@ -9,7 +9,8 @@ from lifetest.files.checksums import without_checksum
 from lifetest.files.digests import EMPTY
 from lifetest.files.ownership import discard, free_name_beside, make_folder, make_way
 from lifetest.runner.manifest import read_manifest
-from lifetest.runner.run import OVERVIEWS, REPORTS, Run
+from lifetest.runner.reports import OVERVIEWS, REPORTS
+from lifetest.runner.run import Run
 
 
 def make_way_for_job(outputs: Iterable[Path], logs: Iterable[Path], title: str) -> None:
@@ -34,7 +35,7 @@ def make_way_for_job(outputs: Iterable[Path], logs: Iterable[Path], title: str) 
 
 def make_way_for_deletion(run: Run) -> None:
     """Set aside whatever lifetest did not write at any output, for `--delete-all-output`."""
-    for each in run.editions(*REPORTS, *OVERVIEWS):
+    for each in run.revisions(*REPORTS, *OVERVIEWS):
         recorded = read_manifest(Path(each.path)).files.values()
         for path in filter(Path.exists, map(Path, [each.stamp, each.output])):
             make_way(path, EMPTY, *recorded)
@@ -43,7 +44,7 @@ def make_way_for_deletion(run: Run) -> None:
 
 
 def date_no_later_than_now(paths: Iterable[Path]) -> None:
-    """Touch those that are dated ahead of the clock, or Snakemake fails the jobs that read them."""
+    """Touch the files that are dated in the future, or Snakemake fails the jobs that read them."""
     for path in paths:
         with suppress(OSError):
             if path.stat().st_mtime > time.time():

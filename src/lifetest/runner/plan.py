@@ -24,11 +24,15 @@ Block = tuple[int, int]
 REAL_DATA_STAGE = "analyse"
 # From this replicate on, blocks grow, so that a huge run still has few jobs.
 _GROWTH_STARTS = 4000
+# Blocks grow to so many replicates, and no further.
 _LARGEST_BLOCK = 200_000
 
 
 def split_into_blocks(total: int, size: int) -> Iterator[Block]:
-    """The edges do not depend on `total`, so a longer run reuses every whole block."""
+    """Split `total` replicates into (start, stop) blocks of `size`, and larger ones later on.
+
+    The edges do not depend on `total`, so a longer run reuses every whole block.
+    """
     start = 0
     while start < total:
         step = size if start < _GROWTH_STARTS else max(size, min(3 * start, _LARGEST_BLOCK))
@@ -44,12 +48,19 @@ class Product(NamedTuple):
     blocks: Sequence[Block] = ()
 
     def needed_by(self, index: int | None) -> list[str]:
-        """A block's job reads the same block of its inputs. Any other job reads them all."""
+        """The files that a later job reads: one if it is of the block `index`, or else all."""
         return self.paths if index is None or not self.blocks else [self.paths[index]]
 
 
-class Work(NamedTuple):
-    """What a stage does. `calls` are the methods that it runs, and `files` a study's own."""
+class StageSpec(NamedTuple):
+    """What one stage is to do for a scenario, from which the planner makes its jobs.
+
+    `suffix`: that of its output files.
+    `blocks`: the blocks of replicates, each of which gets a job. With none it is one job.
+    `calls`: the methods that it runs.
+    `files`: the study's own data or code that it reads.
+    The other fields are those of a `Job`.
+    """
 
     stage: str
     script: str
@@ -61,7 +72,8 @@ class Work(NamedTuple):
     files: Mapping[str, Path] = {}
 
 
-def origin_of(scenario: Scenario, seed: int) -> SampleSettings:
+def sample_settings(scenario: Scenario, seed: int) -> SampleSettings:
+    """How a scenario's data arise, with the digest that seeds its random streams."""
     observed = scenario.settings.observed
     # A released seed must keep its samples, so what enters this digest is fixed.
     design = {"observed": observed} if scenario.data else {"truth": scenario.truth}
@@ -75,7 +87,10 @@ def origin_of(scenario: Scenario, seed: int) -> SampleSettings:
 
 
 class Planner:
-    """Collects jobs by output path, so scenarios that need the same thing share one job."""
+    """The jobs of a run by their outputs' paths, so that scenarios share what they both need.
+
+    `by_key` lists the jobs of each key, and `resources` what each job asks a cluster for.
+    """
 
     def __init__(self, config: RunConfig) -> None:
         self.config = config
@@ -89,31 +104,34 @@ class Planner:
         other.config = config
         return other
 
-    def add(self, work: Work, description: str, replace: dict[str, str]) -> Product:
-        """The content of a study's own files enters the key, and their paths do not."""
-        stage, blocks, files = work.stage, work.blocks, work.files
-        sources = (script_of(work.script), *(m for c in work.calls for m in modules_of(c.entry)))
+    def add(self, spec: StageSpec, description: str, replace: dict[str, str]) -> Product:
+        """Add a stage's jobs, unless they are planned already, and return their key and outputs.
+
+        The content of a study's own files enters the key, and their paths do not.
+        """
+        stage, blocks, files = spec.stage, spec.blocks, spec.files
+        sources = (script_of(spec.script), *(m for c in spec.calls for m in modules_of(c.entry)))
         sources += tuple(files[name] for name in ("code", "methods") if name in files)
         data = {str(files["data"]): file_digest(files["data"])} if "data" in files else {}
         watched = watched_sources(*sources) | data
         # A block's key leaves out how many blocks there are, so more replications reuse it.
-        upstream = {name: each.key if blocks else each.paths for name, each in work.inputs.items()}
+        upstream = {name: each.key if blocks else each.paths for name, each in spec.inputs.items()}
         content = [*map(source_digest, sources), *data.values()]
-        key = digest(stage, content, work.settings, upstream, replace)
+        key = digest(stage, content, spec.settings, upstream, replace)
         names = [f"{start}-{stop}" for start, stop in blocks] or [stage]
-        paths = [f"results/{stage}/{key}/{name}.{work.suffix}" for name in names]
+        paths = [f"results/{stage}/{key}/{name}.{spec.suffix}" for name in names]
         for index, path in enumerate(paths):
             if path not in self.jobs:
                 self.jobs[path] = Job(
                     stage=stage,
-                    script=work.script,
+                    script=spec.script,
                     description=description,
                     output=path,
-                    log=f"{path.removesuffix(work.suffix)}log",
-                    settings=work.settings,
+                    log=f"{path.removesuffix(spec.suffix)}log",
+                    settings=spec.settings,
                     inputs={
                         name: each.needed_by(index if blocks else None)
-                        for name, each in work.inputs.items()
+                        for name, each in spec.inputs.items()
                     },
                     block=blocks[index] if blocks else (0, 0),
                     files={name: str(file) for name, file in files.items()},
@@ -125,9 +143,12 @@ class Planner:
 
 
 class ScenarioPlan:
-    """All the work of one scenario. `summary` is its last step, which reads `products`.
+    """All the jobs of one scenario, which it adds to the planner as it is made.
 
-    `replace` names functions of the file `code` that stand in for steps of the engine.
+    `generated`: the products that need no sample: the model, the quantities and any best plan.
+    `products`: those, the samples, and each stored method's answers.
+    `summary`: the last step, which reads all the `products`.
+    `replace`: the functions of the file `code` that stand in for steps of the engine.
     """
 
     def __init__(
@@ -147,7 +168,7 @@ class ScenarioPlan:
                 "quantities", quantities=to_generate(scenario.quantities, scenario.distribution)
             ),
         }
-        self.origin = origin_of(scenario, planner.config.seed)
+        self.sample_settings = sample_settings(scenario, planner.config.seed)
         if scenario.plan_criteria:
             self.generated["optimal"] = self._optimal()
         self.products = dict(self.generated)
@@ -161,58 +182,68 @@ class ScenarioPlan:
 
     @property
     def job(self) -> Job[AggregateSettings]:
+        """The job that aggregates the scenario, whose inputs are all its products."""
         return self.planner.jobs[self.summary.paths[0]]
 
     def job_of(self, key: str) -> Job[Any]:
-        """The first block of a product."""
+        """The job that makes the first block of one of the `products`."""
         return self.planner.jobs[self.products[key].paths[0]]
 
     def summarise(self, stage: str, files: Mapping[str, Path] = {}, **more: Any) -> Product:
-        """A stage that reads every answer of the scenario."""
+        """Plan a stage that reads every answer of the scenario, with `more` settings."""
         settings: AggregateSettings = {
-            **self.origin,
+            **self.sample_settings,
             "calls": self.scenario.calls,
             "inline": [call.key for call in self._inline],
             "measures": self.scenario.measures,
             "shown_as": {k: v for k, v in self.scenario.shown_as.items() if v != [k]},
         }
         return self._add(
-            Work(stage, stage, "json", {**settings, **more}, self.products, (), self._inline, files)
+            StageSpec(
+                stage, stage, "json", {**settings, **more}, self.products, (), self._inline, files
+            )
         )
 
-    def _add(self, work: Work) -> Product:
-        steps = [work.stage, *(step for call in work.calls for step in call.method.steps)]
+    def _add(self, spec: StageSpec) -> Product:
+        """Plan a stage, with any replaced steps that it runs and the resources that it needs."""
+        steps = [spec.stage, *(step for call in spec.calls for step in call.method.steps)]
         replace = {step: self.replace[step] for step in steps if step in self.replace}
         if replace:
-            work = work._replace(files={**work.files, "code": self.code})
-        product = self.planner.add(work, self.description, replace)
-        ends = [each.blocks[-1][1] for each in work.inputs.values() if each.blocks]
-        sizes = [stop - start for start, stop in work.blocks] or [max(ends, default=0)]
-        call = work.calls[0] if work.script == "method" else None
+            spec = spec._replace(files={**spec.files, "code": self.code})
+        product = self.planner.add(spec, self.description, replace)
+        ends = [each.blocks[-1][1] for each in spec.inputs.values() if each.blocks]
+        sizes = [stop - start for start, stop in spec.blocks] or [max(ends, default=0)]
+        call = spec.calls[0] if spec.script == "method" else None
         for path, size in zip(product.paths, sizes, strict=True):
-            self.planner.resources[path] = resources_for(work.stage, call, self.scenario, size)
+            self.planner.resources[path] = resources_for(spec.stage, call, self.scenario, size)
         return product
 
     def _generate(self, stage: str, terms: Sequence[str] = (), **settings: Any) -> Product:
+        """Plan a stage that generates code from the distribution's formula."""
         settings["distribution"] = with_terms(self.scenario.distribution, terms)
-        return self._add(Work(stage, stage, "py", settings))
+        return self._add(StageSpec(stage, stage, "py", settings))
 
     def _optimal(self) -> Product:
+        """Plan the search for the best removals."""
         criteria = self._generate("quantities", quantities=self.scenario.plan_criteria)
         inputs = {"model": self.generated["model"], "quantities": criteria}
-        return self._add(Work("optimal", "optimal", "json", self.origin, inputs))
+        return self._add(StageSpec("optimal", "optimal", "json", self.sample_settings, inputs))
 
     def _samples(self) -> Product:
+        """Plan the simulation of the samples, or the reading of real data."""
         scenario, config = self.scenario, self.planner.config
         inputs = {name: each for name, each in self.generated.items() if name != "quantities"}
         if scenario.data:
-            settings = {**self.origin, "columns": scenario.columns._asdict()}
-            work = Work("observe", "observe", "npz", settings, inputs, [(0, 1)])
-            return self._add(work._replace(files={"data": scenario.data}))
+            settings = {**self.sample_settings, "columns": scenario.columns._asdict()}
+            spec = StageSpec("observe", "observe", "npz", settings, inputs, [(0, 1)])
+            return self._add(spec._replace(files={"data": scenario.data}))
         blocks = split_into_blocks(config.replications or scenario.replications, config.block_size)
-        return self._add(Work("samples", "samples", "npz", self.origin, inputs, list(blocks)))
+        return self._add(
+            StageSpec("samples", "samples", "npz", self.sample_settings, inputs, list(blocks))
+        )
 
     def _method(self, call: Call) -> Product:
+        """Plan one call of a method, and the generated code that it needs."""
         method, inputs = call.method, self.generated | {"samples": self.products["samples"]}
         if method.order > 2 or method.terms:
             inputs["model"] = self._generate("model", method.terms, order=method.order)
@@ -225,6 +256,6 @@ class ScenarioPlan:
         keyless = call._replace(key="", prior="", needs={name: name for name in call.needs})
         stage = REAL_DATA_STAGE if self.scenario.data else method.name
         blocks = inputs["samples"].blocks if method.scope == "block" else ()
-        settings = {**self.origin, "call": keyless}
+        settings = {**self.sample_settings, "call": keyless}
         files = {"methods": self.scenario.own_code} if call.entry == OWN else {}
-        return self._add(Work(stage, "method", "npz", settings, inputs, blocks, [call], files))
+        return self._add(StageSpec(stage, "method", "npz", settings, inputs, blocks, [call], files))

@@ -1,4 +1,4 @@
-"""Work out from the confirmed errata which computed value each printed cell holds."""
+"""StageSpec out from the confirmed errata which computed value each printed cell holds."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -15,7 +15,11 @@ Variant = tuple[Scenario, tuple[tuple[int, int], ...]]
 
 
 class Computed(NamedTuple):
-    """The value of `cell` in a variant, or what the function `summary` makes of that variant."""
+    """A recipe: the value of `cell` in a variant of its scenario.
+
+    `summary`: a function of errata.py that gives the value from the replicates instead, if any.
+    `replications`: how many the authors seem to have run, if an erratum says so.
+    """
 
     variant: Variant
     cell: Cell
@@ -24,18 +28,21 @@ class Computed(NamedTuple):
 
 
 class Ranked(NamedTuple):
-    """The value at position `rank` once the options are sorted."""
+    """A recipe: the value at position `rank` once the values of the `options` are sorted."""
 
     options: tuple["Computed | Ranked", ...]
     rank: int
 
 
 class Reenactment(NamedTuple):
+    """The recipe for what a printed cell holds, with the ids of the errata that it applies."""
+
     recipe: Computed | Ranked
     errata: list[str]
 
 
 def leaves(recipe: Computed | Ranked) -> Iterator[Computed]:
+    """The computed values that a recipe needs, however deeply it sorts them."""
     if isinstance(recipe, Computed):
         yield recipe
     else:
@@ -43,7 +50,7 @@ def leaves(recipe: Computed | Ranked) -> Iterator[Computed]:
             yield from leaves(option)
 
 
-class _Found(NamedTuple):
+class _CoveringStep(NamedTuple):
     """A step that covers a cell, with the number of its erratum and its position there."""
 
     number: int
@@ -52,13 +59,18 @@ class _Found(NamedTuple):
 
 
 class Recipes:
+    """Finds the recipe of any printed cell under a study's errata."""
+
     def __init__(self, study: Study, errata: Sequence[Erratum]) -> None:
         self.study, self.errata = study, errata
         self._scenarios = {scenario_key(s.label): s for s in reversed(study.scenarios)}
         self._steps = cache(self._covering)
 
     def of(self, cell: Cell, without: int | None = None) -> Reenactment | None:
-        """None if no erratum bears on the cell. The one numbered `without` is ignored."""
+        """A printed cell's re-enactment, or None if no erratum bears on it.
+
+        The erratum numbered `without` is ignored.
+        """
         used: set[int] = set()
         recipe = self._recipe(cell, len(self.errata), without, used)
         return Reenactment(recipe, self._ids(used)) if used else None
@@ -66,9 +78,10 @@ class Recipes:
     def _ids(self, numbers: set[int]) -> list[str]:
         return [self.errata[number].id for number in sorted(numbers)]
 
-    def _covering(self, cell: Cell) -> list[_Found]:
+    def _covering(self, cell: Cell) -> list[_CoveringStep]:
+        """The steps of the errata that select this cell."""
         return [
-            _Found(number, position, step)
+            _CoveringStep(number, position, step)
             for number, erratum in enumerate(self.errata)
             if erratum.reenact and is_selected(erratum.cells, cell)
             for position, step in enumerate(erratum.reenact)
@@ -79,8 +92,8 @@ class Recipes:
         self, cell: Cell, before: int, without: int | None, used: set[int]
     ) -> Computed | Ranked:
         """Undo the changes of label, last erratum first, to reach the cell that was computed."""
-        steps = [found for found in self._steps(cell) if found.number != without]
-        for number, _, step in sorted(steps, key=lambda found: -found.number):
+        steps = [covering for covering in self._steps(cell) if covering.number != without]
+        for number, _, step in sorted(steps, key=lambda covering: -covering.number):
             if number >= before:
                 continue
             if step.source:
@@ -93,7 +106,11 @@ class Recipes:
                 return Ranked(recipes, keys.index(cell.key))
         return self._computed(cell, steps, used)
 
-    def _computed(self, cell: Cell, steps: Sequence[_Found], used: set[int]) -> Computed:
+    def _computed(self, cell: Cell, steps: Sequence[_CoveringStep], used: set[int]) -> Computed:
+        """The recipe of a cell under those steps that change how it is computed.
+
+        The numbers of their errata are added to `used`.
+        """
         changes, summary, replications = [], "", None
         for number, position, step in steps:
             if step.changes_study or step.summary or step.replications:

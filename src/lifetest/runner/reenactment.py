@@ -18,7 +18,12 @@ from lifetest.study.study import Study, layered
 
 @dataclass
 class Reenactments:
-    """`cells` holds a re-enactment for each printed cell that has one, by its position."""
+    """The re-enactments of a study's printed cells, with the jobs that compute them.
+
+    `cells`: the re-enactment of each printed cell that has one, by its position in the study.
+    `plans`: the jobs of each variant of a scenario.
+    `summaries`: the output of the errata's summary functions, for the variants that have any.
+    """
 
     study: Study
     cells: dict[int, Reenactment] = field(default_factory=dict)
@@ -27,11 +32,13 @@ class Reenactments:
 
     @property
     def outputs(self) -> list[str]:
+        """The files of the cache that hold the re-enacted values."""
         paths = [plan.summary.paths[0] for plan in self.plans.values()]
         return list(dict.fromkeys([*paths, *self.summaries.values()]))
 
     @property
-    def wanted(self) -> dict[Variant, list[Computed]]:
+    def needed_values(self) -> dict[Variant, list[Computed]]:
+        """The values that the cells' recipes need of each variant."""
         wanted = defaultdict(list)
         for reenactment in self.cells.values():
             for leaf in leaves(reenactment.recipe):
@@ -39,6 +46,7 @@ class Reenactments:
         return wanted
 
     def add(self, variant: Variant, computed: Sequence[Computed], plan: ScenarioPlan) -> None:
+        """Record a variant's plan, and plan the summary functions that its values need."""
         self.plans[variant] = plan
         requests = sorted({(leaf.summary, *leaf.cell.labels) for leaf in computed if leaf.summary})
         if requests:
@@ -61,29 +69,30 @@ class ErrataPlan(Reenactments):
             for index, cell in enumerate(study.printed_cells if self.errata else []):
                 if cell.section and (reenactment := self._recipes.of(cell)):
                     self.cells[index] = reenactment
-            for variant, computed in self.wanted.items():
+            for variant, computed in self.needed_values.items():
                 self.add(variant, computed, self._plan(variant, computed))
 
     @cached_property
-    def omissions(self) -> dict[str, Reenactments]:
-        """By each erratum's id: its cells as the other errata alone would re-enact them.
+    def leave_one_out(self) -> dict[str, Reenactments]:
+        """For each erratum, by its id: its cells as the other errata alone would re-enact them.
 
         One that takes further simulations is left out, unless the run asks for `contributions`.
         """
-        found = {}
+        by_id = {}
         for number, erratum in enumerate(self.errata):
             # The others may lean on this one, as when it brings in a quantity or a label.
             with suppress(InputError):
                 if erratum.reenact and (rest := self._without(number)):
-                    found[erratum.id] = rest
-        return found
+                    by_id[erratum.id] = rest
+        return by_id
 
     def ids(self, variant: Variant) -> list[str]:
-        """Of the errata that change its scenario."""
+        """The ids of the errata that change this variant's scenario."""
         _, changes = variant
         return list(dict.fromkeys(self.errata[number].id for number, _ in changes))
 
     def _check_selectors(self) -> None:
+        """Refuse an erratum's selector that does not fit the printed cells."""
         cells = self.study.printed_cells
         for erratum in self.errata:
             selectors: dict[str, Terms] = {"cells": erratum.cells, "fitted_to": erratum.fitted_to}
@@ -95,13 +104,14 @@ class ErrataPlan(Reenactments):
                         select_checked(selector, cells)
 
     def _without(self, number: int) -> Reenactments | None:
+        """Re-enact an erratum's cells without it. None if that takes simulations not asked for."""
         rest, printed = Reenactments(self.study), self.study.printed_cells
-        for index, whole in self.cells.items():
-            if self.errata[number].id in whole.errata and (
+        for index, with_all in self.cells.items():
+            if self.errata[number].id in with_all.errata and (
                 reenactment := self._recipes.of(printed[index], without=number)
             ):
                 rest.cells[index] = reenactment
-        wanted = rest.wanted
+        wanted = rest.needed_values
         new = [variant for variant, each in wanted.items() if not self._serves(variant, each)]
         is_costly = any(v[0].is_simulated and not self._is_stated(v, wanted[v]) for v in new)
         if is_costly and not self._planner.config.contributions:
@@ -127,6 +137,7 @@ class ErrataPlan(Reenactments):
         return not changes and all(leaf.cell in self.study.scenario_of for leaf in computed)
 
     def _plan(self, variant: Variant, computed: Sequence[Computed]) -> ScenarioPlan:
+        """Plan the jobs of a variant, as far as these values need them."""
         scenario, changes = variant
         steps = [self.errata[number].reenact[position] for number, position in changes]
         ids = ", ".join(self.ids(variant))

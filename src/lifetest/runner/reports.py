@@ -1,57 +1,86 @@
-"""What every report's job does around its own writing."""
+"""The table of reports: where each lies, what it reads, and which revision of it a run needs."""
 
-from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-from lifetest.errors import InputError
-from lifetest.runner.job import Job
-from lifetest.runner.manifest import publish, withdraw
-from lifetest.runner.run import REPORTS, PlannedStudy, Run
+from lifetest.runner.config import RunConfig
+from lifetest.runner.manifest import is_current, next_revision
 from lifetest.runner.settings import ReportSettings
-
-ReportJob = Callable[[Job[ReportSettings]], None]
-
-# The plan that a server has made for the jobs that fork from it.
-_PREPARED: list[Run] = []
+from lifetest.study.claims import CLAIMS_FILE
+from lifetest.study.errata import ERRATA_FILE
+from lifetest.study.study import PUBLISHED_FILES
 
 
-def prepare(job: Job[ReportSettings], shared: Callable[[PlannedStudy], object] | None) -> None:
-    """In the server, do once what several reports need. `shared` must keep its own results."""
-    if not _PREPARED:
-        _PREPARED.append(Run(job.settings["config"]))
-    (run,) = _PREPARED
-    for planned in [_planned(job)] if job.stage in REPORTS else run.studies.values():
-        planned.key(job.stage if job.stage in REPORTS else "page")
-        if shared and planned.study.has_published:
-            shared(planned)
+class ReportSpec(NamedTuple):
+    """A kind of report that a study can have.
+
+    `path`: its file or folder under reports/<study>/.
+    `reads`: the study's files that it reads besides study.yaml.
+    """
+
+    path: str
+    reads: tuple[str, ...] = ()
 
 
-def _planned(job: Job[ReportSettings]) -> PlannedStudy:
-    """A plan is too large to be passed on, so without a server the job makes it again."""
-    folder = job.settings["folder"]
-    run = _PREPARED[0] if _PREPARED else Run(job.settings["config"] | {"studies": [folder]})
-    return run.studies[Path(folder).name]
+_AUDIT_FILES = (*PUBLISHED_FILES, ERRATA_FILE)
+REPORTS = {
+    "results": ReportSpec("results.csv"),
+    "real_data": ReportSpec("real_data.csv"),
+    "tables": ReportSpec("tables"),
+    "figures": ReportSpec("figures"),
+    "diff": ReportSpec("diff.csv", _AUDIT_FILES),
+    "findings": ReportSpec("findings.csv", _AUDIT_FILES),
+    "checks": ReportSpec("checks.csv", PUBLISHED_FILES),
+    "claims": ReportSpec("claims.csv", (*_AUDIT_FILES, CLAIMS_FILE)),
+    "comparison": ReportSpec("comparison", _AUDIT_FILES),
+    "page": ReportSpec("index.html", (*_AUDIT_FILES, CLAIMS_FILE)),
+}
+# Reports over all the studies of a run, with their paths under reports/.
+OVERVIEWS = {"index": "index.html", "scoreboard": "README.md", "calibration": "calibration.csv"}
 
 
-def study_report(write: Callable[[Path, PlannedStudy], None]) -> ReportJob:
-    def work(job: Job[ReportSettings]) -> None:
-        planned = _planned(job)
-        _publish(job, planned.key(job.stage), lambda path: write(path, planned))
-        for obsolete in REPORTS.keys() - set(planned.reports):
-            withdraw(Path(planned.output(obsolete)))
+class ReportRevision(NamedTuple):
+    """One writing of a report: the one that this run must leave in place.
 
-    return work
+    A report's path is fixed, so Snakemake follows an empty stamp that is named by the `number`.
+    `name` is the report's in REPORTS or OVERVIEWS, and `key` stands for all that it is made from.
+    """
+
+    study: str
+    name: str
+    path: str
+    key: str
+    number: int
+
+    @classmethod
+    def required(cls, study: str, name: str, path: str, key: str) -> "ReportRevision":
+        """The revision on disk if that is up to date, and otherwise a new one."""
+        return cls(study, name, path, key, next_revision(Path(path), key))
+
+    @property
+    def stamp(self) -> str:
+        """The path of the empty file whose absence makes Snakemake write the report again."""
+        return f"results/current/{self.study}/{self.name}-{self.number}"
+
+    @property
+    def output(self) -> str:
+        """The file that its rule makes. Snakemake may delete that, so it is never a folder."""
+        is_folder = not Path(self.path).suffix
+        return f"results/current/{self.study}/{self.name}.done" if is_folder else self.path
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the report on disk was made from this key, and has not been edited."""
+        return is_current(Path(self.path), self.key)
 
 
-def overview_report(write: Callable[[Path, Run], None]) -> ReportJob:
-    def work(job: Job[ReportSettings]) -> None:
-        run = _PREPARED[0] if _PREPARED else Run(job.settings["config"])
-        _publish(job, run.key(job.stage), lambda path: write(path, run))
-
-    return work
-
-
-def _publish(job: Job[ReportSettings], key: str, write: Callable[[Path], None]) -> None:
-    if key != job.settings["key"]:
-        raise InputError("a study or the code changed during this run. Run it again.")
-    publish(job.target, write, key, job.settings["revision"])
+def report_settings(
+    revision: ReportRevision, config: RunConfig, folder: str = ""
+) -> ReportSettings:
+    """What the job that writes this revision is told. An overview has no study's `folder`."""
+    return {
+        "folder": folder,
+        "config": config.model_dump(),
+        "key": revision.key,
+        "revision": revision.number,
+    }

@@ -1,4 +1,4 @@
-"""What each kind of job is told. Calls travel as the lists that JSON makes of them."""
+"""The settings of each kind of job. A method's call travels as the list that JSON makes of it."""
 
 from collections.abc import Sequence
 from typing import Any, TypedDict
@@ -7,7 +7,14 @@ from lifetest.censoring.design import Design
 
 
 class SampleSettings(TypedDict):
-    """How the data arise. `streams` stands for that and the seed, and seeds every stream."""
+    """How a scenario's data arise.
+
+    `truth`: the true parameters.
+    `life_test`: the design of the test, if there is one.
+    `observed`: the failure times that a study lists as seen in its real data.
+    `streams`: a digest of that design and the run's seed, which seeds every random stream.
+    `is_real`: whether the data come from a file.
+    """
 
     truth: list[float]
     life_test: Design | None
@@ -17,19 +24,24 @@ class SampleSettings(TypedDict):
 
 
 class ObserveSettings(SampleSettings):
-    """`columns` has the fields of `Columns`."""
+    """The settings of a job that reads real data. `columns` has the fields of `Columns`."""
 
     columns: dict[str, Any]
 
 
 class MethodSettings(SampleSettings):
+    """The settings of a job that runs a method. `call` is that method's `Call`."""
+
     call: Sequence[Any]
 
 
 class AggregateSettings(SampleSettings):
-    """`inline` holds the keys of the calls that no job stores. Real data have no `measures`.
+    """The settings of the job that summarises a scenario.
 
-    `shown_as` lists the names of a method's results, if a paper has its own for it.
+    `calls`: every `Call` of the scenario.
+    `inline`: the keys of the calls that no job stores, which this one runs.
+    `measures`: the performance measures. Real data have none.
+    `shown_as`: the names of a method's results, if a paper has its own for it.
     """
 
     calls: Sequence[Sequence[Any]]
@@ -39,14 +51,21 @@ class AggregateSettings(SampleSettings):
 
 
 class ResummariseSettings(AggregateSettings):
-    """A request is the name of a summary function, and then the labels of its cell."""
+    """The settings of a job that applies the errata's summary functions to a scenario.
+
+    Each of the `requests` is the name of a function, and then the labels of its cell.
+    """
 
     requests: Sequence[Sequence[str]]
     factors: dict[str, float | str]
 
 
 class ReportSettings(TypedDict):
-    """A report's job plans the run again. `folder` is empty for a report over all the studies."""
+    """The settings of a job that writes a report, from which it plans the run again.
+
+    `folder`: the study's, or empty for a report over all the studies.
+    `key`, `revision`: what the report's manifest is to record.
+    """
 
     folder: str
     config: dict[str, Any]

@@ -26,7 +26,7 @@ class Submission(NamedTuple):
 
 
 def record_submissions(submissions: Iterable[Submission]) -> None:
-    """Store these in place of the last run's."""
+    """Store the jobs that are to be submitted, in place of the last run's."""
     # Most of a job is the digests of its sources, which thousands of jobs share.
     numbers: dict[str, int] = {}
     with atomic(_DATABASE) as temporary, closing(_connect(temporary, "nolock")) as tables, tables:
@@ -42,7 +42,7 @@ def record_submissions(submissions: Iterable[Submission]) -> None:
 
 
 def recorded_submission(key: str, part: str | None) -> Submission | None:
-    """The job with this key in its output's path, and this block if one is given."""
+    """Look up a stored job by the key in its output's path, and by its block if one is given."""
     if not _DATABASE.exists():
         return None
     with closing(_connect(_DATABASE, "immutable")) as tables:
@@ -58,5 +58,5 @@ def recorded_submission(key: str, part: str | None) -> Submission | None:
 
 
 def _connect(path: Path, option: str) -> sqlite3.Connection:
-    """Either option spares SQLite the locks that many clusters' file systems lack."""
+    """Open the database with an option that spares it locks, which many file systems lack."""
     return sqlite3.connect(f"{path.absolute().as_uri()}?{option}=1", uri=True)

@@ -12,17 +12,23 @@ from lifetest.errors import InputError
 from lifetest.files.digests import digest, file_digest
 from lifetest.files.store import read_record, write_record
 from lifetest.runner.config import ROOT, RunConfig
-from lifetest.runner.keys import environment
+from lifetest.runner.keys import environment_digest
 from lifetest.runner.manifest import is_current
 
 if TYPE_CHECKING:
     from lifetest.runner.run import Run
 
-RECORD = Path("results", "finished.json")
+FINISHED_RECORD = Path("results", "finished.json")
 
 
-class Finished(NamedTuple):
-    """`files` holds the digest of each file that was read, and `keys` the key of each report."""
+class FinishedRun(NamedTuple):
+    """The record of a run that left every report up to date.
+
+    `settings`: a digest of its config, its folders and the libraries' versions.
+    `files`: the digest of each file that was read.
+    `keys`: the key of each report, by its path.
+    `is_small`: as `Run.is_small`.
+    """
 
     settings: str
     files: dict[str, str]
@@ -30,24 +36,26 @@ class Finished(NamedTuple):
     is_small: bool
 
 
-def _settings(config: RunConfig) -> str:
+def _settings_digest(config: RunConfig) -> str:
     folders = list(map(str, [ROOT, *config.folders()]))
-    return digest(config.model_dump(), folders, environment(), sys.version)
+    return digest(config.model_dump(), folders, environment_digest(), sys.version)
 
 
 def record_finished(run: "Run") -> None:
-    """Write the record, unless a report is still to be made."""
+    """Record that this run left every report up to date, unless one is still to be made."""
     if _are_current(run.report_keys):
-        finished = Finished(_settings(run.config), run.watched, run.report_keys, run.is_small)
-        write_record(RECORD, finished)
+        finished = FinishedRun(
+            _settings_digest(run.config), run.watched, run.report_keys, run.is_small
+        )
+        write_record(FINISHED_RECORD, finished)
 
 
-def still_finished(config: RunConfig) -> Finished | None:
-    """The record, if it is of a run with these settings and nothing has changed since."""
+def still_finished(config: RunConfig) -> FinishedRun | None:
+    """The record of the last run, if that had these settings and nothing has changed since."""
     with contextlib.suppress(OSError, InputError, TypeError):
-        last = Finished(*read_record(RECORD))
+        last = FinishedRun(*read_record(FINISHED_RECORD))
         if (
-            last.settings == _settings(config)
+            last.settings == _settings_digest(config)
             and all(file_digest(path) == known for path, known in last.files.items())
             and _are_current(last.keys)
         ):

@@ -18,7 +18,7 @@ from lifetest.inference.status import reasons_of, usable
 from lifetest.methods.protocol import UNSEEN_KEY
 from lifetest.runner.job import Job
 from lifetest.runner.keys import script_of
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.estimates import Estimates, Reported
 from lifetest.study.format.cells import factors_of
 from lifetest.study.scenarios.scenario import Scenario

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from lifetest.runner.config import ROOT
-from lifetest.runner.forkserver.server import ADDRESS
+from lifetest.runner.forkserver.server import ADDRESS_VARIABLE
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")
 
@@ -30,7 +30,7 @@ if settings["text"] == "refuse":
 def server(monkeypatch):
     command = [sys.executable, "-P", "-m", "lifetest.runner.forkserver.server"]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
-        monkeypatch.setenv(ADDRESS, f"/proc/{process.pid}/fd/0")
+        monkeypatch.setenv(ADDRESS_VARIABLE, f"/proc/{process.pid}/fd/0")
         yield process
 
 
@@ -111,6 +111,6 @@ def test_a_job_runs_by_itself_if_the_server_dies_before_it_answers(server, tmp_p
 
 @pytest.mark.parametrize("shell", ["bash", "sh"])
 def test_any_shell_runs_a_job_with_no_server(tmp_path, monkeypatch, shell):
-    monkeypatch.delenv(ADDRESS, raising=False)
+    monkeypatch.delenv(ADDRESS_VARIABLE, raising=False)
     launch = Launch(tmp_path, "refuse", shell=shell)
     assert (launch.status(), launch.said()[1:]) == (1, [launch.process.pid, "refuse"])

@@ -7,7 +7,8 @@ from pathlib import Path
 from lifetest.audit.held_out import held_out_lines
 from lifetest.audit.verdicts import VERDICTS
 from lifetest.reporting.labels import percent
-from lifetest.runner.run import PlannedStudy, Run
+from lifetest.runner.planned_study import PlannedStudy
+from lifetest.runner.run import Run
 
 
 def summary(run: Run) -> str:
@@ -25,7 +26,7 @@ def _study_summary(planned: PlannedStudy) -> str:
     lines = [f"{study.id}: {sum(sizes):,} replicates, seed {config.seed}"]
     if config.replications:
         lines[0] += f" ({config.replications} a scenario, as set by --config)"
-    current = [name for name in planned.reports if planned.edition(name).is_current]
+    current = [name for name in planned.reports if planned.revision(name).is_current]
     if "diff" in current and study.published:
         rows = _rows(planned, "diff")
         verdicts = Counter(row["verdict"] for row in rows)

@@ -15,7 +15,7 @@ from lifetest.reporting.figures.sources import Sources
 from lifetest.reporting.figures.style import drawing
 from lifetest.reporting.gallery import standard_figures
 from lifetest.reporting.tables.latex_document import article, figure_float
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import collect
 
 _KINDS = {
@@ -47,6 +47,6 @@ def write_figures(folder: Path, planned: PlannedStudy) -> None:
     if "performance" in standard:
         with drawing(folder / "performance") as figure:
             draw_performance(figure, results)
-    if "zip" in standard and (scenario := planned.showcase):
+    if "zip" in standard and (scenario := planned.zip_plot_scenario):
         with drawing(folder / "zip") as figure:
             draw_zip(figure, scenario, sources.inputs(scenario))

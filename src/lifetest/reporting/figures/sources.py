@@ -14,7 +14,7 @@ from lifetest.methods.bayes.mcmc import chains_of
 from lifetest.methods.protocol import maximum_of
 from lifetest.methods.schedule import key_of
 from lifetest.reporting.figures.names import Headings, differences
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.estimates import Estimates
 from lifetest.simulation.stages import MethodInputs
 from lifetest.study.layouts.figure import Subject

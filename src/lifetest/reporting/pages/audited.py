@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lifetest.audit.diff import Judged, diff
 from lifetest.reporting.pages.findings import Finding, findings
 from lifetest.reporting.score import Score, score
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.study.errata import Gaps, read_gaps
 from lifetest.study.study import Study
 

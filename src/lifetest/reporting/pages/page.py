@@ -14,7 +14,7 @@ from lifetest.reporting.pages.html import render
 from lifetest.reporting.pages.page_tables import PageTables
 from lifetest.reporting.pages.plans import plan_tables
 from lifetest.reporting.tables.data_tables import data_tables
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import Result, collect
 from lifetest.study.format.cells import Cell
 

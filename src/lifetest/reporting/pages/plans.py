@@ -9,7 +9,7 @@ import numpy as np
 from lifetest.censoring.design import Design, LifeTest, goals_of, has_random_removals, tests_of
 from lifetest.planning.criteria import losses
 from lifetest.reporting.console.plan_text import removals_text
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.designs import design_of_job
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell

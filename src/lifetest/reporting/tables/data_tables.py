@@ -10,7 +10,7 @@ from lifetest.files.store import read_arrays
 from lifetest.methods.descriptive.summary import SUMMARY
 from lifetest.reporting.labels import Label, capitalised, label_of, symbol
 from lifetest.reporting.tables.digits import Digits
-from lifetest.runner.run import PlannedStudy
+from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell, factors_of
 from lifetest.study.format.schema import TableEntry

@@ -1,4 +1,4 @@
-"""A process that has the libraries loaded, and hands each local job to a copy of itself.
+"""The fork server: a process with the libraries loaded, which hands local jobs to copies of itself.
 
 Importing NumPy, SciPy and LLVM takes longer than most jobs do. The server changes no result: a job
 that cannot reach it, as on a cluster's node, simply starts afresh (see scripts/launch.sh).
@@ -29,9 +29,10 @@ from lifetest.runner.job import Job
 from lifetest.runner.keys import imported_modules, modules_of, watched_sources
 
 # This variable names the server's standard input, where a launcher writes its process number.
-ADDRESS = "LIFETEST_SERVER"
+ADDRESS_VARIABLE = "LIFETEST_SERVER"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-# A worker can import so many by itself sooner than it could be replaced.
+# Workers are replaced once the server has imported more modules than these since they forked. A
+# worker can import so few by itself sooner than it could be replaced.
 _FEW_MODULES = 30
 
 
@@ -50,17 +51,17 @@ def start() -> None:
             start_new_session=True,
         )
         atexit.register(_stop, server)
-        os.environ[ADDRESS] = f"/proc/{server.pid}/fd/0"
+        os.environ[ADDRESS_VARIABLE] = f"/proc/{server.pid}/fd/0"
 
 
 def _stop(server: subprocess.Popen[bytes]) -> None:
-    """Waiting for it makes the jobs' CPU time count as this process's, as `time` reports it."""
+    """End the server and wait for it, so that `time` counts the jobs' CPU time as ours."""
     with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
         server.communicate(timeout=5)
 
 
 class _Workers:
-    """Each by our end of its socket, with its process."""
+    """The server's pool of workers, each known by our end of its socket."""
 
     def __init__(self) -> None:
         self.processes: dict[socket.socket, int] = {}
@@ -69,6 +70,7 @@ class _Workers:
         self.outdated: set[socket.socket] = set()
 
     def assign(self, request: Request) -> None:
+        """Hand a job to an idle worker, or fork one for it."""
         if self.idle and not request.runs_alone:
             # If that worker has just been killed, the launcher says so.
             with contextlib.suppress(OSError):
@@ -82,8 +84,8 @@ class _Workers:
                 work(request, theirs)
         self.processes[ours] = process
 
-    def hear(self, ready: Sequence[object]) -> None:
-        """Each of these has finished a job, or has gone."""
+    def collect(self, ready: Sequence[object]) -> None:
+        """Mark as idle the `ready` workers that have finished a job, and dismiss the rest."""
         for worker in [each for each in self.processes if each in ready]:
             with contextlib.suppress(OSError):
                 if worker.recv(1) and worker not in self.outdated:
@@ -92,29 +94,31 @@ class _Workers:
             self.dismiss(worker)
 
     def dismiss(self, worker: socket.socket) -> None:
+        """Close a worker's socket, which ends it, and wait for its process."""
         worker.close()
         self.idle = [each for each in self.idle if each is not worker]
         self.outdated.discard(worker)
         os.waitpid(self.processes.pop(worker), 0)
 
-    def renew(self) -> None:
+    def retire_all(self) -> None:
+        """Dismiss the idle workers now, and the busy ones when their jobs end."""
         self.outdated = set(self.processes)
         for worker in self.idle:
             self.dismiss(worker)
 
     def stop(self) -> None:
-        """One is still busy only if the workflow was killed, and then nobody waits for its job."""
+        """Kill every worker. One is busy only if the workflow was killed, so nobody awaits it."""
         for worker, process in list(self.processes.items()):
             os.kill(process, signal.SIGKILL)
             self.dismiss(worker)
 
 
 def serve() -> None:
-    """Answer until standard input closes, which it does however the workflow ends."""
+    """Hand out jobs until standard input closes, which it does however the workflow ends."""
     workers = _Workers()
     with io.FileIO(sys.stdin.fileno(), closefd=False) as launchers:
         while True:
-            workers.hear(ready := wait([launchers.fileno(), *workers.processes]))
+            workers.collect(ready := wait([launchers.fileno(), *workers.processes]))
             if launchers.fileno() in ready:
                 if not (line := launchers.readline()):
                     break
@@ -123,27 +127,29 @@ def serve() -> None:
 
 
 def _answer(launcher: int, workers: _Workers) -> None:
+    """Read the job of the launcher with this process number, load its code, and assign it."""
     if request := Request.of_launcher(launcher):
         with contextlib.closing(request):
             loaded = len(sys.modules)
             _warm_up(Path(request.script), *_method_modules(request.job))
             if request.is_report:
-                _prepare(request)
+                _precompute(request)
             elif len(sys.modules) > loaded + _FEW_MODULES:
-                workers.renew()
+                workers.retire_all()
             workers.assign(request)
 
 
-def _prepare(request: Request) -> None:
-    """A script names as `SHARED` what it has in common with other reports."""
-    from lifetest.runner.reports import prepare
+def _precompute(request: Request) -> None:
+    """Plan a report's run in the server, and call what its script names as `PRECOMPUTE`."""
+    from lifetest.runner.report_jobs import precompute
 
     with contextlib.suppress(Exception), np.errstate(all="ignore"):
-        prepare(Job(**json.loads(request.job)), runpy.run_path(request.script).get("SHARED"))
+        precompute(Job(**json.loads(request.job)), runpy.run_path(request.script).get("PRECOMPUTE"))
     gc.freeze()
 
 
 def _method_modules(job: str) -> list[Path]:
+    """The source files of the method that a job runs, if it runs one."""
     with contextlib.suppress(Exception):
         return modules_of(Call.from_json(json.loads(job)["settings"]["call"]).entry)
     return []
@@ -151,7 +157,7 @@ def _method_modules(job: str) -> list[Path]:
 
 @cache
 def _warm_up(*scripts: Path) -> None:
-    """A failure here is left for the job to meet, since it has a log to report it in."""
+    """Import all that these files import. A failure is left for the job, which has a log."""
     # A job compares its key with the sources as they were when they were loaded.
     watched_sources(*scripts)
     for name in (name for script in scripts for name in imported_modules(script)):

@@ -1,4 +1,4 @@
-"""A copy of the server that runs one local job after another.
+"""A worker: a copy of the fork server that runs one local job after another.
 
 A fresh copy for each would spend longer on copying pages and loading code than most jobs take.
 """
@@ -19,11 +19,16 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 # A worker that has grown by so many kilobytes leaves, which gives the memory back.
-_LARGEST_GROWTH = 200_000
+_LARGEST_GROWTH_KILOBYTES = 200_000
 
 
 class Request(NamedTuple):
-    """`descriptors` are the job's log, and the pipe on which its launcher awaits the status."""
+    """A job that scripts/launch.sh asks the fork server to run.
+
+    `descriptors`: the job's log, and the pipe on which its launcher awaits the exit status.
+    `script`: the path of the script to run.
+    `job`: the `Job`, as JSON.
+    """
 
     descriptors: list[int]
     script: str
@@ -31,7 +36,7 @@ class Request(NamedTuple):
 
     @classmethod
     def of_launcher(cls, process: int) -> "Request | None":
-        """From the open files of scripts/launch.sh, unless it has been cancelled."""
+        """Read the request from a launcher's open files. None if it has been cancelled."""
         files, descriptors = Path(f"/proc/{process}/fd"), []
         try:
             for number in "25":
@@ -45,6 +50,7 @@ class Request(NamedTuple):
 
     @classmethod
     def received(cls, channel: socket.socket) -> "Request | None":
+        """Wait for the server's next request. None if the server has closed the socket."""
         descriptors, text = socket.recv_fds(channel, 1, 2)[1], b""
         while text.count(b"\0") < 2 and (more := channel.recv(65536)):
             text += more
@@ -55,30 +61,39 @@ class Request(NamedTuple):
         return cls(descriptors, os.fsdecode(script), job.decode())
 
     def send(self, channel: socket.socket) -> None:
+        """Pass the request, with its open files, to a worker."""
         socket.send_fds(channel, [b"!"], self.descriptors)
         channel.sendall(b"\0".join([os.fsencode(self.script), self.job.encode(), b""]))
 
     def close(self) -> None:
+        """Close this process's copies of the descriptors."""
         for descriptor in self.descriptors:
             os.close(descriptor)
 
     @property
     def is_report(self) -> bool:
+        """Whether the job writes a report, and not a file of the cache."""
         return "revision" in json.loads(self.job)["settings"]
 
     @property
     def runs_alone(self) -> bool:
-        """A study's own code may change anything, and a report needs the server's latest plan."""
+        """Whether the job needs a fresh worker, which then runs no other.
+
+        A study's own code may change anything, and a report needs the server's latest plan.
+        """
         return self.is_report or any(name != "data" for name in json.loads(self.job)["files"])
 
 
 def work(request: Request | None, server: socket.socket) -> NoReturn:
-    """Ask the server for more until a job fails or leaves something behind."""
+    """Run this job and those that the server sends next, and then end the process.
+
+    A worker ends after a job that fails, runs alone or takes much memory.
+    """
     try:
         gc.enable()
         # A program that a study's own code starts must not read the server's requests.
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        allowed = _peak_memory() + _LARGEST_GROWTH
+        allowed = _peak_memory() + _LARGEST_GROWTH_KILOBYTES
         while request:
             is_done = threading.Event()
             launcher = io.FileIO(request.descriptors.pop(), "w")
@@ -86,12 +101,12 @@ def work(request: Request | None, server: socket.socket) -> NoReturn:
             threading.Thread(target=_die_with, args=[watched, is_done], daemon=True).start()
             status = _run(request)
             is_done.set()
-            if stays := not (status or request.runs_alone or _peak_memory() > allowed):
+            if is_reusable := not (status or request.runs_alone or _peak_memory() > allowed):
                 # The server must hear of this before Snakemake can start the next job.
                 server.sendall(b"!")
             with launcher, contextlib.suppress(OSError):
                 launcher.write(b"%d\n" % status)
-            request = Request.received(server) if stays else None
+            request = Request.received(server) if is_reusable else None
     finally:
         os._exit(0)
 
@@ -101,10 +116,11 @@ def _peak_memory() -> int:
 
 
 def _run(request: Request) -> int:
+    """Run a job's script with its output in its log, and return the exit status."""
     # The log's peak memory is then this job's.
     with contextlib.suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
-    _write_to(*request.descriptors)
+    _redirect_output(*request.descriptors)
     request.close()
     sys.stdin = io.StringIO(request.job)
     try:
@@ -117,11 +133,11 @@ def _run(request: Request) -> int:
         traceback.print_exc()
     finally:
         with Path(os.devnull).open("wb") as nowhere:
-            _write_to(nowhere.fileno())
+            _redirect_output(nowhere.fileno())
     return 1
 
 
-def _write_to(descriptor: int) -> None:
+def _redirect_output(descriptor: int) -> None:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError):
             stream.flush()
@@ -129,7 +145,10 @@ def _write_to(descriptor: int) -> None:
 
 
 def _die_with(launcher: int, is_done: threading.Event) -> None:
-    """Snakemake cancels a job by killing its launcher, which leaves the pipe with no reader."""
+    """End this process if the job's launcher dies before the job is done.
+
+    Snakemake cancels a job by killing its launcher, which leaves the pipe with no reader.
+    """
     pipe = select.poll()
     pipe.register(launcher, select.POLLERR)
     pipe.poll()
