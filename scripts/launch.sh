@@ -9,7 +9,7 @@ run_here() {
 
 [ -n "${BASH_VERSION-}" ] && [ -w "${LIFETEST_SERVER-}" ] || run_here "$@"
 
-trap 'echo Interrupted. >>/dev/stdout; exit 1' INT
+trap 'echo Interrupted. >>/dev/stdout; exit 130' INT
 # The server opens these through /proc: 2 is the log, 4 holds the request, and 5 takes the replies.
 # Until it has, 6 keeps 5 from ending.
 exec 4< <(printf '%s\0%s' "$2" "$3") 6<> <(:) 5</dev/fd/6

@@ -1,11 +1,35 @@
-"""The one exception that users see."""
+"""The one exception that users see, and tools to gather and locate its messages."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+import traceback
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Self
 
+# Mistakes beyond these are only counted, so that the first ones stay on the screen.
 _MOST_SHOWN = 20
+
+
+class Mistake(str):
+    """One message of an `InputError`, with fields, so that no code need read its words.
+
+    kind: equal for the same mistake in the same place, whatever numbers its message shows.
+    unknown_name: the name that was not recognised, and the sort of name, as ("loss", "lynex").
+    """
+
+    kind: Hashable
+    unknown_name: tuple[str, str] | None
+
+    def __new__(
+        cls, text: str, kind: Hashable = None, unknown_name: tuple[str, str] | None = None
+    ) -> Self:
+        mistake = super().__new__(cls, text)
+        mistake.kind, mistake.unknown_name = kind or str(text), unknown_name
+        return mistake
+
+    def at(self, place: object) -> "Mistake":
+        """The same mistake, with a file, line or key in front of its message."""
+        return Mistake(f"{place}: {self}", (str(place), self.kind), self.unknown_name)
 
 
 class InputError(ValueError):
@@ -19,8 +43,15 @@ class InputError(ValueError):
 
     @property
     def report(self) -> str:
-        """As a command prints it."""
+        """The text that a command prints: each mistake after "Error: "."""
         return "\n".join(f"Error: {line}" for line in self._lines)
+
+    @property
+    def mistakes(self) -> list[Mistake]:
+        """Its messages with their fields. A plain message's kind is the line that raised it."""
+        frames = traceback.walk_tb(self.__traceback__)
+        origin = tuple((frame.f_code.co_filename, line) for frame, line in frames)[-1:]
+        return [each if isinstance(each, Mistake) else Mistake(each, origin) for each in self.args]
 
     @property
     def _lines(self) -> list[str]:
@@ -31,9 +62,10 @@ class InputError(ValueError):
 
 
 class Mistakes:
-    """Gathers refusals, to raise them together at the end of its `with`.
+    """A context that gathers `InputError`s, and raises them as one at the end of its `with`.
 
-    `failed` holds the keys of the parts that are wrong, so that what rests on them can be skipped.
+    messages: the mistakes so far.
+    failed: the keys of the parts that are wrong, so that what rests on them can be skipped.
     """
 
     def __init__(self, failed: Iterable[str] = ()) -> None:
@@ -45,35 +77,38 @@ class Mistakes:
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         if isinstance(error, InputError):
-            self.messages += error.args
+            self.messages += error.mistakes
         if self.messages and (error is None or isinstance(error, InputError)):
-            raise InputError(*dict.fromkeys(self.messages)) from None
+            distinct = dict.fromkeys(self.messages)
+            raise InputError(
+                *(m if isinstance(m, Mistake) else Mistake(m) for m in distinct)
+            ) from None
 
     @contextmanager
     def noted(self, key: str = "") -> Iterator[None]:
-        """Note a refusal raised inside, and go on after the block."""
+        """Record an `InputError` raised in the block, mark `key` as failed, and go on."""
         try:
             yield
         except InputError as error:
-            self.messages += error.args
+            self.messages += error.mistakes
             self.failed.add(key)
 
-    def spare(self, *keys: str) -> bool:
-        """Whether none of these parts is wrong."""
+    def none_in(self, *keys: str) -> bool:
+        """Whether no mistake has been found in any of the parts with these keys."""
         return self.failed.isdisjoint(keys)
 
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put a file, line or key in front of any refusal raised inside."""
+    """Put a file, line or key in front of each message of an `InputError` raised in the block."""
     try:
         yield
     except InputError as error:
-        raise InputError(*(f"{place}: {message}" for message in error.args)) from None
+        raise InputError(*(mistake.at(place) for mistake in error.mistakes)) from None
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """Refuse a name, offering the nearest known one or else all of them."""
+    """The error for an unknown name, which offers the nearest known one or else all of them."""
     choices = list(known)
     if nearest := difflib.get_close_matches(str(name), choices, n=1):
         remedy = f"Did you mean '{nearest[0]}'?"
@@ -81,8 +116,10 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
         remedy = f"Use one of: {', '.join(choices)}."
     else:
         remedy = "Define it first."
-    return InputError(f"unknown {kind} '{shorten(str(name))}'. {remedy}")
+    message, named = f"unknown {kind} '{shorten(str(name))}'. {remedy}", (kind, str(name))
+    return InputError(Mistake(message, named, named))
 
 
 def shorten(text: str, width: int = 60) -> str:
+    """The text, cut to `width` characters with "..." if it is longer."""
     return text if len(text) <= width else text[: width - 3] + "..."

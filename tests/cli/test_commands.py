@@ -81,6 +81,35 @@ def test_a_refused_study_raises_its_message(tmp_path):
 
 
 @pytest.mark.workflow
+@pytest.mark.usefixtures("warm_python")
+def test_a_refusal_of_several_lines_is_raised_whole(tmp_path):
+    text = "distribution: weibull\ndata: d.csv\nmethods: [mle]\n"
+    folder = write_study(tmp_path / "s", text, d_csv="time,Zustand\n1,a\n2,b\n3,a\n4,a\n")
+    with pytest.raises(InputError) as direct:
+        load_study(folder)
+    with pytest.raises(InputError) as refusal:
+        lifetest.run_study(folder, directory=tmp_path)
+    assert "\n" in direct.value.args[0]
+    assert refusal.value.args == direct.value.args
+
+
+@pytest.mark.workflow
+@pytest.mark.usefixtures("warm_python")
+def test_a_refusal_in_a_job_is_raised_without_its_log(tmp_path):
+    code = """
+import os
+if os.path.exists("results/runs"):
+    raise RuntimeError("only in a job")
+def mine(sample):
+    return {"shape": 1.0}
+"""
+    text = "distribution: weibull\ntruth: {shape: 1, scale: 1}\nscenarios: [{n: 5}]\n"
+    folder = write_study(tmp_path / "s", text + "methods: [mine]\nreplications: 4", methods_py=code)
+    with pytest.raises(InputError, match=r"\A\S*methods\.py: loading it .*only in a job.*\Z"):
+        lifetest.run_study(folder, directory=tmp_path)
+
+
+@pytest.mark.workflow
 def test_the_studies_in_the_docs_are_valid_and_the_tutorial_runs(tmp_path):
     load_study(
         write_study(tmp_path / "format", examples("reference/study-format.md", "yaml")[0])

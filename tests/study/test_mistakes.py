@@ -123,3 +123,17 @@ chain: {draws: 5, step: {shap: 1, scal: 1}, update: gibs}
     expected += ["chain.draws", "parameter 'shap'", "parameter 'scal'", "gibs"]
     lines = mistakes_in(tmp_path, text)
     assert [sum(each in line for line in lines) for each in expected] == [1] * len(lines)
+
+
+def test_one_slip_is_told_once_whatever_its_numbers_and_two_slips_twice(tmp_path):
+    text = """
+distribution: weibull
+truth: {shape: 1.5, scale: 2}
+censoring: type2
+sections:
+  - {name: a, losses: [linex(0)], scenarios: [{n: [10, 20], m: 30}]}
+  - {name: b, losses: [entropy(0)], scenarios: [{n: 25, m: 30}]}
+"""
+    lines = mistakes_in(tmp_path, text)
+    expected = ["above units", "linex(0)", "entropy(0)"]
+    assert [sum(each in line for line in lines) for each in expected] == [1] * len(lines)

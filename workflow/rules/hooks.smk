@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 
-from snakemake.exceptions import WorkflowError
+from snakemake_logger_plugin_lifetest import RefusedRun
 
 from lifetest.errors import InputError
 from lifetest.files.ownership import announce_set_aside, discard
@@ -43,10 +43,8 @@ def begin():
         date_no_later_than_now(map(Path, {path for job in jobs for path in job.input}))
         if not workflow.local_exec:
             prepare_nodes(job for job in jobs if not job.is_local)
-    except InputError as error:
-        raise WorkflowError(f"Error: {error}") from None
-    except OSError as error:
-        raise WorkflowError(f"Error: {error}. Mend that and run the same command again.") from None
+    except (InputError, OSError) as error:
+        raise RefusedRun(error) from None
     if run_plan().config.fork_server:
         server.start()
     drop_idle_rate_limit()

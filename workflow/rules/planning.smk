@@ -2,7 +2,7 @@
 import gc
 from functools import cache
 
-from snakemake.exceptions import WorkflowError
+from snakemake_logger_plugin_lifetest import RefusedRun
 
 from lifetest.errors import InputError
 from lifetest.runner.config import read_config
@@ -18,7 +18,7 @@ def checked_config():
             raise InputError("lifetest needs a shared file system. Use no storage plugin.")
         return read_config(config)
     except InputError as error:
-        raise WorkflowError(error.report) from None
+        raise RefusedRun(error) from None
 
 
 def try_own_method(*arguments):
@@ -39,7 +39,7 @@ def run_plan():
         run.check()
         return run
     except InputError as error:
-        raise WorkflowError(error.report) from None
+        raise RefusedRun(error) from None
     finally:
         gc.freeze()
         gc.enable()

@@ -1,5 +1,6 @@
-"""`lifetest.simulate` and `lifetest.run_study`"""
+"""`lifetest.simulate` draws one censored sample, and `lifetest.run_study` runs a study."""
 
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -12,6 +13,9 @@ from lifetest.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+# So many of Snakemake's last lines explain a failure that is no refusal, such as a killed job.
+_LAST_LINES = 30
 
 _Seed = Annotated[
     Whole
@@ -70,7 +74,7 @@ def simulate(
 
 
 def _with_entries(value: Any) -> Any:
-    """With each `Distribution` as a study would write it."""
+    """Replace each `Distribution` in a setting by its entry, as a study would write it."""
     if isinstance(value, Mapping):
         return {key: _with_entries(each) for key, each in value.items()}
     return value._entry if isinstance(value, Distribution) else value
@@ -89,14 +93,16 @@ def run_study(
     import pandas
 
     from lifetest.runner.launch import run_workflow
+    from lifetest.runner.refusals import recorded_refusals
 
     study = Path(folder).resolve() if Path(folder).exists() else Path(folder)
     given = {"replications": replications, "seed": seed}
     options = ["--config", *(f"{key}={value}" for key, value in given.items() if value is not None)]
     options += ["--directory", str(Path(directory)), "--cores", str(cores or "all")]
     lines: list[str] = []
-    if run_workflow([str(study)], options, lines.append):
-        refusals = [line.removeprefix("Error: ") for line in lines if line.startswith("Error: ")]
-        raise InputError("\n".join(dict.fromkeys(refusals) or lines[-30:]))
+    with tempfile.NamedTemporaryFile() as file:
+        refusals = Path(file.name)
+        if run_workflow([str(study)], options, lines.append, refusals):
+            raise InputError(*recorded_refusals(refusals) or ["\n".join(lines[-_LAST_LINES:])])
     results = Path(directory, "reports", study.name, "results.csv")
     return pandas.read_csv(results, keep_default_na=False, na_values={"value": "", "mcse": ""})

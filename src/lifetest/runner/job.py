@@ -18,6 +18,7 @@ from lifetest.errors import InputError
 from lifetest.files.checksums import checksum
 from lifetest.files.digests import file_digest, first_digest
 from lifetest.files.ownership import discard
+from lifetest.runner.refusals import INTERRUPTED, record_refusal
 
 # A job holds this many replicates at a time, so its memory does not grow with its block.
 PIECE_SIZE = 1000
@@ -105,10 +106,9 @@ def run(work: Callable[[Job[Any]], None]) -> None:
         return
     except KeyboardInterrupt:
         print("Interrupted.")
-    except InputError as error:
-        print(f"Error: {error}")
-    except OSError as error:
-        print(f"Error: {error}. Mend that and run the same command again.")
+        sys.exit(INTERRUPTED)
+    except (InputError, OSError) as error:
+        print(record_refusal(error).report)
     except (Exception, SystemExit):
         traceback.print_exc(file=sys.stdout)
     finally:

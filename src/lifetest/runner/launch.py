@@ -14,17 +14,22 @@ from pathlib import Path
 from lifetest.errors import InputError
 from lifetest.runner.config import ROOT
 from lifetest.runner.lifeline import LIFELINE
+from lifetest.runner.refusals import REFUSALS
 
 _OPTIONS_THAT_SET_CORES = ("--cores", "-c", "--jobs", "-j", "--profile", "--executor", "-e")
 _DEFAULT_PROFILE = Path("profiles", "default")
 
 
 def run_workflow(
-    studies: Sequence[str], options: Sequence[str], show: Callable[[str], None] | None = None
+    studies: Sequence[str],
+    options: Sequence[str],
+    show: Callable[[str], None] | None = None,
+    refusals: Path | None = None,
 ) -> int:
     """Run Snakemake on these studies with its `options`, and return its exit status.
 
     Each line that it prints goes to `show`, or else to standard output.
+    The messages of each `InputError` are appended to the file `refusals`, if one is given.
     """
     if sys.platform == "win32":
         raise InputError(
@@ -34,6 +39,7 @@ def run_workflow(
     command = [sys.executable, "-m", "snakemake", *snakemake_arguments(studies, options)]
     theirs, ours = os.pipe()
     environment = {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8", LIFELINE: str(theirs)}
+    environment[REFUSALS] = str(refusals or "")
     with os.fdopen(ours, "wb") as lifeline:
         with os.fdopen(theirs, "rb"):
             process = subprocess.Popen(

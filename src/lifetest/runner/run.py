@@ -46,7 +46,7 @@ class Run:
                     planned.study.check()
                 with mistakes.noted():
                     # The errata's cells are those of the tables and of published.csv.
-                    if mistakes.spare(name):
+                    if mistakes.none_in(name):
                         _ = planned.errata, read_gaps(planned.study)
                     else:
                         read_errata(planned.study.folder)

@@ -1,7 +1,6 @@
 """Load a study folder, refusing any mistake before work starts."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -135,7 +134,7 @@ def load_study(folder: Path, first_answer: FirstAnswer = lambda scenario, name: 
             file = salvage(StudyFile, read_yaml(path), own)
             scenarios = _checked_scenarios(folder, file, first_answer, own)
             study = Study(folder, file, scenarios, first_answer)
-        if not mistakes.spare("design") and (published := published_file_in(folder)):
+        if not mistakes.none_in("design") and (published := published_file_in(folder)):
             read_published(published)
     return study
 
@@ -152,7 +151,7 @@ def _checked_scenarios(
     failed, found = frozenset(mistakes.failed), list(_entries(file, mistakes))
     if not found and not mistakes.messages:
         raise InputError("scenarios: the list is empty. Add one, such as {n: 30}.")
-    scenarios, reported, met = [], set[Any](), set[str]()
+    scenarios, reported, met = [], set[Any](), set[Hashable]()
     names: list[tuple[str, str]] = []
     for place, section, (factors, constants, overrides) in found:
         try:
@@ -168,9 +167,8 @@ def _checked_scenarios(
             reported |= keys
         except InputError as error:
             # One slip shows in every scenario that it reaches, each time with that one's numbers.
-            gists = {message: re.sub(r"(?<![\w\[])[-\d.]+", "", message) for message in error.args}
-            mistakes.messages += [f"{place}: {m}" for m, gist in gists.items() if gist not in met]
-            met.update(gists.values())
+            mistakes.messages += [each.at(place) for each in error.mistakes if each.kind not in met]
+            met.update(each.kind for each in error.mistakes)
     with mistakes.noted():
         check_meanings(pair for pair in names if is_free(*pair))
     if mistakes.messages:
@@ -180,7 +178,7 @@ def _checked_scenarios(
 
 def _entries(file: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, Section, Combination]]:
     count = 0
-    for section in file.sections or [file] if mistakes.spare("scenarios") else []:
+    for section in file.sections or [file] if mistakes.none_in("scenarios") else []:
         prefix = f"section {section.name}: " if file.sections else ""
         for number, entry in enumerate(section.scenarios, start=1):
             combinations = []
@@ -197,7 +195,7 @@ def _check_table_labels(
 ) -> None:
     """What can be said of the tables while the design is wrong, and so has no cells."""
     known = [*NAMES, "data", *dict.fromkeys(name for each in factors for name in each)]
-    for entry in file.tables if mistakes.spare("scenarios") else []:
+    for entry in file.tables if mistakes.none_in("scenarios") else []:
         selected = (name.removeprefix("not ") for t in (*entry.select, *entry.show) for name in t)
         mistakes.messages += [
             f"table {entry.number}: {unknown('column or factor', name, known)}"

@@ -110,7 +110,9 @@ def salvage(model: type[Document], content: Any, mistakes: Mistakes) -> Document
         misspelt = {e["loc"][:-1] for e in errors if e["type"] == "extra_forbidden"}
         errors = [e for e in errors if e["type"] != "missing" or e["loc"][:-1] not in misspelt]
         # A key that was dropped above is not missing.
-        errors = [e for e in errors if e["type"] != "missing" or mistakes.spare(str(e["loc"][-1]))]
+        errors = [
+            e for e in errors if e["type"] != "missing" or mistakes.none_in(str(e["loc"][-1]))
+        ]
         mistakes.messages += [_in_words(model, error) for error in errors]
         content = deepcopy(content)
         mended = [_mend(model, content, error, mistakes.failed) for error in errors]

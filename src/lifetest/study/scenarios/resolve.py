@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from lifetest.censoring.design import Design, extra_terms, tests_of
-from lifetest.errors import InputError, Mistakes, located
+from lifetest.errors import InputError, Mistake, Mistakes, located
 from lifetest.inference.losses import define_loss
 from lifetest.inference.priors.families import define_prior
 from lifetest.methods.descriptive.summary import SUMMARY
@@ -43,27 +43,38 @@ class _Reader(Mistakes):
 
     def __init__(self, settings: Settings, failed: set[str]) -> None:
         super().__init__(failed)
+        self._settings = settings
         self._truths = [*settings.truth, *getattr(settings.distribution, "parameters", ())]
 
     def part(
         self, key: str, read: Callable[[], Part], stand_in: Part, *needs: str, place: str = ""
     ) -> Part:
         """`read` names the place of its own mistakes, unless one is given."""
-        if self.spare(*needs):
+        if self.none_in(*needs):
             try:
                 if not place:
                     return read()
                 with located(place):
                     return read()
             except InputError as error:
-                self.messages += [each for each in error.args if not self._is_echo(each)]
+                # Scenarios that write this setting differently cannot share a mistake in it.
+                written = repr(getattr(self._settings, key, None))
+                self.messages += [
+                    Mistake(mistake, (mistake.kind, written))
+                    for mistake in error.mistakes
+                    if not self._follows_from_earlier(mistake)
+                ]
         self.failed.add(key)
         return stand_in
 
-    def _is_echo(self, message: str) -> bool:
-        lost = [""] if "constants" in self.failed else [f"{name}'" for name in self._truths]
-        is_missed = any(f"unknown name '{name}" in message for name in lost)
-        return is_missed and not self.spare("constants", "truth")
+    def _follows_from_earlier(self, mistake: Mistake) -> bool:
+        """Whether a formula only lacks a name because `constants` or `truth` could not be read."""
+        match mistake.unknown_name:
+            case ("name", name):
+                return "constants" in self.failed or (
+                    "truth" in self.failed and name in self._truths
+                )
+        return False
 
 
 def resolve(
@@ -125,7 +136,7 @@ def _read(
     pairs = [pair for entry in settings.quantities for pair in entry.items()]
     read_quantities = partial(define_quantities, pairs, model, numbers)
     quantities = part("quantities", read_quantities, None, "distribution", place="quantities")
-    if not data and reader.spare("censoring"):
+    if not data and reader.none_in("censoring"):
         for each in predictions_among(quantities or _sound_alone(pairs, model, numbers)):
             check_units = partial(reading.check_prediction, each, test)
             part("predictions", check_units, None, place=f"quantities: {each.label}")
@@ -195,12 +206,12 @@ def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer
     if not entries:
         reader.messages.append("methods: the list is empty. Name at least one, such as mle.")
     reader.part(OWN_CODE, partial(own_names, scenario.own_code), None)
-    can_sample = reader.spare(OWN_CODE, "formula", "censoring", "quantities", "level")
-    for number, entry in enumerate(entries if reader.spare("methods") else [], start=1):
+    can_sample = reader.none_in(OWN_CODE, "formula", "censoring", "quantities", "level")
+    for number, entry in enumerate(entries if reader.none_in("methods") else [], start=1):
         for label, name in listed([entry]):
             with reader.noted("methods"):
                 with located(f"methods[{number}]"):
-                    if reader.spare(OWN_CODE):
+                    if reader.none_in(OWN_CODE):
                         check_name(label, name, scenario.own_code)
                 with located("methods"):
                     if name in METHODS:
@@ -220,7 +231,7 @@ def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer
         named[SUMMARY] = SUMMARY
     aliases = {label: name for label, name in named.items() if label != name}
     scenario = replace(scenario, methods=list(named), aliases=aliases, own_shapes=shapes)
-    if reader.spare("statistics", "priors", "losses", "quantities", "censoring"):
+    if reader.none_in("statistics", "priors", "losses", "quantities", "censoring"):
         reporting = {cell.method for cell in scenario.cells}
         reader.messages += [
             f"statistics: none suits {label}. Add one, or drop that method."
@@ -243,9 +254,9 @@ def _check(reader: _Reader, scenario: Scenario, name: str) -> None:
         *["priors"] * method.takes_prior,
         *["quantities"] * (method.predicts == "only"),
     ]
-    if reader.spare(*rests_on):
+    if reader.none_in(*rests_on):
         check_method(name, scenario.priors, scenario.options, is_data=scenario.data is not None)
-    if reader.spare("distribution", "censoring") and (
+    if reader.none_in("distribution", "censoring") and (
         refusal := method.design_refusal(scenario.distribution, scenario.life_test)
     ):
         raise InputError(f"{name} {refusal}")
