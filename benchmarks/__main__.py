@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks import fits, other_fits, peers, replicates, runs, scaling, steps
 from benchmarks.designs import BOOTSTRAP_STUDY, PAPERS, USER_STUDY, WITH_CHAINS, Design
 from benchmarks.measures import Report, on_cores
-from benchmarks.peers.r import FoundInR, run_in_r
+from benchmarks.peers.r import ResultsInR, run_in_r
 from lifetest.simd.machine import this_cpu
 
 PARTS = ("replicate", "step", "mle", "study", "bootstrap", "quick", "full", "scaling")
@@ -23,10 +23,11 @@ _ROUNDS, _REPLICATES_IN_R, _BOOTSTRAPS_IN_R, _COLD_ROUNDS = 5, 8, 4, 3
 
 
 def measure(report: Report, parts: list[str]) -> None:
+    """Run the named parts of the benchmark, and add their tables and targets to `report`."""
     design = cache(Design)
 
     @cache
-    def in_r(design: Design, replicates: int = _REPLICATES_IN_R) -> FoundInR:
+    def in_r(design: Design, replicates: int = _REPLICATES_IN_R) -> ResultsInR:
         with on_cores(1):
             return run_in_r(design, _ROUNDS, replicates)
 
@@ -41,19 +42,22 @@ def measure(report: Report, parts: list[str]) -> None:
             other_fits.compare(report, _ROUNDS)
     with on_cores(runs.CORES):
         if "study" in parts:
-            found = in_r(design(USER_STUDY))
-            runs.time_study(report, USER_STUDY, found.replicate, _COLD_ROUNDS, 15)
+            results = in_r(design(USER_STUDY))
+            runs.time_study(report, USER_STUDY, results.replicate, _COLD_ROUNDS, 15)
         if "bootstrap" in parts:
-            found = in_r(ours := design(BOOTSTRAP_STUDY), _BOOTSTRAPS_IN_R)
-            report.agreement("R's bootstrap", list(replicates.disagreements(ours, found)))
-            runs.time_study(report, BOOTSTRAP_STUDY, found.replicate, _COLD_ROUNDS, 500)
-        if {"quick", "full"} & set(parts):
-            runs.time_against_release(report, _COLD_ROUNDS, is_whole="full" in parts)
+            results = in_r(ours := design(BOOTSTRAP_STUDY), _BOOTSTRAPS_IN_R)
+            report.agreement("R's bootstrap", list(replicates.disagreements(ours, results)))
+            runs.time_study(report, BOOTSTRAP_STUDY, results.replicate, _COLD_ROUNDS, 500)
+        if "quick" in parts:
+            runs.time_quick_look(report, _COLD_ROUNDS)
+        if "full" in parts:
+            runs.time_full_run(report, _COLD_ROUNDS)
         if "scaling" in parts:
             scaling.time_scaling(report)
 
 
 def describe_machine() -> str:
+    """One line with the CPU and the versions of Python, NumPy and the Python peers."""
     name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     cpu = f"{name[1] if name else platform.machine()} ({this_cpu().name}, {this_cpu().lanes} lanes)"
     versions = [f"Python {platform.python_version()}", f"NumPy {np.__version__}"]
@@ -61,6 +65,7 @@ def describe_machine() -> str:
 
 
 def main() -> None:
+    """Run the benchmark in a temporary folder, and fail on a missed target or a disagreement."""
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), help="some parts")
     parts, report = parser.parse_args().only, Report()

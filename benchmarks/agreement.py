@@ -1,4 +1,4 @@
-"""Check that a peer computed what we did. Each function yields what it finds wrong."""
+"""Check that a peer computed what we did. Each function yields the disagreements."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ _OPTIMISER = 1e-3
 
 
 def same_values(name: str, ours: Floats, theirs: Floats) -> Iterator[str]:
-    """Wherever we have a value, on the scale of the typical one."""
+    """Compare two arrays wherever ours is finite, relative to each value or the typical one."""
     known = np.isfinite(ours)
     scale = np.maximum(np.abs(ours[known]), np.median(np.abs(ours[known])))
     if not (gap := (np.abs(theirs - ours)[known] / scale).max()) < _OPTIMISER:
@@ -26,7 +26,7 @@ def same_values(name: str, ours: Floats, theirs: Floats) -> Iterator[str]:
 
 
 def same_distribution(name: str, ours: Floats, theirs: Floats) -> Iterator[str]:
-    """Their one value for each sample must rank at random among ours[sample, run]."""
+    """Test that the peer's one value for each sample ranks at random among ours[sample, run]."""
     count, chains = ours.shape
     ranks = stats.rankdata(np.column_stack([theirs, ours]), axis=1)[:, 0]
     z = (ranks.mean() - 1 - chains / 2) / np.sqrt(chains * (chains + 2) / 12 / count)
@@ -35,6 +35,7 @@ def same_distribution(name: str, ours: Floats, theirs: Floats) -> Iterator[str]:
 
 
 def same_mean(name: str, ours: Floats, theirs: Floats, paired: bool = False) -> Iterator[str]:
+    """Compare the means of two samples by a t test."""
     if np.ptp([*ours, *theirs]) != 0:
         test = stats.ttest_rel(ours, theirs) if paired else stats.ttest_ind(ours, theirs)
         if not abs(test.statistic) < _STANDARD_ERRORS:
@@ -42,6 +43,7 @@ def same_mean(name: str, ours: Floats, theirs: Floats, paired: bool = False) -> 
 
 
 def same_life_test(ours: Samples, theirs: Samples) -> Iterator[str]:
+    """Compare two blocks of samples by the mean number and total time of each kind of row."""
     for kind, *both in zip(Samples._fields, ours, theirs, strict=True):
         units, times = ([e.units for e in both], [(e.times * e.counts).sum(axis=1) for e in both])
         yield from same_mean(f"the number of {kind}", units[0], units[1])
@@ -49,7 +51,10 @@ def same_life_test(ours: Samples, theirs: Samples) -> Iterator[str]:
 
 
 def same_estimates(ours: list[Reported], theirs: pd.DataFrame) -> Iterator[str]:
-    """Our replicates are their samples, over and over. They must have every estimate that we do."""
+    """Compare each of our estimates with the peer's on the same sample.
+
+    Our replicates repeat the peer's samples, so that a random method gives several runs of each.
+    """
     table = theirs.set_index(["estimator", "quantity", "part", "replicate"])["value"].sort_index()
     count = theirs["replicate"].nunique()
     for reported in (each for each in ours if each.output.kind in ("point", "interval")):

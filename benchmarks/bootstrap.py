@@ -65,6 +65,7 @@ def measure(name: str) -> tuple[float, float]:
 
 
 def main() -> None:
+    """Time each named scenario in a process of its own, and fail on a missed target."""
     report, rows = Report(), []
     for name in sys.argv[1:] or SCENARIOS:
         with ProcessPoolExecutor(1) as process:

@@ -36,7 +36,10 @@ _LEFT_TO_CALLERS = {"mcmc", "bootstrap", "aggregate"}
 
 
 class Design:
-    """A study's middle scenario, of those with chains if any. It runs in the working folder."""
+    """One scenario of a study, whose jobs run in this process and in the working folder.
+
+    It is the middle scenario of those with chains, or of all if none has any.
+    """
 
     def __init__(self, study: str | Path) -> None:
         self.name = name = Path(study).name
@@ -55,24 +58,27 @@ class Design:
         return {path: each for jobs in earlier for path, each in jobs.items()} | {job.output: job}
 
     def job(self, name: str) -> Job:
+        """The first job that gives the scenario's summary its input `name`."""
         return self._jobs[self.summary.inputs[name][0]]
 
     def answer(self, name: str) -> Answer:
+        """The stored answer of the method call `name`."""
         return Inputs(self.summary).answer(name)
 
     def run(self, stages: Collection[str]) -> None:
+        """Run the scenario's jobs of these stages, inputs first."""
         for job in self._needed_by(self.summary).values():
             if job.stage in stages:
                 perform_here(job)
 
     def chain_inputs(self, prior: str = "") -> Posteriors:
-        """By default, under the last prior."""
+        """The posteriors that the chains sample under `prior`, which is the last by default."""
         inputs = MethodInputs(self.job(f"mcmc/{prior or list(self.scenario.priors)[-1]}"))
         return Posteriors(inputs.problem, inputs.call.options, inputs.given)
 
 
 def with_resamples(count: int) -> Path:
-    """A copy of the bootstrap study, in the working directory."""
+    """Copy the bootstrap study to the working directory, with `count` resamples."""
     (folder := Path(f"resamples{count}", BOOTSTRAP_STUDY.name).resolve()).mkdir(parents=True)
     text = (BOOTSTRAP_STUDY / "study.yaml").read_text()
     (folder / "study.yaml").write_text(re.sub(r"resamples: \d+", f"resamples: {count}", text))
@@ -82,7 +88,7 @@ def with_resamples(count: int) -> Path:
 def draws_of(
     given: Posteriors, count: int, settings: ChainSettings, kernel: Kernel | None = None
 ) -> Floats:
-    """[replicate, parameter, step] for the first replicates, after the burn-in."""
+    """Run the first `count` chains; return draws[replicate, parameter, step] after the burn-in."""
     rows = np.arange(count)
     chains = run_chains(
         kernel or load_kernel(given.problem.code("kernel", given.options)),

@@ -14,7 +14,7 @@ LINK = ["--link", "scale = exp(b0 + b1 * log(volts))", "--at", "volts=10"]
 
 
 def write_sample(path: Path, rows: int) -> None:
-    """Weibull lifetimes, about a third of them censored."""
+    """Write a data file of Weibull lifetimes, about a third of them censored."""
     rng = np.random.default_rng(1)
     lifetimes, ends = 1000 * rng.weibull(1.5, rows), rng.uniform(500, 1800, rows)
     table = np.column_stack([np.minimum(lifetimes, ends), lifetimes <= ends])
@@ -22,7 +22,7 @@ def write_sample(path: Path, rows: int) -> None:
 
 
 def write_accelerated(path: Path, rows: int) -> None:
-    """The same at a voltage of each unit's own, which no grouping of equal rows can shorten."""
+    """Write a Weibull data file with a voltage for each unit, so that no rows can be merged."""
     rng = np.random.default_rng(1)
     volts, ends = rng.uniform(20, 40, rows), rng.uniform(500, 1800, rows)
     lifetimes = 1000 * (volts / 30) ** -3 * rng.weibull(1.5, rows)

@@ -9,7 +9,7 @@ from benchmarks import agreement
 from benchmarks.designs import BLOCK, Design
 from benchmarks.measures import Report, Timing, rounded
 from benchmarks.peers import run_python
-from benchmarks.peers.r import FoundInR
+from benchmarks.peers.r import ResultsInR
 from lifetest.arrays import Floats
 from lifetest.inference.mle import fit
 from lifetest.methods.backend import compiled_model
@@ -25,10 +25,11 @@ _SHAPE_AND_SCALE: dict[str, Callable[..., list[Floats]]] = {
 
 
 def _python_peers(report: Report, design: Design, rounds: int) -> dict[str, Timing]:
+    """Time SciPy's and surpyval's fits, if they have the model, and compare them with ours."""
     if not (convert := _SHAPE_AND_SCALE.get(design.model)):
         return {}
     given, rows = design.chain_inputs(), np.arange(_PEER_FITS)
-    found = run_python(
+    results = run_python(
         "fit.py",
         design.folder,
         is_weibull=design.model == "new_weibull_pareto",
@@ -38,14 +39,15 @@ def _python_peers(report: Report, design: Design, rounds: int) -> dict[str, Timi
     )
     ours = np.transpose(convert(*given.problem.model.to_natural(given.mle.point[rows]).T))
     for name in _PYTHON_PEERS:
-        problems = agreement.same_values("an MLE", ours, found[name])
+        problems = agreement.same_values("an MLE", ours, results[name])
         report.agreement(f"{name} on {design.name}", list(problems))
-    return {name: Timing(found[f"{name} seconds"]) for name in _PYTHON_PEERS}
+    return {name: Timing(results[f"{name} seconds"]) for name in _PYTHON_PEERS}
 
 
 def compare_fits(
-    report: Report, designs: Iterable[Design], in_r: Callable[[Design], FoundInR], rounds: int
+    report: Report, designs: Iterable[Design], in_r: Callable[[Design], ResultsInR], rounds: int
 ) -> None:
+    """Report the time of one MLE in each design, beside that of each peer."""
     rows, ratios, names = [], [], ("maxLik", *_PYTHON_PEERS)
     for design in designs:
         peers = {"maxLik": in_r(design).fit} | _python_peers(report, design, rounds)

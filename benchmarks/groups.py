@@ -29,10 +29,12 @@ from lifetest.simulation.streams import streams
 # Each distribution, and the parameter that each group has for itself.
 MODELS = {"weibull": "scale", "generalized_exponential": "alpha", "generalized_bilal": "beta"}
 _UNITS, _FAILURES, _CHAINS, _STEPS, _ROUNDS = 100, 70, 256, 4096, 15
-MOST = 1.3
+# The target for the time of a step on two groups, over that on one sample.
+MAX_RATIO = 1.3
 
 
-def walker(definition: Definition, observed: Observed, folder: Path) -> Callable[[], None]:
+def sampling_call(definition: Definition, observed: Observed, folder: Path) -> Callable[[], None]:
+    """Compile a model's sampler, and return a function that runs a chain on each sample."""
     model, families = (
         Model.from_source(model_source(definition)),
         ["gamma"] * len(definition["bounds"]),
@@ -53,6 +55,7 @@ def walker(definition: Definition, observed: Observed, folder: Path) -> Callable
 
 
 def main() -> None:
+    """Time both kinds of step for each model, and fail if two groups are too much slower."""
     lives = np.random.default_rng(1).weibull(1.5, (_CHAINS, _UNITS))
     stop = np.sort(lives)[:, _FAILURES - 1, None]
     survivors = np.full((_CHAINS, 2), (_UNITS - _FAILURES) / 2)
@@ -69,13 +72,13 @@ def main() -> None:
             joint = define_lifetimes(
                 [LifetimeSpec(single, "a"), LifetimeSpec(single, "b")], [separate]
             )
-            walks = [walker(single, one, Path(folder, name, "one"))]
-            walks += [walker(joint, two, Path(folder, name, "two"))]
+            walks = [sampling_call(single, one, Path(folder, name, "one"))]
+            walks += [sampling_call(joint, two, Path(folder, name, "two"))]
             # They take turns, so that a busy neighbour slows both alike.
             seconds = np.array([list(map(cpu_seconds, walks)) for _ in range(_ROUNDS)])
             alone, both = map(Timing, seconds.T / (_CHAINS * _STEPS))
             rows.append([name, alone.text("ns"), both.text("ns")])
-            report.at_most(f"{name}: two groups against one", both.median / alone.median, MOST)
+            report.at_most(f"{name}: two groups against one", both.median / alone.median, MAX_RATIO)
     report.table("A Metropolis step", ["distribution", "one sample (ns)", "two groups (ns)"], rows)
     report.close()
     sys.exit("\n".join(report.failures) or None)

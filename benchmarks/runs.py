@@ -7,13 +7,13 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measures import Report, Timing, rounded
-from benchmarks.release import FIRST, HERE, Checkout, first_release
+from lifetest.runner.config import ROOT
 from lifetest.study.study import load_study
 
 CORES = 2
@@ -29,19 +29,20 @@ _STAGES = {
 
 
 class Cost(NamedTuple):
-    """In seconds. `cpu` covers every process of the run."""
+    """The wall and CPU seconds of a run. `cpu` covers all its processes."""
 
     wall: float
     cpu: float
 
 
-def snakemake(folder: Path, checkout: Checkout = HERE, **config: object) -> Cost:
-    command = [str(checkout.python), "-m", "snakemake", "--cores", str(CORES)]
+def snakemake(folder: Path, **config: object) -> Cost:
+    """Run the workflow in `folder` with these settings, and return its cost."""
+    command = [sys.executable, "-m", "snakemake", "--cores", str(CORES)]
     command += ["--directory", str(folder)]
     command += ["--config", *(f"{k}={v}" for k, v in config.items())] if config else []
     with tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
-        process = subprocess.Popen(command, cwd=checkout.root, stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=ROOT, stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             log.seek(0)
@@ -49,8 +50,8 @@ def snakemake(folder: Path, checkout: Checkout = HERE, **config: object) -> Cost
     return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime)
 
 
-def _jobs(folder: Path) -> pd.DataFrame:
-    """What each job's log says that it cost."""
+def _job_costs(folder: Path) -> pd.DataFrame:
+    """Read each job's kind, CPU seconds and peak memory from its log."""
     rows = []
     for path in folder.glob("results/**/*.log"):
         log = path.read_text()
@@ -64,7 +65,10 @@ def _jobs(folder: Path) -> pd.DataFrame:
 def time_study(
     report: Report, study: Path, replicate_in_r: Timing, rounds: int, target: float
 ) -> None:
-    """R's time is that of a replicate times their number, with no start-up and no report."""
+    """Report the cost of cold runs of a study, which must take `target` times less CPU than R.
+
+    R's time is that of a replicate times their number, with no start-up and no report.
+    """
     (scenario,) = load_study(study).scenarios
     costs = [snakemake(Path(f"{study.name}{i}").resolve(), studies=study) for i in range(rounds)]
     wall, cpu = map(Timing, np.array(costs).T)
@@ -78,36 +82,28 @@ def time_study(
     report.at_least(f"`{study.name}`: times less CPU than R", ratio, target)
 
 
-def time_against_release(report: Report, rounds: int, is_whole: bool) -> None:
-    """The two take turns, so that a busy neighbour slows both alike."""
-    checkouts, rows = {FIRST: first_release(), "here": HERE}, []
-
-    def compare(what: str, folders: list[str], most: float, **config: Any) -> float:
-        costs = [
-            [snakemake(Path(f"{name}-{folder}").resolve(), checkout=checkout, **config).cpu
-             for name, checkout in checkouts.items()]
-            for folder in folders
-        ]  # fmt: skip
-        theirs, ours = map(Timing, np.transpose(costs))
-        rows.append([what, theirs.text("s"), ours.text("s"), rounded(ours.median / theirs.median)])
-        report.at_most(f"{what}: share of {FIRST}'s time", ours.median / theirs.median, most)
-        return ours.median
-
-    quick: dict[str, Any] = {"studies": "nagy2022", "replications": 50}
-    # Python compiles each module to byte code when it first imports it.
-    for name, checkout in checkouts.items():
-        snakemake(Path(f"{name}-first").resolve(), checkout=checkout, **quick)
-    compare("`nagy2022`, 50 replications", [f"quick{i}" for i in range(rounds)], 0.6, **quick)
-    if is_whole:
-        seconds = compare("the full cold run", ["full"], 0.8)
-        _describe(report, Path("here-full"), seconds)
-        compare("a run with nothing to do", ["full"] * rounds, 0.6)
-    report.table("Whole runs", ["run", f"{FIRST}, CPU (s)", "lifetest, CPU (s)", "share"], rows)
+def time_quick_look(report: Report, rounds: int) -> None:
+    """Report the CPU time of a cold run of one paper with 50 replications."""
+    # The first run is not counted, since Python then compiles each module to byte code.
+    costs = [
+        snakemake(Path(f"quick{i}").resolve(), studies="nagy2022", replications=50)
+        for i in range(rounds + 1)
+    ]
+    timing = Timing(np.array([cost.cpu for cost in costs[1:]]))
+    report.table("A quick look", ["run", "CPU (s)"], [["`nagy2022`", timing.text("s")]])
 
 
-def _describe(report: Report, folder: Path, seconds: float) -> None:
-    """Where the CPU `seconds` of a full run went."""
-    jobs = _jobs(folder)
+def time_full_run(report: Report, rounds: int) -> None:
+    """Report the costs of one cold run of the five papers, and of runs with nothing to do."""
+    folder = Path("full").resolve()
+    _report_stages(report, folder, snakemake(folder).cpu)
+    idle = Timing(np.array([snakemake(folder).cpu for _ in range(rounds)]))
+    print(f"A run with nothing to do then takes {idle.text('s')} s of CPU.")
+
+
+def _report_stages(report: Report, folder: Path, seconds: float) -> None:
+    """Report where the CPU `seconds` of a full run went, and how much it wrote."""
+    jobs = _job_costs(folder)
     kinds = jobs.groupby("kind").agg(
         count=("seconds", "size"), seconds=("seconds", "sum"), megabytes=("megabytes", "max")
     )

@@ -44,6 +44,7 @@ _SQUARED = (define_loss("squared", {}),)
 
 
 def problem_of(scenario: Scenario, replicates: int, folder: Path) -> Problem:
+    """Draw or read a scenario's samples, and set them up for the methods."""
     model = Model.from_source(model_source(scenario.distribution, order=2))
     listed = [quantity for quantity in scenario.quantities if not quantity["criterion"]]
     quantities = Quantities.from_source(model, quantities_source(scenario.distribution, listed))
@@ -69,26 +70,28 @@ def problem_of(scenario: Scenario, replicates: int, folder: Path) -> Problem:
 def summaries(
     scenario: Scenario, problem: Problem, names: list[str], **chain: Any
 ) -> dict[str, Estimate]:
-    """For each prior, the mean and the two limits as one estimate of three parts."""
+    """Run a Bayes method and its interval; give each prior's mean and limits as three parts."""
     options = scenario.options._replace(
         losses=_SQUARED, criteria=(), is_real_data=False, chain=scenario.chain._replace(**chain)
     )
     answers = perform_all(schedule(names, scenario.priors, options), problem)
-    found = {}
+    by_prior = {}
     for prior in scenario.priors:
         point, limits = answers[key_of(names[0], prior)].estimates.values()
         values = np.concatenate([point.values, limits.values], axis=-1)
-        found[prior] = Estimate.checked(values, np.maximum(point.status, limits.status))
-    return found
+        by_prior[prior] = Estimate.checked(values, np.maximum(point.status, limits.status))
+    return by_prior
 
 
 def largest_gap(chain: Estimate, exact: Estimate) -> float:
+    """The largest mean error of a chain's mean or limit, in posterior standard deviations."""
     right = np.where(exact.status[..., None] == Status.OK, exact.values, np.nan)
     gaps = (chain.values - right) / ((right[..., 2:] - right[..., 1:2]) / 3.92)
     return float(np.nanmax(np.abs(np.nanmean(gaps, axis=0))))
 
 
 def main() -> None:
+    """Print the gap and the flagged share of both samplers, for each scenario and prior."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=list(STATED))
     parser.add_argument("--replicates", type=int, default=200)

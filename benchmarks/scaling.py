@@ -18,14 +18,17 @@ from lifetest.runner.run import Run
 
 
 def _peak_alone(job: Job) -> int:
-    """Megabytes, started afresh: a forked job also counts whatever the server has loaded so far."""
+    """Run a job in a fresh process, and return its peak megabytes.
+
+    A forked job would also count whatever the server has loaded.
+    """
     command = [sys.executable, "-P", str(script_of(job.script))]
     log = subprocess.check_output(command, input=job.to_json(), text=True)
     return int(re.findall(r"peak memory: (\d+)", log)[0])
 
 
 def _peaks(study: str, replications: int) -> pd.Series:
-    """Of each report, and of each stage's job with the largest inputs, in a finished run."""
+    """The peak megabytes of each report, and of each stage's largest job, in a finished run."""
     run = Run({"studies": [study], "replications": replications})
     run.check()  # This plans the errata's jobs too.
     done = [job for job in run.jobs.values() if job.target.exists()]
@@ -37,7 +40,7 @@ def _peaks(study: str, replications: int) -> pd.Series:
 
 
 def _compare(report: Report, what: str, runs: dict[int, tuple[str, int]]) -> None:
-    """Each of two sizes has its study and its replications."""
+    """Report two runs that differ tenfold in `what`. `runs` gives each study and replications."""
     costs, peaks = [], []
     for size, (study, replications) in runs.items():
         folder = Path(f"scaled-{what}{size}").resolve()
@@ -55,5 +58,6 @@ def _compare(report: Report, what: str, runs: dict[int, tuple[str, int]]) -> Non
 
 
 def time_scaling(report: Report) -> None:
+    """Report how time and memory grow with the replications, and with the resamples."""
     _compare(report, "replications", {n: ("nagy2022", n) for n in (1000, 10_000)})
     _compare(report, "resamples", {n: (str(with_resamples(n)), 1000) for n in (1000, 10_000)})

@@ -1,4 +1,4 @@
-"""One Metropolis step, against BlackJAX and against the floor."""
+"""One Metropolis step, against BlackJAX and against the cost of its `exp` and `log` calls."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -35,11 +35,14 @@ _CALLS = {
 
 
 def compare_with_blackjax(report: Report, designs: Iterable[Design], rounds: int) -> None:
-    """BlackJAX's random walk moves all parameters at once, so here ours does too."""
+    """Report the time of a Metropolis step in each design, beside BlackJAX's.
+
+    BlackJAX's random walk moves all parameters at once, so here ours does too.
+    """
     rows, ratios, first = [], [], np.arange(_CHAINS)
     for design in designs:
         given, path = design.chain_inputs(), design.folder / "joint" / "kernel.py"
-        found = run_python(
+        results = run_python(
             "walk.py",
             design.folder,
             model=design.model,
@@ -53,13 +56,13 @@ def compare_with_blackjax(report: Report, designs: Iterable[Design], rounds: int
                 for k, v in given.problem.samples.take(first).to_arrays().items()
             },
         )
-        theirs = Timing(found["seconds"] / (_CHAINS * _STEPS))
+        theirs = Timing(results["seconds"] / (_CHAINS * _STEPS))
         families = given.density.families
         write_checked(path, kernel_source(design.scenario.distribution, families, "joint"))
         settings = ChainSettings(_STEPS, _BURN_IN, "joint")
         sample = partial(draws_of, given, _CHAINS, settings, load_kernel(path))
         ours = Timing.of(sample, rounds, _CHAINS * _STEPS)
-        both = [found["draws"][:, _BURN_IN:].swapaxes(1, 2), sample()]
+        both = [results["draws"][:, _BURN_IN:].swapaxes(1, 2), sample()]
         for index, name in enumerate(given.problem.model.parameters):
             for statistic in (np.mean, np.std):
                 a, b = (statistic(chains[:, index], axis=1) for chains in both)
@@ -78,7 +81,7 @@ def compare_with_blackjax(report: Report, designs: Iterable[Design], rounds: int
 
 
 def _best_rate(function: np.ufunc) -> float:
-    """Seconds for one value, at the best of several lengths and many tries."""
+    """NumPy's seconds for one value of `function`, at the best of several lengths and tries."""
     rates = []
     for size in (1024, 2048, 8192, 32768):
         values, out = aligned(size), aligned(size)
@@ -92,8 +95,8 @@ def _best_rate(function: np.ufunc) -> float:
     return float(min(rates))
 
 
-def _walking(design: Design) -> tuple[float, float]:
-    """Seconds of a step, and of its random numbers."""
+def _step_seconds(design: Design) -> tuple[float, float]:
+    """The seconds of one Metropolis step, and those of drawing its random numbers."""
     given, first, seconds = design.chain_inputs(), np.arange(_CHAINS), np.zeros(2)
     kernel, generators = (
         load_kernel(given.problem.code("kernel", given.options)),
@@ -110,12 +113,13 @@ def _walking(design: Design) -> tuple[float, float]:
 
 
 def compare_with_floor(report: Report, designs: Iterable[Design], rounds: int) -> None:
+    """Report the time of a step beside its floor: NumPy's time for its `exp` and `log` calls."""
     rows, ratios = [], []
     for design in designs:
         failures = design.chain_inputs().problem.samples.failures.units[:_CHAINS].mean()
         calls = failures * np.array(_CALLS[design.name])
         measured = [
-            (calls @ [_best_rate(np.exp), _best_rate(np.log)], *_walking(design))
+            (calls @ [_best_rate(np.exp), _best_rate(np.log)], *_step_seconds(design))
             for _ in range(rounds)
         ]
         floor, step, noise = map(Timing, np.array(measured).T)

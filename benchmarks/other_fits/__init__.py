@@ -25,6 +25,7 @@ STUDIES = {
 
 
 def design_of(name: str) -> Design:
+    """The design of one of `STUDIES`, with its samples drawn and fitted."""
     return Design(Path(__file__).with_name(name))
 
 
@@ -33,7 +34,10 @@ def _inputs(design: Design) -> MethodInputs:
 
 
 def fitted_in_r(design: Design, rounds: int, count: int) -> tuple[Timing, Floats]:
-    """The first samples' estimates and then their standard errors, as [sample, number]."""
+    """Fit the first `count` samples in R, and return the time of a fit and the results.
+
+    The results are [sample, number]: the estimates, and then their standard errors.
+    """
     seen = as_observations(_inputs(design).observed).take(np.arange(count))
     columns = {
         "replicate": np.indices(seen.counts.shape)[0],
@@ -50,6 +54,7 @@ def fitted_in_r(design: Design, rounds: int, count: int) -> tuple[Timing, Floats
 
 
 def disagreements(design: Design, theirs: Floats) -> Iterator[str]:
+    """Yield each way in which our estimates and standard errors differ from R's."""
     point, se = fitted_of(design.answer(STUDIES[design.name][0]))
     ours = np.hstack([point.values[..., 0], se])[: len(theirs)]
     for index, both in enumerate(zip(ours.T, theirs.T, strict=True)):
@@ -57,6 +62,7 @@ def disagreements(design: Design, theirs: Floats) -> Iterator[str]:
 
 
 def compare(report: Report, rounds: int) -> None:
+    """Report the time of one fit in each of `STUDIES`, beside that of its peer."""
     rows = []
     for name, (method, peer) in STUDIES.items():
         theirs, estimates = fitted_in_r(design := design_of(name), rounds, 100)

@@ -21,6 +21,7 @@ _ENVIRONMENT = {
 
 
 def output_of(*command: str | Path) -> str:
+    """Run a command on one thread and return what it prints. Exit if it fails."""
     done = subprocess.run(command, env=os.environ | _ENVIRONMENT, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"Error: {' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
@@ -28,6 +29,7 @@ def output_of(*command: str | Path) -> str:
 
 
 def has_r() -> bool:
+    """Whether R is installed, with the packages that the peers need."""
     loading = ";".join(f"library({name})" for name in _R_PACKAGES)
     return bool(shutil.which("Rscript")) and not (
         subprocess.run(["Rscript", "-e", loading], capture_output=True).returncode
@@ -36,7 +38,7 @@ def has_r() -> bool:
 
 @cache
 def r_versions() -> str:
-    """Installs Debian's packages first, if R lacks them."""
+    """The versions of R and its packages, which are installed with apt-get if they are missing."""
     if not has_r():
         if not shutil.which("apt-get"):
             sys.exit(f"Error: R is missing. Install it, with {', '.join(_R_PACKAGES)}.")
@@ -50,10 +52,12 @@ def r_versions() -> str:
 
 
 def python_versions() -> str:
+    """The pinned versions of the Python peers, as one line."""
     return ", ".join((HERE / "requirements.txt").read_text().replace("==", " ").splitlines())
 
 
 def uv() -> str:
+    """The path of the program uv. Exit if there is none."""
     return (
         os.environ.get("UV")
         or shutil.which("uv")
@@ -62,10 +66,13 @@ def uv() -> str:
 
 
 def run_python(script: str, folder: Path, **task: Any) -> dict[str, Any]:
-    """uv installs `requirements.txt` into an environment of its own."""
+    """Run a Python peer's script on the arrays of `task`, and return the arrays that it saves.
+
+    uv installs `requirements.txt` into an environment of its own.
+    """
     np.savez(folder / "task.npz", **task)
     environment = ["--isolated", "--no-project", f"--with-requirements={HERE}/requirements.txt"]
     output_of(
         uv(), "run", *environment, "--python", sys.executable, "python", HERE / script, folder
     )
-    return dict(np.load(folder / "found.npz"))
+    return dict(np.load(folder / "results.npz"))

@@ -14,6 +14,7 @@ from scipy import stats
 
 
 def with_scipy(failed: Any, left: Any, is_weibull: bool, start: Any) -> Any:
+    """SciPy's MLE of the shape and scale, from failure times and withdrawal times (`left`)."""
     data, (shape, scale) = stats.CensoredData(uncensored=failed, right=left), start
     if is_weibull:
         return stats.weibull_min.fit(data, shape, floc=0, scale=scale)[::2]
@@ -21,6 +22,7 @@ def with_scipy(failed: Any, left: Any, is_weibull: bool, start: Any) -> Any:
 
 
 def with_surpyval(failed: Any, left: Any, is_weibull: bool, start: Any) -> Any:
+    """surpyval's MLE of the shape and scale, from failure times and withdrawal times (`left`)."""
     times, counts = np.unique(left, return_counts=True)
     data = {
         "x": np.append(failed, times),
@@ -33,7 +35,8 @@ def with_surpyval(failed: Any, left: Any, is_weibull: bool, start: Any) -> Any:
 
 
 def main(folder: Path) -> None:
-    task, found = dict(np.load(folder / "task.npz")), {}
+    """Fit every sample with both peers, and save the estimates and the times of a fit."""
+    task, results = dict(np.load(folder / "task.npz")), {}
     samples = [
         [np.repeat(times, counts.astype(int)) for times, counts in sample]
         for sample in zip(task["failures"], task["withdrawals"], strict=True)
@@ -42,10 +45,10 @@ def main(folder: Path) -> None:
         seconds = []
         for _ in range(task["rounds"] + 1):
             started = time.process_time()
-            found[name] = [fit(x, w, task["is_weibull"], task["start"]) for x, w in samples]
+            results[name] = [fit(x, w, task["is_weibull"], task["start"]) for x, w in samples]
             seconds.append((time.process_time() - started) / len(samples))
-        found[f"{name} seconds"] = seconds[1:]
-    np.savez(folder / "found.npz", allow_pickle=False, **found)
+        results[f"{name} seconds"] = seconds[1:]
+    np.savez(folder / "results.npz", allow_pickle=False, **results)
 
 
 if __name__ == "__main__":

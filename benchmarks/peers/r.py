@@ -1,4 +1,4 @@
-"""Hand a task to R, and read what it found."""
+"""Hand a task to R, and read its results."""
 
 import json
 from pathlib import Path
@@ -16,8 +16,11 @@ from lifetest.censoring.sample import Samples
 from lifetest.models.spec.formula import Tree
 
 
-class FoundInR(NamedTuple):
-    """The first `samples` are those of the `estimates`, and of `chains[replicate, parameter]`."""
+class ResultsInR(NamedTuple):
+    """R's times, samples, estimates and `chains[replicate, parameter, step]` for one design.
+
+    `replicate` and `fit` time one of each. The estimates and chains are of the first `samples`.
+    """
 
     replicate: Timing
     fit: Timing
@@ -27,6 +30,7 @@ class FoundInR(NamedTuple):
 
 
 def _literal(value: Any) -> str:
+    """Write a Python value as R source."""
     if isinstance(value, dict):
         return f"list({', '.join(f'{json.dumps(k)} = {_literal(v)}' for k, v in value.items())})"
     if isinstance(value, list):
@@ -41,18 +45,20 @@ class _Rule(NamedTuple):
 
 
 def _call(tree: Tree) -> str:
+    """Write a formula's tree as an R call."""
     return f"{tree[0]}({', '.join(map(_call, tree[1:]))})" if isinstance(tree, list) else str(tree)
 
 
 def run_script(script: str, folder: Path, task: dict[str, Any], *tables: str) -> list[pd.DataFrame]:
+    """Run an R script on `task`, and read the CSV `tables` that it writes in `folder`."""
     r_versions()
     (folder / "task.R").write_text(_literal(task) + "\n")
     output_of("Rscript", HERE / script, folder)
     return [pd.read_csv(folder / f"{name}.csv") for name in tables]
 
 
-def run_in_r(design: Design, rounds: int, replicates: int) -> FoundInR:
-    """So many `replicates` in each round."""
+def run_in_r(design: Design, rounds: int, replicates: int) -> ResultsInR:
+    """Simulate and estimate a design in R, with so many `replicates` in each round."""
     scenario, folder = design.scenario, design.folder
     assert scenario.life_test
     (test,) = tests_of(scenario.life_test)
@@ -72,13 +78,13 @@ def run_in_r(design: Design, rounds: int, replicates: int) -> FoundInR:
     }
     tables = ("seconds", "samples", "estimates")
     seconds, samples, estimates = run_script("run.R", folder, task, *tables)
-    each = [
+    singles = [
         Samples.single(s["time"], s["failed"], s["count"]) for _, s in samples.groupby("replicate")
     ]
-    return FoundInR(
+    return ResultsInR(
         Timing(seconds["replicate"].to_numpy()),
         Timing(seconds["fit"].to_numpy()),
-        Samples.joined(each),
+        Samples.joined(singles),
         estimates,
         np.fromfile(folder / "chains.bin").reshape(rounds * replicates, len(scenario.truth), -1),
     )

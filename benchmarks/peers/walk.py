@@ -18,16 +18,19 @@ Terms = tuple[Any, Any]
 
 
 def generalized_exponential(u: Any, x: Any, log_x: Any) -> Terms:
+    """The terms of F = (1 - exp(-rate x))^alpha."""
     alpha, rate = jnp.exp(u)
     log_base = jnp.log(1 - jnp.exp(-rate * x))
     return u.sum() + (alpha - 1) * log_base - rate * x, jnp.log(1 - jnp.exp(alpha * log_base))
 
 
 def generalized_exponential_scale(u: Any, x: Any, log_x: Any) -> Terms:
+    """The terms of F = (1 - exp(-x / beta))^alpha."""
     return generalized_exponential(u * jnp.array([1, -1]), x, log_x)
 
 
 def kavya_manoharan_kumaraswamy(u: Any, x: Any, log_x: Any) -> Terms:
+    """The terms of S = (exp((1 - x^theta)^beta) - 1) / (e - 1)."""
     beta, theta = jnp.exp(u)
     log_base = jnp.log(1 - jnp.exp(theta * log_x))
     inner = jnp.exp(beta * log_base)
@@ -36,11 +39,13 @@ def kavya_manoharan_kumaraswamy(u: Any, x: Any, log_x: Any) -> Terms:
 
 
 def new_weibull_pareto(u: Any, x: Any, log_x: Any) -> Terms:
+    """The terms of S = exp(-delta (x / theta)^beta)."""
     log_hazard = u[0] + jnp.exp(u[1]) * (log_x - u[2])
     return u[1] + log_hazard - jnp.exp(log_hazard), -jnp.exp(log_hazard)
 
 
 def generalized_bilal(u: Any, x: Any, log_x: Any) -> Terms:
+    """The terms of S = 3 exp(-2 beta x^lambda) - 2 exp(-3 beta x^lambda)."""
     log_hazard = u[0] + jnp.exp(u[1]) * log_x
     hazard = jnp.exp(log_hazard)
     log_pdf = u[1] + log_hazard - 2 * hazard + jnp.log(1 - jnp.exp(-hazard))
@@ -48,6 +53,8 @@ def generalized_bilal(u: Any, x: Any, log_x: Any) -> Terms:
 
 
 def sampler(model: Callable[..., Terms], hyperparameters: Any, steps: int) -> Any:
+    """A JAX function that runs one random-walk chain for each sample, under gamma priors."""
+
     def chain(key: Any, start: Any, jumps: Any, failures: Any, withdrawals: Any) -> Any:
         events = [(times, jnp.log(times), counts) for times, counts in (failures, withdrawals)]
 
@@ -69,6 +76,7 @@ def sampler(model: Callable[..., Terms], hyperparameters: Any, steps: int) -> An
 
 
 def main(folder: Path) -> None:
+    """Run the chains, and save their draws and the time of each round but the first."""
     task = dict(np.load(folder / "task.npz"))
     arrays = [jnp.asarray(task[name]) for name in ("starts", "jumps", "failures", "withdrawals")]
     arguments = (jax.random.split(jax.random.key(1), len(task["starts"])), *arrays)
@@ -78,7 +86,7 @@ def main(folder: Path) -> None:
         started = time.process_time()
         draws = compiled(*arguments).block_until_ready()
         seconds.append(time.process_time() - started)
-    np.savez(folder / "found.npz", seconds=seconds[1:], draws=draws)
+    np.savez(folder / "results.npz", seconds=seconds[1:], draws=draws)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""python -m benchmarks.zoo [--seed N] [--lanes] [NAME ...]: list wrong numbers; exit 1 on any."""
+"""List the wrong numbers of the zoo: python -m benchmarks.zoo [--seed N] [--lanes] [NAME ...]"""
 
 import argparse
 import sys
@@ -11,6 +11,7 @@ from benchmarks.zoo.families import FAMILIES
 
 
 def main() -> int:
+    """Check the chosen families, print all that is not right, and return 1 if any is wrong."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="parts of the names of the families to check")
     parser.add_argument("--seed", type=int, default=1)

@@ -15,10 +15,11 @@ REAL, SHARE = (-inf, inf), (0, 1)
 
 
 class Family(NamedTuple):
-    """`law` takes the parameters in the order of `truth`, and is independent of the formula.
+    """A distribution of the zoo: its formula, true parameters and an independent reference.
 
-    `scaled` tells whether a change of unit stays within the family. `edges` are the parameters
-    whose MLE is the first failure (0) or the last (-1). Moments diverge from the order `tail` on.
+    `law` builds the reference from the parameters, in the order of `truth`. `scaled` tells whether
+    a change of unit stays within the family. `edges` are the parameters whose MLE is the first
+    failure (0) or the last (-1). Moments diverge from the order `tail` on.
     """
 
     name: str
@@ -39,16 +40,17 @@ class Family(NamedTuple):
         return {"parameters": list(self.truth), key: formula, "bounds": self.bounds}
 
     def definition(self) -> Definition:
+        """The family as lifetest defines it from the formula alone."""
         return define_distribution(**self.entry)
 
 
 def _scaled(law: Any) -> Callable[..., Any]:
-    """From SciPy's shapes and then a scale."""
+    """A builder of a SciPy distribution from its shapes and then a scale."""
     return lambda *values: laws.Law(law, *values[:-1], scale=values[-1])
 
 
 def _located(law: Any) -> Callable[..., Any]:
-    """From SciPy's shapes, a location and a scale."""
+    """A builder of a SciPy distribution from its shapes, a location and a scale."""
     return lambda *values: laws.Law(law, *values[:-2], loc=values[-2], scale=values[-1])
 
 

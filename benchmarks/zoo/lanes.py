@@ -29,7 +29,10 @@ _HAZARDS = np.geomspace(1e-5, 15, 200)
 
 
 def check(family: Family, seed: int, cpus: Sequence[Cpu] = CPUS) -> Iterator[Finding]:
-    """Fits with no start as a simulation makes them, and with one as a bootstrap does."""
+    """Compare a family's compiled fits and draws with NumPy's, on each CPU.
+
+    It fits with no start, as a simulation does, and from a start, as a bootstrap does.
+    """
     model = Model.from_source(model_source(family.definition(), 2))
     stream = np.random.default_rng([seed, zlib.crc32(family.name.encode())])
     drawn = [reference.draw(family, stream) for _ in range(_SAMPLES)]
@@ -62,7 +65,7 @@ def check(family: Family, seed: int, cpus: Sequence[Cpu] = CPUS) -> Iterator[Fin
 
 
 def _gaps(ours: Maximum, general: Maximum) -> Floats:
-    """For each sample, the largest in the estimates, their errors and the log-likelihood."""
+    """Each sample's largest relative gap in the estimates, their errors and the log-likelihood."""
     errors = [np.sqrt(np.diagonal(each.covariance, axis1=1, axis2=2)) for each in (ours, general)]
     gaps = np.column_stack(
         [

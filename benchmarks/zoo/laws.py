@@ -10,7 +10,7 @@ from lifetest.arrays import Floats
 
 
 class Law:
-    """One of SciPy's with its parameters. Freezing it would take longer than using it."""
+    """A SciPy distribution with its parameters. Freezing it would take longer than using it."""
 
     def __init__(self, family: Any, *shapes: float, **placing: float) -> None:
         self.family, self.shapes, self.placing = family, shapes, placing
@@ -26,29 +26,35 @@ class Powered:
         self.base, self.power = base, power
 
     def logpdf(self, x: Floats) -> Floats:
+        """The log density at x."""
         root = x ** (1 / self.power)
         return self.base.logpdf(root) + np.log(root / (self.power * x))
 
     def sf(self, x: Floats) -> Floats:
+        """The survival function at x."""
         return self.base.sf(x ** (1 / self.power))
 
     def ppf(self, p: Floats) -> Floats:
+        """The quantile of probability p."""
         return self.base.ppf(p) ** self.power
 
 
 class Mixture:
-    """Of laws of positive times. A weight may be negative, if the density is not."""
+    """A mixture of laws of positive times. A weight may be negative, if the density is not."""
 
     def __init__(self, weights: Sequence[float], parts: Sequence[Any]) -> None:
         self.terms = list(zip(weights, parts, strict=True))
 
     def logpdf(self, x: Floats) -> Floats:
+        """The log density at x."""
         return np.log(sum(weight * part.pdf(x) for weight, part in self.terms))
 
     def sf(self, x: Floats) -> Floats:
+        """The survival function at x."""
         return np.sum([weight * part.sf(x) for weight, part in self.terms], axis=0)
 
     def ppf(self, p: Floats) -> Floats:
+        """The quantile of probability p, by Brent's method."""
         ends = np.log([part.ppf([1e-15, 1 - 1e-15]) for _, part in self.terms])
 
         def root(share: float) -> float:
@@ -66,32 +72,38 @@ class Distorted:
         self.base, (self.distort, self.slope, self.restore) = base, functions
 
     def logpdf(self, x: Floats) -> Floats:
+        """The log density at x."""
         return self.base.logpdf(x) + np.log(self.slope(self.base.sf(x)))
 
     def sf(self, x: Floats) -> Floats:
+        """The survival function at x."""
         return self.distort(self.base.sf(x))
 
     def ppf(self, p: Floats) -> Floats:
+        """The quantile of probability p."""
         return self.base.isf(self.restore(1 - np.asarray(p)))
 
 
 def lindley(rate: float) -> Mixture:
+    """Lindley's distribution, as a mixture of two gammas."""
     parts = [Law(stats.gamma, shape, scale=1 / rate) for shape in (1, 2)]
     return Mixture([rate / (1 + rate), 1 / (1 + rate)], parts)
 
 
 def weibulls(p: float, j: float, a: float, k: float, b: float) -> Mixture:
+    """A mixture of Weibulls: shape j and scale a with weight p, and shape k and scale b."""
     return Mixture(
         [p, 1 - p], [Law(stats.weibull_min, j, scale=a), Law(stats.weibull_min, k, scale=b)]
     )
 
 
 def transmuted_weibull(t: float, k: float, s: float) -> Mixture:
-    """One lifetime, or the shorter of two."""
+    """The transmuted Weibull: one Weibull lifetime, or with weight t the shorter of two."""
     return weibulls(1 - t, k, s, k, s * 2 ** (-1 / k))
 
 
 def marshall_olkin_weibull(a: float, k: float, s: float) -> Distorted:
+    """The Marshall-Olkin extension, with tilt a, of the Weibull of shape k and scale s."""
     return Distorted(
         Law(stats.weibull_min, k, scale=s),
         lambda v: a * v / (1 - (1 - a) * v),
@@ -101,6 +113,7 @@ def marshall_olkin_weibull(a: float, k: float, s: float) -> Distorted:
 
 
 def alpha_power_exponential(a: float, rate: float) -> Distorted:
+    """The alpha power transform, with base a, of the exponential distribution."""
     return Distorted(
         Law(stats.expon, scale=1 / rate),
         lambda v: -np.expm1(-v * np.log(a)) * a / (a - 1),

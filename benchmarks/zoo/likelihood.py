@@ -27,6 +27,8 @@ Verdict = Literal["right", "wrong", "withheld", "flagged", "no reference"]
 
 
 class Finding(NamedTuple):
+    """The verdict on one number that lifetest gave for a family, in one unit of time."""
+
     family: str
     unit: float
     number: str
@@ -35,7 +37,10 @@ class Finding(NamedTuple):
 
 
 def check(family: Family, seed: int, units: Sequence[float] = UNITS) -> Iterator[Finding]:
-    """One sample in each unit. The first unit is 1, in which the reference starts at the truth."""
+    """Fit one sample of a family in each unit of time, and judge every number.
+
+    The first unit is 1, in which the reference starts at the truth.
+    """
     definition = family.definition()
     check_distribution(definition)
     model = Model.from_source(model_source(definition))
@@ -55,22 +60,25 @@ def check(family: Family, seed: int, units: Sequence[float] = UNITS) -> Iterator
 def _judge(
     family: Family, quantities: Quantities, data: Data, to_reach: float
 ) -> tuple[list[tuple[str, Verdict, str]], float]:
-    """The maximum must be as high as any known, and SciPy must not be able to improve on it."""
+    """Fit the data; return each number's verdict, and the log-likelihood that SciPy confirms.
+
+    The maximum must be as high as `to_reach`, and SciPy must not be able to improve on it.
+    """
     times = np.concatenate(data)
-    found = mle.fit(quantities.model, Samples.single(times, np.arange(len(times)) < len(data[0])))
-    if not usable(found.status[0]):
+    maximum = mle.fit(quantities.model, Samples.single(times, np.arange(len(times)) < len(data[0])))
+    if not usable(maximum.status[0]):
         verdict: Verdict = "withheld" if np.isfinite(to_reach) else "no reference"
-        return [("MLE", verdict, REASONS[found.status[0]])], -np.inf
-    point, errors = mle.plug_in(quantities, found)
-    if found.value[0] < to_reach - _LOGLIK:
+        return [("MLE", verdict, REASONS[maximum.status[0]])], -np.inf
+    point, errors = mle.plug_in(quantities, maximum)
+    if maximum.value[0] < to_reach - _LOGLIK:
         return [
-            ("loglik", "wrong", f"{found.value[0]:.9g}, but {to_reach:.9g} is reached")
+            ("loglik", "wrong", f"{maximum.value[0]:.9g}, but {to_reach:.9g} is reached")
         ], -np.inf
-    right = reference.solve(family, data, quantities.model.to_natural(found.point[0]))
+    right = reference.solve(family, data, quantities.model.to_natural(maximum.point[0]))
     if right is None:
         return [("MLE", "wrong", "SciPy finds no regular maximum there")], -np.inf
     values, status = point.values[0, :, 0], point.status[0]
-    judged = [_compare("loglik", found.value[0], right.loglik, _LOGLIK, 0)]
+    judged = [_compare("loglik", maximum.value[0], right.loglik, _LOGLIK, 0)]
     for index, (value, allowed) in enumerate(_expected(right)):
         label = quantities.labels[index]
         # The reference's maximum is itself only so near the true one.

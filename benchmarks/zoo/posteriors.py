@@ -39,7 +39,10 @@ _UNITS, _NODES = 12, 700
 
 
 def priors_of(family: Family, kind: str) -> list[Prior]:
-    """A conflicting prior puts the last positive parameter, or a real one, far from the truth."""
+    """A prior for each parameter, of a kind in `PRIORS`.
+
+    A conflicting prior puts the last positive parameter, or a real one, far from the truth.
+    """
     priors = []
     for name, value in family.truth.items():
         is_real = name in family.bounds
@@ -61,6 +64,7 @@ def check(
     kinds: Sequence[str] = PRIORS,
     methods: Sequence[str] = tuple(TOLERANCES),
 ) -> Iterator[Finding]:
+    """Judge each method's posterior means and limits on one sample, under each kind of prior."""
     rng = np.random.default_rng([seed, zlib.crc32(family.name.encode())])
     data = reference.draw(family._replace(units=_UNITS), rng)
     times, distribution = np.concatenate(data), lifetest.Distribution(**family.entry)
@@ -78,10 +82,10 @@ def check(
         except InputError as refusal:
             yield Finding(family.name, 1, f"{kind} prior", "withheld", str(refusal))
             continue
-        found = {(row["method"], row["quantity"]): row for row in rows}
+        by_label = {(row["method"], row["quantity"]): row for row in rows}
         for name, marginal in zip(family.truth, right, strict=True):
             for method in methods:
-                mean, limits = found[method, name], found[_LIMITS[method], name]
+                mean, limits = by_label[method, name], by_label[_LIMITS[method], name]
                 for number, verdict, detail in _judge(marginal, mean, limits, *TOLERANCES[method]):
                     label = f"{kind} prior, {method}, {number} of {name}"
                     yield Finding(family.name, 1, label, verdict, detail)
@@ -90,6 +94,7 @@ def check(
 def _judge(
     marginal: Marginal, mean: Row, limits: Row, in_sds: float, in_probability: float
 ) -> Iterator[tuple[str, Verdict, str]]:
+    """Yield the verdicts on one parameter's posterior mean and on its two limits."""
     right, given = marginal.moment(1), mean["estimate"]
     sd = np.sqrt(marginal.moment(2) - right**2)
     # A long tail can make the sd far larger than the mean of a positive parameter.

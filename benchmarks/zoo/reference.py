@@ -16,12 +16,17 @@ PROBABILITIES = (0.001, 0.1, 0.5, 0.999)
 
 
 class Data(NamedTuple):
+    """One right-censored sample: the times of its failures and of its withdrawals."""
+
     failures: Floats
     withdrawals: Floats
 
 
 class Answers(NamedTuple):
-    """`errors` is NaN for a parameter on an edge. `mean` is NaN if it is undefined."""
+    """The reference's MLE for one sample, with its standard errors and derived quantities.
+
+    `errors` is NaN for a parameter on an edge. `mean` is NaN if it is undefined.
+    """
 
     parameters: Floats
     errors: Floats
@@ -43,6 +48,7 @@ def draw(family: Family, rng: np.random.Generator) -> Data:
 
 
 def loglik(family: Family, data: Data, parameters: Floats) -> float:
+    """The log-likelihood by the reference distribution, or -inf outside the bounds."""
     limits = [family.bounds.get(name, (0, np.inf)) for name in family.truth]
     if not all(low < value < high for value, (low, high) in zip(parameters, limits, strict=True)):
         return -np.inf
@@ -70,10 +76,10 @@ def solve(family: Family, data: Data, start: Floats) -> Answers | None:
     if free:
         simplex = np.vstack([origin, 0.02 * np.eye(len(free))])
         options = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-6, "maxfev": 3000}
-        found = optimize.minimize(
+        optimum = optimize.minimize(
             lambda v: -surface(v), origin, method="Nelder-Mead", options=options
         )
-        point, axes = moved(axes @ found.x), axes * 1e-3
+        point, axes = moved(axes @ optimum.x), axes * 1e-3
     for _ in range(5 if free else 0):
         # In axes along which the curvature is 1, one step suits every difference.
         slope, curvature = _derivatives(surface, len(free))
@@ -100,7 +106,7 @@ def solve(family: Family, data: Data, start: Floats) -> Answers | None:
 
 
 def _derivatives(function: Callable[[Floats], float], count: int) -> tuple[Floats, Floats]:
-    """By central differences, with Richardson's extrapolation."""
+    """The gradient and Hessian at 0, by central differences with Richardson's extrapolation."""
 
     def central(size: float) -> Floats:
         steps = size * np.eye(count)
@@ -128,7 +134,10 @@ def _entropy(law: Any) -> float:
 
 
 def _expectation(law: Any, function: Callable[[Any], Any]) -> float:
-    """QUADPACK between quantiles of log x. It extrapolates towards a singular upper end."""
+    """The mean of function(X), by QUADPACK between quantiles of log X.
+
+    QUADPACK extrapolates towards a singular upper end.
+    """
     edges = np.log(law.ppf(np.array([1e-12, 1e-6, 0.01, 0.2, 0.5, 0.8, 0.99, 1 - 1e-6, 1 - 1e-12])))
     if edges[-1] == 0:
         edges = np.append(edges[:5], 0)
