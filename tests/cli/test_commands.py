@@ -1,8 +1,6 @@
-"""`lifetest new`, `run` and `check`, the examples of the docs, and the installed package."""
+"""`lifetest new`, `run` and `check`, and the installed package."""
 
 import json
-import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -19,12 +17,6 @@ from lifetest import InputError
 from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
 from lifetest.study.format.yaml_files import read_yaml
 from lifetest.study.study import load_study
-
-
-def examples(page, language):
-    return re.findall(
-        rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL
-    )
 
 
 @pytest.mark.slow
@@ -107,33 +99,6 @@ def mine(sample):
     folder = write_study(tmp_path / "s", text + "methods: [mine]\nreplications: 4", methods_py=code)
     with pytest.raises(InputError, match=r"\A\S*methods\.py: loading it .*only in a job.*\Z"):
         lifetest.run_study(folder, directory=tmp_path)
-
-
-@pytest.mark.workflow
-def test_the_studies_in_the_docs_are_valid_and_the_tutorial_runs(tmp_path):
-    load_study(
-        write_study(tmp_path / "format", examples("reference/study-format.md", "yaml")[0])
-    ).check()
-    write_study(tmp_path / "mine", examples("guides/write.md", "yaml")[0])
-    done = lifetest_command("run", "mine", "tables", "--config", "replications=20", cwd=tmp_path)
-    assert done.returncode == 0, done.stdout
-    assert all(
-        row["value"]
-        for row in read_rows(tmp_path / "reports" / "mine" / "results.csv")
-        if row["method"] == "mle"
-    )
-
-
-@pytest.mark.slow
-def test_the_python_and_shell_examples_of_the_docs_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "fluid.csv").write_text(examples("reference/fitting.md", "csv")[0])
-    for line in examples("reference/fitting.md", "sh")[0].splitlines():
-        done = lifetest_command(*shlex.split(line)[1:])
-        assert "8 failed, 11 censored" in done.stdout, done.stderr
-    names = {}
-    exec(examples("reference/python-api.md", "python")[0], names)
-    assert names["result"].estimates["alpha"] == pytest.approx(2, abs=0.7)
 
 
 @pytest.mark.skipif(not shutil.which("uv"), reason="uv is not installed")

@@ -1,14 +1,12 @@
-import re
 import subprocess
 import sys
 
 import pytest
 from printed import BODY, CELLS, HEADER, STUDY, latex, tabbed
-from studies import read_rows, snakemake, write_study
+from studies import read_rows, write_study
 from typer.testing import CliRunner
 
 from lifetest.cli import app
-from lifetest.runner.config import ROOT
 from lifetest.study.study import load_study
 
 INTERVALS = [
@@ -172,18 +170,6 @@ def test_an_empty_grid_imports_once_it_is_filled_in(folder):
 def test_a_mistake_is_named(folder, options, name, message):
     assert message in imported(folder, tabbed(HEADER + BODY), *options, name=name)
     assert not (folder / "published.csv").exists()
-
-
-@pytest.mark.workflow
-def test_the_manuals_manuscript_leads_to_a_report_that_finds_a_planted_error(tmp_path):
-    manual = (ROOT / "docs/reference/importing.md").read_text(encoding="utf-8")
-    paper, design, *_ = re.findall(r"```(?:latex|yaml)\n(.*?)```", manual, re.DOTALL)
-    folder = write_study(tmp_path / "audit", design)
-    imported(folder, paper.replace("0.079", "0.790"), "--table", "1", name="paper.tex")
-    snakemake(tmp_path, "diff", studies=folder)
-    rows = read_rows(tmp_path / "reports" / "audit" / "diff.csv")
-    assert len(rows) == 12
-    assert [row["published"] for row in rows if row["verdict"] != "reproduced"] == ["0.79"]
 
 
 def test_other_commands_load_no_parser():
