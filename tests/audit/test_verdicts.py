@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
+from scipy.stats import false_discovery_control
 
-from lifetest.audit.diff import judge_cell
+from lifetest.audit.diff import control_false_discoveries, judge_cell
 from lifetest.simulation.performance import exact
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
@@ -62,3 +64,15 @@ def test_a_cell_without_a_value_is_undefined_and_says_why(options, reason):
     assert any(
         cause in row.reason for cause in (reason, "formally infinite: why", "does not exist")
     )
+
+
+def test_false_discoveries_are_controlled_as_by_scipy():
+    cells = [judged(f"{value:.3f}") for value in np.random.default_rng(1).normal(1, 0.035, 300)]
+    adjusted = false_discovery_control([cell.comparison.p_value for cell in cells], method="by")
+    expected = [
+        p <= 0.05 if cell.verdict == "differs" else None
+        for cell, p in zip(cells, adjusted, strict=True)
+    ]
+    assert set(expected) == {None, True, False}
+    assert [cell.survives for cell in control_false_discoveries(cells)] == expected
+    assert control_false_discoveries([]) == []

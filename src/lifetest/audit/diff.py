@@ -3,10 +3,9 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from lifetest.audit.as_computed import as_computed
 from lifetest.audit.reasons import reason
@@ -94,12 +93,13 @@ def diff(planned: PlannedStudy) -> list[Judged]:
 
 def control_false_discoveries(judged: Sequence[Judged]) -> list[Judged]:
     """By Benjamini and Yekutieli's rule, which allows for cells that share their samples."""
+    # It loads pandas, which a study with no printed numbers need not wait for.
+    from statsmodels.stats.multitest import fdrcorrection
+
     compared = [index for index, each in enumerate(judged) if each.comparisons]
     p_values = [max(each.p_value for each in judged[index].comparisons) for index in compared]
-    order, ranks = np.argsort(p_values), np.arange(1, len(compared) + 1)
-    limits = FALSE_DISCOVERY_RATE * ranks / (len(ranks) * (1 / ranks).sum())
-    discoveries = ranks[np.sort(p_values) <= limits].max(initial=0)
-    survivors = {compared[place] for place in order[:discoveries]}
+    is_discovery, _ = fdrcorrection(p_values, FALSE_DISCOVERY_RATE, method="negcorr")
+    survivors = set(compress(compared, is_discovery))
     return [
         each._replace(survives=index in survivors) if each.verdict == "differs" else each
         for index, each in enumerate(judged)

@@ -87,6 +87,7 @@ class FitResult:
 
     @property
     def aic(self) -> float:
+        # statsmodels has this too, but it loads pandas, which would slow every small fit.
         return 2 * len(self.model.free) - 2 * self.loglik
 
 

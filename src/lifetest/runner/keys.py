@@ -13,7 +13,7 @@ from lifetest.files.digests import digest, first_digest
 from lifetest.runner.config import ROOT
 
 _SOURCE_ROOT = Path(__file__).resolve().parents[2]
-_LIBRARIES = ("numpy", "scipy", "sympy", "llvmlite", "matplotlib")
+_LIBRARIES = ("numpy", "scipy", "statsmodels", "sympy", "llvmlite", "matplotlib")
 _TEMPLATES = _SOURCE_ROOT / "lifetest" / "reporting" / "templates"
 # A registry names what it loads as "module:object".
 _ENTRY = re.compile(rb'"(lifetest[\w.]+):\w+"')

@@ -21,13 +21,10 @@ def test_the_distances_are_scipys():
     assert found["ks_p"] == pytest.approx(stats.kstest(TIMES, law.cdf).pvalue)
 
 
-def test_the_criteria_are_those_of_statsmodels():
-    from statsmodels.tools import eval_measures
-
-    found = criteria(15.2, 3, 63)
-    for name in ("aic", "aicc", "bic", "hqic"):
-        assert found[name] == pytest.approx(getattr(eval_measures, name)(-15.2, 63, 3))
-    assert found["caic"] == pytest.approx(found["bic"] + 3)
+def test_the_criteria_follow_their_formulas():
+    penalties = {"nll": -15.2, "aic": 6, "aicc": 6 + 24 / 59, "bic": 3 * math.log(63)}
+    penalties |= {"caic": 3 * math.log(63) + 3, "hqic": 6 * math.log(math.log(63))}
+    assert criteria(15.2, 3, 63) == pytest.approx({k: 30.4 + v for k, v in penalties.items()})
 
 
 def test_a_criterion_has_no_value_where_its_penalty_has_none():

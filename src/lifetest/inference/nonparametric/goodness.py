@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from scipy import stats
+from statsmodels.tools import eval_measures
 
 from lifetest.arrays import Floats
 from lifetest.censoring.observations import Observed, as_observations
@@ -27,15 +28,16 @@ def goodness_of_fit(model: Model, sample: Observed, mle: Maximum, ks: str) -> di
 
 def criteria(nll: float, parameters: int, units: float) -> dict[str, float]:
     """`caic` is Bozdogan's consistent AIC. Many papers give that name to the corrected `aicc`."""
-    spare, log_units = units - parameters - 1, math.log(units)
-    penalties = {
-        "aic": 2,
-        "aicc": 2 * units / spare if spare > 0 else math.nan,
-        "bic": log_units,
-        "caic": log_units + 1,
-        "hqic": 2 * math.log(log_units) if log_units > 1 else math.nan,
+    fit = -nll, units, parameters
+    return {
+        "nll": nll,
+        "aic": float(eval_measures.aic(*fit)),
+        "aicc": float(eval_measures.aicc(*fit)) if units > parameters + 1 else math.nan,
+        "bic": float(eval_measures.bic(*fit)),
+        "caic": 2 * nll + parameters * (math.log(units) + 1),
+        # With fewer units its penalty is not positive.
+        "hqic": float(eval_measures.hqic(*fit)) if units > math.e else math.nan,
     }
-    return {"nll": nll} | {name: 2 * nll + parameters * each for name, each in penalties.items()}
 
 
 def distances(log_sf: Floats, ks: str) -> dict[str, float]:
