@@ -9,7 +9,7 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.inference.kernel import Kernel, load_kernel
 from lifetest.inference.mcmc import ChainSettings, run_chains, starting_points
-from lifetest.methods.bayes.base import Posteriors
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Answer
 from lifetest.runner.job import Job
 from lifetest.runner.run import Run

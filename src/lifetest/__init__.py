@@ -1,7 +1,7 @@
 """Fit, plan, simulate and study censored life tests.
 
 The names in `__all__`, the commands, the study format and the result files are the public
-interface. Every submodule is internal.
+interface. The submodules are internal, but for the names that the manual lists for an errata.py.
 """
 
 from importlib import import_module

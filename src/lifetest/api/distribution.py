@@ -1,4 +1,4 @@
-"""A distribution, as the API takes it."""
+"""The class `lifetest.Distribution`: a built-in family, or a user's formula."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -60,6 +60,7 @@ class Distribution:
         )
 
     def _model(self, order: int = 2, terms: tuple[str, ...] = ()) -> Model:
+        """Its model, with derivatives up to this order and these further terms, built only once."""
         if (order, terms) not in self._models:
             self._models[order, terms] = built_model(self._definition, order, terms)
         return self._models[order, terms]
@@ -74,12 +75,15 @@ AnyDistribution = Annotated[
 
 
 def built_model(model: Definition, order: int, terms: tuple[str, ...]) -> Model:
+    """Generate and load a model's code, with derivatives up to `order` and further `terms`."""
     return Model.from_source(model_source(with_terms(model, terms), order))
 
 
 def as_distribution(distribution: Distribution | str) -> Distribution:
+    """The built-in distribution of this name, or a `Distribution` as it is."""
     return Distribution(distribution) if isinstance(distribution, str) else distribution
 
 
 def as_list(texts: Sequence[str]) -> Sequence[str]:
+    """A lone string as a list of one, and any other sequence as it is."""
     return [texts] if isinstance(texts, str) else texts

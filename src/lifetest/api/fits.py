@@ -1,4 +1,4 @@
-"""`lifetest.fit`"""
+"""The function `lifetest.fit`, and the `Fit` that it returns."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -70,11 +70,12 @@ class Fit:
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion: twice the free parameters less twice `loglik`."""
         return self._result.aic
 
     @checked
     def table(self) -> "DataFrame":
-        """Every estimate with its interval, one a row."""
+        """A DataFrame of every estimate with its interval, one a row, as `--csv` writes them."""
         import pandas
 
         header, *rows = fit_text.csv_rows([self.to_dict()])
@@ -82,7 +83,7 @@ class Fit:
 
     @checked
     def to_dict(self) -> dict[str, Any]:
-        """What `lifetest fit --json` writes. A value that does not exist is None."""
+        """The whole fit as the dict that `lifetest fit --json` writes, with None for no value."""
         data, result = self._data, self._result
         link, at = dict(self._structure.link), conditions_of(data, self._structure)
         return blocks.without_nan(
@@ -118,7 +119,7 @@ class Fit:
 
 
 def plot_fits(path: Path, fits: Sequence[Fit], show: Sequence[str]) -> None:
-    """Fits of one file, with the same settings."""
+    """Save one plot of several fits, which must share their data and their settings."""
     from lifetest.reporting.figures.one_fit import save_fit_plot
     from lifetest.reporting.figures.probability import Bounds
 
@@ -212,6 +213,7 @@ def _as_text(formulas: Mapping[str, Formula]) -> dict[str, str]:
 def fit_data(
     data: LifeData, distribution: Distribution, settings: FitSettings, structure: Structure = _PLAIN
 ) -> Fit:
+    """Fit a distribution to data that are already read. The command and the API both end here."""
     with np.errstate(all="ignore"):
         model = model_of_data(data, distribution._definition, structure)
         is_plain = model is distribution._definition

@@ -1,4 +1,4 @@
-"""`lifetest.plan`"""
+"""The function `lifetest.plan`, and the `Plan` that it returns."""
 
 import copy
 import math
@@ -40,12 +40,12 @@ class Plan:
 
     @property
     def value(self) -> float:
-        """Of the criterion."""
+        """The value of the criterion under this plan."""
         return self._report["value"]
 
     @checked
     def to_dict(self) -> dict[str, Any]:
-        """What `lifetest plan --json` writes. A value that does not exist is None."""
+        """The whole plan as the dict that `lifetest plan --json` writes, with None for no value."""
         return copy.deepcopy(self._report)
 
     @checked
@@ -126,6 +126,7 @@ def plan(
 
 
 def _standard_error(quantity: Mapping[str, Any], wanted: float | str, truth: float) -> float:
+    """The standard error that is wanted: a number, or a percentage of the quantity's true value."""
     with located(f"precision: {quantity['label']}"):
         text = str(wanted).strip()
         value = evaluate(text.removesuffix("%"), {}) * (abs(truth) / 100 if "%" in text else 1)

@@ -13,6 +13,8 @@ from typer import Option
 from lifetest.cli import check, clean, fit, importing, new, plan, replay, run
 from lifetest.errors import InputError
 
+# The garbage collector's threshold. Imports make many objects and no garbage, and at Python's
+# default searching them would be a third of a small fit.
 _OBJECTS_BETWEEN_SEARCHES = 200_000
 
 app = typer.Typer(
@@ -48,7 +50,7 @@ def _options(
 
 
 def main() -> None:
-    # Imports make many objects and no garbage. Searching them would be a third of a small fit.
+    """Run the `lifetest` command, and report a user's mistake as a message with no traceback."""
     gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -1,4 +1,4 @@
-"""`lifetest check`"""
+"""`lifetest check`: find contradictions among a paper's printed numbers."""
 
 from collections import Counter
 from pathlib import Path
@@ -9,6 +9,7 @@ from typer import Argument, Option
 from lifetest.cli.outputs import check_outputs
 from lifetest.errors import unknown
 
+# So many of each kind are printed, and the rest are counted.
 _SHOWN_CONTRADICTIONS = 5
 
 
@@ -27,26 +28,25 @@ def check(
     check_outputs({"--csv": csv}, [file])
     published = read_published(file)
     stated = {each.cell.key: replications for each in published if replications}
-    found = checks.check(published, checks.Context({}, {}, stated))
-    strangers = Counter(
+    contradictions = checks.check(published, checks.Context({}, {}, stated))
+    unknown_statistics = Counter(
         each.cell.statistic for each in published if each.cell.statistic not in checks.STATISTICS
     )
-    checked = len(published) - strangers.total()
-    print(
-        f"Checked {_counted(checked, 'printed number')}: {_counted(len(found), 'contradiction')}."
-    )
-    if strangers:
-        print(f"Not understood, so not checked: {_counted(strangers.total(), 'printed number')}.")
-    for name, count in strangers.items():
+    checked = len(published) - unknown_statistics.total()
+    contradicted = _counted(len(contradictions), "contradiction")
+    print(f"Checked {_counted(checked, 'printed number')}: {contradicted}.")
+    if unchecked := unknown_statistics.total():
+        print(f"Not understood, so not checked: {_counted(unchecked, 'printed number')}.")
+    for name, count in unknown_statistics.items():
         print(f"  {_counted(count, 'row')}: {unknown('statistic', name, checks.STATISTICS)}")
     if methods := sorted({each.cell.method for each in published} - METHODS.keys()):
         print(
             "These methods are unknown, so they had only the checks that hold for any method: "
             f"{', '.join(methods)}."
         )
-    for name, count in Counter(each.check for each in found).items():
+    for name, count in Counter(each.check for each in contradictions).items():
         print(f"\n{checks.CHECKS[name]}: {count}")
-        for _, printed, detail in [each for each in found if each.check == name][
+        for _, printed, detail in [each for each in contradictions if each.check == name][
             :_SHOWN_CONTRADICTIONS
         ]:
             labels = " ".join(filter(None, printed.cell.identity))
@@ -54,8 +54,9 @@ def check(
         if count > _SHOWN_CONTRADICTIONS:
             print(f"  and {count - _SHOWN_CONTRADICTIONS} more; --csv writes them all")
     if csv:
-        checks.write_checks(csv, found)
+        checks.write_checks(csv, contradictions)
 
 
 def _counted(count: int, noun: str) -> str:
+    """A count with its noun, in the plural where needed."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

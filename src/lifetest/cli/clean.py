@@ -1,9 +1,10 @@
-"""`lifetest clean`"""
+"""`lifetest clean`: find and delete the unused files of the cache."""
 
 from typing import Annotated
 
 from typer import Option
 
+# So many of the files that must stay are named, and the rest are counted.
 _NAMED = 10
 
 

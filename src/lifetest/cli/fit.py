@@ -1,4 +1,4 @@
-"""`lifetest fit`"""
+"""`lifetest fit`: fit distributions to a data file, and print the estimates."""
 
 import json
 import sys
@@ -30,6 +30,8 @@ _METHODS = [
 
 
 class Decimal(Enum):
+    """The values of `--decimal`: a data file's decimal mark."""
+
     point = "point"
     comma = "comma"
 
@@ -164,11 +166,15 @@ def fit(
         candidates = distributions_of(
             distribution or [], cdf, survival, bounds, support, bool(link)
         )
-    own = candidates[-1] if cdf or survival else None
+    of_formula = candidates[-1] if cdf or survival else None
     structure = Structure(
         separate and _split(separate),
         links_in(link or []),
-        {name: ends for name, ends in bounds.items() if not (own and name in own.parameters)},
+        {
+            name: ends
+            for name, ends in bounds.items()
+            if not (of_formula and name in of_formula.parameters)
+        },
         _conditions(at or []),
     )
     priors = {
@@ -187,12 +193,12 @@ def fit(
         data = read_life_data(file, columns)
     for candidate in candidates:
         try:
-            with _doubting(doubts if candidate is own else []), redirect_stdout(sys.stderr):
+            with _doubting(doubts if candidate is of_formula else []), redirect_stdout(sys.stderr):
                 fits.append(fit_data(data, candidate, settings, structure))
         except InputError as error:
             refusals.append(f"{file}: {candidate.name}: {error}")
     if reports := [each.to_dict() for each in fits]:
-        if fits[-1].distribution is own:
+        if fits[-1].distribution is of_formula:
             reports[-1]["notes"] += doubts
         document = reports if len(candidates) > 1 else reports[0]
         print(
@@ -218,11 +224,12 @@ def _doubting(doubts: list[str]) -> Iterator[None]:
 
 
 def _split(texts: list[str]) -> list[str]:
+    """The items of a repeated option, each of whose values may list several with commas."""
     return [name.strip() for each in texts for name in each.split(",") if name.strip()]
 
 
 def _conditions(texts: list[str]) -> list[dict[str, float]]:
-    """A stress that is named again begins another condition."""
+    """Read `--at` as conditions of use. A stress that is named again begins another one."""
     conditions: list[dict[str, float]] = []
     for text in _split(texts):
         name, _, number = map(str.strip, text.lower().partition("="))

@@ -11,6 +11,7 @@ from lifetest.study.scenarios.method_names import own_names
 
 
 def method_entries(texts: list[str]) -> list[MethodEntry]:
+    """Turn the values of `--method` into the entries that the API takes, loading any functions."""
     return [_entry(text) for text in dict.fromkeys(texts)]
 
 
@@ -36,6 +37,7 @@ def _entry(text: str) -> MethodEntry:
 
 
 def _function(file: Path, name: str) -> Function:
+    """Load a function from a user's file, which is run only if it defines that name."""
     if not file.is_file():
         raise InputError(f"--method: there is no file {file}. Check its path.")
     functions, others = own_names(file)

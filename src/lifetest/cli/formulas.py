@@ -13,6 +13,10 @@ def distributions_of(
     support: str | None,
     has_link: bool,
 ) -> list[Any]:
+    """The `Distribution`s that the options give: those named, then a formula's, or else Weibull.
+
+    With a link, the `bounds` of names that are not in the formula are left for the link.
+    """
     from lifetest.api import Distribution
     from lifetest.models.spec.formula import CONSTANTS, names_in, parse
 
@@ -20,8 +24,10 @@ def distributions_of(
     chosen = list(map(Distribution, listed))
     if formula := cdf or survival:
         parameters = sorted(names_in(parse(formula)) - {"x", *CONSTANTS})
-        own = {name: ends for name, ends in bounds.items() if name in parameters or not has_link}
-        ranges: dict[str, Any] = {"bounds": own}
+        of_parameters = {
+            name: ends for name, ends in bounds.items() if name in parameters or not has_link
+        }
+        ranges: dict[str, Any] = {"bounds": of_parameters}
         if support is not None:
             ranges["support"] = _support(support)
         with located("--cdf" if cdf else "--survival"):
@@ -32,6 +38,7 @@ def distributions_of(
 
 
 def bound_of(text: str) -> tuple[str, list[Any]]:
+    """Read one `--bound`, such as 'p=0,1', as a parameter's name and its two ends."""
     name, _, limits = text.partition("=")
     ends = _ends(limits)
     if len(ends) != 2 or any(isinstance(end, str) for end in ends):
@@ -40,6 +47,7 @@ def bound_of(text: str) -> tuple[str, list[Any]]:
 
 
 def _support(text: str) -> list[float | str]:
+    """Read `--support` as its two ends, each a number or a formula."""
     ends = _ends(text)
     if len(ends) != 2 or "" in ends:
         raise InputError(f"--support '{text}': give its two ends, as in '0,1' or 't0,inf'.")
@@ -58,6 +66,7 @@ def _ends(text: str) -> list[float | str]:
 
 
 def number_or_formula(text: str) -> float | str:
+    """The text as a float if it is a number, and otherwise as it is."""
     try:
         # A study's YAML writes infinity as .inf.
         return float(text.replace(".inf", "inf"))

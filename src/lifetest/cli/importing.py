@@ -1,4 +1,4 @@
-"""`lifetest import`"""
+"""`lifetest import`: read a paper's table into a study's published.csv."""
 
 import functools
 from pathlib import Path
@@ -70,19 +70,22 @@ def import_table(
     print(f"The study's table {entry.number}: {shorten(entry.caption or '(no caption)')}")
     for line in (*messages.columns(overlay), *(f"Misfit: {fault}" for fault in overlay.faults)):
         print(line, flush=True)
-    found = {cell: each for cell, each in overlay.found.items() if each.token.kind == "number"}
+    numbers_read = {
+        cell: each for cell, each in overlay.found.items() if each.token.kind == "number"
+    }
     with located(file):
-        if not found or (overlay.faults and not partial):
-            raise InputError(messages.refusal(overlay, entry.number, bool(found)))
+        if not numbers_read or (overlay.faults and not partial):
+            raise InputError(messages.refusal(overlay, entry.number, bool(numbers_read)))
         if not stated:
             scales.check_unscaled([*overlay.wording, printed.caption, *printed.notes])
-    factors = scales.scales_of(found, stated)
-    merge = saving.save(path, entry.number, found, factors)
-    wrote = f"Wrote {counted(len(found), 'number')} of table {entry.number} to {path}."
+    factors = scales.scales_of(numbers_read, stated)
+    merge = saving.save(path, entry.number, numbers_read, factors)
+    wrote = f"Wrote {counted(len(numbers_read), 'number')} of table {entry.number} to {path}."
     return print(*messages.remarks(overlay, factors), *messages.changes(merge), wrote, sep="\n")
 
 
 def _layout(folder: Path | None, number: str) -> tuple["Study", "Layout"]:
+    """Load a study, and find the layout of its table with this number."""
     from lifetest.runner.config import read_config
     from lifetest.runner.first_answers import first_answer
     from lifetest.study.study import load_study
@@ -102,6 +105,7 @@ def _layout(folder: Path | None, number: str) -> tuple["Study", "Layout"]:
 
 
 def _write_blank(path: Path, file: Path | None, folder: Path | None, number: str | None) -> None:
+    """Write the empty grid of a study's table, for `--blank`."""
     from lifetest.importing.saving import write_blank
 
     if file or number is None:

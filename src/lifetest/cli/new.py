@@ -1,4 +1,4 @@
-"""`lifetest new`"""
+"""`lifetest new`: write a study folder to start from."""
 
 import json
 from importlib import resources
@@ -46,6 +46,7 @@ def new(
 
 
 def _files_of(example: str) -> dict[str, str]:
+    """The text of each file of an example, by the file's name."""
     from lifetest.runner.config import ROOT
 
     folders = {path.parent.name: path.parent for path in sorted(ROOT.glob("examples/*/study.yaml"))}

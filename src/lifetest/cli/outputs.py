@@ -31,11 +31,17 @@ def is_taken(path: Path) -> bool:
 
 
 def _entry(path: Path) -> Path:
-    """Where a file would be written. Missing folders get made, so `new/../a.csv` is `a.csv`."""
+    """The path at which a file would be written, with its folder's links resolved.
+
+    Missing folders get made, so `new/../a.csv` is `a.csv`.
+    """
     return Path(os.path.realpath(path.parent), path.name)
 
 
 def _is_same_file(first: Path, second: Path) -> bool:
-    """Only the file system knows whether it ignores case, so it is asked where it can be."""
+    """Whether two paths lead to one file.
+
+    Only the file system knows whether it ignores case, so it is asked where it can be.
+    """
     first, second = (Path(os.path.realpath(path)) for path in (first, second))
     return first.samefile(second) if first.exists() and second.exists() else first == second

@@ -1,4 +1,4 @@
-"""`lifetest plan`"""
+"""`lifetest plan`: find the best removals for a life test."""
 
 import json
 from pathlib import Path
@@ -56,7 +56,7 @@ def plan(
     )
     if len(chosen) > 1:
         raise InputError("a plan is for one distribution. Keep one.")
-    found = find_plan(
+    best = find_plan(
         chosen[0],
         _pairs("--truth", truth),
         units,
@@ -69,12 +69,13 @@ def plan(
         precision=_pairs("--precision", precision or []),
         seed=seed,
     )
-    print(json.dumps(found.to_dict(), indent=2) if as_json else found)
+    print(json.dumps(best.to_dict(), indent=2) if as_json else best)
     if plot:
-        found.plot(plot)
+        best.plot(plot)
 
 
 def _pairs(option: str, texts: list[str]) -> dict[str, str]:
+    """Read the NAME=VALUE texts of a repeated option into a dict."""
     pairs = {}
     for text in texts:
         name, _, value = map(str.strip, text.rpartition("="))

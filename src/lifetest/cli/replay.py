@@ -1,4 +1,4 @@
-"""`lifetest replay`"""
+"""`lifetest replay`: compute one replicate of a simulation again."""
 
 from typing import Annotated
 

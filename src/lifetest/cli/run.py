@@ -1,4 +1,4 @@
-"""`lifetest run`"""
+"""`lifetest run`: run studies through the Snakemake workflow."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""Run the methods that a fit asks for."""
+"""Run the methods that a fit asks for, and gather their answers into rows and notes."""
 
 import math
 import tempfile
@@ -47,26 +47,33 @@ from lifetest.simulation.streams import streams
 
 # The method behind each kind of interval.
 INTERVALS = {"transformed": "transformed_wald", "profile": "profile", "wald": "wald"}
+# The length and the burn-in of each chain of a fit, which has no option for them.
 _CHAIN = ChainSettings(30_000, 5_000, "joint")
 # With more parameters its third derivatives would take most of the time, so it must be asked for.
 _MOST_FOR_LINDLEY = 4
 
 
 class FitSettings(NamedTuple):
-    """What to report. `priors` maps each parameter, or * for the others, to its prior."""
+    """What a fit is to report: the options of `lifetest fit` beyond the data and the model."""
 
+    # Further quantities, each as `formula` or `name = formula`.
     quantities: Sequence[str] = ()
     level: float = 0.95
+    # A key of `INTERVALS`.
     intervals: str = "transformed"
+    # The prior of each parameter, or under * of the others.
     priors: Mapping[str, str] = {}
     losses: Sequence[str] = ("squared",)
+    # Methods to run besides the MLE and the usual Bayes estimates.
     methods: Sequence[MethodEntry] = ()
+    # "both", or "lower" or "upper" for one-sided limits.
     side: str = "both"
+    # The methods' own settings by name, where None stands for the default.
     method_settings: Mapping[str, Any] = {}
 
 
 class Resampling(NamedTuple):
-    """A bootstrap `repeats` the file's `removals`, or else draws from its `units`."""
+    """How a fit's bootstrap drew its resamples: by repeating the `removals`, or from `units`."""
 
     resamples: int
     repeats: Literal["removals", "units"]
@@ -74,19 +81,24 @@ class Resampling(NamedTuple):
 
 @dataclass(frozen=True)
 class FitResult:
-    """`rows` starts with the parameters. It is empty, and `loglik` is NaN, without an MLE."""
+    """All that a fit found. Without an MLE, `rows` is empty and `loglik` is NaN."""
 
     model: Model
     mle: Maximum
     loglik: float
+    # The MLEs with their intervals, the parameters first.
     rows: list[MleEstimate]
+    # Empty without a prior.
     bayes: list[BayesEstimate]
+    # The rows of the methods that were asked for by name or as functions.
     methods: list[MethodEstimate]
     notes: list[str]
+    # None unless a bootstrap ran.
     resampling: Resampling | None
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion, which counts the free parameters."""
         # statsmodels has this too, but it loads pandas, which would slow every small fit.
         return 2 * len(self.model.free) - 2 * self.loglik
 
@@ -97,12 +109,14 @@ def analyse(
     data: LifeData,
     settings: FitSettings,
 ) -> FitResult:
-    """`model_of(order, terms)` gives the model with derivatives up to that order."""
+    """Fit a model to life data by maximum likelihood, and by the other methods in `settings`.
+
+    `model_of(order, terms)` gives the model with derivatives up to that order, and with those
+    further terms of the likelihood.
+    """
     listed = quantities_of(distribution, settings.quantities)
-    chosen, limits = (
-        chosen_methods(settings.methods),
-        ConfidenceLimits(settings.level, settings.side),
-    )
+    chosen = chosen_methods(settings.methods)
+    limits = ConfidenceLimits(settings.level, settings.side)
     limits.check(chosen)
     options = _options(distribution, listed, settings, limits.interval_level)
     priors = _priors(distribution, settings)
@@ -163,6 +177,7 @@ def _resampling(problem: Problem, options: Options) -> Resampling:
 def _options(
     distribution: Definition, listed: list[Quantity], settings: FitSettings, level: float
 ) -> Options:
+    """The options that all the methods share, with two-sided intervals at this level."""
     if settings.intervals not in INTERVALS:
         raise unknown("kind of interval", settings.intervals, INTERVALS)
     return Options(
@@ -178,18 +193,20 @@ def _options(
 
 
 def _priors(distribution: Definition, settings: FitSettings) -> dict[str, Prior]:
+    """The fit's one prior under its label, or nothing if there is none."""
     with located("prior"):
         return {PRIOR: define_prior(settings.priors, distribution, {})} if settings.priors else {}
 
 
 def _bayes_methods(options: Options) -> list[str]:
-    """The most exact points, their intervals, and perhaps Lindley's values."""
+    """The methods that a prior brings: the most exact points, their limits, perhaps Lindley's."""
     is_exact = not method_named("quadrature").refusal(options)
     names = ["quadrature", "quadrature_equal_tailed"] if is_exact else ["mcmc", "equal_tailed"]
     return names + ["lindley"] * (len(options.parameters) <= _MOST_FOR_LINDLEY)
 
 
 def _generated(folder: Path, distribution: Definition, kind: str, options: Options) -> Path:
+    """The path of one kind of generated code, which is written into the folder on first use."""
     entry, settings = GENERATORS[kind].entry, GENERATORS[kind].settings(options)
     if not (path := folder / digest(kind, settings) / f"{kind}.py").exists():
         write_checked(path, load(entry)(distribution, **settings))

@@ -11,9 +11,12 @@ from lifetest.datafile.life_data import LifeData
 
 
 def summarise_data(data: LifeData, start: float) -> dict[str, Any]:
-    """`start` is where lifetimes begin. One right-censored sample has only its totals."""
+    """Count the data's units, by kind, group and cause, and give the range of each stress.
+
+    `start` is where lifetimes begin. One right-censored sample has only its totals.
+    """
     failures, censored = (int(data.counts[data.failed == kind].sum()) for kind in (True, False))
-    found: dict[str, Any] = {
+    summary: dict[str, Any] = {
         "units": failures + censored,
         "failures": failures,
         "censored": censored,
@@ -21,14 +24,14 @@ def summarise_data(data: LifeData, start: float) -> dict[str, Any]:
     }
     if data.groups.names or data.causes.names or not data.is_right_censored:
         kinds = data.kinds(start)
-        found["kinds"] = [
+        summary["kinds"] = [
             labels
             | {kind: int(data.counts[rows & of_kind].sum()) for kind, of_kind in kinds.items()}
             for labels, rows in _strata(data)
         ]
     if data.covariates:
         levels = {name: np.unique(each[data.counts > 0]) for name, each in data.covariates.items()}
-        found["stresses"] = [
+        summary["stresses"] = [
             {
                 "stress": name,
                 "levels": len(each),
@@ -37,11 +40,14 @@ def summarise_data(data: LifeData, start: float) -> dict[str, Any]:
             }
             for name, each in levels.items()
         ]
-    return found
+    return summary
 
 
 def _strata(data: LifeData) -> Iterator[tuple[dict[str, str | None], Booleans]]:
-    """Each group's rows of each cause, then those with none: censored, or of an unknown cause."""
+    """Yield the labels and the row mask of each pair of group and cause.
+
+    A group's rows with no cause come last: those censored, or of an unknown cause.
+    """
     causes = [*enumerate(data.causes.names), (NO_CAUSE, None)]
     for place, group in enumerate(data.groups.names or [""]):
         for number, cause in causes:

@@ -1,4 +1,4 @@
-"""The methods that a fit is asked for: ours, under any label, and a user's own functions."""
+"""Check the methods that a fit is asked for, ours or a user's functions, and their settings."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -13,20 +13,23 @@ MethodEntry = str | Function | Mapping[str, str | Function]
 
 
 class ChosenMethods(NamedTuple):
-    """By label, in the order given."""
+    """The methods that a fit is asked for, by label, in the order given."""
 
     methods: dict[str, str | Function]
 
     @property
     def names(self) -> list[str]:
+        """The registered names of the built-in ones."""
         return [each for each in self.methods.values() if isinstance(each, str)]
 
     @property
     def functions(self) -> dict[str, Function]:
+        """The user's functions, by label."""
         return {label: each for label, each in self.methods.items() if callable(each)}
 
 
 def chosen_methods(entries: Iterable[MethodEntry]) -> ChosenMethods:
+    """Label and check a list of methods: names, functions and `{label: method}` mappings."""
     methods: dict[str, str | Function] = {}
     with Mistakes() as mistakes:
         for label, method in _labelled(entries):
@@ -38,6 +41,7 @@ def chosen_methods(entries: Iterable[MethodEntry]) -> ChosenMethods:
 
 
 def _labelled(entries: Iterable[MethodEntry]) -> Iterator[tuple[str, str | Function]]:
+    """Yield each method with its label, which by default is its name."""
     for entry in entries:
         if isinstance(entry, Mapping):
             yield from entry.items()
@@ -46,6 +50,7 @@ def _labelled(entries: Iterable[MethodEntry]) -> Iterator[tuple[str, str | Funct
 
 
 def _check(label: str, method: str | Function) -> None:
+    """Refuse an unknown method, and a label that is unprintable or another method's name."""
     if isinstance(method, str) and method not in METHODS:
         raise unknown("method", method, (n for n in METHODS if "data" in method_named(n).serves))
     if not (label.strip() and label.isprintable()):

@@ -25,7 +25,7 @@ _USUAL_REMEDY = "Choose a distribution with fewer parameters, or give a proper p
 
 
 def reason_and_remedy(failure: int, data: LifeData, model: Definition) -> tuple[str, str]:
-    """The reason and the remedy."""
+    """Say why these data have no MLE, and what to try. `failure` is the fit's status code."""
     reason, rows = REASONS[failure], data.counts > 0
     if failure == Status.NO_FAILURES:
         return reason, _REMEDIES[failure]

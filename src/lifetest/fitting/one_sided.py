@@ -13,12 +13,13 @@ Row = TypeVar("Row", MleEstimate, BayesEstimate, MethodEstimate)
 
 
 class ConfidenceLimits(NamedTuple):
-    """Limits at this `level`, on both sides or on one."""
+    """The limits that a fit reports: at this `level`, on both sides or on one."""
 
     level: float
     side: str
 
     def check(self, chosen: ChosenMethods) -> None:
+        """Refuse a wrong level or side, and one side of a method that has no one-sided limit."""
         if not 0 < self.level < 1:
             raise InputError(f"the level {self.level:g} is not between 0 and 1. Write 95% as 0.95.")
         if self.side not in SIDES:
@@ -32,9 +33,11 @@ class ConfidenceLimits(NamedTuple):
 
     @property
     def interval_level(self) -> float:
+        """The level of the two-sided interval whose ends are the wanted limits."""
         return self.level if self.side == "both" else 2 * self.level - 1
 
     def trim(self, rows: Iterable[Row]) -> list[Row]:
+        """The rows with NaN in place of the limit that was not asked for."""
         if self.side == "lower":
             return [row._replace(upper=math.nan) for row in rows]
         return [row._replace(lower=math.nan) if self.side == "upper" else row for row in rows]
@@ -42,7 +45,10 @@ class ConfidenceLimits(NamedTuple):
     def trim_method_rows(
         self, rows: Iterable[MethodEstimate], chosen: ChosenMethods
     ) -> list[MethodEstimate]:
-        """A user's function need not leave equal tails, so its interval stays whole."""
+        """Trim the rows of built-in methods, and note that a user's interval stays two-sided.
+
+        A user's function need not leave equal tails.
+        """
         kept = []
         for row in rows:
             if self.side != "both" and row.method in chosen.functions and math.isnan(row.estimate):

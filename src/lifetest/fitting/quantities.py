@@ -33,7 +33,10 @@ def quantities_of(model: Definition, asked: Sequence[str]) -> list[Quantity]:
 
 
 def constants_note(formulas: Iterable[str]) -> list[str]:
-    """Where a formula's parameters are not listed, one that is named e would be lost in silence."""
+    """Write a note for each mathematical constant, such as e, that these formulas use.
+
+    Where a formula's parameters are not listed, one that is named e would be lost in silence.
+    """
     used = names_in(["formulas", *map(parse, formulas)])
     return [
         f"{name} in the formula is the constant {value:.6g}. If it is a parameter, rename it."
@@ -43,7 +46,7 @@ def constants_note(formulas: Iterable[str]) -> list[str]:
 
 
 def fixed_lifetimes(model: Definition) -> list[LifetimeDefinition]:
-    """Those that do not change with a row's stresses."""
+    """The model's lifetimes whose distribution does not change with a row's stresses."""
     return [
         each
         for each in model.get("lifetimes", [])
@@ -52,17 +55,18 @@ def fixed_lifetimes(model: Definition) -> list[LifetimeDefinition]:
 
 
 def _of_lifetimes(model: Definition) -> Iterator[Pair]:
-    has_causes = any(each["cause"] for each in model["lifetimes"])
-    for each in fixed_lifetimes(model):
-        prefix = each["name"] and f"{each['name']}."
-        if prefix and bool(each["cause"]) == has_causes:
-            links = zip(each["distribution"]["parameters"], each["links"], strict=True)
+    """Yield the name and formula of each fixed lifetime's B10 and linked parameters."""
+    has_causes = any(lifetime["cause"] for lifetime in model["lifetimes"])
+    for lifetime in fixed_lifetimes(model):
+        prefix = lifetime["name"] and f"{lifetime['name']}."
+        if prefix and bool(lifetime["cause"]) == has_causes:
+            links = zip(lifetime["distribution"]["parameters"], lifetime["links"], strict=True)
             yield from (("", prefix + name) for name, link in links if isinstance(link, list))
         yield f"{prefix}B10", f"{prefix}quantile(0.1)"
 
 
 def _for_each_group(model: Definition, name: str, formula: str) -> list[Pair]:
-    """A bare `mean` is that of each group and each condition of use."""
+    """Repeat a formula with a bare property, such as `mean`, for each group or use condition."""
     groups = [each["name"] for each in fixed_lifetimes(model) if not each["cause"]]
     properties = "|".join(PROPERTIES.keys() - {*model["parameters"]})
     bare = re.compile(rf"(?<![\w.])({properties})(?![\w.])")

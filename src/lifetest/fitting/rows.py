@@ -27,7 +27,7 @@ PRIOR = "prior"
 
 
 class MleEstimate(NamedTuple):
-    """A value that does not exist is NaN, here and in the two classes below."""
+    """A quantity's MLE, standard error and confidence limits; NaN for what does not exist."""
 
     quantity: str
     estimate: float
@@ -37,7 +37,10 @@ class MleEstimate(NamedTuple):
 
 
 class BayesEstimate(NamedTuple):
-    """`lower` and `upper` are equal-tailed."""
+    """A quantity's Bayes estimate under one loss, with equal-tailed limits and Lindley's value.
+
+    A value that does not exist is NaN.
+    """
 
     quantity: str
     loss: str
@@ -49,7 +52,7 @@ class BayesEstimate(NamedTuple):
 
 
 class MethodEstimate(NamedTuple):
-    """A point estimate, or the limits of an interval."""
+    """One method's point estimate of a quantity, or else its limits. The other numbers are NaN."""
 
     method: str
     loss: str
@@ -78,14 +81,17 @@ class _Row(NamedTuple):
 
 
 def _note(codes: Iterable[int]) -> str:
+    """The reasons of these status codes, joined into one note."""
     return "; ".join(dict.fromkeys(REASONS[code] for code in codes))
 
 
 def _rows_of(answers: Mapping[str, Answer], name: str) -> Iterator[_Row]:
+    """The rows of a registered name, for the quantities and then for the predictions."""
     return _rows(answers_to(name, PRIOR, answers), name)
 
 
 def chosen_rows(answers: Mapping[str, Answer], chosen: ChosenMethods) -> Iterator[MethodEstimate]:
+    """Yield the rows of the methods that were asked for, under their labels."""
     for label, method in chosen.methods.items():
         if isinstance(method, str):
             yield from (row.noted(label) for row in _rows_of(answers, method))
@@ -98,9 +104,12 @@ def chosen_rows(answers: Mapping[str, Answer], chosen: ChosenMethods) -> Iterato
 
 
 def _rows(answers: Sequence[Answer], name: str) -> Iterator[_Row]:
-    """As in a study, a value is the mean over the runs that have one."""
-    found = {o: e for each in answers for o, e in each.estimates.items()}
-    for output, estimate in found.items():
+    """Yield a row for each quantity of the outputs with this name.
+
+    As in a study, a value is the mean over the runs that have one.
+    """
+    estimates = {o: e for each in answers for o, e in each.estimates.items()}
+    for output, estimate in estimates.items():
         for index, label in enumerate(output.quantities if output.name == name else ()):
             values, status, _ = estimate.of_quantity(index)
             kept = values[usable(status)]
@@ -117,6 +126,7 @@ def _rows(answers: Sequence[Answer], name: str) -> Iterator[_Row]:
 def mle_rows(
     answers: Mapping[str, Answer], interval: str, quantities: Quantities
 ) -> Iterator[MleEstimate]:
+    """Yield each quantity's MLE with the limits of the method `interval`, then the predictions."""
     points, errors = list(_rows_of(answers, "mle")), answers["mle"].shared["se"][0].tolist()
     # The predictions come last.
     for point, se, limits, ends in zip(
@@ -135,6 +145,11 @@ def mle_rows(
 def bayes_rows(
     answers: Mapping[str, Answer], exact: str, interval: str, approximate: str = ""
 ) -> Iterator[BayesEstimate]:
+    """Yield the Bayes estimates, a row for each loss and quantity.
+
+    `exact`, `interval` and `approximate` name the methods of the points, limits and Lindley's
+    values.
+    """
     limits = {row.quantity: row for row in _rows_of(answers, interval)}
     if all(row.codes == (Status.NO_POSTERIOR_MODE,) for row in limits.values()):
         raise InputError(
@@ -174,7 +189,11 @@ def notes_on(
     interval: str,
     limited: Sequence[str],
 ) -> Iterator[str]:
-    """The `limited` quantities have the one limit that was asked for."""
+    """Yield the notes under a fit: no MLE, few failures, and the flags of the MLE's rows.
+
+    `failure` says why there is no MLE, or is empty. The `limited` quantities have the one limit
+    that was asked for.
+    """
     if failure:
         yield f"No MLE exists: {failure}."
     elif (failures := problem.data.as_right_censored.failures.units[0]) <= len(problem.model.free):

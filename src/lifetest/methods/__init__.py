@@ -1,1 +1,1 @@
-"""The protocol of a method, its registry, the one driver, and a module for each method."""
+"""Estimators and intervals as interchangeable methods: their protocol, registry and driver."""

@@ -7,18 +7,22 @@ from lifetest.methods.protocol import Options
 
 
 class Generator(NamedTuple):
-    """`entry` writes the source, from the distribution and the arguments that `settings` picks."""
+    """How one kind of code is generated, such as a prior's density or a sampler's kernel."""
 
+    # The function that writes the source from the distribution, as `module:function`.
     entry: str
+    # Picks that function's other arguments from a method's options.
     settings: Callable[[Options], dict[str, Any]]
 
 
 def _prior(options: Options) -> dict[str, Any]:
+    """The form of the prior, without the hyperparameters, which the code is given at run time."""
     assert options.prior
     return {key: value for key, value in options.prior.items() if key in ("families", "density")}
 
 
 def _kernel(options: Options) -> dict[str, Any]:
+    """The form of the prior, and how the chain proposes its moves."""
     return _prior(options) | {"update": options.chain.update, "scale": options.chain.scale}
 
 

@@ -1,4 +1,4 @@
-"""The one driver. Simulations, real data, `replay`, `lifetest fit` and the API all come here."""
+"""Run methods on a problem. Simulations, real data, `replay`, `fit` and the API all come here."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -12,28 +12,36 @@ from lifetest.registries import build
 
 
 class Call(NamedTuple):
-    """One method under one prior. `needs` maps the names that it needs to their calls' keys."""
+    """One method to run under one prior, as plain data that a job can be sent."""
 
+    # Names its answer, such as "mle" or "mcmc/vague".
     key: str
+    # The method's class, as the registry gives it.
     entry: str
+    # The label of its prior; empty if it takes none.
     prior: str
     options: Options
+    # For each method that it needs, by name, the key of the call that answers it.
     needs: dict[str, str]
 
     @classmethod
     def from_json(cls, fields: Sequence[Any]) -> "Call":
+        """Rebuild a call from the list that JSON made of it."""
         call = cls(*fields)
         return call._replace(options=Options.from_json(call.options))
 
     @property
     def method(self) -> Method:
+        """An instance of the method that it runs."""
         return build(self.entry)
 
     @property
     def outputs(self) -> list[Output]:
+        """The results that it will give."""
         return self.method.outputs(self.options)
 
     def given(self, answers: Mapping[str, Answer]) -> dict[str, Answer]:
+        """Pick the answers that it needs, by method name, from all the answers by key."""
         return {name: answers[key] for name, key in self.needs.items()}
 
 
@@ -46,6 +54,7 @@ def perform(call: Call, problem: Problem, answers: Mapping[str, Answer]) -> Answ
 
 
 def perform_all(calls: Iterable[Call], problem: Problem) -> dict[str, Answer]:
+    """Run calls in their order, and return their answers by key."""
     answers: dict[str, Answer] = {}
     for call in calls:
         answers[call.key] = perform(call, problem, answers)
@@ -53,6 +62,7 @@ def perform_all(calls: Iterable[Call], problem: Problem) -> dict[str, Answer]:
 
 
 def _checked(output: Output, estimate: Estimate) -> Estimate:
+    """Refuse an estimate of the wrong shape, and give each missing value a status."""
     shape = (len(output.quantities), 2 if output.kind == "interval" else 1)
     if estimate.values.shape[1:] != shape:
         raise InputError(

@@ -1,4 +1,4 @@
-"""What a method is. `docs/contributing.md` shows how to add one."""
+"""What a method is given, declares and returns. `docs/contributing.md` shows how to add one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -34,7 +34,11 @@ RUNS = 20
 
 
 class Effort(IntEnum):
-    """How much precision to buy, as grid points or chains. It changes no method's target."""
+    """How much precision to buy, as grid points or chains. It changes no method's target.
+
+    `SIMULATION` is for many replicates, `INTERACTIVE` for `fit`, `THOROUGH` for a study's real
+    data.
+    """
 
     SIMULATION = 0
     INTERACTIVE = 1
@@ -42,33 +46,41 @@ class Effort(IntEnum):
 
 
 class Options(NamedTuple):
-    """What is asked of a method. All of it is known before anything runs.
+    """What is asked of a method. All of it is known before anything runs."""
 
-    `names` are those of the method's own that are wanted. `quantities` and `criteria` are labels.
-    If `is_real_data`, the one real sample also gets standard errors, diagnostics and the like.
-    `declared` are the outputs of a method that cannot know them itself. `factors` adds constants.
-    `expected_progress` labels the expected failures, duration and stop of the test.
-    """
-
+    # Those of the method's registered names that are wanted.
     names: tuple[str, ...]
+    # The names of the model's parameters.
     parameters: tuple[str, ...]
+    # The labels of what is to be estimated.
     quantities: tuple[str, ...]
+    # The level of every interval.
     level: float
     losses: tuple[Loss, ...]
     chain: ChainSettings
+    # The labels of the optimality criteria, O1 to O4, that are wanted.
     criteria: tuple[str, ...] = ()
     prior: Prior | None = None
+    # It is a study's real sample, which also gets standard errors, diagnostics and the like.
     is_real_data: bool = False
+    # Whether that sample's measures of fit are listed in the results.
     goodness_of_fit: bool = False
+    # The law of the Kolmogorov-Smirnov p-value: "exact" or "asymptotic".
     ks: str = "exact"
+    # The values of the settings that methods declare, by name.
     settings: Mapping[str, Any] = {}
+    # The unseen failures that are to be predicted.
     predictions: tuple[Prediction, ...] = ()
+    # The outputs of a user's function, which cannot announce them itself.
     declared: tuple["Output", ...] = ()
+    # The scenario's factors and constants, as pairs of name and value.
     factors: tuple[tuple[str, float | str], ...] = ()
+    # The labels of the test's expected failures, duration and chances of each stop.
     expected_progress: tuple[str, ...] = ()
 
     @classmethod
     def from_json(cls, fields: Iterable[Any]) -> "Options":
+        """Rebuild options, with their nested records, from the list that JSON made of them."""
         options = cls._make(map(_frozen, fields))
         return options._replace(
             losses=options.losses and tuple(Loss(*loss) for loss in options.losses),
@@ -79,10 +91,12 @@ class Options(NamedTuple):
 
     @property
     def is_elicited(self) -> bool:
+        """Whether the prior's hyperparameters are to be estimated from the MLEs."""
         return self.prior is not None and self.prior["hyperparameters"] is None
 
 
 def _frozen(value: Any) -> Any:
+    """A list as a tuple, and any other value as it is."""
     return tuple(value) if isinstance(value, list) else value
 
 
@@ -103,36 +117,42 @@ class Output(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """Each estimate has a row for each sample, or for each Monte Carlo run on a single sample.
+    """What a method returns: an estimate for each output, and arrays for other methods."""
 
-    `shared` holds arrays, by row too, for the methods that need this one. Its `se`, if any, is the
-    standard error or posterior standard deviation of each quantity.
-    """
-
+    # Each has a row for each sample, or for each Monte Carlo run on a single sample.
     estimates: Mapping[Output, Estimate]
+    # Arrays, by row too, for the methods that need this one. Its `se`, if any, is the standard
+    # error or posterior standard deviation of each quantity.
     shared: Mapping[str, Any] = {}
 
 
 @dataclass(frozen=True)
 class Problem:
-    """All that a method may look at. Real data are a block of one replicate.
+    """The data, the model and the services that a method may use.
 
-    `life_test` and `truth` say how the data arose, where that is known. `streams(purpose, numbers)`
-    gives random streams, `code(kind, options)` the path of generated code, and `step(name,
-    standard)` the function that a study's errata may have put in place of a step. A method
-    that predicts from weighted draws summarises `target_draws(row, draws, runs)`.
+    It holds a block of replicates. Real data are a block of one.
     """
 
+    # The functions of the parameters that are wanted, with their model.
     quantities: Quantities
+    # Loads the samples, which some methods never need.
     read_data: Callable[[], Observed]
     effort: Effort
+    # `streams(purpose, numbers)` gives a random stream for each number.
     streams: Callable[[str, Iterable[int]], list[np.random.Generator]]
+    # `code(kind, options)` gives the path of generated code.
     code: Callable[[str, Options], Path]
+    # `step(name, standard)` gives the function that errata put in place of a step, or `standard`.
     step: Callable[[str, Any], Any] = lambda name, standard: standard
+    # The replicates' numbers within their scenario, which pick their random streams.
     replicates: range = range(1)
+    # The test and the true parameters from which the data arose, where they are known.
     life_test: Design | None = None
     truth: tuple[float, ...] = ()
+    # `target_draws(row, draws, runs)` turns posterior draws into the draws to summarise:
+    # themselves, or for a prediction those of the unseen lifetime.
     target_draws: Callable[..., Any] = lambda row, draws, runs=1: draws
+    # Changes the likelihood's rows, as into their spacings.
     transform: Callable[[LikelihoodData], LikelihoodData] = lambda data: data
     # Without a `life_test`: whether the units withdrawn at failures may be taken for its plan.
     shows_plan: bool = True
@@ -143,6 +163,7 @@ class Problem:
 
     @cached_property
     def observed(self) -> Observed:
+        """The samples as they were observed, read on first use."""
         return self.read_data()
 
     @property
@@ -153,15 +174,16 @@ class Problem:
 
     @cached_property
     def data(self) -> LikelihoodData:
+        """The samples as the likelihood takes them."""
         return self.objective(self.observed)
 
     def objective(self, observed: Observed) -> LikelihoodData:
-        """What the likelihood is to see: the rows of each term, or else their spacings."""
+        """Turn any samples into the rows of each term of the likelihood, or into their spacings."""
         return self.transform(group_by_term(self.model, observed))
 
     @cached_property
     def cache(self) -> dict[Any, Any]:
-        """What one method has worked out about these data, and another would only repeat."""
+        """A store for what one method has worked out about these data and another would repeat."""
         return {}
 
     @cached_property
@@ -171,6 +193,7 @@ class Problem:
 
     @property
     def model(self) -> Model:
+        """The lifetime model that is fitted."""
         return self.quantities.model
 
 
@@ -183,7 +206,10 @@ class Cost(NamedTuple):
 
 
 class Method(ABC):
-    """One computation. It may answer to several names, as a chain gives points and intervals."""
+    """An estimator or an interval: one computation on a block of samples.
+
+    It may answer to several names, as a chain gives both points and intervals.
+    """
 
     # Names its rule in the workflow, and its folder in the cache.
     name: ClassVar[str]
@@ -202,6 +228,7 @@ class Method(ABC):
     predicts: ClassVar[Literal["", "maximum", "posterior", "only"]] = ""
     # It also serves groups, causes, links, intervals and late entry, so never reads `samples`.
     any_design: ClassVar[bool] = False
+    # Whether it runs in a simulation, on real data, or both.
     serves: ClassVar[Collection[str]] = ("simulation", "data")
     # The kinds of generated code that it loads, and the highest derivative of the likelihood.
     code: ClassVar[tuple[str, ...]] = ()
@@ -225,6 +252,7 @@ class Method(ABC):
     keeps_infinite: ClassVar[bool] = True
 
     def outputs(self, options: Options) -> list[Output]:
+        """The results that `run` will give. By default, a point or an interval for each name."""
         return [
             Output(name, options.quantities, "interval" if name in self.intervals else "point")
             for name in options.names
@@ -232,33 +260,43 @@ class Method(ABC):
 
     @abstractmethod
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
-        """An estimate for each of `outputs(options)`. No replicate may affect another."""
+        """Compute an estimate for each of `outputs(options)`. No replicate may affect another.
+
+        `given` holds the answers of the methods that `required` names.
+        """
 
     def refusal(self, options: Options) -> str:
-        """Why it cannot serve these options, and the remedy, to follow its name in a message."""
+        """Why it cannot serve these options, and the remedy; empty if it can.
+
+        The text follows the method's name in a message.
+        """
         return ""
 
     def design_refusal(self, distribution: Definition, test: Design | None) -> str:
-        """The same for a model and a scheme. A data file that no scheme censors has no `test`."""
+        """Why it cannot serve this model and life test, and the remedy; empty if it can.
+
+        A data file that no scheme censors has no `test`.
+        """
         if self.any_design or is_one_sample(distribution):
             return ""
         return "needs one right-censored sample, with no groups, causes or links. Use mle."
 
     def required(self, options: Options) -> tuple[str, ...]:
+        """The names of the methods that must run before it, under these options."""
         return self.needs
 
     def relevant_options(self, options: Options) -> Options:
-        """Only what can change its answer, since that enters its cache key."""
+        """Keep only the options that can change its answer, since they enter its cache key."""
         unused = [*self.ignores, *(name for name in _OPT_IN if name not in self.uses)]
         settings = {each.name: options.settings[each.name] for each in self.settings}
         return options._replace(settings=settings, **dict.fromkeys(unused))  # type: ignore[arg-type]
 
     def companions(self, name: str) -> list[str]:
-        """The names that a study's real data report along with this one."""
+        """The names of the methods that a study's real data report along with this name."""
         return []
 
     def cost(self, units: int, options: Options) -> Cost:
-        """For samples of this size. A cluster is asked for several times as much."""
+        """Estimate the memory and time for samples of this size, to size a cluster's jobs."""
         return Cost(300 * units, 5e4 + 5e3 * units)
 
 
@@ -270,13 +308,16 @@ class Fitted(NamedTuple):
 
 
 def to_shared(maximum: Maximum, se: Floats) -> dict[str, Any]:
+    """Pack a maximum and the quantities' standard errors as the `shared` arrays of an answer."""
     return maximum._asdict() | {"se": se}
 
 
 def maximum_of(answer: Answer) -> Maximum:
+    """Unpack the maximum, with its covariance, from the answer of `mle` or `mps`."""
     return Maximum(*(answer.shared[name] for name in Maximum._fields))
 
 
 def fitted_of(answer: Answer) -> Fitted:
+    """The point estimates and their standard errors, from the answer of `mle` or `mps`."""
     point = next(output for output in answer.estimates if output.kind == "point")
     return Fitted(answer.estimates[point], answer.shared["se"])

@@ -75,6 +75,7 @@ _RULES = {
 
 @cache
 def method_named(name: str) -> Method:
+    """The method that is registered under a name. An unknown or ill-declared one is refused."""
     if name not in METHODS:
         raise unknown("method", name, METHODS)
     method: Method = build(METHODS[name])
@@ -84,7 +85,7 @@ def method_named(name: str) -> Method:
 
 
 def _fault(name: str, method: Method) -> str:
-    """A slip in what a method declares."""
+    """Describe a mistake in what a method declares, with its remedy; empty if there is none."""
     if name not in method.labels:
         return f"its `labels` lack '{name}'. Add it."
     if method.name in _RULES or not re.fullmatch("[a-z][a-z0-9_]*", method.name):
@@ -95,6 +96,7 @@ def _fault(name: str, method: Method) -> str:
 
 
 def all_methods() -> list[Method]:
+    """One instance of each registered method, and of the two that run under no registered name."""
     named = {entry: method_named(name) for name, entry in METHODS.items()}
     return [*named.values(), build(OWN), build(UNSEEN)]
 

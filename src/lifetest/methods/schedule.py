@@ -12,7 +12,10 @@ _PREDICTING = "predict/"
 
 
 def schedule(names: Sequence[str], priors: Mapping[str, Prior], options: Options) -> list[Call]:
-    """One call for each method and prior, after those that it needs, and one for predictions."""
+    """List the calls that answer these methods' names, each after those that it needs.
+
+    There is one call for each method and prior, and a further one where it also predicts.
+    """
     if not options.predictions:
         return _calls(names, priors, options)
     predicting = _predicting(options)
@@ -30,19 +33,20 @@ def schedule(names: Sequence[str], priors: Mapping[str, Prior], options: Options
 
 
 def _predicting(options: Options) -> Options:
+    """The options with the predictions in place of the quantities."""
     labels = tuple(prediction.label for prediction in options.predictions)
     return options._replace(quantities=labels, criteria=())
 
 
 def _concerns(name: str, priors: Mapping[str, Prior], options: Options) -> bool:
-    """Whether it estimates the quantities, unlike one that describes the sample or a prior."""
+    """Whether a method estimates the quantities, unlike one that describes a sample or a prior."""
     given = options._replace(names=(name,), prior=next(iter(priors.values()), None))
     outputs = method_named(name).outputs(given)
     return name != "truth" and any(each.quantities == options.quantities for each in outputs)
 
 
 def _predictor(call: Call, options: Options) -> Call:
-    """The call of a method, turned to the predictions."""
+    """Turn the call of a method into one that answers the predictions."""
     if call.method.predicts != "only":
         call = call._replace(entry=f"{PREDICTORS[call.method.predicts]} {call.entry}")
     given = options._replace(names=call.options.names, prior=call.options.prior)
@@ -53,12 +57,13 @@ def _predictor(call: Call, options: Options) -> Call:
 
 
 def truth_call(options: Options) -> Call:
-    """It draws the unseen lifetimes of a simulation."""
+    """The call that draws a simulation's unseen lifetimes, the true values of its predictions."""
     call = Call(UNSEEN_KEY, UNSEEN, "", _predicting(options), {})
     return call._replace(options=call.method.relevant_options(call.options))
 
 
 def _calls(names: Sequence[str], priors: Mapping[str, Prior], options: Options) -> list[Call]:
+    """The calls for these names and for all that they need, without regard to predictions."""
     asked: dict[tuple[str, str], dict[str, None]] = {}
 
     def ask(name: str, prior: str) -> None:
@@ -75,18 +80,25 @@ def _calls(names: Sequence[str], priors: Mapping[str, Prior], options: Options) 
     for (entry, prior), wanted in asked.items():
         method = method_named(next(iter(wanted)))
         # One real sample is cheap to give every name of a method, for errata to read.
-        own = tuple(name for name in method.labels if name in wanted or options.is_real_data)
-        given = options._replace(names=own, prior=priors.get(prior) if method.takes_prior else None)
+        own_names = tuple(name for name in method.labels if name in wanted or options.is_real_data)
+        given = options._replace(
+            names=own_names, prior=priors.get(prior) if method.takes_prior else None
+        )
         needs = {name: key_of(name, prior) for name in method.required(given)}
         if method.outputs(given):
             calls.append(
-                Call(key_of(own[0], prior), entry, prior, method.relevant_options(given), needs)
+                Call(
+                    key_of(own_names[0], prior), entry, prior, method.relevant_options(given), needs
+                )
             )
     return calls
 
 
 def own_call(name: str, shape: Mapping[str, int], options: Options) -> Call:
-    """For a study's own function, whose first answer had so many numbers for each quantity."""
+    """The call of a user's function.
+
+    `shape` gives, by quantity, how many numbers its first answer had: 1 for a point, 2 for limits.
+    """
     points, intervals = (
         tuple(label for label in options.quantities if shape.get(label) == parts)
         for parts in (1, 2)
@@ -98,30 +110,33 @@ def own_call(name: str, shape: Mapping[str, int], options: Options) -> Call:
 
 
 def own_key(name: str) -> str:
+    """The key of the call of a user's function."""
     return f"own/{name}"
 
 
 def key_of(name: str, prior: str = "") -> str:
-    """The key of the call that answers a name."""
+    """The key of the call that answers a registered name, under the prior with this label."""
     method = method_named(name)
     return f"{method.name}/{prior}" if method.takes_prior else method.name
 
 
 def answers_to(name: str, prior: str, answers: Mapping[str, Answer]) -> list[Answer]:
-    """That for the quantities and that for the predictions, as far as there are any."""
+    """A method's answers for the quantities and for the predictions, as far as it has any."""
     key = key_of(name, prior)
     return [answers[each] for each in (key, _PREDICTING + key) if each in answers]
 
 
 def check_method(name: str, priors: Mapping[str, Prior], options: Options, is_data: bool) -> None:
-    """Refuse a name that cannot be served."""
+    """Refuse a method that cannot run with these priors and options, or on this kind of data."""
     method, options = method_named(name), options._replace(names=(name,))
     if ("data" if is_data else "simulation") not in method.serves:
         raise InputError(f"{name} needs {'a simulation' if is_data else 'real data'}. Remove it.")
     if method.takes_prior and not priors:
         raise InputError(f"{name} needs a prior. Add `priors`.")
-    each = [options._replace(prior=p) for p in priors.values()] if method.takes_prior else [options]
-    if all(refusals := list(map(method.refusal, each))):
+    by_prior = (
+        [options._replace(prior=p) for p in priors.values()] if method.takes_prior else [options]
+    )
+    if all(refusals := list(map(method.refusal, by_prior))):
         raise InputError(f"{name} {refusals[0]}")
     if method.predicts == "only" and not options.predictions:
         raise InputError(f"{name} only predicts. Add a quantity such as next_failure(1).")
@@ -134,6 +149,6 @@ def check_method(name: str, priors: Mapping[str, Prior], options: Options, is_da
                 "quadrature, or add a quantity for it."
             )
         return
-    has_values = any(output.quantities for given in each for output in method.outputs(given))
+    has_values = any(output.quantities for given in by_prior for output in method.outputs(given))
     if not options.quantities and (is_data or not has_values):
         raise InputError("O1 to O4 cannot stand alone here. Add another quantity.")

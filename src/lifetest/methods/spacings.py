@@ -1,4 +1,4 @@
-"""A method on the product of spacings, in place of the likelihood."""
+"""The twin of a method that uses the product of spacings (MPS) in place of the likelihood."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,7 +15,7 @@ _GOODNESS = ("fit",)
 
 
 class OnSpacings(Wrapper):
-    """The `inner` method sees other data, and otherwise knows nothing of it."""
+    """Runs the `inner` method on the samples' spacings, and reports it under `mps` names."""
 
     terms = ("left", "intervals")
     # An erratum's replacement of a step is written for the likelihood.
@@ -68,9 +68,10 @@ class OnSpacings(Wrapper):
 
 
 def _needed(name: str) -> str:
-    """An elicited prior stays the same prior."""
+    """The name of a needed method's twin on the spacings. An elicited prior stays the same."""
     return name if name == "elicitation" else on_spacings(name)
 
 
 def _renamed(output: Output) -> Output:
+    """The output under the name of its method's twin on the spacings."""
     return output._replace(name=on_spacings(output.name))

@@ -1,4 +1,4 @@
-"""A function of a study's own `methods.py`, called on one sample after another."""
+"""Run a user's Python function, as from a study's `methods.py`, on one sample after another."""
 
 import random
 import runpy
@@ -32,7 +32,7 @@ _PARTS = {"point": 1, "interval": 2}
 
 @dataclass(frozen=True)
 class Sample:
-    """What an own method is given: a data file's columns in order of time, and its settings.
+    """What a user's function is given: a data file's columns in order of time, and settings.
 
     A unit that failed between `lower` and `upper` has the later as its `time`. A limit or an
     `entry` that the data lack is that end of the support, and a `group` or `cause` is then empty.
@@ -52,16 +52,19 @@ class Sample:
 
 
 class NoAnswerError(Exception):
-    """The function raised, or returned None."""
+    """A user's function raised an exception, or returned nothing that can be used."""
 
 
 class MalformedAnswerError(NoAnswerError):
-    """It returned what no sample would make an answer."""
+    """A user's function returned something of a form that is wrong for any sample."""
 
 
 @contextmanager
 def _global_generators_kept() -> Iterator[None]:
-    """`answer_of` seeds them, which a program that calls `fit` in a loop must not notice."""
+    """Restore Python's and NumPy's global random states afterwards.
+
+    `answer_of` seeds them, which a program that calls `fit` in a loop must not notice.
+    """
     python, numpy = random.getstate(), np.random.get_state()  # noqa: NPY002
     try:
         yield
@@ -71,7 +74,10 @@ def _global_generators_kept() -> Iterator[None]:
 
 
 class UserFunction(Method):
-    """`options.declared` holds the shape of its first answer, and is empty if it gave none."""
+    """The method that calls a user's function on each sample, and counts its failures.
+
+    `options.declared` holds the shape of the function's first answer, and is empty if it gave none.
+    """
 
     name = "own"
     any_design = True
@@ -123,6 +129,7 @@ class UserFunction(Method):
 
 
 def function_of(path: Path, name: str) -> Callable[[Sample], Any]:
+    """Run a Python file, and return its function of this name."""
     try:
         function = runpy.run_path(str(path)).get(name)
     except (Exception, SystemExit) as error:
@@ -135,6 +142,7 @@ def function_of(path: Path, name: str) -> Callable[[Sample], Any]:
 def each_sample(
     model: Model, observed: Observed, options: Options, streams: Sequence[np.random.Generator]
 ) -> Iterator[Sample]:
+    """Yield each replicate of a block as the `Sample` that a user's function takes."""
     block, (low, high) = as_observations(observed), model.support
     has_failed = np.isfinite(block.upper)
     columns: dict[str, Any] = {
@@ -150,12 +158,15 @@ def each_sample(
     for row, stream in enumerate(streams):
         order = np.argsort(columns["time"][row], kind="stable")
         order = order[block.counts[row, order] > 0]
-        own = {name: column[row, order] for name, column in columns.items()}
-        yield Sample(level=options.level, factors=dict(options.factors), rng=stream, **own)
+        ordered = {name: column[row, order] for name, column in columns.items()}
+        yield Sample(level=options.level, factors=dict(options.factors), rng=stream, **ordered)
 
 
 def answer_of(function: Callable[[Sample], Any], sample: Sample, labels: Sequence[str]) -> Values:
-    """Its values of these quantities. It may know others too, for other sections of the study."""
+    """Call a user's function on a sample, and return its values of the quantities in `labels`.
+
+    It may answer for others too, which serve other sections of the study.
+    """
     # Or code that draws from the global generators would depend on its block and its process.
     seed = int(sample.rng.integers(2**32))
     random.seed(seed)
@@ -179,6 +190,7 @@ def answer_of(function: Callable[[Sample], Any], sample: Sample, labels: Sequenc
 
 
 def _numbers(label: str, value: Any) -> Floats:
+    """A function's value for one quantity, as an array of one or two floats."""
     try:
         # NumPy would read text as a number, and drop an imaginary part.
         if np.asarray(value).dtype.kind not in "USc" and np.size(value) in _PARTS.values():
@@ -189,6 +201,7 @@ def _numbers(label: str, value: Any) -> Floats:
 
 
 def _raised(error: BaseException, filename: str) -> str:
+    """Describe an exception in one line, with the line of the user's file that raised it."""
     lines = [each.lineno for each in extract_tb(error.__traceback__) if each.filename == filename]
     place = f" at line {lines[-1]}" if lines else ""
     message = shorten(" ".join(str(error).split()), 200).rstrip(".")
@@ -197,13 +210,14 @@ def _raised(error: BaseException, filename: str) -> str:
 
 
 def _once_if_constant(runs: Estimate) -> Estimate:
-    """What is the same on every stream has no Monte Carlo error, and is judged as exact."""
+    """Keep one run if all are the same, so that it is judged as having no Monte Carlo error."""
     first = runs.take([0] * len(runs.status))
     is_constant = np.array_equal(runs.values, first.values, equal_nan=True)
     return runs.take([0]) if is_constant and (runs.status == first.status).all() else runs
 
 
 def _estimate(output: Output, answers: Sequence[Values], status: Integers) -> Estimate:
+    """Gather the samples' answers into one output's estimate, marking those absent or reversed."""
     parts = _PARTS[output.kind]
     values = np.full((len(answers), len(output.quantities), parts), np.nan)
     is_given = np.zeros(values.shape[:2], dtype=bool)

@@ -1,4 +1,4 @@
-"""What the Bayes methods share: their outputs, their posteriors, and the test of expectations."""
+"""The base classes of the Bayes methods: their outputs, summaries and flags."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
@@ -6,38 +6,22 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.files.store import read_checked
-from lifetest.inference.integration.adaptive import PosteriorIntegrals
 from lifetest.inference.integration.divergence import (
     INFINITE,
     INFINITE_BUT_KEPT,
-    infinite_expectations,
-)
-from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
-from lifetest.inference.integration.grid import (
-    COARSE,
-    MEDIUM,
-    ExactPosterior,
-    Resolution,
-    exact_posterior,
 )
 from lifetest.inference.losses import Loss
-from lifetest.inference.modes.survey import Survey
-from lifetest.inference.posterior import Posterior
-from lifetest.inference.status import Estimate, Maximum, Status, mark
+from lifetest.inference.status import Estimate, Status, mark
 from lifetest.inference.summaries.description import describe
 from lifetest.inference.summaries.moments import Moments, Query, summarise
 from lifetest.inference.summaries.weighted import WeightedDraws
-from lifetest.methods.backend import compiled_model
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import (
     Answer,
-    Effort,
     Method,
     Options,
     Output,
-    Problem,
     fitted_of,
-    maximum_of,
 )
 
 Key = TypeVar("Key")
@@ -46,76 +30,18 @@ Key = TypeVar("Key")
 _DESCRIPTION = {"estimate": 1, "median": 0, "mode": 0, "se": 2, "skewness": 3}
 
 
-class Posteriors:
-    """The posterior of each sample of a problem, under the prior of the options."""
-
-    def __init__(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> None:
-        assert options.prior
-        self.problem, self.options, self.given = problem, options, given
-        origin = given["elicitation"].shared if options.is_elicited else dict(options.prior)
-        self.density = Posterior.from_source(
-            # One real sample would not repay the compiling. A block's size must not decide it.
-            compiled_model(problem) if problem.effort == Effort.SIMULATION else problem.model,
-            read_checked(problem.code("prior", options)),
-            np.asarray(origin["hyperparameters"]),
-            elicited="influence" in origin,
-        )
-        self.mle = maximum_of(given["mle"])
-        # Methods that are run on one problem, as in `lifetest fit`, do the costly parts once.
-        self._cache = problem.cache.setdefault(("posterior", repr(options.prior)), {})
-        self._infinite: dict[tuple[Loss, ...], Booleans] = {}
-
-    @property
-    def survey(self) -> Survey:
-        if "survey" not in self._cache:
-            self._cache["survey"] = self.density.survey(self.problem.data, self.mle)
-        return self._cache["survey"]
-
-    @property
-    def mode(self) -> Maximum:
-        return self.survey.mode
-
-    def is_infinite(self, transforms: Sequence[Loss]) -> Booleans:
-        """[replicate, quantity, transform]"""
-        if (key := tuple(transforms)) not in self._infinite:
-            data, estimands = self.problem.data, self.problem.estimands
-            self._infinite[key] = (
-                infinite_expectations(self.density, data, self.mode, estimands, transforms)
-                if transforms
-                else np.zeros((data.size, len(estimands.labels), 0), dtype=bool)
-            )
-        return self._infinite[key]
-
-    def exact(
-        self, row: int, transforms: Sequence[Loss], resolutions: Mapping[int, Resolution]
-    ) -> ExactPosterior:
-        """One sample's posterior by quadrature, fit for those expectations that are finite."""
-        data, estimands = self.problem.data, self.problem.estimands
-        integrals = PosteriorIntegrals(
-            ExtrapolatedPosterior.of_row(self.density, data, row),
-            estimands,
-            transforms,
-            ~self.is_infinite(transforms)[row],
-        )
-        found = exact_posterior(integrals, self.survey.of_row(row), self.mle.take(row), resolutions)
-        if data.size == 1:
-            self._cache[tuple(transforms)] = found
-        return found
-
-    def cheapest_exact(self, transforms: Sequence[Loss]) -> ExactPosterior:
-        """That of the one sample, as already found, or else by a rule that costs little."""
-        sizes = MEDIUM | {3: COARSE[3]}
-        return self._cache.get(tuple(transforms)) or self.exact(0, transforms, sizes)
-
-
 class BayesMethod(Method):
-    """Its own `name` gives a point estimate under each loss, unless it is an interval's."""
+    """The base of a method that runs under each prior.
+
+    Its own `name` gives a point estimate under each loss, unless it is an interval's.
+    """
 
     needs = ("mle",)
     takes_prior = True
     any_design = True
     code: ClassVar[tuple[str, ...]] = ("prior",)
-    # The ways in which it fails where an expectation is infinite, which is then given as the cause.
+    # The statuses with which it fails where an expectation is infinite, which is then given as the
+    # cause.
     failure_codes: ClassVar[tuple[int, ...]] = (Status.NOT_FINITE,)
 
     def outputs(self, options: Options) -> list[Output]:
@@ -141,7 +67,7 @@ class BayesMethod(Method):
         return super().relevant_options(options._replace(losses=losses))
 
     def expectations(self, options: Options) -> tuple[list[Loss], dict[Output, int]]:
-        """The transforms whose expectations are needed, and the one that each output rests on."""
+        """The transforms whose expectations are needed, and for each output its index in them."""
         losses = {loss.label: loss for loss in options.losses}
         needed = {
             output: Loss("", "power", -order) if order else losses[output.loss].transform
@@ -158,17 +84,17 @@ class BayesMethod(Method):
         """Flag, or withhold, each estimate that rests on an infinite expectation."""
         transforms, places = self.expectations(posteriors.options)
         is_infinite = posteriors.is_infinite(transforms)
-        code, tested = INFINITE_BUT_KEPT if self.keeps_infinite else INFINITE, dict(estimates)
+        code, flagged = INFINITE_BUT_KEPT if self.keeps_infinite else INFINITE, dict(estimates)
         for output, place in places.items():
             estimate = marked(estimates[output], is_infinite[..., place], code)
             is_explained = is_infinite[..., place] & np.isin(estimate.status, self.failure_codes)
             status = np.where(is_explained, np.int32(INFINITE), estimate.status)
-            tested[output] = estimate._replace(status=status)
-        return tested
+            flagged[output] = estimate._replace(status=status)
+        return flagged
 
 
 class WeightedMethod(BayesMethod):
-    """One that gives each posterior as weighted draws, and so has intervals too."""
+    """The base of a Bayes method that gives weighted draws, and so credible intervals too."""
 
     # The kind of credible interval that each name stands for.
     intervals: ClassVar[Mapping[str, str]]
@@ -183,6 +109,7 @@ class WeightedMethod(BayesMethod):
         return outputs
 
     def query(self, posteriors: Posteriors) -> Query:
+        """What to compute from the draws: the losses, the kinds of interval and their level."""
         options = posteriors.options
         kinds = [self.intervals[name] for name in options.names if name in self.intervals]
         return Query(options.losses, kinds, options.level, posteriors.density.slope_count)
@@ -194,11 +121,11 @@ class WeightedMethod(BayesMethod):
         rows: Integers,
         status: Integers,
     ) -> dict[Output, Estimate]:
-        """Points and intervals. `rows` gives the sample of each row of the result."""
+        """Turn the draws' moments into points and intervals. `rows` gives each result's sample."""
         mle = fitted_of(posteriors.given["mle"]).point.take(rows)
-        found = summarise(moments, self.query(posteriors), status[rows], mle)
+        summaries = summarise(moments, self.query(posteriors), status[rows], mle)
         return {
-            output: found[output.loss or self.intervals[output.name]]
+            output: summaries[output.loss or self.intervals[output.name]]
             for output in self.outputs(posteriors.options)
             if output.kind != "fact"
         }
@@ -206,7 +133,10 @@ class WeightedMethod(BayesMethod):
     def of_one_sample(
         self, posteriors: Posteriors, runs: Sequence[WeightedDraws], status: Integers
     ) -> Answer:
-        """A row for each independent run. There are none if `status` allows no value."""
+        """Summarise independent runs on one real sample, with a row for each run.
+
+        There are no runs if `status` allows no value.
+        """
         runs = [posteriors.problem.target_draws(0, run, len(runs)) for run in runs]
         rows, query = np.zeros(max(1, len(runs)), dtype=int), self.query(posteriors)
         moments = enumerate(run.moments(query) for run in runs)
@@ -226,7 +156,7 @@ class WeightedMethod(BayesMethod):
 def with_flags(
     estimates: Mapping[Key, Estimate], flags: Mapping[int, Booleans]
 ) -> dict[Key, Estimate]:
-    """Give each reason to all the estimates of the samples where it holds."""
+    """Add each status code in `flags` to all the estimates of the samples where it holds."""
     flagged = dict(estimates)
     for code, where in flags.items():
         if where.any():
@@ -235,15 +165,16 @@ def with_flags(
 
 
 def marked(estimate: Estimate, where: Any, code: int) -> Estimate:
+    """The estimate with a status code added where the mask is true."""
     where = np.broadcast_to(where, estimate.status.shape)
     return estimate._replace(status=mark(estimate.status, where, code))
 
 
 def stored_bytes(options: Options) -> int:
-    """What one replicate's estimates take, with their statuses and slopes."""
+    """The bytes that one replicate's estimates take, with their statuses and slopes."""
     return 40 * len(options.quantities) * (len(options.losses) + 4)
 
 
 def summary_nanoseconds(options: Options) -> int:
-    """For one draw."""
+    """The time that summarising takes for one draw."""
     return 15 * len(options.quantities) * (len(options.losses) + 4)

@@ -13,18 +13,25 @@ from lifetest.inference.losses import Loss
 from lifetest.inference.status import STATUS_TYPE, Estimate, Status, usable
 from lifetest.inference.summaries.moments import Query, summarise
 from lifetest.inference.summaries.weighted import WeightedDraws
-from lifetest.methods.bayes.base import BayesMethod, Posteriors, marked
+from lifetest.methods.bayes.base import BayesMethod, marked
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Effort, Output, fitted_of
 
-# A gap counts once it is this many Monte Carlo errors, and whatever the error if it is this gross.
-_ERRORS, _GROSS = 4.0, 0.25
+# A gap counts once it is this many Monte Carlo errors.
+_ERRORS = 4.0
+# A gap of this many posterior sds counts whatever the Monte Carlo error.
+GROSS_GAP = 0.25
 # The gaps that are let pass, in posterior sds. Those of limits allow for the coarse grid's error.
 _SLACK = {"": 0.05, "equal_tailed": 0.2, "hpd": 0.35}
+# The draws of the importance sampling that replaces quadrature beyond three parameters.
 _STAND_IN_DRAWS = 20_000
 
 
 class _Reference(NamedTuple):
-    """`is_known[quantity, transform]` says which of its expectations can be trusted."""
+    """The posterior that an approximation is compared with.
+
+    `is_known[quantity, transform]` says which of its expectations can be trusted.
+    """
 
     draws: WeightedDraws
     is_known: Booleans
@@ -37,9 +44,11 @@ def cross_check(
     code: int,
     kinds: Mapping[str, str] = {},
 ) -> dict[Output, Estimate]:
-    """`kinds` gives the kind of each interval, and is empty for a method with no draws.
+    """Add the flag `code` to a real sample's estimates that are far from the exact posterior's.
 
-    Such a method is only rough, so that beyond three parameters importance sampling can judge it.
+    `kinds` gives the kind of each interval, and is empty for a method with no draws. Such a method
+    is only rough, so that beyond three parameters importance sampling can judge it. A simulation's
+    estimates are returned as they are.
     """
     problem, options, checked = posteriors.problem, posteriors.options, dict(estimates)
     outputs = [o for o, e in estimates.items() if o.kind != "fact" and usable(e.status).any()]
@@ -73,16 +82,18 @@ def _is_far(runs: Floats, right: Floats, sd: Floats, slack: float) -> Booleans:
     """For each quantity, whether the mean of `runs[run, quantity, part]` misses the right value."""
     gap = np.abs(runs.mean(axis=0) - right)
     error = runs.std(axis=0, ddof=1) / np.sqrt(len(runs)) if len(runs) > 1 else np.inf
-    allowed = np.maximum(slack * sd, np.minimum(_ERRORS * error, _GROSS * sd))
+    allowed = np.maximum(slack * sd, np.minimum(_ERRORS * error, GROSS_GAP * sd))
     return np.asarray(((gap > allowed) & (sd > 0)).any(axis=1))
 
 
 def _by_quadrature(posteriors: Posteriors, transforms: list[Loss]) -> _Reference | None:
+    """The reference posterior by quadrature, or None if that is in doubt."""
     draws, status, statuses, _ = posteriors.cheapest_exact(transforms)
     return _Reference(draws, statuses == Status.OK) if draws and status == Status.OK else None
 
 
 def _by_importance(posteriors: Posteriors, transforms: list[Loss]) -> _Reference | None:
+    """The reference posterior by importance sampling, or None if that is in doubt."""
     problem, survey = posteriors.problem, posteriors.survey.of_row(0)
     if survey.mode.status != Status.OK:
         return None

@@ -10,7 +10,10 @@ from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Pro
 
 
 class Elicitation(Method):
-    """It shares `hyperparameters`, and from many MLEs the `influence` of each on them."""
+    """Estimates the shape and rate of each parameter's gamma prior by matching moments.
+
+    It shares `hyperparameters`, and from many MLEs the `influence` of each on them.
+    """
 
     name = "elicit"
     any_design = True
@@ -39,8 +42,8 @@ class Elicitation(Method):
             hyperparameters, influence = elicit(estimates)
             shared = {"hyperparameters": hyperparameters, "influence": influence}
             # Pseudo-values: their mean is the hyperparameter, and its error is theirs.
-            own = influence * np.mean(is_fitted := usable(mle.status))
-            values = hyperparameters.ravel() + own - own[is_fitted].mean(axis=0)
+            deviations = influence * np.mean(is_fitted := usable(mle.status))
+            values = hyperparameters.ravel() + deviations - deviations[is_fitted].mean(axis=0)
         estimate = Estimate.checked(values[..., None], mle.status[:, None])
         return Answer(dict.fromkeys(self.outputs(options), estimate), shared)
 

@@ -11,7 +11,6 @@ from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.inference.status import Estimate, Status, reason
 from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.methods.bayes.base import (
-    Posteriors,
     WeightedMethod,
     marked,
     stored_bytes,
@@ -19,6 +18,7 @@ from lifetest.methods.bayes.base import (
     with_flags,
 )
 from lifetest.methods.bayes.cross_check import cross_check
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Answer, Cost, Effort, Options, Output, Problem
 
 NOT_EXACT = reason("importance sampling's value is far from the exact one", kept=True)
@@ -26,10 +26,13 @@ NOT_EXACT = reason("importance sampling's value is far from the exact one", kept
 ALL_DRAWS = "effective draws"
 # The runs on one sample are judged together. A fault counts if this share of them have it.
 _SOME_RUNS = 0.25
+# The independent runs on each sample. A real sample's give its Monte Carlo error.
 _RUNS = {Effort.SIMULATION: 1, Effort.INTERACTIVE: 8, Effort.THOROUGH: 32}
 
 
 class Importance(WeightedMethod):
+    """Bayes estimates and credible intervals by adaptive importance sampling."""
+
     name = "importance"
     labels = {
         name: "Importance sampling",
@@ -45,7 +48,7 @@ class Importance(WeightedMethod):
         return [*super().outputs(options), size]
 
     def relevant_options(self, options: Options) -> Options:
-        """Of a chain's settings it takes only the number of draws that are kept."""
+        """Keep of a chain's settings only the number of draws after the burn-in."""
         chain = ChainSettings(options.chain.draws - options.chain.burn_in, 0, "joint")
         return super().relevant_options(options._replace(chain=chain))
 
@@ -85,7 +88,11 @@ class Importance(WeightedMethod):
 
 
 class _Runs:
-    """Each run's sample and draws. Going through them fills in the arrays of findings."""
+    """Iterates over the runs, as pairs of a sample's row and its draws.
+
+    Doing so fills in `status`, the effective `sizes`, the `flags`, and `is_carried`, which marks
+    the expectations that rest on the tails.
+    """
 
     def __init__(self, posteriors: Posteriors, transforms: Sequence[Loss]) -> None:
         self.posteriors, self.status = posteriors, posteriors.mode.status.copy()
@@ -115,7 +122,7 @@ class _Runs:
                 importance.MASS_MISSED: [run.misses_mass(survey) for run in runs],
             }.items():
                 self.flags[code][row] = np.mean(faults) >= _SOME_RUNS
-            found = [run.draws(far, problem.estimands) for run in runs]
-            leans = [importance.has_heavy_tail(draws, self.transforms) for draws in found]
+            weighted = [run.draws(far, problem.estimands) for run in runs]
+            leans = [importance.has_heavy_tail(draws, self.transforms) for draws in weighted]
             self.is_carried[row] = np.mean(leans, axis=0) >= _SOME_RUNS
-            yield from ((row, draws) for draws in found)
+            yield from ((row, draws) for draws in weighted)

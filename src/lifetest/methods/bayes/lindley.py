@@ -1,4 +1,4 @@
-"""Lindley's approximation."""
+"""Lindley's approximation as a method, with its flags. `inference/lindley.py` has the formula."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,9 @@ from lifetest.inference.losses import Loss
 from lifetest.inference.mle import is_irregular
 from lifetest.inference.modes.survey import IMPROPER
 from lifetest.inference.status import Estimate, Status, reason
-from lifetest.methods.bayes.base import Posteriors, stored_bytes, with_flags
+from lifetest.methods.bayes.base import stored_bytes, with_flags
 from lifetest.methods.bayes.expansion import Expansion
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Cost, Options
 
 SCATTERED = reason(
@@ -20,6 +21,8 @@ IRREGULAR = reason("Lindley's expansion does not hold at the edge of the support
 
 
 class Lindley(Expansion):
+    """Bayes estimates by Lindley's expansion about the MLE."""
+
     name = "lindley"
     labels = {name: "Lindley"}
     order = 3
@@ -27,7 +30,7 @@ class Lindley(Expansion):
 
     def approximated(self, posteriors: Posteriors, losses: Sequence[Loss]) -> dict[str, Estimate]:
         problem, survey = posteriors.problem, posteriors.survey
-        found = problem.step(self.name, lindley)(
+        estimates = problem.step(self.name, lindley)(
             posteriors.density, problem.data, posteriors.mle, problem.estimands, losses
         )
         # Under an improper prior a posterior with no mode is most likely no distribution.
@@ -38,7 +41,7 @@ class Lindley(Expansion):
             no_mode: survey.mode.status == Status.NO_POSTERIOR_MODE,
             SCATTERED: survey.is_scattered | survey.is_displaced,
         }
-        return with_flags(found, flags)
+        return with_flags(estimates, flags)
 
     def cost(self, units: int, options: Options) -> Cost:
         return Cost(500 * units + stored_bytes(options), 5e3 * units * len(options.parameters))

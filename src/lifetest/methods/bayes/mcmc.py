@@ -16,18 +16,19 @@ from lifetest.inference.status import Estimate, Status
 from lifetest.inference.summaries.moments import Moments
 from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.methods.bayes.base import (
-    Posteriors,
     WeightedMethod,
     stored_bytes,
     summary_nanoseconds,
     with_flags,
 )
 from lifetest.methods.bayes.cross_check import cross_check
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Answer, Cost, Effort, Options, Output, Problem
 
 if TYPE_CHECKING:
     from lifetest.inference.mcmc import Chain
 
+# The chains on one real sample, whose spread gives its Monte Carlo error and R-hat.
 _CHAINS = {Effort.INTERACTIVE: 16, Effort.THOROUGH: 32}
 # The most draws, after its burn-in, of a chain that only checks another.
 _SECOND_CHAIN = 2500
@@ -36,6 +37,8 @@ _ACCEPTANCE = Output("mcmc", ("chain",), "fact", statistic="acceptance")
 
 
 class Chains(WeightedMethod):
+    """Bayes estimates and credible intervals from Metropolis-Hastings chains."""
+
     name = "mcmc"
     labels = {"mcmc": "MCMC", "hpd": "HPD", "equal_tailed": "Equal-tailed"}
     intervals = {"hpd": "hpd", "equal_tailed": "equal_tailed"}
@@ -51,7 +54,7 @@ class Chains(WeightedMethod):
         )
 
     def companions(self, name: str) -> list[str]:
-        """A chain on real data always reports its diagnostics, beside the exact posterior."""
+        """The chain's diagnostics and the exact posterior, which real data always report."""
         return ["mcmc", "quadrature", *([] if name == "mcmc" else [f"quadrature_{name}"])]
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
@@ -72,6 +75,7 @@ class Chains(WeightedMethod):
     def _moments(
         self, posteriors: Posteriors, chains: Iterator["Chain"]
     ) -> Iterator[tuple[int, Moments]]:
+        """Yield each chain's row, and the moments of its draws after the burn-in."""
         from lifetest.inference.chains.moments import chain_moments
         from lifetest.inference.kernel import load_kernel
 
@@ -87,6 +91,7 @@ class Chains(WeightedMethod):
             yield chain.row, problem.target_draws(chain.row, kept).moments(query)
 
     def _of_data(self, posteriors: Posteriors, chains: Sequence["Chain"]) -> Answer:
+        """Summarise and diagnose the chains of one real sample."""
         options, estimands = posteriors.options, posteriors.problem.estimands
         kept = [chain.draws[options.chain.burn_in :] for chain in chains]
         runs = [WeightedDraws.of_chain(estimands, draws) for draws in kept]
@@ -107,8 +112,10 @@ class Chains(WeightedMethod):
                 flags[mixing.APART] = np.array([True])
             for output in self.outputs(options):
                 if output.statistic in values:
-                    found = np.array(values[output.statistic])[..., None]
-                    estimates[output] = Estimate.checked(found, posteriors.mode.status[:, None])
+                    diagnostic = np.array(values[output.statistic])[..., None]
+                    estimates[output] = Estimate.checked(
+                        diagnostic, posteriors.mode.status[:, None]
+                    )
         return answer._replace(estimates=with_flags(estimates, flags))
 
     def cost(self, units: int, options: Options) -> Cost:
@@ -121,7 +128,10 @@ class Chains(WeightedMethod):
 
 
 def chains_of(posteriors: Posteriors, count: int) -> Iterator["Chain"]:
-    """Those of a simulation's first replicates, or so many on a real sample. Each needs a mode."""
+    """Run `count` chains: one for each of a simulation's first replicates, or all on a real sample.
+
+    A sample whose posterior has no mode gets none.
+    """
     from lifetest.inference.mcmc import dispersed_starts, starting_points
 
     problem, density, mode = posteriors.problem, posteriors.density, posteriors.mode
@@ -145,6 +155,7 @@ def _run(
     streams: Sequence[np.random.Generator],
     settings: ChainSettings,
 ) -> Iterator["Chain"]:
+    """Run a chain for the sample of each of these rows, from its start."""
     from lifetest.inference.kernel import load_kernel
     from lifetest.inference.mcmc import run_chains
 
@@ -168,18 +179,21 @@ def _run(
 
 
 def _spans(posteriors: Posteriors) -> Floats:
-    """What each chain has to cover, where the posterior is more than one peak."""
+    """The range that each chain has to cover; NaN where the posterior is a single peak."""
     survey = posteriors.survey
     return np.where(survey.is_scattered[:, None, None], survey.to_reach, np.nan)
 
 
 def _is_not_repeated(posteriors: Posteriors, traces: mixing.ThinnedChains) -> Booleans:
-    """Give a share of the replicates a second chain, from a dispersed start."""
+    """For each replicate, whether a second chain from a dispersed start disagrees with its first.
+
+    Only a share of the replicates get one.
+    """
     from lifetest.inference.mcmc import dispersed_starts
 
     problem, mode = posteriors.problem, posteriors.mode
     numbers = np.array(problem.replicates[: problem.data.size])
-    found = np.zeros(len(numbers), dtype=bool)
+    disagrees = np.zeros(len(numbers), dtype=bool)
     rows = np.flatnonzero((numbers % mixing.REPEATED_EVERY == 0) & (mode.status == Status.OK))
     if rows.size:
         streams = problem.streams("second chain", numbers[rows].tolist())
@@ -190,12 +204,12 @@ def _is_not_repeated(posteriors: Posteriors, traces: mixing.ThinnedChains) -> Bo
         length = min(first.draws, first.burn_in + _SECOND_CHAIN)
         for chain in _run(posteriors, rows, starts, streams, first._replace(draws=length)):
             others.record(chain.row, chain.draws)
-        found[rows] = traces.disagrees(rows, others)
-    return found
+        disagrees[rows] = traces.disagrees(rows, others)
+    return disagrees
 
 
 def _flags_of_one_sample(posteriors: Posteriors, chains: Sequence["Chain"]) -> dict[int, Booleans]:
-    """The chains are judged together, since their mean is what is reported."""
+    """The flags of a real sample's chains, judged together since their mean is what is reported."""
     spans = _spans(posteriors).repeat(len(chains), axis=0)
     traces = mixing.ThinnedChains(spans, posteriors.options.chain.burn_in)
     for number, chain in enumerate(chains):

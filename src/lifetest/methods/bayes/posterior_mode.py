@@ -12,7 +12,8 @@ from lifetest.inference.optimize.multistart import posterior_mode
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.pattern_search import nonsmooth_maxima
 from lifetest.inference.status import Maximum, Status, mark, reason, usable
-from lifetest.methods.bayes.base import BayesMethod, Posteriors
+from lifetest.methods.bayes.base import BayesMethod
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Answer, Cost, Options, Output, Problem
 
 ON_BOUND = reason("the posterior density has no peak: it rises towards a bound or an edge")
@@ -30,6 +31,8 @@ _TIE = 1e-6
 
 
 class PosteriorMode(BayesMethod):
+    """The maximum a posteriori (MAP) estimate of each quantity."""
+
     name = "posterior_mode"
     labels = {name: "Posterior mode"}
     ignores = ("level", "losses", "chain")
@@ -55,44 +58,45 @@ class PosteriorMode(BayesMethod):
 
 
 def _highest_peak(posteriors: Posteriors) -> Maximum:
-    """Climb from every mode of the working coordinates, whose density has a Jacobian more.
+    """Find each sample's highest peak of the posterior density of the natural parameters.
 
-    A peak needs no finite mass, so where the posterior is at fault the MLE is a start too.
+    It climbs from every mode of the working coordinates, whose density has a Jacobian more. A peak
+    needs no finite mass, so where the posterior is at fault the MLE is a start too.
     """
     density, data, survey = posteriors.density, posteriors.problem.data, posteriors.survey
     model, mle, faults = density.model, posteriors.mle, survey.mode.status
     spare = np.flatnonzero((faults != Status.OK) & usable(mle.status))
-    found = nonsmooth_maxima(
+    peaks = nonsmooth_maxima(
         density.surface(data, density.natural_prior),
         np.concatenate([survey.modes.rows, spare]),
         np.concatenate([survey.modes.point, mle.point[spare]]),
     )
     tallest = np.full(data.size, -np.inf)
-    rows = np.intersect1d(found.rows, np.flatnonzero(mle.status != Status.NO_FAILURES))
+    rows = np.intersect1d(peaks.rows, np.flatnonzero(mle.status != Status.NO_FAILURES))
     if not (model.ends or model.corners):
-        np.fmax.at(tallest, found.rows, found.value)
+        np.fmax.at(tallest, peaks.rows, peaks.value)
     elif rows.size:
         # This search also knows edges and corners, and passes over a threshold's spike.
         other = posterior_mode(model, data.take(rows), density.natural_prior)
-        found = LocalOptima.joined(
-            [found, LocalOptima(rows, *other, np.zeros(other.point.shape, bool))]
+        peaks = LocalOptima.joined(
+            [peaks, LocalOptima(rows, *other, np.zeros(other.point.shape, bool))]
         )
-    found = found.take(found.status == Status.OK)
-    found = found.take(np.argsort(found.rows, kind="stable"))
-    found = found.take(np.lexsort((-found.value - _TIE * is_first_of_sample(found), found.rows)))
-    found = found.take(is_first_of_sample(found))
-    has_peak = np.isin(np.arange(data.size), found.rows)
+    peaks = peaks.take(peaks.status == Status.OK)
+    peaks = peaks.take(np.argsort(peaks.rows, kind="stable"))
+    peaks = peaks.take(np.lexsort((-peaks.value - _TIE * is_first_of_sample(peaks), peaks.rows)))
+    peaks = peaks.take(is_first_of_sample(peaks))
+    has_peak = np.isin(np.arange(data.size), peaks.rows)
     status = mark(faults, ~has_peak, ON_BOUND)
     for fault, flag in ONLY_A_PEAK.items():
         status[has_peak & (faults == fault)] = flag
     best = Maximum(*(np.full(each.shape, np.nan) for each in survey.mode))
-    best.point[found.rows], best.value[found.rows] = found.point, found.value
-    best.covariance[found.rows] = found.covariance
+    best.point[peaks.rows], best.value[peaks.rows] = peaks.point, peaks.value
+    best.covariance[peaks.rows] = peaks.covariance
     return best._replace(status=mark(status, tallest > best.value + 10 * _TIE, HIGHER_ON_BOUND))
 
 
 def _slopes(problem: Problem, mode: Maximum) -> Floats:
-    """[replicate, quantity, hyperparameter]: how the estimates move with each gamma prior."""
+    """How the estimates move with each gamma prior, as [replicate, quantity, hyperparameter]."""
     model = problem.model
     on_coordinates = apply(mode.covariance[:, None], problem.estimands.jet(1, mode.point)[1])
     stretch = model.jacobian(mode.point)

@@ -8,13 +8,8 @@ from lifetest.arrays import Booleans
 from lifetest.censoring.term_rows import width_of
 from lifetest.inference.integration.grid import COARSE, FINE, MEDIUM, ROUGH, UNENDING, Resolution
 from lifetest.inference.status import STATUS_TYPE
-from lifetest.methods.bayes.base import (
-    Posteriors,
-    WeightedMethod,
-    marked,
-    stored_bytes,
-    summary_nanoseconds,
-)
+from lifetest.methods.bayes.base import WeightedMethod, marked, stored_bytes, summary_nanoseconds
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Answer, Cost, Effort, Options, Output, Problem
 
 # Above so many events a finer grid would keep a user waiting, and the posterior is near normal.
@@ -22,6 +17,8 @@ _MANY_EVENTS = 300
 
 
 class Quadrature(WeightedMethod):
+    """Bayes estimates and credible intervals by numerical integration, up to three parameters."""
+
     name = "quadrature"
     labels = {
         name: "Exact posterior",
@@ -73,16 +70,17 @@ class Quadrature(WeightedMethod):
 
 
 def _with_values(answer: Answer, other: Answer, where: Mapping[Output, Booleans]) -> Answer:
-    """The other's values for these quantities of each output, wherever both have a value."""
+    """The answer with the other's values for the quantities in `where`, if both have a value."""
     estimates = dict(answer.estimates)
     for output, is_taken in where.items():
-        own, taken = estimates[output], other.estimates[output].values
-        is_taken = is_taken[:, None] & np.isfinite(own.values) & np.isfinite(taken)
-        estimates[output] = own._replace(values=np.where(is_taken, taken, own.values))
+        estimate, taken = estimates[output], other.estimates[output].values
+        is_taken = is_taken[:, None] & np.isfinite(estimate.values) & np.isfinite(taken)
+        estimates[output] = estimate._replace(values=np.where(is_taken, taken, estimate.values))
     return answer._replace(estimates=estimates)
 
 
 def _sizes(problem: Problem) -> Mapping[int, Resolution]:
+    """The grid's resolution by number of parameters, for this effort and size of sample."""
     if problem.effort == Effort.THOROUGH:
         return FINE
     is_small = width_of(problem.data) <= _MANY_EVENTS

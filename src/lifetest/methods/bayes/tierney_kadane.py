@@ -1,4 +1,4 @@
-"""Tierney and Kadane's approximation."""
+"""Tierney and Kadane's approximation as a method. `inference/tierney_kadane.py` has the formula."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,9 @@ from lifetest.inference.losses import Loss
 from lifetest.inference.status import Estimate, Status, reason
 from lifetest.inference.summaries.moments import towards_mle
 from lifetest.inference.tierney_kadane import NO_PEAK, tierney_kadane
-from lifetest.methods.bayes.base import Posteriors, stored_bytes, with_flags
+from lifetest.methods.bayes.base import stored_bytes, with_flags
 from lifetest.methods.bayes.expansion import Expansion
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Cost, Options, fitted_of
 
 SCATTERED = reason(
@@ -18,21 +19,23 @@ SCATTERED = reason(
 
 
 class TierneyKadane(Expansion):
+    """Bayes estimates by Tierney and Kadane's ratio of two Laplace approximations."""
+
     name = "tierney_kadane"
     labels = {name: "Tierney-Kadane"}
     failure_codes = (Status.NOT_FINITE, NO_PEAK)
 
     def approximated(self, posteriors: Posteriors, losses: Sequence[Loss]) -> dict[str, Estimate]:
         problem, mode = posteriors.problem, posteriors.mode
-        found = tierney_kadane(
+        estimates = tierney_kadane(
             posteriors.density, problem.data, mode.point, problem.estimands, losses
         )
         mle, cause = fitted_of(posteriors.given["mle"]).point, mode.status[:, None]
         for loss in losses:
-            plain = found[loss.label]
+            plain = estimates[loss.label]
             plain = plain._replace(status=np.where(cause == Status.OK, plain.status, cause))
-            found[loss.label] = towards_mle(loss, plain, mle)
-        return with_flags(found, {SCATTERED: posteriors.survey.is_scattered})
+            estimates[loss.label] = towards_mle(loss, plain, mle)
+        return with_flags(estimates, {SCATTERED: posteriors.survey.is_scattered})
 
     def cost(self, units: int, options: Options) -> Cost:
         climbs = 10 + 2 * len(options.quantities) * (len(options.losses) + 1)

@@ -1,4 +1,4 @@
-"""How a real test stopped."""
+"""The facts of how a real test stopped: its failures, its end and its last removals."""
 
 from collections.abc import Mapping
 
@@ -16,6 +16,8 @@ COUNTS = {"censoring": ("failures", "removed_at_last_failure", "removed_at_T")}
 
 
 class Censoring(Method):
+    """Reports a real sample's failures, its stopping time and the units withdrawn at its end."""
+
     name = "censoring"
     any_design = True
     labels = {"censoring": "Sample"}

@@ -12,11 +12,15 @@ from lifetest.inference.status import Estimate, Status
 from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Problem
 from lifetest.models.spec.definition import NEEDS_FIXED_SUPPORT, Definition, has_moving_support
 
+# What has no formula is simulated in so many runs, whose jackknife gives its Monte Carlo error.
 _RUNS = 20
 
 
 class ExpectedOfDesign(Method):
-    """What has to be simulated has a row for each run: its pseudo-value under the jackknife."""
+    """Reports a test's asymptotic standard errors, criteria, expected failures and duration.
+
+    What has to be simulated has a row for each run: its pseudo-value under the jackknife.
+    """
 
     name = "design"
     labels = {"design": "Expected"}

@@ -15,6 +15,8 @@ _CENSORED = reason("a summary needs a complete sample")
 
 
 class SampleSummary(Method):
+    """Reports a real sample's size and, if it is complete, its quantiles and moments."""
+
     name = SUMMARY
     labels = {SUMMARY: "Summary"}
     serves = ("data",)
@@ -25,14 +27,14 @@ class SampleSummary(Method):
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
         failures, withdrawals = problem.samples
-        found = {"size": failures.units[0] + withdrawals.units[0]}
+        statistics = {"size": failures.units[0] + withdrawals.units[0]}
         if not withdrawals.units.any():
-            found |= summary_statistics(failures.times[0], failures.counts[0])
+            statistics |= summary_statistics(failures.times[0], failures.counts[0])
         return Answer(
             {
                 output: Estimate.checked(
-                    np.full((1, 1, 1), found.get(output.statistic, np.nan)),
-                    np.full((1, 1), Status.OK if output.statistic in found else _CENSORED),
+                    np.full((1, 1, 1), statistics.get(output.statistic, np.nan)),
+                    np.full((1, 1), Status.OK if output.statistic in statistics else _CENSORED),
                 )
                 for output in self.outputs(options)
             }
@@ -40,15 +42,16 @@ class SampleSummary(Method):
 
 
 def summary_statistics(times: Floats, counts: Floats) -> dict[str, float]:
-    """R's default quantiles and sd, and the moment ratios. A normal's kurtosis is 3.
+    """The quartiles, extremes, mean, sd, skewness and kurtosis of times with these counts.
 
-    A row may stand for millions of units, so the sample is never written out.
+    The quantiles and the sd are R's defaults, and a normal's kurtosis is 3. A row may stand for
+    millions of units, so the sample is never written out.
     """
     order, size = np.argsort(times), counts.sum()
     ranks = (size - 1) * np.array(list(_QUANTILES.values()))
     below, above = (
-        times[order][np.searchsorted(counts[order].cumsum(), whole, side="right")]
-        for whole in (np.floor(ranks), np.ceil(ranks))
+        times[order][np.searchsorted(counts[order].cumsum(), rank, side="right")]
+        for rank in (np.floor(ranks), np.ceil(ranks))
     )
     quantiles = below + ranks % 1 * (above - below)
     # From the minimum and in units of the range, equal times give exactly 0 and no power overflows.

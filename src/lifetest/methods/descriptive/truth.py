@@ -10,6 +10,8 @@ from lifetest.methods.protocol import Answer, Method, Options, Output, Problem
 
 
 class Truth(Method):
+    """Reports each quantity at the scenario's true parameters."""
+
     name = "truth"
     any_design = True
     labels = {"truth": "True value"}

@@ -47,10 +47,13 @@ NOT_DRAWN = reason("no lifetimes can be drawn at the estimate")
 CORRECTED_OUT_OF_RANGE = reason("the corrected value is outside the quantity's range", kept=True)
 
 # So many of a sample's resamples are searched for a second maximum, in a simulation and otherwise.
+# Climbs that stopped at the lower of two maxima gave intervals that were too short.
 _FEW_PILOTS, _MANY_PILOTS = 32, 400
 
 
 class Bootstrap(Method):
+    """Percentile, t and normal bootstrap intervals, and the bias-corrected MLE."""
+
     name = "bootstrap"
     any_design = True
     intervals = {
@@ -79,7 +82,7 @@ class Bootstrap(Method):
             status = mark(mark(status, on_edge, UNITS_AT_EDGE), True, OF_UNITS)
             point = point._replace(status=status)
         has_errors = mle.with_errors(problem.model, point, se)[0].status
-        found = {
+        estimates = {
             output: Estimate(
                 np.full((*se.shape, 2 if output.kind == "interval" else 1), np.nan),
                 (has_errors if output.name == "bootstrap_t" else point.status).copy(),
@@ -89,17 +92,17 @@ class Bootstrap(Method):
         }
         parents = _parents(problem, maximum, rows, usable(point.status))
         for run, drawn in _resampled(problem, options, parents, resampler):
-            for output, (values, status, _) in found.items():
+            for output, (values, status, _) in estimates.items():
                 for index in np.flatnonzero(usable(status[run])):
                     code = NOT_DRAWN
                     if drawn is not None:
-                        own = point.values[run, index, 0], se[run, index], *drawn[..., index]
+                        fields = point.values[run, index, 0], se[run, index], *drawn[..., index]
                         values[run, index], code = bootstrap_summary(
-                            output.name, Resampled(*own), options.level
+                            output.name, Resampled(*fields), options.level
                         )
                     if code:
                         status[run, index] = mark(status[run, index], True, code)
-        return Answer({out: _in_range(each, problem) for out, each in found.items()})
+        return Answer({out: _in_range(each, problem) for out, each in estimates.items()})
 
     def cost(self, units: int, options: Options) -> Cost:
         effort = max(1, len(options.parameters) / 2) ** 6
@@ -109,7 +112,10 @@ class Bootstrap(Method):
 
 
 def resampler_of(problem: Problem) -> Resampler:
-    """The life test if it is known. Otherwise the sample's own removals, if they were its plan."""
+    """Choose how resamples are drawn: by repeating the life test, or else from the units.
+
+    Where no test is known, the sample's own removals stand for it if they were its plan.
+    """
     test, observed = problem.life_test, problem.observed
     if not test and problem.shows_plan and isinstance(observed, Samples):
         test = progressive_test(observed)
@@ -119,7 +125,11 @@ def resampler_of(problem: Problem) -> Resampler:
 def _parents(
     problem: Problem, maximum: Maximum, rows: Integers, wanted: Booleans
 ) -> dict[int, Parent]:
-    """By run. Resamples climb from a regular maximum that has no rival, and otherwise search."""
+    """By run, the sample to resample, with its estimate, its resamples' start and its stream.
+
+    Resamples climb from a regular maximum that has no rival. Otherwise the start is NaN, and they
+    search.
+    """
     starts = np.full_like(maximum.point, np.nan)
     if (regular := np.flatnonzero(maximum.status == Status.OK)).size:
         surface = Objective(compiled_model(problem), problem.data.take(regular))
@@ -137,46 +147,52 @@ def _parents(
 def _resampled(
     problem: Problem, options: Options, parents: Mapping[int, Parent], resampler: Resampler
 ) -> Iterator[tuple[int, Floats | None]]:
-    """For each run, [(estimate, standard error), resample, quantity]."""
+    """Yield each run with its [(estimate, standard error), resample, quantity], or with None."""
     pilots = _FEW_PILOTS if problem.effort == Effort.SIMULATION else _MANY_PILOTS
     fitter = Fitter(partial(_refit, problem), partial(_has_second_maximum, problem), pilots)
     if _truth_meets_second_maximum(problem, resampler, fitter):
         parents = {run: each._replace(start=np.nan * each.start) for run, each in parents.items()}
     resamples = options.settings["resamples"]
-    for run, found in fit_resamples(parents, resampler, resamples, fitter):
-        if found is None:
+    for run, fits in fit_resamples(parents, resampler, resamples, fitter):
+        if fits is None:
             yield run, None
             continue
         drawn = np.full((2, resamples, len(problem.estimands.labels)), np.nan)
-        if (is_fitted := usable(found.status)).any():
+        if (is_fitted := usable(fits.status)).any():
             fitted = slice(None) if is_fitted.all() else is_fitted
-            found = labelled_like(problem.model, found.take(fitted), parents[run].point)
-            drawn[:, fitted] = _estimates(problem, found, "bootstrap_t" in options.names)
+            fits = labelled_like(problem.model, fits.take(fitted), parents[run].point)
+            drawn[:, fitted] = _estimates(problem, fits, "bootstrap_t" in options.names)
         yield run, drawn
 
 
 def _truth_meets_second_maximum(problem: Problem, resampler: Resampler, fitter: Fitter) -> bool:
-    """A replicate's few pilots can miss what is rare. These many are the same for every block."""
+    """Whether any of many samples at a simulation's true parameters has a second maximum.
+
+    A replicate's few pilots can miss what is rare. These many are the same for every block.
+    """
     if problem.effort != Effort.SIMULATION or not problem.truth:
         return False
     truth, (stream,) = problem.model.to_working(problem.truth), problem.streams("pilots", [0])
     return meets_second_maximum(Parent(0, truth, truth, stream), resampler, fitter)
 
 
-def _estimates(problem: Problem, found: Maximum, with_errors: bool) -> Floats:
-    """An infinite value is kept, since it has its place in the order."""
+def _estimates(problem: Problem, fits: Maximum, with_errors: bool) -> Floats:
+    """The resamples' [(estimate, standard error), resample, quantity].
+
+    An infinite value is kept, since it has its place in the order.
+    """
     plug_in, model = problem.step("delta_method", mle.plug_in), compiled_model(problem)
     is_plain = plug_in is mle.plug_in and not (model.ends or model.corners)
     assert model.compiled
-    if is_plain and (both := model.compiled.delta_method(problem.estimands, found)) is not None:
+    if is_plain and (both := model.compiled.delta_method(problem.estimands, fits)) is not None:
         return both
-    estimands = problem.estimands.interpolated_near(found.point)
-    values = estimands.values(found.point).T
-    return np.stack([values, plug_in(estimands, found)[1] if with_errors else np.nan * values])
+    estimands = problem.estimands.interpolated_near(fits.point)
+    values = estimands.values(fits.point).T
+    return np.stack([values, plug_in(estimands, fits)[1] if with_errors else np.nan * values])
 
 
 def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
-    """An erratum's own MLE takes no start."""
+    """Fit resamples from their starts, or by an erratum's own MLE, which takes no start."""
     fit, data = problem.step("mle", mle.fit), problem.objective(samples)
     return (
         fit(compiled_model(problem), data, starts) if fit is mle.fit else fit(problem.model, data)
@@ -184,14 +200,15 @@ def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
 
 
 def _has_second_maximum(problem: Problem, samples: Observed, starts: Floats) -> Booleans:
-    data, found = problem.objective(samples), np.zeros(samples.size, dtype=bool)
+    data, has_second = problem.objective(samples), np.zeros(samples.size, dtype=bool)
     if (rows := np.flatnonzero(data.as_right_censored.failures.units > 0)).size:
         surface = Objective(compiled_model(problem), data.take(rows))
-        found[rows] = has_second_maximum(surface, starts[rows])
-    return found
+        has_second[rows] = has_second_maximum(surface, starts[rows])
+    return has_second
 
 
 def _in_range(estimate: Estimate, problem: Problem) -> Estimate:
+    """Flag each bias-corrected value that lies outside its quantity's range."""
     values, status, _ = estimate
     if values.shape[-1] == 1:
         low, high = problem.estimands.limits.T

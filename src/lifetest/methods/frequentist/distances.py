@@ -1,4 +1,4 @@
-"""Least squares and minimum distance: other objectives for the MLE's search."""
+"""Least-squares and minimum-distance estimators, found by the same search as the MLE."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,6 +20,7 @@ from lifetest.models.model import Model
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.formula import Tree
 
+# A distance has a term for each failure, so a row that counts many of them must be written out.
 MOST_FAILURES = 2_000_000
 CENSORED = reason("this distance needs a complete sample; least squares take a censored one")
 TOO_FEW_TIMES = reason("a distance needs as many different failure times as parameters")
@@ -42,6 +43,8 @@ _REWORDED = {
 
 
 class LeastSquares(Method):
+    """Fits the distribution function to plotting positions by plain or weighted least squares."""
+
     name = "least_squares"
     labels = {"least_squares": "Least squares", "weighted_least_squares": "Weighted least squares"}
     ignores = ("level", "losses", "chain")
@@ -56,6 +59,8 @@ class LeastSquares(Method):
 
 
 class MinimumDistance(LeastSquares):
+    """Minimises the Cramér-von Mises or the Anderson-Darling distance of a complete sample."""
+
     name = "minimum_distance"
     labels = {"cramer_von_mises": "Cramér-von Mises", "anderson_darling": "Anderson-Darling"}
 
@@ -68,11 +73,13 @@ class MinimumDistance(LeastSquares):
 
 
 def _is_complete(test: LifeTest) -> bool:
+    """Whether every unit of this test is sure to be seen failing."""
     units = test["units"] * test["group_size"]
     return "dropout" not in test and _fewest_failures(test["stop"]) >= units
 
 
 def _fewest_failures(rule: Tree) -> float:
+    """The number of failures that a stopping rule guarantees."""
     match rule:
         case ["failure", number]:
             return number
@@ -82,6 +89,7 @@ def _fewest_failures(rule: Tree) -> float:
 
 
 def _estimate(problem: Problem, name: str) -> Estimate:
+    """The quantities at the minimum of the named distance, for each sample that allows it."""
     model, samples, distance = problem.model, problem.samples, DISTANCES[name]
     failures, shape = samples.failures.units, (samples.size, len(problem.estimands.labels))
     status = mark(np.zeros(samples.size, STATUS_TYPE), failures == 0, Status.NO_FAILURES)
@@ -92,12 +100,12 @@ def _estimate(problem: Problem, name: str) -> Estimate:
     status = mark(status, _distinct_failures(samples) < len(model.free), TOO_FEW_TIMES)
     values, status = np.full((*shape, 1), np.nan), np.repeat(status[:, None], shape[1], axis=1)
     if (rows := np.flatnonzero(status[:, 0] == Status.OK)).size:
-        found = least_distance(model, samples.take(rows), distance)
+        minimum = least_distance(model, samples.take(rows), distance)
         if problem.truth:
-            found = labelled_like(model, found, model.to_working(problem.truth))
-        values[rows], codes, _ = plug_in(problem.estimands, found)[0]
+            minimum = labelled_like(model, minimum, model.to_working(problem.truth))
+        values[rows], codes, _ = plug_in(problem.estimands, minimum)[0]
         codes = np.select([codes == old for old in _REWORDED], list(_REWORDED.values()), codes)
-        is_outside = _is_outside(model, samples.take(rows), found)
+        is_outside = _is_outside(model, samples.take(rows), minimum)
         status[rows] = mark(codes, is_outside[:, None], OUTSIDE_SUPPORT)
     return Estimate.checked(values, status)
 
@@ -108,15 +116,19 @@ def _distinct_failures(samples: Samples) -> Integers:
     return 1 + (np.diff(ordered, axis=1) > 0).sum(axis=1)
 
 
-def _is_outside(model: Model, samples: Samples, found: Maximum) -> Booleans:
-    (low, high), failures = model.limits(found.point[:, None]), samples.failures
+def _is_outside(model: Model, samples: Samples, minimum: Maximum) -> Booleans:
+    """For each sample, whether any of its times is impossible under the fitted support."""
+    (low, high), failures = model.limits(minimum.point[:, None]), samples.failures
     is_early = (failures.times < low) & (failures.counts > 0)
     is_late = [((times > high) & (counts > 0)).any(axis=1) for times, counts in samples]
     return is_early.any(axis=1) | is_late[0] | is_late[1]
 
 
 def least_distance(model: Model, samples: Samples, distance: Distance) -> Maximum:
-    """The global minimum of samples that each have a failure. Its `value` is less than 0."""
+    """Find the global minimum of a distance, for samples that each have a failure.
+
+    It is returned as the maximum of the negative distance, so its `value` is less than 0.
+    """
     model, samples = (
         _with_free_ends(model),
         samples._replace(failures=samples.failures.one_by_one()),
@@ -126,5 +138,8 @@ def least_distance(model: Model, samples: Samples, distance: Distance) -> Maximu
 
 @lru_cache(maxsize=8)
 def _with_free_ends(model: Model) -> Model:
-    """Unlike a likelihood, a distance has no optimum where the support ends on a failure."""
+    """The model without the mark that an end of its support may rest on a failure.
+
+    Unlike a likelihood, a distance has no optimum there.
+    """
     return replace(model, ends=[end._replace(abrupt=False) for end in model.ends])

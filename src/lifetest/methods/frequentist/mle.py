@@ -27,6 +27,8 @@ _IF_CENSORED = {
 
 
 class MaximumLikelihood(Method):
+    """The MLE of each quantity. It shares its maximum and standard errors with other methods."""
+
     name = "mle"
     any_design = True
     labels = {"mle": "MLE"}
@@ -70,15 +72,16 @@ class MaximumLikelihood(Method):
 
 
 def _goodness(problem: Problem, mle: Maximum, ks: str) -> list[Estimate]:
+    """One real sample's information criteria and distances, in the order of `_GOODNESS`."""
     # SciPy's tests are slow to load, and a simulation has no use for them.
     from lifetest.inference.nonparametric.goodness import goodness_of_fit
 
     failure = 0 if usable(mle.status[0]) else int(mle.status[0])
-    found = {} if failure else goodness_of_fit(problem.model, problem.observed, mle, ks)
+    statistics = {} if failure else goodness_of_fit(problem.model, problem.observed, mle, ks)
     return [
         Estimate.checked(
-            np.full((1, 1, 1), found.get(name, np.nan)),
-            np.full((1, 1), Status.OK if name in found else failure or _IF_CENSORED[name]),
+            np.full((1, 1, 1), statistics.get(name, np.nan)),
+            np.full((1, 1), Status.OK if name in statistics else failure or _IF_CENSORED[name]),
         )
         for name in _GOODNESS
     ]

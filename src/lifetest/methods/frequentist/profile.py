@@ -1,4 +1,4 @@
-"""Likelihood-ratio limits."""
+"""Confidence intervals from the profile likelihood."""
 
 from collections.abc import Mapping
 
@@ -7,6 +7,8 @@ from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem, fi
 
 
 class Profile(Method):
+    """The likelihood-ratio interval of each quantity."""
+
     name = "profile"
     any_design = True
     labels = intervals = {"profile": "Profile"}

@@ -1,4 +1,4 @@
-"""Intervals from the MLE and its standard error."""
+"""Wald intervals, from the MLE and its standard error."""
 
 from collections.abc import Mapping
 
@@ -8,6 +8,8 @@ from lifetest.methods.protocol import Answer, Method, Options, Problem, fitted_o
 
 
 class Wald(Method):
+    """Wald intervals on a quantity's own scale, or on the log, logit or arcsine scale."""
+
     name = "wald"
     any_design = True
     labels = intervals = {
@@ -31,6 +33,8 @@ class Wald(Method):
 
 
 class TransformedWald(Method):
+    """The Wald interval on a scale that keeps each quantity's limits within its range."""
+
     name = "transformed_wald"
     any_design = True
     labels = intervals = {"transformed_wald": "Transformed Wald"}

@@ -12,6 +12,8 @@ from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem, ma
 
 
 class PlugIn(Method):
+    """Predicts an unseen lifetime by its conditional median and quantiles at the MLE."""
+
     name = "plug_in"
     labels = {"conditional_median": "Conditional median", "plug_in": "Plug-in"}
     intervals = ("plug_in",)
@@ -38,6 +40,7 @@ class PlugIn(Method):
 def conditional_quantiles(
     problem: Problem, options: Options, fitted: Maximum, chances: Sequence[float]
 ) -> Estimate:
+    """Each prediction's conditional quantiles at these probabilities, at the fitted parameters."""
     columns, below = [], np.array(chances)
     for prediction in options.predictions:
         unseen = WithdrawnUnits.of(problem.samples, prediction)
@@ -48,6 +51,7 @@ def conditional_quantiles(
 
 
 def conditional_means(problem: Problem, options: Options, fitted: Maximum) -> Estimate:
+    """Each prediction's conditional mean, at the fitted parameters."""
     columns = []
     for prediction in options.predictions:
         unseen = WithdrawnUnits.of(problem.samples, prediction)
@@ -57,12 +61,15 @@ def conditional_means(problem: Problem, options: Options, fitted: Maximum) -> Es
 
 
 def side_by_side(columns: Sequence[tuple[Floats, Integers]]) -> Estimate:
-    """From each prediction's values[replicate, part] and statuses."""
+    """Stack each prediction's values[replicate, part] and statuses into one estimate."""
     values, status = (np.stack(each, axis=1) for each in zip(*columns, strict=True))
     return Estimate.checked(values, status)
 
 
 def _status(unseen: WithdrawnUnits, fitted: Maximum) -> Integers:
-    """A maximum on an edge or a corner is a sound point, though it has no standard error."""
-    own = np.where(is_irregular(fitted), Status.OK, fitted.status)
-    return mark(unseen.status, own != Status.OK, own)
+    """Each replicate's status for a prediction, from that of its units and that of its fit.
+
+    A maximum on an edge or a corner is a sound point, though it has no standard error.
+    """
+    of_fit = np.where(is_irregular(fitted), Status.OK, fitted.status)
+    return mark(unseen.status, of_fit != Status.OK, of_fit)

@@ -11,10 +11,10 @@ from lifetest.methods.protocol import Answer, Method, Options, Output, Problem
 
 
 class UnseenTruth(Method):
-    """It lets the withdrawn units run on, with streams of their own, so no sample changes.
+    """Draws the lifetimes that a simulation predicts, by letting the withdrawn units run on.
 
-    Each group of units has one stream. So two predictions among the same units are in order, and
-    neither depends on which others a study lists.
+    Each group of units has one stream of its own, so no sample changes. Two predictions among the
+    same units are in order, and neither depends on which others a study lists.
     """
 
     name = "unseen"

@@ -1,4 +1,4 @@
-"""What a method of estimation makes of a prediction. Each class here wraps such a method."""
+"""Wrappers that make a method of estimation answer a prediction, or say that it cannot."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -35,7 +35,7 @@ class _InPlaceOf(Wrapper):
 
 
 class AtMaximum(_InPlaceOf):
-    """The conditional mean, at the point that the method found."""
+    """Predicts by the conditional mean at the maximum that the inner method found."""
 
     ignores = ("level", "losses", "chain")
     uses = ("predictions",)
@@ -53,7 +53,7 @@ class AtMaximum(_InPlaceOf):
 
 
 class Predictive(Wrapper):
-    """A Bayes method's own summaries and checks, on the predictive distribution."""
+    """Runs a Bayes method's summaries and checks on the predictive distribution."""
 
     def relevant_options(self, options: Options) -> Options:
         return super().relevant_options(options)._replace(predictions=options.predictions)
@@ -68,9 +68,10 @@ class Predictive(Wrapper):
         )
         given = {name: _predicted(problem, options, answer) for name, answer in given.items()}
         estimates, shared = self.inner.run(predicting, options, given)
-        own = (output for output in estimates if output.quantities == options.quantities)
+        predicted = (output for output in estimates if output.quantities == options.quantities)
         return Answer(
-            {**estimates, **{o: with_prediction_status(estimates[o], unseen) for o in own}}, shared
+            {**estimates, **{o: with_prediction_status(estimates[o], unseen) for o in predicted}},
+            shared,
         )
 
     def cost(self, units: int, options: Options) -> Cost:
@@ -80,7 +81,7 @@ class Predictive(Wrapper):
 
 
 class CannotPredict(_InPlaceOf):
-    """Its rows say that the method cannot predict."""
+    """Gives each prediction no value, with the reason that the inner method cannot predict."""
 
     scope = "inline"
     needs = ("mle",)
@@ -104,7 +105,10 @@ class CannotPredict(_InPlaceOf):
 
 
 def _predicted(problem: Problem, options: Options, answer: Answer) -> Answer:
-    """A balanced loss leans towards the MLE, which here is the conditional mean at it."""
+    """Replace the MLE's estimates by the conditional means at it, and leave other answers alone.
+
+    A balanced loss leans towards those.
+    """
     if not set(Maximum._fields) <= answer.shared.keys():
         return answer
     means = conditional_means(problem, options, maximum_of(answer))

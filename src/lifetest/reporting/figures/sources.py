@@ -9,8 +9,8 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.errors import InputError
 from lifetest.inference.status import Maximum, Status
-from lifetest.methods.bayes.base import Posteriors
 from lifetest.methods.bayes.mcmc import chains_of
+from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import maximum_of
 from lifetest.methods.schedule import key_of
 from lifetest.reporting.figures.names import Headings, differences

@@ -15,6 +15,8 @@ Formula = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
 
 
 class DistributionEntry(Strict):
+    """A lifetime distribution, given by its formula or chosen by a factor."""
+
     parameters: list[str] = []
     """Names of up to ten parameters."""
     cdf: Formula | None = None
@@ -42,6 +44,7 @@ class DistributionEntry(Strict):
 
 
 def built_in(name: Any) -> Any:
+    """The catalog's entry for a distribution's name. What is not text is returned as it is."""
     if isinstance(name, str) and name not in CATALOG:
         raise unknown("distribution", name, CATALOG)
     return CATALOG[name] if isinstance(name, str) else name
@@ -54,6 +57,8 @@ _Distribution = Annotated[
 
 
 class DropoutEntry(Strict):
+    """Random censoring: the distribution of each unit's censoring time."""
+
     distribution: _Distribution
     """That of each unit's censoring time."""
     truth: dict[str, Formula] = {}
@@ -62,13 +67,14 @@ class DropoutEntry(Strict):
     @model_validator(mode="before")
     @classmethod
     def _whole(cls, given: Any) -> Any:
+        """Refuse anything but a mapping of this entry's keys, with an example."""
         if isinstance(given, dict | cls) and dict(given).keys() <= cls.model_fields.keys():
             return given
         raise ValueError("write it as in {distribution: exponential, truth: {rate: 0.2}}.")
 
 
 class CensoringEntry(Strict):
-    """Any other key is a setting of the scheme, such as `failures` or `time`."""
+    """A censoring scheme. Any other key is a setting of it, such as `failures` or `time`."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Formula] = Field(init=False)
@@ -84,12 +90,12 @@ class CensoringEntry(Strict):
 
     @property
     def given(self) -> dict[str, Any]:
-        """Its settings, without the `kind`."""
+        """The scheme's settings that the study gives, without the `kind`."""
         return {key: value for key, value in self if key != "kind" and value is not None}
 
 
 class PopulationSettings(Strict):
-    """What a group may set for itself."""
+    """The distribution and the censoring of one population, which a group may set for itself."""
 
     distribution: _Distribution = None
     """A built-in distribution's name, or your own."""
@@ -110,7 +116,7 @@ class PopulationSettings(Strict):
 
 
 class GroupEntry(PopulationSettings):
-    """Any other key is a constant of the group, such as n, m or a stress."""
+    """One group of units. Any other key is a constant of the group, such as n, m or a stress."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Formula] = Field(init=False)
@@ -118,7 +124,7 @@ class GroupEntry(PopulationSettings):
     @model_validator(mode="before")
     @classmethod
     def _without_strays(cls, given: Any) -> Any:
-        """A misspelt key must not pass for a constant."""
+        """Refuse a misspelt key, which would otherwise pass for a constant."""
         for key in given.keys() - cls.model_fields.keys() if isinstance(given, dict) else ():
             if get_close_matches(str(key), cls.model_fields, cutoff=0.8):
                 raise unknown("key", key, cls.model_fields)
@@ -126,6 +132,7 @@ class GroupEntry(PopulationSettings):
 
     @property
     def constants(self) -> dict[str, str]:
+        """The formulas of the group's constants, by name."""
         return self.__pydantic_extra__
 
 

@@ -23,9 +23,11 @@ from lifetest.study.format.design_schema import Causes, Formula, Groups, Populat
 from lifetest.study.format.tex_math import checked
 from lifetest.study.format.yaml_files import Strict
 
+# The largest sizes that a study may ask for: replicates, draws of a chain, and scenarios.
 MAX_REPLICATIONS = 10_000_000
 MAX_DRAWS = 2_000_000
 MAX_SCENARIOS = 10_000
+# The key under a table's `decimals` for all that it does not name.
 OTHER_DECIMALS = "default"
 
 Number = Annotated[
@@ -36,6 +38,8 @@ Number = Annotated[
 
 
 def _among(kind: str, registry: Collection[str]) -> tuple[AfterValidator, WithJsonSchema]:
+    """Annotations that accept only a registry's names, and list them in the JSON schema."""
+
     def known(name: str) -> str:
         if name not in registry:
             raise unknown(kind, name, registry)
@@ -61,6 +65,7 @@ def _for_all() -> BeforeValidator:
 
 
 def _method_entry(entry: Any) -> Any:
+    """Check one entry of `methods`: a name, or a mapping of labels to names."""
     if isinstance(entry, str):
         return entry
     if not (entry and isinstance(entry, dict) and all(isinstance(v, str) for v in entry.values())):
@@ -83,6 +88,8 @@ _QuantityEntry = Annotated[dict[str, Formula], _under("")]
 
 
 class ChainEntry(Strict):
+    """The settings of the Metropolis-Hastings chain."""
+
     draws: Formula = "11000"
     """The length of each chain, burn-in included."""
     burn_in: Formula = "1000"
@@ -158,6 +165,7 @@ class DataSettings(_RoleKeys):
 
 
 def _only_their_own(groups: Groups) -> Groups:
+    """Refuse a group that sets a key which only the whole scenario can have."""
     for name, group in groups.items():
         for key in sorted(group.constants.keys() & Settings.model_fields.keys()):
             raise ValueError(f"`{key}` belongs to all the groups. Move it out of {name}.")
@@ -218,6 +226,8 @@ class Settings(_MethodKeys, DataSettings, PopulationSettings):
 
 
 class Section(Settings):
+    """A part of a study: its scenarios, and the settings that they share."""
+
     name: str = "simulation"
     """The section's name, which selectors may use."""
     scenarios: list[dict[str, Any]] = [{}]
@@ -225,6 +235,8 @@ class Section(Settings):
 
 
 class Inset(Strict):
+    """An extra column of a table, which holds quantities of its own."""
+
     title: str
     """The column's heading."""
     quantities: list[str]
@@ -239,6 +251,7 @@ _CanonicalKey = Annotated[str, AfterValidator(canonical)]
 
 
 def _one_or_several(value: Any) -> Any:
+    """Accept one value, or none, as a list."""
     if isinstance(value, dict):
         raise ValueError('put it in quotes, as in "{estimate} ({se})".')
     return value if isinstance(value, list) else [] if value is None else [value]
@@ -248,6 +261,8 @@ _Several = BeforeValidator(_one_or_several, json_schema_input_type=str | list[st
 
 
 class TableEntry(Strict):
+    """One table: the cells that it shows, and how they are laid out."""
+
     number: Number
     """The table's number, such as 2 or A1. It names the files."""
     caption: Authored = ""
@@ -283,6 +298,8 @@ class TableEntry(Strict):
 
 
 class Caveat(Strict):
+    """A selection of cells that need a warning, with its reason."""
+
     select: Selector
     """The cells concerned."""
     reason: str
@@ -290,6 +307,8 @@ class Caveat(Strict):
 
 
 class FigurePanel(Strict):
+    """One panel of a figure of performance measures."""
+
     title: Authored = ""
     """The panel's heading."""
     select: Selector
@@ -297,6 +316,8 @@ class FigurePanel(Strict):
 
 
 class FigureEntry(Strict):
+    """One figure: its kind, and what it is drawn for."""
+
     number: Number
     """The figure's number. It names the files."""
     kind: Literal[
@@ -320,6 +341,8 @@ class FigureEntry(Strict):
 
 
 class StudyFile(Section):
+    """A whole study.yaml: the settings of its scenarios, and its tables, figures and caveats."""
+
     format: Literal[1] = 1
     """The version of this format."""
     title: str = ""

@@ -22,9 +22,7 @@ from lifetest.models.spec.estimands import Quantity, predictions_among
 from lifetest.planning.expectation import progress_labels
 from lifetest.registries import load
 from lifetest.study.format.cells import Cell
-from lifetest.study.format.schema import (
-    Settings,
-)
+from lifetest.study.format.schema import Settings
 from lifetest.study.scenarios.factors import Level
 from lifetest.study.scenarios.method_names import listed
 from lifetest.study.scenarios.real_data import columns_of
@@ -38,28 +36,30 @@ FirstAnswer = Callable[["Scenario", str], AnswerShape]
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Either `truth` or `data` is given. `factors` and `settings` are what it was resolved from.
-
-    `methods` are the names that results show, and `aliases` gives the method behind a paper's own.
-    `own_shapes` holds the first answer's shape for each function of `own_code` that it runs.
-    `data_notes` point out what may surprise in how its data file was read.
-    `plan_criteria` are those by which its `optimal` removals are to be found.
-    """
+    """One combination of a study's factors, with every setting resolved: simulated or real."""
 
     section: str
+    # Its factors as results show them, such as "n=30;m=15".
     label: str
+    # The factors, constants and settings that it was resolved from.
     factors: Mapping[str, Level]
     constants: Mapping[str, float]
     settings: Settings
     distribution: Definition
+    # The true parameters of a simulation, or else the file of real data.
     truth: list[float]
     data: Path | None
+    # What may surprise in how that file was read.
     data_notes: Sequence[str]
+    # None for data that no scheme censors, and where only true values are reported.
     life_test: Design | None
     quantities: list[Quantity]
+    # The criteria by which its `optimal` removals are to be found.
     plan_criteria: list[Quantity]
+    # The names that results show, and the method behind each that is a paper's own.
     methods: list[str]
     aliases: Mapping[str, str]
+    # The study's methods.py, and the shape of the first answer of each function that it runs.
     own_code: Path
     own_shapes: Mapping[str, AnswerShape]
     priors: dict[str, Prior]
@@ -67,10 +67,12 @@ class Scenario:
     chain: ChainSettings
     level: float
     replications: int
+    # The values of the settings that methods declare, by name.
     method_settings: Mapping[str, Any]
 
     @property
     def is_simulated(self) -> bool:
+        """Whether its samples are simulated from true parameters."""
         return self.life_test is not None and self.data is None
 
     @property
@@ -85,7 +87,7 @@ class Scenario:
 
     @property
     def measures(self) -> list[str] | None:
-        """Real data have none."""
+        """The names of the performance measures that it reports; None for real data."""
         return None if self.data else list(dict.fromkeys(self.settings.statistics))
 
     @property
@@ -95,7 +97,7 @@ class Scenario:
 
     @cached_property
     def options(self) -> Options:
-        """Those of every method, before it is given its names and its prior."""
+        """The options that all its methods share, before each is given its names and its prior."""
         predictions = predictions_among(self.quantities)
         predicted = {prediction.label for prediction in predictions}
         given: dict[str, Level] = {**self.constants, **self.factors}
@@ -118,6 +120,7 @@ class Scenario:
 
     @cached_property
     def calls(self) -> list[Call]:
+        """Every call of a method that it makes, each after those that it needs."""
         ours = [name for name in self.shown_as if name not in self.own_shapes]
         calls = schedule(ours, self.priors, self.options)
         if self.options.predictions and not self.data:
@@ -130,7 +133,7 @@ class Scenario:
 
     @cached_property
     def shown_as(self) -> dict[str, list[str]]:
-        """For each method that it runs by name, the names of its results."""
+        """For each method that it runs by name, the labels under which results show it."""
         always = ALWAYS_ON_DATA if self.data else ALWAYS_SIMULATED if self.life_test else ()
         names = defaultdict(list)
         for label in dict.fromkeys([*always, *self.methods]):
@@ -142,20 +145,21 @@ class Scenario:
         return self.aliases.get(label, label)
 
     def method(self, label: str) -> Method:
+        """The method that results show under this label."""
         name = self.registered(label)
         return load(OWN)() if name in self.own_shapes else method_named(name)
 
     def entries(self, labels: Iterable[str]) -> list[str | dict[str, str]]:
-        """These methods as a study lists them."""
+        """Write these labels as entries of a study's `methods`, an alias as `{label: name}`."""
         return [{each: self.aliases[each]} if each in self.aliases else each for each in labels]
 
     def uses(self, method: str) -> bool:
-        """Whether it runs the computation behind this name."""
+        """Whether any of its calls runs the computation behind this registered name."""
         return any(call.method.name == method_named(method).name for call in self.calls)
 
     @cached_property
     def cells(self) -> list[Cell]:
-        """What it reports, in the order of results.csv."""
+        """The cells that it reports, in the order of results.csv."""
         groups: dict[tuple[str, str, str], list[Output]] = defaultdict(list)
         only_fitted = None if self.options.quantities else self.options.parameters
         for call in self.calls:
@@ -180,7 +184,7 @@ class Scenario:
 
     @property
     def unasked(self) -> list[Cell]:
-        """Cells of a method that was not listed, and a posterior's mean and sd given twice."""
+        """Its cells that nobody asked for: an unlisted method's, or a mean or sd given twice."""
         squared = {cell._replace(loss="") for cell in self.cells if cell.loss == "squared"}
         asked = dict(listed(self.settings.methods))
         return [cell for cell in self.cells if cell.method not in asked or cell in squared]

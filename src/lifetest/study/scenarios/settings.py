@@ -32,10 +32,12 @@ from lifetest.study.format.schema import MAX_DRAWS, ChainEntry, Settings
 from lifetest.study.scenarios.factors import Level, level_label
 
 Numbers = Mapping[str, float]
+# The shortest chain that a study may ask for, and the fewest draws that its burn-in must leave.
+_FEWEST_DRAWS, _FEWEST_KEPT = 100, 50
 
 
 def numbers_of(factors: Mapping[str, Level], constants: Mapping[str, str]) -> dict[str, float]:
-    """The numeric factors and the constants, which may use each other in any order."""
+    """The numbers that a scenario's formulas may use: its numeric factors and its constants."""
     for name in sorted(factors.keys() & constants.keys()):
         raise InputError(f"constants.{name}: a factor has this name too. Rename one.")
     numbers = {name: level for name, level in factors.items() if not isinstance(level, str)}
@@ -45,7 +47,11 @@ def numbers_of(factors: Mapping[str, Level], constants: Mapping[str, str]) -> di
 def evaluate_constants(
     place: str, constants: Mapping[str, str], known: Numbers
 ) -> dict[str, float]:
-    """A constant takes the place of a known number, which only its own formula still sees."""
+    """Evaluate constants, which may use each other in any order, and add them to the `known`.
+
+    A constant takes the place of a known number, which only its own formula still sees. `place` is
+    their key in the study, for messages.
+    """
     numbers, needs = dict(known), {}
     for name, formula in constants.items():
         with located(f"{place}.{name}"):
@@ -61,6 +67,7 @@ def evaluate_constants(
 
 
 def whole_number(key: str, formula: str, numbers: Numbers, low: int, high: int) -> int:
+    """Evaluate the formula under a study's `key`, which must give a whole number in this range."""
     with located(key):
         return int(check_range(evaluate(formula, numbers), low, high, is_whole=True))
 
@@ -79,12 +86,13 @@ def method_settings_of(settings: Settings, numbers: Numbers) -> dict[str, Any]:
 
 
 def chain_of(entry: ChainEntry, parameters: Sequence[str], numbers: Numbers) -> ChainSettings:
+    """Evaluate and check a study's `chain`, for a model with these parameters."""
     draws, names, step = MAX_DRAWS, [*parameters, "*"], []
     with Mistakes() as mistakes:
         with mistakes.noted():
-            draws = whole_number("chain.draws", entry.draws, numbers, 100, MAX_DRAWS)
+            draws = whole_number("chain.draws", entry.draws, numbers, _FEWEST_DRAWS, MAX_DRAWS)
         with mistakes.noted():
-            burn_in = whole_number("chain.burn_in", entry.burn_in, numbers, 0, draws - 50)
+            burn_in = whole_number("chain.burn_in", entry.burn_in, numbers, 0, draws - _FEWEST_KEPT)
         if entry.step != {"*": "mle"}:
             strays = [name for name in entry.step if name not in names]
             mistakes.messages += [
@@ -99,6 +107,7 @@ def chain_of(entry: ChainEntry, parameters: Sequence[str], numbers: Numbers) -> 
 
 
 def _step(steps: Mapping[str, str], name: str, numbers: Numbers) -> float:
+    """One parameter's proposal sd: its own, or else the one for all."""
     if (formula := steps.get(name, steps.get("*"))) is None:
         raise InputError(f"{name} has none. Give one for each parameter, or one for all.")
     if (step := evaluate(formula, numbers)) <= 0:
@@ -112,6 +121,7 @@ def distribution_of(
     numbers: Numbers,
     bounds: Mapping[str, Sequence[float]] = {},
 ) -> Definition:
+    """Define a scenario's distribution from its entry, with further `bounds` on parameters."""
     if entry is None:
         raise InputError("this key is missing. Name a built-in one, such as weibull.")
     if entry.by is not None:
@@ -124,13 +134,14 @@ def distribution_of(
 
 
 def life_test_of(settings: Settings, factors: Mapping[str, Level], numbers: Numbers) -> LifeTest:
+    """Define the life test of one population, from its censoring, removals and dropout."""
     return define_life_test(*scheme_of(settings, factors, numbers), numbers)
 
 
 def scheme_of(
     settings: Settings, factors: Mapping[str, Level], numbers: Numbers
 ) -> tuple[str | None, dict[str, Any], Removals | None]:
-    """Its kind, its settings and its removals."""
+    """A censoring scheme's kind, settings and removals, as `define_life_test` takes them."""
     beside: dict[str, Any] = {"unobserved": settings.unobserved, "dropout": settings.dropout}
     given = {key: value for key, value in beside.items() if value} | settings.censoring.given
     if "dropout" in given:
@@ -141,6 +152,7 @@ def scheme_of(
 
 
 def _dropout(entry: DropoutEntry, factors: Mapping[str, Level], numbers: Numbers) -> Dropout:
+    """Define the distribution of the random censoring times, at its true values."""
     with located("distribution"):
         distribution = distribution_of(entry.distribution, factors, numbers)
     with located("truth"):
@@ -154,6 +166,7 @@ def _dropout(entry: DropoutEntry, factors: Mapping[str, Level], numbers: Numbers
 
 
 def is_by_scheme(removals: Any, factors: Mapping[str, Level]) -> bool:
+    """Whether `removals` lists a plan for each level of the factor `scheme`, and not just one."""
     return isinstance(removals, dict) and any(
         isinstance(plan, dict | list) and (key not in LISTED or key == factors.get("scheme"))
         for key, plan in removals.items()
@@ -161,6 +174,7 @@ def is_by_scheme(removals: Any, factors: Mapping[str, Level]) -> bool:
 
 
 def _removals(entry: Any, factors: Mapping[str, Level]) -> Removals | None:
+    """The scenario's plan of removals, picked by its factor `scheme` if there are several."""
     if is_by_scheme(entry, factors):
         plans = {level_label(scheme): plan for scheme, plan in entry.items()}
         if "scheme" not in factors:
@@ -176,7 +190,7 @@ def _removals(entry: Any, factors: Mapping[str, Level]) -> Removals | None:
 
 
 def check_prediction(prediction: Prediction, design: Design | None) -> None:
-    """Refuse one that no sample of the test can have."""
+    """Refuse a prediction of a failure that no sample of this test can leave unseen."""
     if design is None:
         raise InputError("a prediction needs samples. Add a method that predicts, such as mle.")
     if not is_plain(design):
@@ -194,6 +208,7 @@ def check_prediction(prediction: Prediction, design: Design | None) -> None:
 
 
 def level_of(formula: str, numbers: Numbers) -> float:
+    """Evaluate the intervals' level, which must lie between 0 and 1."""
     with located("level"):
         if not 0 < (level := evaluate(formula, numbers)) < 1:
             raise InputError(f"{level:g} is not between 0 and 1. Write 95% as 0.95.")

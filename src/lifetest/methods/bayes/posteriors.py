@@ -1,0 +1,98 @@
+"""The posteriors of a problem's samples, with the costly findings that Bayes methods share."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from lifetest.arrays import Booleans
+from lifetest.files.store import read_checked
+from lifetest.inference.integration.adaptive import PosteriorIntegrals
+from lifetest.inference.integration.divergence import (
+    infinite_expectations,
+)
+from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
+from lifetest.inference.integration.grid import (
+    COARSE,
+    MEDIUM,
+    ExactPosterior,
+    Resolution,
+    exact_posterior,
+)
+from lifetest.inference.losses import Loss
+from lifetest.inference.modes.survey import Survey
+from lifetest.inference.posterior import Posterior
+from lifetest.inference.status import Maximum
+from lifetest.methods.backend import compiled_model
+from lifetest.methods.protocol import (
+    Answer,
+    Effort,
+    Options,
+    Problem,
+    maximum_of,
+)
+
+
+class Posteriors:
+    """The posterior of each sample of a problem, under the prior of the options."""
+
+    def __init__(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> None:
+        assert options.prior
+        self.problem, self.options, self.given = problem, options, given
+        origin = given["elicitation"].shared if options.is_elicited else dict(options.prior)
+        self.density = Posterior.from_source(
+            # One real sample would not repay the compiling. A block's size must not decide it.
+            compiled_model(problem) if problem.effort == Effort.SIMULATION else problem.model,
+            read_checked(problem.code("prior", options)),
+            np.asarray(origin["hyperparameters"]),
+            elicited="influence" in origin,
+        )
+        self.mle = maximum_of(given["mle"])
+        # Methods that are run on one problem, as in `lifetest fit`, do the costly parts once.
+        self._cache = problem.cache.setdefault(("posterior", repr(options.prior)), {})
+        self._infinite: dict[tuple[Loss, ...], Booleans] = {}
+
+    @property
+    def survey(self) -> Survey:
+        """Each sample's posterior modes, and how much of its mass lies away from the main one."""
+        if "survey" not in self._cache:
+            self._cache["survey"] = self.density.survey(self.problem.data, self.mle)
+        return self._cache["survey"]
+
+    @property
+    def mode(self) -> Maximum:
+        """Each sample's dominant posterior mode, in working coordinates."""
+        return self.survey.mode
+
+    def is_infinite(self, transforms: Sequence[Loss]) -> Booleans:
+        """Which posterior expectations are infinite, as [replicate, quantity, transform]."""
+        if (key := tuple(transforms)) not in self._infinite:
+            data, estimands = self.problem.data, self.problem.estimands
+            self._infinite[key] = (
+                infinite_expectations(self.density, data, self.mode, estimands, transforms)
+                if transforms
+                else np.zeros((data.size, len(estimands.labels), 0), dtype=bool)
+            )
+        return self._infinite[key]
+
+    def exact(
+        self, row: int, transforms: Sequence[Loss], resolutions: Mapping[int, Resolution]
+    ) -> ExactPosterior:
+        """One sample's posterior by quadrature, accurate for those expectations that are finite."""
+        data, estimands = self.problem.data, self.problem.estimands
+        integrals = PosteriorIntegrals(
+            ExtrapolatedPosterior.of_row(self.density, data, row),
+            estimands,
+            transforms,
+            ~self.is_infinite(transforms)[row],
+        )
+        posterior = exact_posterior(
+            integrals, self.survey.of_row(row), self.mle.take(row), resolutions
+        )
+        if data.size == 1:
+            self._cache[tuple(transforms)] = posterior
+        return posterior
+
+    def cheapest_exact(self, transforms: Sequence[Loss]) -> ExactPosterior:
+        """A real sample's posterior by quadrature: one already found, or else by a cheap rule."""
+        sizes = MEDIUM | {3: COARSE[3]}
+        return self._cache.get(tuple(transforms)) or self.exact(0, transforms, sizes)
