@@ -19,7 +19,14 @@ PLANTED = (2, 4, 6, 10)
 
 
 class Calibration(NamedTuple):
-    """Verdicts on the unaltered fake paper, and how many errors of each size were caught."""
+    """How the judge fared on one study's fake paper.
+
+    study: the study's id.
+    verdicts: the count of each verdict on the unaltered fake paper.
+    contradictions: how many the checks of the printed numbers found in it.
+    planted: how many cells were given an error of each size.
+    caught: by size, how many of those then differ.
+    """
 
     study: str
     verdicts: Counter[str]
@@ -29,13 +36,16 @@ class Calibration(NamedTuple):
 
 
 def printed_like(model: Published, value: float) -> Published:
-    """The value with the same rounding as the paper gives its own."""
+    """A printed number with this value, in the cell and with the rounding of `model`."""
     places = -int(Decimal(model.printed).as_tuple().exponent)
     return model._replace(printed=f"{value / model.scale:.{max(places, 0)}f}")
 
 
 def calibrate(planned: PlannedStudy) -> Calibration:
-    """Real data are left out, since most of their cells do not depend on the seed."""
+    """Judge a study's fake paper as it stands, and then with errors planted in it.
+
+    Real data are left out, since most of their cells do not depend on the seed.
+    """
     study = planned.study
     ours, theirs = (
         {r.cell.key: r for r in collect(study, (p for s, p in plans.items() if s.is_simulated))}
@@ -60,12 +70,14 @@ def calibrate(planned: PlannedStudy) -> Calibration:
 
 
 def _with_error(judged: Judged, size: float) -> Judged:
+    """Judge a cell again, with its printed value moved by `size` combined standard errors."""
     assert judged.comparison
     value = judged.published.value + size * judged.comparison.error
     return judge_cell(printed_like(judged.published, value), judged.result)
 
 
 def write_calibration(path: Path, studies: Sequence[Calibration]) -> None:
+    """Write a CSV file of false alarms and power, with a row for each study and one for all."""
     total = Calibration(
         "all",
         sum((each.verdicts for each in studies), Counter()),

@@ -32,15 +32,24 @@ CHECKS = {
     "repeated_block": "A block of cells repeats other cells",
 }
 STATISTICS = tuple(dict.fromkeys([*MEASURES, *FACTS]))
+# What floating point may lose in a comparison that would be exact on paper.
 _SLACK = 1e-9
+# The largest number of replications that is tried against the coverages' digits.
 _MAX_REPLICATIONS = 20_000
+# A count of replications is reported only if arbitrary digits would fit it, or a smaller one, less
+# often than this.
 _BY_CHANCE = 1e-4
 # An order that holds in every replicate holds for these statistics too.
 _KEEP_ORDER = ("mean", "bias", "median", "estimate")
 
 
 class Context(NamedTuple):
-    """What a study's design says of each cell, by its key. Any of it may be missing."""
+    """What a study's design says of its cells. Any of it may be missing.
+
+    truths, limits: the true value and the range of each cell's quantity, by the cell's key.
+    replications: the stated number of replications, by the cell's key.
+    aliases: the method behind each of a paper's own names.
+    """
 
     truths: dict[Any, float]
     limits: dict[Any, Sequence[float]]
@@ -50,40 +59,56 @@ class Context(NamedTuple):
 
 
 class Contradiction(NamedTuple):
+    """A printed number that contradicts others, or the study's design.
+
+    check: the key in `CHECKS` of the rule that it breaks.
+    published: the number.
+    detail: the evidence, in words.
+    """
+
     check: str
     published: Published
     detail: str
 
 
 class _Printed:
+    """A paper's printed numbers, with ways to look up a cell's neighbours and its design."""
+
     def __init__(self, published: Sequence[Published], context: Context) -> None:
         self.all, self.context = published, context
         self._by_key = {each.cell.key: each for each in published}
 
     def having(self, statistic: str) -> Iterator[Published]:
+        """The printed numbers of this statistic."""
         return (each for each in self.all if each.cell.statistic == statistic)
 
     def beside(self, published: Published, **labels: str) -> Published | None:
+        """The number printed for the same cell but for these labels, if there is one."""
         return self._by_key.get(relabelled(published.cell, labels).key)
 
     def method(self, cell: Cell) -> str:
+        """The method behind the cell's label, which may be a paper's own name."""
         return self.context.aliases.get(cell.method.lower(), cell.method)
 
     def truth(self, cell: Cell) -> float | None:
-        """From the design, or else from a factor that bears the quantity's name."""
+        """The quantity's true value: from the design, or else from a factor that bears its name."""
         try:
             return self.context.truths.get(cell.key) or float(cell.get(cell.quantity))
         except ValueError:
             return self.context.truths.get(cell.key)
 
     def has_one_truth(self, cell: Cell) -> bool:
-        """A prediction has none. With no design, only its label can tell."""
+        """Whether all the replicates share one true value, which a prediction's do not.
+
+        With no design, only the quantity's label can tell.
+        """
         if self.context.truths or self.context.limits:
             return self.truth(cell) is not None
         return "_failure(" not in cell.quantity
 
 
 def check(published: Sequence[Published], context: Context | None = None) -> list[Contradiction]:
+    """Find the contradictions within a paper's printed numbers, with no simulation."""
     printed = _Printed(published, context or Context({}, {}, {}))
     found = [
         c
@@ -94,11 +119,15 @@ def check(published: Sequence[Published], context: Context | None = None) -> lis
 
 
 def _rounding(*numbers: Published) -> float:
-    """Half of each last digit, and what floating point loses of a huge number."""
+    """How far rounding can have moved a sum of these numbers.
+
+    That is half of each last digit, and what floating point loses of a huge number.
+    """
     return sum(number.unit / 2 + _SLACK * max(1, abs(number.value) / 1e3) for number in numbers)
 
 
 def _mses(printed: _Printed) -> Iterator[Contradiction]:
+    """Find each MSE that is below its squared bias, and each root MSE below its bias."""
     for mse in (*printed.having("mse"), *printed.having("rmse")):
         truth = printed.truth(mse.cell)
         if source := printed.beside(mse, statistic="bias"):
@@ -117,11 +146,13 @@ def _mses(printed: _Printed) -> Iterator[Contradiction]:
 
 
 def _identities(printed: _Printed) -> Iterator[Contradiction]:
+    """Find the measures of one estimator that break an identity between them."""
     broken = broken_identities(printed.all, _rounding, printed.truth, printed.has_one_truth)
     return map(Contradiction._make, broken)
 
 
 def _lengths(printed: _Printed) -> Iterator[Contradiction]:
+    """Find each interval's length that is not its upper less its lower limit."""
     for length in printed.having("length"):
         lower, upper = (printed.beside(length, statistic=name) for name in ("lower", "upper"))
         if lower and upper:
@@ -133,6 +164,7 @@ def _lengths(printed: _Printed) -> Iterator[Contradiction]:
 
 
 def _centres(printed: _Printed) -> Iterator[Contradiction]:
+    """Find each Wald interval whose midpoint is not the printed MLE."""
     names = ["mle", *(label for label, name in printed.context.aliases.items() if name == "mle")]
     for lower in printed.having("lower"):
         upper, is_wald = (
@@ -158,6 +190,7 @@ def _stays_in_range(method: str) -> bool:
 
 
 def _ranges(printed: _Printed) -> Iterator[Contradiction]:
+    """Find each number that is outside the range of its statistic or quantity."""
     for each in printed.all:
         cell, function = each.cell, each.cell.quantity.partition("(")[0]
         usual = {"reliability": (0, 1), "hazard": (0, math.inf), "cv": (0, math.inf)}
@@ -181,10 +214,12 @@ def _ranges(printed: _Printed) -> Iterator[Contradiction]:
 
 
 def _is_on_grid(coverage: Published, count: int) -> bool:
+    """Whether a coverage is a multiple of 1 / `count`, up to its rounding."""
     return abs(coverage.value - round(coverage.value * count) / count) <= _rounding(coverage)
 
 
 def _coverages(printed: _Printed) -> Iterator[Contradiction]:
+    """Find coverages that the stated replications cannot give, or that fit another count."""
     groups = defaultdict(list)
     for coverage in printed.having("coverage"):
         groups[printed.context.replications.get(coverage.cell.key)].append(coverage)
@@ -213,15 +248,16 @@ def _fitting_count(coverages: Sequence[Published]) -> int | None:
 
 
 def _share_on_grid(unit: float, count: int) -> float:
-    """Of all the numbers that can be printed with this last digit, those that the count gives."""
+    """The share of all coverages with this last digit that `count` replications can give."""
     numbers = np.linspace(0, 1, min(round(1 / unit), 10**5) + 1)
     return float(np.mean(np.abs(numbers - np.round(numbers * count) / count) <= unit / 2 + _SLACK))
 
 
 def _orders(printed: _Printed) -> Iterator[Contradiction]:
-    """A LINEX or entropy estimate falls as its shape rises. An approximation need not obey.
+    """Find Bayes estimates whose order Jensen's inequality forbids.
 
-    The precautionary estimate is the entropy one of shape -2.
+    A LINEX or entropy estimate falls as its shape rises, though an approximation need not. The
+    precautionary estimate is the entropy one of shape -2.
     """
     series: dict[Any, dict[float, Published]] = defaultdict(dict)
     for each in printed.all:
@@ -245,6 +281,7 @@ def _orders(printed: _Printed) -> Iterator[Contradiction]:
 
 
 def _loss(cell: Cell) -> Loss | None:
+    """The loss that a cell's label names, or None if it cannot be read."""
     try:
         return define_loss(cell.loss, {})
     except InputError:
@@ -252,5 +289,6 @@ def _loss(cell: Cell) -> Loss | None:
 
 
 def write_checks(path: Path, found: Sequence[Contradiction]) -> None:
+    """Write checks.csv, with one row for each contradiction."""
     rows = [(c, p.cell.table, *p.cell.identity, p.printed, detail) for c, p, detail in found]
     write_csv(path, [("check", "table", *KEY_COLUMNS, "printed", "detail"), *rows])

@@ -21,6 +21,8 @@ from lifetest.study.scenarios.scenario import Scenario
 
 
 class JudgedClaim(NamedTuple):
+    """One of a paper's claims, with its outcome on the `printed` tables and on our own."""
+
     claim: Claim
     printed: Outcome
     replicated: Outcome
@@ -36,11 +38,12 @@ class _Differences:
         self._stored = lru_cache(maxsize=1)(self._open)
 
     def _open(self, scenario: Scenario) -> tuple[Estimates, Callable[[int], Estimate]]:
-        """Its estimates, and a reader by position that keeps the two being compared."""
+        """A scenario's estimates, and a reader by position that caches the two being compared."""
         estimates = Estimates(self.planned.plans[scenario].job)
         return estimates, lru_cache(maxsize=2)(lambda position: list(estimates)[position].read())
 
     def _errors(self, result: Result, absolute: bool) -> Floats:
+        """Each replicate's share of the Monte Carlo error of a result, or of its size."""
         cell = result.cell
         estimates, read = self._stored(self.planned.study.scenario_of[cell])
         position, quantities = next(
@@ -57,7 +60,10 @@ class _Differences:
         return errors * (np.sign(value) if absolute else 1)
 
     def directions(self, pair: Pair) -> tuple[int | None, int | None]:
-        """Whether the printed values, and ours, go the stated way; None where there are none."""
+        """Whether a pair's printed values, and then ours, are FOR or AGAINST its order, or UNCLEAR.
+
+        Either is None where a value is missing.
+        """
         low, high = self.results[pair.smaller], self.results[pair.larger]
         size = abs if pair.absolute else float
 
@@ -84,6 +90,7 @@ class _Differences:
         return found(first.value, second.value, STANDARD_ERRORS * error + rounding), ours
 
     def _standard_error(self, low: Result, high: Result, absolute: bool) -> float:
+        """The standard error of the difference, paired by replicate within one scenario."""
         scenarios = {self.planned.study.scenario_of[each.cell] for each in (low, high)}
         has_replicates = all(each.cell.statistic != "estimate" for each in (low, high))
         if len(scenarios) == 1 and scenarios.pop().is_simulated and has_replicates:
@@ -92,6 +99,7 @@ class _Differences:
 
 
 def judge_claims(planned: PlannedStudy) -> list[JudgedClaim]:
+    """Test each claim of a study's claims.yaml on the printed tables and on our results."""
     differences = _Differences(planned)
     pairs = {pair for _, pairs in planned.claims for pair in pairs}
     # In order of scenario and estimators, so that their replicates are seldom read again.

@@ -8,9 +8,11 @@ from lifetest.study.claims import Pair
 from lifetest.study.format.cells import LABEL_NAMES, Cell, factors_of
 
 FOR, AGAINST, UNCLEAR = 1, -1, 0
-# Up to this share of the comparisons count as exceptions, not as a part.
+# Up to this share of a claim's pairs count as exceptions, and not as a part of it.
 _FEW = 0.1
+# So many opposing pairs, or fewer, refute a claim only if they are over half of all its pairs.
 _HANDFUL = 5
+# There is a trend if more than this share of the decided pairs go one way.
 _ONE_SIDED = 0.75
 
 # A field or factor, and its label.
@@ -18,9 +20,11 @@ Level = tuple[str, str]
 
 
 class Portion(NamedTuple):
-    """The `pairs` whose cells have these two levels. `exceptions` of them are not for the claim.
+    """A subgroup of a claim's pairs, whose cells have the same two levels.
 
-    `statistic` is theirs, if they share one and the claim compares several.
+    smaller, larger: the level of the cell that should be the smaller, and of the other.
+    pairs, exceptions: how many pairs it has, and how many of them are not for the claim.
+    statistic: theirs, if they share one and the claim compares several.
     """
 
     smaller: Level
@@ -31,9 +35,12 @@ class Portion(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """Of the `pairs`, those neither `supporting` nor `opposing` the stated order are unclear.
+    """What the comparisons of a claim show.
 
-    A claim that holds in part has `parts`, by the label that best separates its pairs.
+    verdict: "holds", "holds in part", "fails" or "cannot tell".
+    pairs: how many pairs of cells were compared.
+    supporting, opposing: how many go the stated way, and the other. The rest are unclear.
+    parts: if it holds in part, its subgroups by the label that best separates the pairs.
     """
 
     verdict: str
@@ -44,10 +51,12 @@ class Outcome(NamedTuple):
 
 
 def direction(difference: float, margin: float) -> int:
+    """FOR if a difference is above `margin`, AGAINST if it is below minus that, or else UNCLEAR."""
     return UNCLEAR if abs(difference) <= margin + 1e-12 else FOR if difference > 0 else AGAINST
 
 
 def conclude(expects: str, directions: Mapping[Pair, int]) -> Outcome:
+    """The outcome of a claim, from what it `expects` and the direction of each of its pairs."""
     if not directions:
         return Outcome("cannot tell")
     counts = Counter(directions.values())
@@ -61,8 +70,10 @@ def conclude(expects: str, directions: Mapping[Pair, int]) -> Outcome:
 
 
 def verdict_of(expects: str, total: int, yes: int, no: int) -> str:
+    """A claim's verdict, given that `yes` of `total` pairs go the stated way and `no` the other."""
+
     def can_refute(count: int) -> bool:
-        """A handful of pairs among many unclear ones may be chance."""
+        """Whether so many pairs are more than a chance handful among unclear ones."""
         return count > max(_HANDFUL, _FEW * total) or 2 * count > total
 
     decided = yes + no
@@ -100,7 +111,7 @@ def _parts(directions: Mapping[Pair, int]) -> tuple[Portion, ...]:
         return tuple(parts)
 
     def fault(parts: tuple[Portion, ...]) -> tuple[float, int, int]:
-        """Among equally pure splits, the one with the fewest parts, that names both sides."""
+        """Rank a split: purest first, then fewest parts, then one that names both sides."""
         impurity = sum(part.exceptions * (1 - part.exceptions / part.pairs) for part in parts)
         return round(impurity, 9), len(parts), sum(part.smaller == part.larger for part in parts)
 
@@ -108,7 +119,10 @@ def _parts(directions: Mapping[Pair, int]) -> tuple[Portion, ...]:
 
 
 def _level(name: str, cell: Cell) -> Level:
-    """A cell with no prior or loss goes by its method, and one without a factor by its section."""
+    """A cell's field or factor `name`, with its label.
+
+    A cell with no prior or loss goes by its method, and one without the factor by its section.
+    """
     if not cell.get(name):
         name = "method" if name in LABEL_NAMES else "section"
     return name, cell.get(name)

@@ -6,7 +6,10 @@ from lifetest.simulation.stages import Inputs
 
 
 def context_of(planned: PlannedStudy) -> Context:
-    """True values, ranges and stated replications. All follow from formulas, with no simulation."""
+    """Gather the true values, ranges and stated replications that the checks can use.
+
+    All follow from formulas, with no simulation.
+    """
     study, context = planned.study, Context({}, {}, {}, planned.study.aliases)
     truths = {s: Inputs(plan.job).true_values for s, plan in planned.plans.items()}
     for cell, scenario in study.scenario_of.items():

@@ -1,4 +1,4 @@
-"""Set each printed number beside ours."""
+"""Give each printed number its verdict, control false discoveries, and write diff.csv."""
 
 import math
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ from lifetest.study.errata import Erratum
 from lifetest.study.format.cells import KEY_COLUMNS, is_selected
 from lifetest.study.format.published import Published
 
+# The customary 5%, over all the compared cells of one paper.
 FALSE_DISCOVERY_RATE = 0.05
 COLUMNS = (
     "table",
@@ -28,9 +29,16 @@ COLUMNS = (
 
 
 class Judged(NamedTuple):
-    """`survives` is set for a cell that differs: whether it does under false-discovery control.
+    """One printed number with its verdict: a row of diff.csv.
 
-    `applied` are the errata behind `reenacted`, and `covering` are all that name the cell.
+    published: the printed number.
+    result, comparison: our value by the stated method, and how the printed one compares with it.
+    reenacted, reenacted_comparison: the same, once the paper's errata are re-enacted.
+    verdict, reason: one of `VERDICTS`, and why in words.
+    errata: the ids of the errata that the row cites.
+    survives: for a cell that differs, whether it still does under false-discovery control.
+    applied, covering: the ids of the errata behind `reenacted`, and of all that name the cell.
+    fitted: whether an input of the re-enactment was fitted to this cell.
     """
 
     published: Published
@@ -48,6 +56,7 @@ class Judged(NamedTuple):
 
     @property
     def comparisons(self) -> list[Comparison]:
+        """Those of its two comparisons that could be made."""
         return [each for each in (self.comparison, self.reenacted_comparison) if each]
 
 
@@ -59,7 +68,10 @@ def judge_cell(
     covering: Sequence[Erratum] = (),
     fitted: bool = False,
 ) -> Judged:
-    """`applied` are the errata behind `reenacted`. `covering` are all that name the cell."""
+    """Compare one printed number with our result and any re-enacted one, and give its verdict.
+
+    The arguments are as the fields of the record that it returns.
+    """
     stated, again = compare(published, result), compare(published, reenacted)
     verdict, ruling = judge(result, stated, again, fitted)
     named = {"reproduced": [], "explained": applied}.get(verdict, [*applied, *covering])
@@ -75,7 +87,10 @@ def judge_cell(
 
 @lru_cache(maxsize=32)
 def diff(planned: PlannedStudy) -> list[Judged]:
-    """It is kept, since five reports rest on it."""
+    """Judge every printed number of a study, in the order of published.csv.
+
+    The result is cached, since five reports rest on it.
+    """
     study, plan = planned.study, planned.errata
     results = {result.cell.key: result for result in collect(study, planned.plans.values())}
     reenacted, by_id = as_computed(plan), {erratum.id: erratum for erratum in plan.errata}
@@ -92,7 +107,10 @@ def diff(planned: PlannedStudy) -> list[Judged]:
 
 
 def control_false_discoveries(judged: Sequence[Judged]) -> list[Judged]:
-    """By Benjamini and Yekutieli's rule, which allows for cells that share their samples."""
+    """Set `survives` for each cell that differs, by Benjamini and Yekutieli's procedure.
+
+    That procedure allows for cells that share their samples.
+    """
     # It loads pandas, which a study with no printed numbers need not wait for.
     from statsmodels.stats.multitest import fdrcorrection
 
@@ -113,6 +131,7 @@ def expected_false_alarms(judged: Sequence[Judged]) -> float:
 
 
 def write_diff(path: Path, judged: Sequence[Judged]) -> None:
+    """Write diff.csv, with one row for each printed number."""
     write_csv(path, [COLUMNS, *map(_row, judged)])
 
 

@@ -22,7 +22,13 @@ COLUMNS = (
 
 
 class Dependent(NamedTuple):
-    """A cell that stops agreeing without a finding. `miss` is then its gap, in tolerances."""
+    """A printed cell that agrees with ours only because one finding is re-enacted.
+
+    position: its index in published.csv.
+    judged: its verdict, with all the findings.
+    without: our value without that finding, if there is one.
+    miss: how far the printed number is from that value, in tolerances.
+    """
 
     position: int
     judged: Judged
@@ -31,7 +37,13 @@ class Dependent(NamedTuple):
 
 
 class Weighed(NamedTuple):
-    """`dependents` is None where this run did not work out the cells without the finding."""
+    """The evidence that the printed cells give for one finding.
+
+    erratum: the finding.
+    covered, reenacted, agreeing: how many cells it names, re-enacts, and re-enacts in agreement.
+    held_out: how it fares on the cells that it was not fitted to, if it was fitted.
+    dependents: the cells that agree only with it. None if this run did not work that out.
+    """
 
     erratum: Erratum
     covered: int
@@ -42,7 +54,10 @@ class Weighed(NamedTuple):
 
     @property
     def example(self) -> Dependent | None:
-        """The median miss, by preference among explained cells that have a value without it."""
+        """A typical cell that agrees only with this finding: the one with the median miss.
+
+        Explained cells that have a value without the finding are preferred.
+        """
 
         def merit(each: Dependent) -> tuple[bool, bool]:
             return each.judged.verdict == "explained", each.without is not None
@@ -55,6 +70,7 @@ class Weighed(NamedTuple):
 
 
 def weigh(planned: PlannedStudy) -> list[Weighed]:
+    """Count, for each finding of errata.yaml, the printed cells that bear it out."""
     plan, printed, judged = planned.errata, planned.study.printed_cells, diff(planned)
     weighed = []
     for erratum in plan.errata:
@@ -77,7 +93,7 @@ def _agrees(comparison: Comparison | None) -> bool:
 
 
 def _dependents(agreeing: Mapping[int, Judged], rest: Mapping[int, Result]) -> Iterator[Dependent]:
-    """Those that agree neither with the stated method, nor under the `rest` of the errata."""
+    """The `agreeing` cells that agree neither by the stated method nor under the other errata."""
     for position, judged in agreeing.items():
         result = rest.get(position, judged.result)
         without = compare(judged.published, result)
@@ -87,11 +103,13 @@ def _dependents(agreeing: Mapping[int, Judged], rest: Mapping[int, Result]) -> I
 
 
 def write_findings(path: Path, weighed: Sequence[Weighed]) -> None:
+    """Write findings.csv, with one row for each finding."""
     rows = (dict(_entries(each)) for each in weighed)
     write_csv(path, [COLUMNS, *([row.get(name) for name in COLUMNS] for row in rows)])
 
 
 def _entries(weighed: Weighed) -> Iterator[tuple[str, object]]:
+    """The columns of findings.csv that have a value for this finding, each with that value."""
     erratum = weighed.erratum
     yield from {"id": erratum.id, "status": erratum.status, "title": erratum.title}.items()
     yield from ((name, getattr(weighed, name)) for name in ("covered", "reenacted", "agreeing"))

@@ -1,14 +1,20 @@
-"""The one standard for a finding whose input was chosen to fit some printed cells."""
+"""Test a finding that was fitted to some printed cells on its other, held-out cells."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-# Of the cells that played no part in the choice, this many in a hundred must agree.
+# Of the cells that played no part in the fit, this many in a hundred must agree for a finding to
+# count as confirmed and not as suspected.
 CONFIRMING_PERCENT = 80
 
 
 class HeldOut(NamedTuple):
-    """The cells that a finding was `fitted` to, its other re-enacted `cells`, and `agreeing`."""
+    """How a fitted finding fares on the cells that played no part in its fit.
+
+    fitted: how many cells it was fitted to.
+    cells: how many others it re-enacts.
+    agreeing: how many of those agree with the print.
+    """
 
     fitted: int
     cells: int
@@ -16,10 +22,12 @@ class HeldOut(NamedTuple):
 
     @property
     def share(self) -> float | None:
+        """The share of the held-out cells that agree, or None if there are none."""
         return self.agreeing / self.cells if self.cells else None
 
     @property
     def text(self) -> str:
+        """How many held-out cells agree, in words."""
         if not self.cells:
             return "no re-enacted cell is held out"
         # Rounding never lifts a share to the standard, or to all.
@@ -29,6 +37,7 @@ class HeldOut(NamedTuple):
 
     @property
     def warning(self) -> str:
+        """The warning for a finding with too few agreeing held-out cells. Otherwise it is empty."""
         if self.cells and 100 * self.agreeing >= CONFIRMING_PERCENT * self.cells:
             return ""
         return (
@@ -38,7 +47,7 @@ class HeldOut(NamedTuple):
 
 
 def held_out_lines(rows: Iterable[Mapping[str, str]]) -> Iterator[str]:
-    """What a run says of each fitted finding, from the rows of findings.csv."""
+    """A line for the terminal on each fitted finding, from the rows of findings.csv."""
     for row in (row for row in rows if row["held_out"]):
         found = HeldOut(*(int(row[name]) for name in ("fitted", "held_out", "held_out_agreeing")))
         line = f"finding {row['id']}: {found.text}"

@@ -29,16 +29,20 @@ class _Reading(NamedTuple):
 
     @property
     def least(self) -> float:
+        """The smallest absolute value that the rounding allows."""
         return max(0.0, abs(self.value) - self.slack)
 
     @property
     def most(self) -> float:
+        """The largest absolute value that the rounding allows."""
         return abs(self.value) + self.slack
 
     def scaled(self, factor: float) -> "_Reading":
+        """This reading times a factor."""
         return _Reading(self.source, self.value * factor, self.slack * abs(factor))
 
     def rooted(self) -> "_Reading":
+        """The square root of this reading."""
         low, high = math.sqrt(self.least), math.sqrt(self.most)
         return _Reading(self.source, (low + high) / 2, (high - low) / 2)
 
@@ -52,9 +56,10 @@ def broken_identities(
     truth_of: Callable[[Cell], float | None],
     has_one_truth: Callable[[Cell], bool],
 ) -> Found:
-    """Each broken rule, the cell that breaks it, and the evidence.
+    """Find printed measures of one estimator that contradict each other.
 
-    A prediction's truth differs by replicate, so its sd says nothing of its errors.
+    Yield the key in `IDENTITIES`, the number that breaks that rule, and the evidence. A
+    prediction's truth differs by replicate, so its sd says nothing of its errors.
     """
     groups: dict[Any, dict[str, _Reading]] = defaultdict(dict)
     for each in published:
@@ -66,6 +71,8 @@ def broken_identities(
 
 
 def _broken(printed: Mapping[str, _Reading], truth: float | None, has_one_truth: bool) -> Found:
+    """Test every identity on one estimator's printed measures, which are by statistic."""
+
     def read(name: str) -> list[_Reading]:
         return [printed[name]] if name in printed else []
 
@@ -89,6 +96,7 @@ def _broken(printed: Mapping[str, _Reading], truth: float | None, has_one_truth:
 
 
 def _absolute_errors(biases: list[_Reading], maes: list[_Reading], rmses: list[_Reading]) -> Found:
+    """Test |bias| <= MAE <= root MSE. Each list holds one reading, or none."""
     for mae in maes:
         faults = [f"too small for {bias}" for bias in biases if bias.least > mae.most]
         faults += [f"too large for {rmse}" for rmse in rmses if mae.least > rmse.most]
@@ -96,6 +104,7 @@ def _absolute_errors(biases: list[_Reading], maes: list[_Reading], rmses: list[_
 
 
 def _variances(biases: list[_Reading], sds: list[_Reading], rmses: list[_Reading]) -> Found:
+    """Test MSE = variance + squared bias. Each list holds one reading, or none."""
     for sd, rmse in zip(sds, rmses, strict=False):
         least_bias, most_bias = (biases[0].least, biases[0].most) if biases else (0, math.inf)
         least = math.hypot(least_bias, sd.least * math.sqrt(1 - 1 / _FEWEST_REPLICATES))
@@ -105,6 +114,7 @@ def _variances(biases: list[_Reading], sds: list[_Reading], rmses: list[_Reading
 
 
 def _medians(medians: list[_Reading], means: list[_Reading], sds: list[_Reading]) -> Found:
+    """Test |median - mean| <= sd. Each list holds one reading, or none."""
     for median, mean, sd in zip(medians, means, sds, strict=False):
         if abs(median.value - mean.value) > sd.most + median.slack + mean.slack:
             yield "median_far_from_mean", median.source, f"it is too far from {mean}, given {sd}"

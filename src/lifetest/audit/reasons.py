@@ -19,9 +19,10 @@ def reason(
     slips: int,
     covering: int,
 ) -> str:
-    """`ruling` is the rule's own word on an inconclusive cell.
+    """Write the `reason` of diff.csv: how far a printed number is from ours, and what follows.
 
-    `slips` errata give the value as computed, and `covering` errata name the cell.
+    `ruling` is the reason that `judge` gave, which is used for an inconclusive cell. `slips` errata
+    give the value as computed, and `covering` errata name the cell.
     """
     if result is None:
         return ruling
@@ -38,6 +39,7 @@ def reason(
 
 
 def _against_ours(verdict: str, result: Result, stated: Comparison | None) -> str:
+    """The clause that compares the printed number with the stated method's value."""
     if result.value is None:
         cause = _why_undefined(result) if verdict == "undefined" else ""
         return "the stated method gives no value" + (f" ({cause})" if cause else "")
@@ -53,13 +55,14 @@ def _against_ours(verdict: str, result: Result, stated: Comparison | None) -> st
 
 
 def _why_undefined(result: Result) -> str:
-    """The cause alone. An infinite target also sets off warnings, which `flag` holds."""
+    """The cause of a missing value, without the other flags that an infinite target sets off."""
     if result.infinite:
         return f"it is formally infinite: {_clause(result.infinite)}"
     return REASONS[INFINITE] if result.summary["divergent"] else result.flag
 
 
 def _against_slips(verdict: str, comparison: Comparison, slips: int) -> str:
+    """The clause that compares the printed number with the re-enacted value."""
     count = _NUMERALS[slips - 1] if 0 < slips <= len(_NUMERALS) else slips
     once = f"once {count} {'slip is' if slips == 1 else 'slips are'} repeated"
     gap, tolerance = _told_apart(comparison)
@@ -74,13 +77,14 @@ def _against_slips(verdict: str, comparison: Comparison, slips: int) -> str:
 
 
 def _weakness(comparison: Comparison) -> str:
-    """Why an agreement does not count."""
+    """The clause that says why an agreement does not count, or nothing if it does."""
     if not comparison.sharp:
         return ", which is too wide to mean much"
     return "" if comparison.reliable else ", which rests on a few replicates"
 
 
 def _without_reenactment(slips: int, covering: int) -> str:
+    """The clause that says why a cell that differs has no re-enacted value."""
     if slips:
         return "repeating the slips gives no value to compare"
     if covering:
@@ -102,5 +106,6 @@ def _told_apart(comparison: Comparison) -> tuple[str, str]:
 
 
 def _clause(sentence: str) -> str:
+    """An author's sentence as part of another: with no full stop or needless capital."""
     first, space, rest = sentence.rstrip(".").partition(" ")
     return (first.lower() if first in _OPENERS else first) + space + rest

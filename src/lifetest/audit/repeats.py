@@ -15,20 +15,24 @@ from scipy.special import pdtrc
 from lifetest.study.format.cells import LABEL_NAMES, factors_of, relabelled
 from lifetest.study.format.published import Published
 
+# A block is reported if its matches have a smaller Poisson tail probability than this.
 _BY_CHANCE = 1e-7
+# Fewer distinct equal numbers than this make no block.
 _FEWEST_MATCHES = 4
 # Estimates of one quantity may agree this closely, relative to their size, by nature.
 _NATURAL_GAP = 0.002
 # A match is no evidence where its digits are so few that it has a larger chance than this.
 _WEAK_MATCH = 0.15
+# Only so many cells with the same digits are paired, since their pairs grow as the square.
 _MOST_EQUALS = 40
 
-# (first table, second table, the labels of the first, the labels of the second)
+# A change of labels that leads from one cell to another: (first table, second table, the labels of
+# the first, the labels of the second).
 Shift = tuple[str, str, tuple[tuple[str, str], ...], tuple[tuple[str, str], ...]]
 
 
 def repeated_blocks(published: Sequence[Published]) -> Iterator[tuple[Published, str]]:
-    """Each repeating cell, and what it repeats."""
+    """Find each simulation cell that lies in a copied block, with a note of what it repeats."""
     # Different analyses of real data may rightly rest on one sample, and so be equal.
     simulated = [each for each in published if not each.cell.get("data")]
     by_key = {(each.cell.table, each.cell.key): each for each in simulated}
@@ -45,10 +49,12 @@ def repeated_blocks(published: Sequence[Published]) -> Iterator[tuple[Published,
 
 
 def _chance(number: Published, gap: float = 0.0) -> float:
+    """The probability that a number that is typically `gap` away has these digits by accident."""
     return number.unit / max(_NATURAL_GAP * abs(number.value), gap, number.unit)
 
 
 def _matches_by_shift(published: Sequence[Published]) -> dict[Shift, set[str]]:
+    """The distinct printed numbers that each change of labels leads to an equal number."""
     equal = defaultdict(list)
     for each in published:
         if _chance(each) <= _WEAK_MATCH:
@@ -78,6 +84,7 @@ def _pairs(
 
 
 def _is_beyond_chance(pairs: Sequence[tuple[Published, Published]], matches: int) -> bool:
+    """Whether these pairs have far more matches than a Poisson count of accidents would give."""
     strong = [pair for pair in pairs if _chance(pair[0]) <= _WEAK_MATCH]
     gaps = defaultdict(list)
     for first, second in strong:

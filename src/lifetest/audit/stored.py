@@ -18,6 +18,7 @@ from lifetest.simulation.replacements import study_function
 from lifetest.simulation.streams import streams
 from lifetest.study.format.cells import Labels
 
+# The bootstrap resamples behind a summary's standard error, which is then good to about 5%.
 RESAMPLES = 200
 
 
@@ -25,7 +26,7 @@ class _Replicates(Estimates):
     """The replicates of a simulation, or the chains of a real-data analysis."""
 
     def columns(self, estimator: tuple[str, ...]) -> dict[Labels, Floats]:
-        """Those of one method, prior and loss."""
+        """Each stored value of one method, prior and loss, as an array over the replicates."""
         columns = {}
         for reported in (each for each in self if each.estimator == estimator):
             values = reported.read().values
@@ -41,7 +42,11 @@ class _Replicates(Estimates):
 
 @dataclass(frozen=True)
 class Stored:
-    """What a summary function is given: the cell to compute, and its scenario's replicates."""
+    """What a summary function of errata.py is given: its cell, and the scenario's replicates.
+
+    cell: the labels of the value to compute.
+    factors: the scenario's factors, by name.
+    """
 
     cell: Labels
     _replicates: _Replicates
@@ -50,7 +55,10 @@ class Stored:
     factors: Mapping[str, Any]
 
     def values(self, **labels: str) -> Floats:
-        """The cell's estimate in each replicate that has one, or with other `labels` another's."""
+        """The cell's estimate in each replicate that has one.
+
+        Keywords such as `quantity="shape"` or `statistic="lower"` choose another stored value.
+        """
         wanted = self.cell._replace(**{"statistic": "estimate"} | labels)
         if (column := self._columns(wanted.estimator).get(wanted)) is None:
             raise InputError(f"a summary asks for {' '.join(wanted)}, which is not stored.")
@@ -59,7 +67,7 @@ class Stored:
 
     @property
     def truth(self) -> Any:
-        """A number. For a prediction, an array that matches `values()`."""
+        """The true value of the cell's quantity. A prediction's is an array like `values()`."""
         truth = self._replicates.true_values[self.cell.quantity]
         if not np.ndim(truth):
             return truth
@@ -71,11 +79,15 @@ class Stored:
 
     @property
     def samples(self) -> Samples:
+        """The right-censored sample of each replicate."""
         return self._replicates.samples.take(self._rows)
 
 
 def resummarise(job: Job[ResummariseSettings]) -> Iterator[list[Any]]:
-    """Each request, with its value and that value's standard error."""
+    """Run each summary function that a job asks for, and bootstrap its standard error.
+
+    Yield the request, the value and that error.
+    """
     replicates, factors = _Replicates(job), job.settings["factors"]
     for request in job.settings["requests"]:
         name, *labels = request

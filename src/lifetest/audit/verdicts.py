@@ -9,18 +9,28 @@ from lifetest.study.format.published import Published
 
 VERDICTS = ("reproduced", "explained", "undefined", "inconclusive", "differs")
 
+# A random cell agrees within so many combined standard errors. The rule's constants were fixed
+# before any comparison, and on the five fake papers they leave 0.2% of faultless cells differing.
 STANDARD_ERRORS = 3.0
+# An agreement counts only if its tolerance is below this share of the root MSE or of the value.
 SHARP_SHARE = 0.5
+# For a coverage, the tolerance must be below this.
 SHARP_COVERAGE = 0.1
-# What the authors' optimiser may leave in a deterministic cell.
+# What the authors' optimiser may leave in a deterministic cell: this share of the estimate's
+# standard error or, if it has none, the next share of its value.
 OPTIMISER_SHARE_OF_SE = 0.005
 OPTIMISER_SHARE_OF_VALUE = 0.001
 
 
 class Comparison(NamedTuple):
-    """`error` is the combined standard error; zero for a deterministic cell.
+    """How a printed number compares with one value of ours.
 
-    `p_value` is the chance of so large a difference, beyond rounding, if the paper is right.
+    difference: the printed value less ours.
+    error: the combined standard error of the two, which is 0 for a deterministic cell.
+    tolerance, agrees: the largest difference allowed, and whether this one is within it.
+    sharp: whether the tolerance is narrow enough for agreement to mean something.
+    reliable: whether our standard error can be trusted, as it cannot if one replicate dominates.
+    p_value: the chance of so large a difference, beyond rounding, if the paper is right.
     """
 
     difference: float
@@ -33,11 +43,12 @@ class Comparison(NamedTuple):
 
     @property
     def convinces(self) -> bool:
+        """Whether the two agree, within a tolerance that is both sharp and reliable."""
         return self.agrees and self.sharp and self.reliable
 
 
 def compare(published: Published, result: Result | None) -> Comparison | None:
-    """None if we have no value to compare with."""
+    """Compare a printed number with our result. Return None if we have nothing to compare."""
     if result is None or result.value is None or result.mcse is None or result.unknown:
         return None
     summary, value = result.summary, result.value
@@ -61,10 +72,12 @@ def compare(published: Published, result: Result | None) -> Comparison | None:
 
 
 def _kind(result: Result) -> str | None:
+    """Whether the result's statistic is a location, a scale or a share, if it is any of them."""
     return statistic_named(result.cell.statistic).kind
 
 
 def _standard_error(result: Result) -> float:
+    """Our Monte Carlo error, which for a coverage is at least that of Agresti and Coull."""
     assert result.value is not None and result.mcse is not None
     if _kind(result) != "share":
         return result.mcse
@@ -75,6 +88,7 @@ def _standard_error(result: Result) -> float:
 
 
 def _sharp_below(result: Result, value: float) -> float:
+    """The tolerance below which an agreement with this result is sharp."""
     if _kind(result) == "share":
         return SHARP_COVERAGE
     spread = result.summary["spread"]
@@ -87,7 +101,11 @@ def judge(
     as_computed: Comparison | None = None,
     fitted: bool = False,
 ) -> tuple[str, str]:
-    """The verdict and its reason. `fitted` says that the re-enactment was fitted to this cell."""
+    """Choose a cell's verdict, and return it with a short reason, which may be empty.
+
+    `stated` compares the printed number with the stated method's value, and `as_computed` with the
+    re-enacted one. `fitted` says that the re-enactment was fitted to this cell.
+    """
     if result is None:
         return "inconclusive", "the study does not compute this cell"
     comparisons = [each for each in (stated, as_computed) if each]

@@ -1,1 +1,1 @@
-"""Random streams, stages and performance measures."""
+"""What a study's jobs do: draw random streams, store estimates, and summarise them as results."""

@@ -14,6 +14,7 @@ Row = tuple[tuple[str, str, str, str, str], Summary]
 
 
 def aggregate(estimates: Estimates) -> Iterator[Row]:
+    """Summarise every estimate of a scenario by each of its performance measures."""
     chosen, influence_of = estimates.job.settings["measures"], cache(estimates.influence)
     spreads: dict[tuple[str, str], float | None] = {}
     for reported in estimates:
@@ -39,7 +40,7 @@ def aggregate(estimates: Estimates) -> Iterator[Row]:
 
 
 def _standard_errors(estimates: Estimates, reported: Reported) -> dict[str, float | None]:
-    """For real data, by quantity: the method's own, or else the MLE's."""
+    """The standard error of each quantity of real data: the method's own, or else the MLE's."""
     if not estimates.job.settings["is_real"]:
         return {}
     shared = (answer.shared for answer in (reported.answer, estimates.answers["mle"]))

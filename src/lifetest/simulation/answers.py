@@ -1,4 +1,4 @@
-"""A method's answer as the arrays of a file, and back."""
+"""Convert a method's `Answer` to the named arrays of a cache file, and back."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,10 @@ Arrays = Mapping[str, Any]
 
 
 def to_arrays(answer: Answer) -> dict[str, Any]:
-    """The file names its outputs and reasons, so that reading it needs no method's code."""
+    """Flatten an answer into named arrays.
+
+    They name its outputs and status codes too, so that reading them needs no method's code.
+    """
     arrays = {f"shared/{name}": array for name, array in answer.shared.items()}
     codes: set[int] = set()
     for index, estimate in enumerate(answer.estimates.values()):
@@ -24,7 +27,10 @@ def to_arrays(answer: Answer) -> dict[str, Any]:
 
 
 def from_arrays(arrays: Arrays) -> Answer:
-    """Arrays are read when they are asked for. All of a large scenario's would fill the memory."""
+    """Rebuild the answer that `to_arrays` flattened.
+
+    Each array is read when it is asked for, since all of a large scenario's would fill the memory.
+    """
     pieces = [json.loads(about) for about in arrays["about"]]
     import_codes(entry for _, reasons in pieces for entry in reasons)
     outputs = [Output(name, tuple(labels), *rest) for name, labels, *rest in pieces[0][0]]
@@ -32,6 +38,8 @@ def from_arrays(arrays: Arrays) -> Answer:
 
 
 class _Estimates(Mapping[Output, Estimate]):
+    """An answer's estimates by output, each read from the arrays on demand."""
+
     def __init__(self, outputs: list[Output], arrays: Arrays) -> None:
         self._indices, self._arrays = {output: i for i, output in enumerate(outputs)}, arrays
 
@@ -47,6 +55,8 @@ class _Estimates(Mapping[Output, Estimate]):
 
 
 class _Shared(Mapping[str, Any]):
+    """An answer's shared arrays by name, each read on demand."""
+
     def __init__(self, arrays: Arrays) -> None:
         self._names = [
             name.removeprefix("shared/") for name in arrays if name.startswith("shared/")

@@ -13,7 +13,13 @@ from lifetest.simulation.stages import Inputs
 
 
 class Reported(NamedTuple):
-    """One output under one name and prior. Its estimate is read only when it is asked for."""
+    """One output of a method, under one of the names that the study gives that method.
+
+    name: the method's name in the results.
+    call: the run of the method that gave it, with its prior and options.
+    output: which of the run's outputs it is.
+    answer: all that the run gave.
+    """
 
     name: str
     call: Call
@@ -22,25 +28,30 @@ class Reported(NamedTuple):
 
     @property
     def prior(self) -> str:
+        """The prior's name, which is empty for a method that takes none."""
         return self.call.prior
 
     @property
     def estimator(self) -> tuple[str, str, str]:
-        """Its method, prior and loss."""
+        """The method, prior and loss that label it in the results."""
         return self.name, self.prior, self.output.loss
 
     def read(self) -> Estimate:
+        """Read its estimates for all the replicates."""
         return self.answer.estimates[self.output]
 
 
 class Estimates(Inputs[AggregateSettings]):
+    """All the estimates of one scenario. Iterating gives each `Reported` output."""
+
     @cached_property
     def calls(self) -> list[Call]:
+        """The runs of methods that the scenario needs, each after those that it reads."""
         return list(map(Call.from_json, self.job.settings["calls"]))
 
     @cached_property
     def answers(self) -> dict[str, Answer]:
-        """By the key of each call. Those too cheap to store are computed now."""
+        """Each call's answer, by its key. Those too cheap to store are computed here."""
         answers: dict[str, Answer] = {}
         for call in self.calls:
             is_inline = call.key in self.job.settings["inline"]
@@ -58,7 +69,10 @@ class Estimates(Inputs[AggregateSettings]):
 
     @cached_property
     def true_values(self) -> dict[str, Any]:
-        """A prediction has one for each replicate, which is NaN where there is no such unit."""
+        """Each quantity's true value, by its label.
+
+        A prediction has one for each replicate, which is NaN where there is no such unit.
+        """
         known = dict(super().true_values)
         if UNSEEN_KEY in self.job.inputs:
             ((output, unseen),) = self.answers[UNSEEN_KEY].estimates.items()
@@ -66,6 +80,9 @@ class Estimates(Inputs[AggregateSettings]):
         return known
 
     def influence(self, prior: str) -> Floats | None:
-        """That of each replicate on the hyperparameters, if the prior was elicited from them."""
+        """Each replicate's influence on a prior's hyperparameters, or None if it is not elicited.
+
+        The shape is [replicate, hyperparameter].
+        """
         shared = (self.answers[call.key].shared for call in self.calls if call.prior == prior)
         return next((each["influence"] for each in shared if "influence" in each), None)

@@ -1,4 +1,4 @@
-"""Learn the shape of an own method from its first answer, before any job is planned."""
+"""Try a function of a study's methods.py before any job is planned, to learn what it estimates."""
 
 import contextlib
 import io
@@ -17,16 +17,22 @@ from lifetest.simulation.one_test import built
 from lifetest.simulation.streams import streams
 from lifetest.study.scenarios.scenario import AnswerShape, Scenario
 
+# The replicates to try, in growing batches, since the first nearly always gives an answer.
 _TRIED = (range(1), range(1, 20), range(20, 1000))
 
 
 def try_own_method(scenario: Scenario, name: str, identity: str) -> AnswerShape:
-    """Call a function of the study's methods.py on one sample after another, until it answers."""
+    """Call a function of the study's methods.py on one sample after another, until it answers.
+
+    Return how many numbers it gives for each quantity: one for a point and two for an interval.
+    That is empty if it never answers. `identity` seeds the samples.
+    """
     with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
         return _first_shape(scenario, name, identity)
 
 
 def _first_shape(scenario: Scenario, name: str, identity: str) -> AnswerShape:
+    """The shape of the function's first sound answer. Refuse one that has only malformed ones."""
     function, fault = user_function.function_of(scenario.own_code, name), None
     for sample in _samples(scenario, name, identity):
         try:
@@ -44,7 +50,7 @@ def _first_shape(scenario: Scenario, name: str, identity: str) -> AnswerShape:
 
 
 def _with_some_plan(design: Design) -> Design:
-    """Optimal removals are not yet known, and any others show the answer's shape as well."""
+    """The design without its optimal removals, which are not yet known. Any will do here."""
     tests = [
         cast(LifeTest, {k: v for k, v in t.items() if k != "optimal"}) for t in tests_of(design)
     ]
@@ -52,7 +58,7 @@ def _with_some_plan(design: Design) -> Design:
 
 
 def _samples(scenario: Scenario, name: str, identity: str) -> Iterator[user_function.Sample]:
-    """The same that the workflow will give it."""
+    """The scenario's first samples, exactly as the workflow will give them to the function."""
     block: Observed
     for numbers in _TRIED[: 1 if scenario.data else None]:
         drawing, test = streams(identity, "samples", numbers), scenario.life_test

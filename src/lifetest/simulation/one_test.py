@@ -23,7 +23,10 @@ from lifetest.study.scenarios.designs import design_of, model_of, populations
 def run_once(
     given: Mapping[str, Any], factors: dict[str, float], stream: np.random.Generator
 ) -> dict[str, list[Any]]:
-    """The columns of one sample. `given` holds a study's keys, as YAML would give them."""
+    """Simulate one life test, and return its sample as columns by name.
+
+    `given` holds a study's keys, as YAML would give them. A factor that nothing uses is refused.
+    """
     settings = validate(Settings, given)
     definition, truth = _model_and_truth(settings, factors)
     design = design_of(settings, factors, truth | factors)
@@ -68,12 +71,13 @@ def _model_and_truth(
 
 
 def built(definition: Definition) -> Model:
-    """With no more derivatives than drawing samples needs."""
+    """Generate a distribution's model, with no more derivatives than drawing samples needs."""
     return _built(json.dumps(definition))
 
 
 @lru_cache(maxsize=64)
 def _built(definition: str) -> Model:
+    """The model of a definition that is given as JSON, so that it can be cached."""
     # SymPy is slow to load.
     from lifetest.models.symbolic.generate import model_source
 

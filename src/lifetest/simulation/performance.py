@@ -1,4 +1,7 @@
-"""A measure of some replicates, with its Monte Carlo error and the count of each trouble."""
+"""Performance measures of simulated estimates, with their Monte Carlo errors.
+
+The error is found from each replicate's influence on the measure (the delta method).
+"""
 
 from collections import Counter
 from typing import NotRequired, TypedDict
@@ -46,11 +49,12 @@ class Summary(TypedDict):
 
 
 def finite_or_none(value: float | None) -> float | None:
+    """The value as a float, or None if it is missing, NaN or infinite."""
     return float(value) if value is not None and np.isfinite(value) else None
 
 
 def exact(value: float) -> Summary:
-    """A value that rests on no replicates."""
+    """The summary of a known value, which rests on no replicates and has no Monte Carlo error."""
     known = finite_or_none(value)
     return {
         "value": known,
@@ -69,7 +73,10 @@ def exact(value: float) -> Summary:
 def summarise(
     measure: Measure, column: Estimate, truth: Floats | float, influence: Floats | None = None
 ) -> Summary:
-    """One measure of one quantity's estimates. The truth may differ by replicate."""
+    """Compute a performance measure of one quantity's estimates, with its Monte Carlo error.
+
+    The truth may differ by replicate. `influence` is as in `replicate_errors`.
+    """
     if measure.is_relative:
         column = column._replace(status=mark(column.status, np.equal(truth, 0), ZERO_TRUTH))
     summary = _counted(column.status)
@@ -92,7 +99,7 @@ def summarise(
 
 
 def _counted(status: Integers) -> Summary:
-    """A summary with its counts, and no value yet."""
+    """A summary with no value yet, which counts the replicates by their status codes."""
     summary = exact(np.nan)
     summary["used"], summary["attempted"] = int(usable(status).sum()), len(status)
     counts, lost = Counter[int](), 0
@@ -131,6 +138,6 @@ def replicate_errors(
 
 
 def root_mse(column: Estimate, truth: Floats | float) -> float | None:
-    """For an interval, that of its midpoint."""
+    """The root mean squared error of one quantity's estimates, or of its intervals' midpoints."""
     errors = (column.values.mean(axis=1) - truth)[usable(column.status)]
     return finite_or_none(np.sqrt(np.mean(errors**2))) if errors.size else None

@@ -1,4 +1,4 @@
-"""Let a study's own code stand in for a step of the engine, with that step's signature."""
+"""Load functions from a study's own code, such as those that stand in for a step of the engine."""
 
 import runpy
 from collections.abc import Callable
@@ -12,12 +12,13 @@ Step = TypeVar("Step", bound=Callable[..., Any])
 
 
 def step(job: Job[Any], name: str, standard: Step) -> Step:
-    """The function that this job uses for the step `name`."""
+    """The function for the engine's step `name`: the job's replacement, or else `standard`."""
     replacement = job.replace.get(name)
     return study_function(job, replacement) if replacement else standard
 
 
 def study_function(job: Job[Any], name: str) -> Any:
+    """The function of this name in the job's file of study code, such as errata.py."""
     functions = _functions(job.files["code"])
     with located(job.files["code"]):
         if name not in functions:
@@ -27,4 +28,5 @@ def study_function(job: Job[Any], name: str) -> Any:
 
 @cache
 def _functions(path: str) -> dict[str, Any]:
+    """Run a Python file, and return its callables by name."""
     return {name: value for name, value in runpy.run_path(path).items() if callable(value)}

@@ -47,6 +47,7 @@ class _Runner:
         return replace(job, inputs=inputs)
 
     def _build(self, path: str, replicate: int | None) -> str:
+        """The path of a job's output, which is computed unless the cache holds it."""
         job, output = self.jobs[path], self.scratch / path
         if job.replicates and replicate is not None:
             job, output = replace(job, block=(replicate, replicate + 1)), output.with_stem("one")
@@ -93,6 +94,7 @@ def replay(planned: PlannedStudy, scenario: Scenario, replicate: int) -> Iterato
 
 
 def _lines(reported: Reported) -> Iterator[str]:
+    """One line for each quantity of an output, with its value and any flags."""
     if reported.output.kind in ("fact", "constant") and reported.call.key != UNSEEN_KEY:
         return
     values, status, _ = reported.read()

@@ -17,13 +17,20 @@ from lifetest.study.study import Study
 
 # A formally infinite target has no value when more of its replicates than this are unsettled.
 _UNSETTLED_SHARE = 0.05
+# A flag lists up to so many reasons for missing values. Beyond that it gives the commonest.
 _MOST_REASONS = 8
-# What a chain counts as when its paper gives no length.
+# The effective size that a paper's chain is taken to have, if its length is not stated.
 UNSTATED_EFFECTIVE_DRAWS = 1000
 
 
 class Doubt(NamedTuple):
-    """A reason for care. If it concerns some `replicates`, `outcome` says what they met."""
+    """One reason why a result is missing or needs care.
+
+    reason: its text.
+    outcome: what became of the replicates that it concerns, such as "left out". It is empty if the
+      reason concerns the result as a whole.
+    replicates, attempted: how many it concerns, and of how many.
+    """
 
     reason: str
     outcome: str = ""
@@ -32,7 +39,7 @@ class Doubt(NamedTuple):
 
 
 def in_words(doubts: Sequence[Doubt]) -> str:
-    """Doubts of one reason and outcome, with the range of their counts."""
+    """Describe doubts that share a reason and an outcome, as "3 to 5 of 100 left out: ..."."""
     (reason, outcome, _, _), *_ = doubts
     if not outcome:
         return reason
@@ -45,7 +52,10 @@ def in_words(doubts: Sequence[Doubt]) -> str:
 
 
 def _commonest(counts: Mapping[str, int]) -> Mapping[str, int]:
-    """A message from a study's own code may be another in every replicate."""
+    """Keep the commonest reasons and pool the rest, if there are too many to list.
+
+    A message from a study's own code may be another in every replicate.
+    """
     if len(counts) <= _MOST_REASONS:
         return counts
     ranked = sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))
@@ -55,10 +65,13 @@ def _commonest(counts: Mapping[str, int]) -> Mapping[str, int]:
 
 @dataclass(frozen=True)
 class Result:
-    """`stated` is how many of our replicates or chains the paper's own value is worth.
+    """Our value for one cell of a study, with its Monte Carlo error and its flags.
 
-    `infinite`, `recovered` and `unknown` hold the reason, where the study gives that caveat.
-    `alias_of` is the method behind a paper's own name.
+    cell: the scenario and labels that identify it.
+    summary: the measure and its counts, as the scenario's job stored them.
+    stated: how many of our replicates or chains the paper's own value is worth.
+    infinite, recovered, unknown: the reason, where study.yaml gives the cell that caveat.
+    alias_of: the method behind the cell's, if that is a paper's own name.
     """
 
     cell: Cell
@@ -71,18 +84,22 @@ class Result:
 
     @property
     def method(self) -> str:
+        """The name of the method that computed it, whatever the paper calls that method."""
         return self.alias_of or self.cell.method
 
     @property
     def value(self) -> float | None:
+        """The value to report: None if it is missing, or unstable and its target infinite."""
         return None if self._diverges else self.summary["value"]
 
     @property
     def mcse(self) -> float | None:
+        """The Monte Carlo standard error of `value`, or None."""
         return None if self.value is None else self.summary["mcse"]
 
     @property
     def _diverges(self) -> bool:
+        """Whether the target is infinite, and the value is too unstable to stand in for it."""
         summary = self.summary
         if not (self.infinite or summary["divergent"]):
             return False
@@ -92,6 +109,7 @@ class Result:
 
     @property
     def doubts(self) -> list[Doubt]:
+        """Every reason why the value is missing or needs care, the study's own caveats first."""
         summary, attempted = self.summary, self.summary["attempted"]
         infinite = self.infinite and f"formally infinite: {self.infinite}"
         doubts = [Doubt(t.rstrip(".")) for t in (self.unknown or self.recovered, infinite) if t]
@@ -118,10 +136,12 @@ class Result:
 
     @property
     def flag(self) -> str:
+        """All the doubts as one text: the `flag` column of results.csv."""
         return "; ".join(in_words([doubt]) for doubt in self.doubts)
 
 
 def results_of(study: Study, plan: ScenarioPlan) -> list[Result]:
+    """Read one scenario's stored summaries as a result for each of its cells."""
     scenario, record = plan.scenario, read_record(Path(plan.summary.paths[0]))
     summaries: dict[Labels, Summary] = {Labels(*labels): summary for labels, summary in record}
     effective_draws = {
@@ -152,10 +172,12 @@ def results_of(study: Study, plan: ScenarioPlan) -> list[Result]:
 
 
 def collect(study: Study, plans: Iterable[ScenarioPlan]) -> list[Result]:
+    """Read the results of all these scenarios."""
     return [result for plan in plans for result in results_of(study, plan)]
 
 
 def write_results(path: Path, results: list[Result]) -> None:
+    """Write results.csv, with one row for each result."""
     header = (*KEY_COLUMNS, "value", "mcse", "replicates_used", "flag")
     rows = [(*r.cell.identity, r.value, r.mcse, r.summary["used"], r.flag) for r in results]
     write_csv(path, [header, *rows])

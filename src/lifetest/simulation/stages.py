@@ -29,6 +29,7 @@ _model, _quantities = lru_cache(8)(Model.from_source), lru_cache(8)(Quantities.f
 
 
 def _observed(job: Job[SampleSettings], piece: Arrays | None) -> Observed:
+    """The samples in one piece if that is given, or else in all the job's files of samples."""
     stored = (each for path in job.paths("samples") for each in read_pieces(path))
     return observed_from([piece] if piece else list(stored))
 
@@ -43,28 +44,33 @@ class Inputs(Generic[Given]):
 
     @cached_property
     def model(self) -> Model:
+        """The model that the job's generated source defines."""
         return _model(read_checked(self.job.path("model")))
 
     @cached_property
     def quantities(self) -> Quantities:
+        """The quantities to estimate, as functions of the model's parameters."""
         return _quantities(self.model, read_checked(self.job.path("quantities")))
 
     @property
     def observed(self) -> Observed:
+        """The samples of the job's replicates, under any kind of censoring."""
         return self._read_samples()
 
     @property
     def samples(self) -> Samples:
-        """What was observed, for code that serves only one right-censored sample."""
+        """The same as `observed`, but anything other than plain right censoring is refused."""
         if not isinstance(self.observed, Samples):
             raise InputError("this needs one right-censored sample, with no groups or causes.")
         return self.observed
 
     def answer(self, name: str) -> Answer:
+        """Read the stored answer of a method, which is the job's input of this name."""
         return from_arrays(self._piece.get(name) or JoinedPieces(self.job.paths(name)))
 
     @cached_property
     def problem(self) -> Problem:
+        """What a method is given: the data, quantities, random streams and life test."""
         job, settings = self.job, self.job.settings
         return Problem(
             quantities=self.quantities,
@@ -81,6 +87,7 @@ class Inputs(Generic[Given]):
 
     @cached_property
     def true_values(self) -> dict[str, Any]:
+        """Each quantity's true value, by its label. Real data have none."""
         if self.job.settings["is_real"]:
             return {}
         values = self.quantities.values(self.model.to_working([self.job.settings["truth"]]))
@@ -88,17 +95,21 @@ class Inputs(Generic[Given]):
 
 
 class MethodInputs(Inputs[MethodSettings]):
+    """The inputs of a job that runs one method."""
+
     @cached_property
     def call(self) -> Call:
+        """The method to run, with its prior and options."""
         return Call.from_json(self.job.settings["call"])
 
     @cached_property
     def given(self) -> dict[str, Answer]:
+        """The answers of the other methods that this one needs, by name."""
         return {name: self.answer(f"given/{name}") for name in self.call.needs}
 
 
 def run_method(job: Job[MethodSettings]) -> None:
-    """Compute and store one piece after another."""
+    """Run a job's method on one piece of its replicates after another, and store the answers."""
     missing: Counter[str] = Counter()
 
     def answer(inputs: MethodInputs) -> Arrays:
@@ -113,6 +124,7 @@ def run_method(job: Job[MethodSettings]) -> None:
 
 
 def _pieces(job: Job[MethodSettings]) -> Iterator[MethodInputs]:
+    """The inputs for each piece of the job's replicates, or for the job itself if it has none."""
     if not job.replicates:
         yield MethodInputs(job)
     # The inputs of the same block are cut into the same pieces.

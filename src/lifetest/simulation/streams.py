@@ -9,7 +9,10 @@ import numpy as np
 
 
 def streams(identity: Any, stage: str, replicates: Iterable[int]) -> list[np.random.Generator]:
-    """One generator for each replicate. `identity` holds the seed and how the data arise."""
+    """One random generator for each of these replicates, for use in this stage.
+
+    `identity` holds the seed and how the data arise.
+    """
     digest = hashlib.sha256(json.dumps([identity, stage], sort_keys=True).encode()).digest()
     entropy = int.from_bytes(digest[:16], "little")
     return [

@@ -1,1 +1,1 @@
-"""The file formats of a study: its schema, scenarios, cells and layouts."""
+"""Read a study folder: its files, the scenarios that they define, and its tables and figures."""

@@ -23,6 +23,8 @@ CLAIMS_FILE = "claims.yaml"
 
 
 class Ordering(Strict):
+    """An order in which some cells are said to stand."""
+
     cells: Selector
     """The cells among which to compare."""
     falls: list[Assignment] = []
@@ -36,6 +38,8 @@ class Ordering(Strict):
 
 
 class Claim(Strict):
+    """One conclusion of a paper, with the comparisons of cells that test it."""
+
     id: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,60}$")]
     """A short name."""
     claim: str
@@ -55,6 +59,8 @@ class Claim(Strict):
 
 
 class ClaimsFile(Strict):
+    """The content of claims.yaml."""
+
     format: Literal[1] = 1
     """The version of this format."""
     claims: list[Claim]
@@ -62,9 +68,12 @@ class ClaimsFile(Strict):
 
 
 class Pair(NamedTuple):
-    """Two of our cells in their stated order, and the labels under which they are `printed`.
+    """Two cells that a claim compares.
 
-    If `absolute`, signs are ignored. A gap within `margin` of the larger value does not count.
+    smaller, larger: our cells, in the order that is claimed.
+    printed: the labels under which the paper prints those two, which an erratum may change.
+    absolute: whether signs are ignored.
+    margin: the share of the larger value within which a gap does not count.
     """
 
     smaller: Cell
@@ -75,6 +84,7 @@ class Pair(NamedTuple):
 
 
 def read_claims(study: Study) -> list[tuple[Claim, list[Pair]]]:
+    """Read a study's claims.yaml, if it has one: each claim, with the pairs that it compares."""
     path = study.folder / CLAIMS_FILE
     if not path.exists():
         return []
@@ -101,7 +111,7 @@ def _pairs_of(claim: Claim, study: Study) -> Iterator[Pair]:
 
 
 def _relabelling(ids: Sequence[str], study: Study) -> Callable[[Cell], Cell]:
-    """From the labels of a printed cell to the cell that those errata say it holds."""
+    """A function from a printed cell's labels to the cell that these errata say it holds."""
     if not ids:
         return lambda cell: cell
     errata = {erratum.id: erratum for erratum in read_errata(study.folder)}
@@ -127,6 +137,7 @@ def _relabelling(ids: Sequence[str], study: Study) -> Callable[[Cell], Cell]:
 
 
 def _checked_pairs(comparison: Ordering, study: Study) -> list[tuple[Cell, Cell]]:
+    """The (smaller, larger) cells of an ordering. Refuse an order that fits no two cells."""
     with located("cells"):
         cells = select_checked(comparison.cells, study.cells)
     orders = [(later, earlier) for earlier, later in pairwise(comparison.falls)]
@@ -147,6 +158,7 @@ def _checked_pairs(comparison: Ordering, study: Study) -> list[tuple[Cell, Cell]
 def _pairs(
     cells: Sequence[Cell], smaller: Assignment, larger: Assignment, study: Study
 ) -> Iterator[tuple[Cell, Cell]]:
+    """Each cell with the labels `smaller`, and the cell that has `larger` in their place."""
     for cell in cells:
         if all(cell.get(name) == label for name, label in smaller.items()):
             rival = study.cell_by_key.get(relabelled(cell, larger).key)

@@ -24,7 +24,10 @@ def _known_step(name: str) -> str:
 
 
 class Step(Strict):
-    """One change. Those to the study apply first, then a summary, then those to labels."""
+    """One change that re-enacts a slip.
+
+    Changes to the study apply first, then a summary, and then changes to labels.
+    """
 
     cells: Selector = [{}]
     """Which of the erratum's cells it applies to."""
@@ -45,14 +48,18 @@ class Step(Strict):
 
     @property
     def changes_study(self) -> bool:
+        """Whether it changes the settings, the factors or the engine, and so needs a new run."""
         return bool(self.study or self.factors or self.replace)
 
 
 def _listed(value: Any) -> Any:
+    """A single step as a list of one, since errata.yaml may write it either way."""
     return [value] if isinstance(value, dict) else value
 
 
 class Erratum(Strict):
+    """One finding: something that is wrong in a paper, with its evidence."""
+
     id: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,60}$")]
     """A short name."""
     status: Literal["confirmed", "suspected"]
@@ -70,6 +77,8 @@ class Erratum(Strict):
 
 
 class Lost(Strict):
+    """Cells of a paper's tables that are missing from the copy that was read."""
+
     cells: Selector
     """Where they lie. Of the places of the study's tables that it selects, those with no number."""
     reason: str
@@ -77,6 +86,8 @@ class Lost(Strict):
 
 
 class ErrataFile(Strict):
+    """The content of errata.yaml."""
+
     format: Literal[1] = 1
     """The version of this format."""
     errata: list[Erratum]
@@ -88,7 +99,11 @@ class ErrataFile(Strict):
 
 
 class Gaps(NamedTuple):
-    """What an audit did not have. Each `lost` cell names its table."""
+    """What an audit did not have.
+
+    lacked: sentences on missing material, such as the authors' code.
+    lost, why_lost: the cells, each with its table, that the copy of the paper lacks, and why.
+    """
 
     lacked: list[str]
     lost: list[Cell]
@@ -100,6 +115,7 @@ def _read(path: Path) -> ErrataFile:
 
 
 def read_gaps(study: Study) -> Gaps:
+    """Read what errata.yaml says that the audit lacked, and which cells its copy has lost."""
     path = study.folder / ERRATA_FILE
     with located(path):
         file = _read(path)
@@ -115,6 +131,7 @@ def read_gaps(study: Study) -> Gaps:
 
 
 def read_errata(folder: Path) -> list[Erratum]:
+    """Read and check the findings in a study folder's errata.yaml. There are none without it."""
     path = folder / ERRATA_FILE
     with located(path):
         errata = _read(path).errata

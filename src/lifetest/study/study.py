@@ -25,6 +25,14 @@ PUBLISHED_FILES = ("published.csv", "published.xlsx")
 
 @dataclass(frozen=True)
 class Study:
+    """A study folder, read and checked. Its tables, figures and printed numbers load on demand.
+
+    folder: where it is.
+    file: the content of its study.yaml.
+    scenarios: every combination of factors, with its settings resolved.
+    first_answer: tries a function of its methods.py, to learn what that estimates.
+    """
+
     folder: Path
     file: StudyFile
     scenarios: list[Scenario]
@@ -32,23 +40,27 @@ class Study:
 
     @property
     def id(self) -> str:
+        """The folder's name, which also names the study's reports."""
         return self.folder.name
 
     @property
     def title(self) -> str:
+        """The title in study.yaml, or else the id."""
         return self.file.title or self.id
 
     @property
     def published_file(self) -> Path | None:
+        """The path of the file of printed numbers, if the study has one."""
         return published_file_in(self.folder)
 
     @property
     def has_published(self) -> bool:
+        """Whether the study has printed numbers to audit."""
         return self.published_file is not None
 
     @cached_property
     def published(self) -> list[Published]:
-        """With each method spelt as in the results."""
+        """The paper's printed numbers, with each method spelt as in the results."""
         labels = [label for scenario in self.scenarios for label in scenario.methods]
         return read_published(self.published_file, labels) if self.published_file else []
 
@@ -60,24 +72,31 @@ class Study:
 
     @cached_property
     def scenario_of(self) -> dict[Cell, Scenario]:
+        """The scenario of each cell that the study computes."""
         return {cell: scenario for scenario in self.scenarios for cell in scenario.cells}
 
     @cached_property
     def cells(self) -> list[Cell]:
+        """Every cell that the study computes, in the order of results.csv."""
         return list(self.scenario_of)
 
     @cached_property
     def cell_by_key(self) -> dict[Any, Cell]:
+        """Each cell by its key, which ignores how its labels are spelt."""
         return {cell.key: cell for cell in self.cells}
 
     @cached_property
     def printed_cells(self) -> list[Cell]:
-        """Each published cell under our labels, with no section if the study lacks it."""
+        """The cell of each printed number, in our spelling and with its table.
+
+        One that the study does not compute keeps the paper's labels, and has no section.
+        """
         cells = (printed.cell for printed in self.published)
         return [self.cell_by_key.get(cell.key, cell)._replace(table=cell.table) for cell in cells]
 
     @cached_property
     def tables(self) -> list[Layout]:
+        """The layout of each table in study.yaml, or of the default tables if it lists none."""
         layouts: dict[str, Layout] = {}
         unasked = {cell for each in self.scenarios for cell in each.unasked if self.file.tables}
         given = [(entry, self.cells) for entry in self.file.tables]
@@ -106,6 +125,7 @@ class Study:
 
     @cached_property
     def figures(self) -> list[FigurePlan]:
+        """What each figure in study.yaml draws."""
         plans: dict[str, FigurePlan] = {}
         with located(self.folder / STUDY_FILE), Mistakes() as mistakes:
             for entry in self.file.figures:
@@ -140,12 +160,14 @@ def load_study(folder: Path, first_answer: FirstAnswer = lambda scenario, name: 
 
 
 def published_file_in(folder: Path) -> Path | None:
+    """The path of a folder's published.csv or published.xlsx, if it has either."""
     return next(filter(Path.exists, (folder / name for name in PUBLISHED_FILES)), None)
 
 
 def _checked_scenarios(
     folder: Path, file: StudyFile, first_answer: FirstAnswer, mistakes: Mistakes
 ) -> list[Scenario]:
+    """Resolve every scenario of a study file, and add what is wrong with them to `mistakes`."""
     if file.sections and "scenarios" in file.model_fields_set:
         raise InputError("scenarios: with `sections`, they belong in a section. Move them.")
     failed, found = frozenset(mistakes.failed), list(_entries(file, mistakes))
@@ -177,6 +199,7 @@ def _checked_scenarios(
 
 
 def _entries(file: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, Section, Combination]]:
+    """Each combination of factors, after its place for a message and its section."""
     count = 0
     for section in file.sections or [file] if mistakes.none_in("scenarios") else []:
         prefix = f"section {section.name}: " if file.sections else ""
@@ -193,7 +216,7 @@ def _entries(file: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, Section
 def _check_table_labels(
     file: StudyFile, factors: Iterable[Mapping[str, Any]], mistakes: Mistakes
 ) -> None:
-    """What can be said of the tables while the design is wrong, and so has no cells."""
+    """Refuse unknown names in the tables. No more can be checked while the design is wrong."""
     known = [*NAMES, "data", *dict.fromkeys(name for each in factors for name in each)]
     for entry in file.tables if mistakes.none_in("scenarios") else []:
         selected = (name.removeprefix("not ") for t in (*entry.select, *entry.show) for name in t)
@@ -205,9 +228,10 @@ def _check_table_labels(
 
 
 def layered(*layers: Settings) -> Settings:
-    """Each key comes from the last layer that sets it. Constants add up.
+    """Merge settings, so that each key comes from the last layer that sets it.
 
-    A layer whose scheme has no removals inherits none, unless a group may need them.
+    Constants add up. A layer whose scheme has no removals inherits none, unless a group may need
+    them.
     """
     merged: dict[str, Any] = {}
     for layer in layers:

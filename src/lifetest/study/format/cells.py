@@ -1,4 +1,4 @@
-"""A cell's identity, and the one selector syntax that picks cells."""
+"""The labels that identify a cell, which is one number of a study, and selectors of cells."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,18 +25,27 @@ class Labels(NamedTuple):
 
     @property
     def estimator(self) -> tuple[str, str, str]:
+        """The method, the prior and the loss."""
         return self.method, self.prior, self.loss
 
 
 class CellKey(NamedTuple):
-    """Blind to spacing, trailing zeros, the order of factors and the case of a method's name."""
+    """A cell's identity in a normal form, by which a paper's cells are matched with ours.
+
+    It ignores spacing, trailing zeros, the order of factors and the case of a method's name.
+    """
 
     factors: frozenset[tuple[str, str]]
     labels: Labels
 
 
 class Cell(NamedTuple):
-    """The scenario and the labels identify a value. `section` and `table` help to select it."""
+    """The address of one number of a study, such as the MSE of the MLE of a shape at n = 30.
+
+    scenario: its factors, as in "n=30;m=20".
+    method, prior, loss, quantity, statistic: its `Labels`.
+    section, table: where it stands. These help to select it, and are no part of its identity.
+    """
 
     scenario: str
     method: str
@@ -48,7 +57,7 @@ class Cell(NamedTuple):
     table: str = ""
 
     def get(self, name: str) -> str:
-        """A field or a factor; empty if the cell has no such thing."""
+        """The label of one of its fields or factors, which is empty if it has no such thing."""
         return getattr(self, name) if name in NAMES else factors_of(self.scenario).get(name, "")
 
     @property
@@ -58,23 +67,27 @@ class Cell(NamedTuple):
 
     @property
     def loss_weight(self) -> str:
+        """The weight of a balanced loss that has a shape too, as text. Otherwise it is empty."""
         return self.loss.partition(";")[2].rstrip(")")
 
     @property
     def is_of_interval(self) -> bool:
+        """Whether its statistic measures an interval, as a coverage or a length does."""
         return self.statistic in MEASURES and measure_named(self.statistic).of == "interval"
 
     @property
     def labels(self) -> Labels:
+        """Its method, prior, loss, quantity and statistic."""
         return Labels(self.method, self.prior, self.loss, self.quantity, self.statistic)
 
     @property
     def identity(self) -> tuple[str, ...]:
-        """Its `KEY_COLUMNS`."""
+        """Its scenario and labels, as they are written under `KEY_COLUMNS`."""
         return self.scenario, *self.labels
 
     @property
     def key(self) -> CellKey:
+        """Its identity in a normal form, which is equal however the labels are spelt."""
         return _key(self)
 
 
@@ -86,12 +99,14 @@ KEY_COLUMNS = ("scenario", *LABEL_NAMES)
 
 @cache
 def factors_of(scenario: str) -> dict[str, str]:
+    """Split a scenario's label, such as "n=30;m=20", into each factor's level."""
     pairs = (pair.partition("=") for pair in canonical(scenario).split(";") if pair)
     return {name: level for name, _, level in pairs}
 
 
 @cache
 def scenario_key(scenario: str) -> frozenset[tuple[str, str]]:
+    """A scenario's label in a normal form, which ignores spelling and the factors' order."""
     return frozenset(factors_of(scenario).items())
 
 
@@ -130,12 +145,14 @@ Assignment = dict[str, Annotated[str, BeforeValidator(_label)]]
 
 
 def relabelled(cell: Cell, labels: Mapping[str, str]) -> Cell:
+    """A copy of the cell with new labels for some of its fields or factors."""
     factors = factors_of(cell.scenario) | {k: v for k, v in labels.items() if k not in _FIELDS}
     scenario = ";".join(f"{name}={level}" for name, level in factors.items())
     return cell._replace(**{"scenario": scenario} | {k: labels[k] for k in labels.keys() & _FIELDS})
 
 
 def is_selected(selector: Terms, cell: Cell) -> bool:
+    """Whether the cell meets every condition of at least one of the selector's terms."""
     for term in selector:
         for name, labels in term.items():
             field = name.removeprefix("not ")
@@ -147,7 +164,7 @@ def is_selected(selector: Terms, cell: Cell) -> bool:
 
 
 def select(selector: Terms, cells: Iterable[Cell]) -> list[Cell]:
-    """The selected cells, in the order of the selector's terms."""
+    """The cells that a selector picks, in the order of its terms."""
     candidates = list(cells)
     chosen: dict[Cell, None] = {}
     for term in selector:
@@ -170,6 +187,7 @@ def _is_among(level: str, labels: Sequence[str]) -> bool:
 
 
 def _fits(level: str, label: str) -> bool:
+    """Whether a level is this label, in which * stands for any text."""
     start, star, end = label.partition("*")
     return level == label or bool(
         star and level and level.startswith(start) and level.endswith(end)
@@ -177,7 +195,10 @@ def _fits(level: str, label: str) -> bool:
 
 
 def select_checked(selector: Terms, cells: Sequence[Cell]) -> list[Cell]:
-    """As `select`, but refuse a name or label that no cell has, since it must be a slip."""
+    """The cells that a selector picks. Refuse it if there are none, or if it has a slip.
+
+    A slip is a name or a label that no cell has.
+    """
     for term in selector:
         for name, labels in term.items():
             levels = levels_of(name.removeprefix("not "), cells)

@@ -15,7 +15,13 @@ _NEVER_EMPTY = ("table", "method", "quantity", "statistic")
 
 
 class Published(NamedTuple):
-    """`printed` keeps the digits as printed; times `scale` it is in natural units."""
+    """One number that a paper prints: a row of published.csv.
+
+    cell: its table, scenario and labels.
+    printed: its digits, exactly as printed.
+    scale: the factor that turns those into natural units, such as 0.01 for a percentage.
+    note: the transcriber's remark.
+    """
 
     cell: Cell
     printed: str
@@ -24,16 +30,20 @@ class Published(NamedTuple):
 
     @property
     def value(self) -> float:
+        """The number in natural units."""
         return float(self.printed) * self.scale
 
     @property
     def unit(self) -> float:
-        """One unit of the last printed digit."""
+        """One unit of the last printed digit, in natural units."""
         return 10.0 ** int(Decimal(self.printed).as_tuple().exponent) * self.scale
 
 
 def read_published(path: Path, methods: Iterable[str] = ()) -> list[Published]:
-    """A method is spelt as in `methods`, or as it is built in, or else as it first appears."""
+    """Read and check a file of printed numbers.
+
+    A method is spelt as in `methods`, or as it is built in, or else as it first appears.
+    """
     spellings = {name.lower(): name for name in (*METHODS, *methods)}
     with located(path):
         table = read_table(path, REQUIRED_COLUMNS)

@@ -23,6 +23,7 @@ def _greek(name: str) -> str:
 
 
 def _pairs(text: str) -> dict[str, str]:
+    """Read "name symbol name symbol ..." as a mapping."""
     words = text.split()
     return dict(zip(words[::2], words[1::2], strict=True))
 
@@ -56,6 +57,7 @@ _COMMAND_OF = {text: name for name, text in _SYMBOLS.items() if not text.isascii
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\?.", re.DOTALL)
 _PLAIN = re.compile(r"[-A-Za-z0-9+*/=<>()\[\],.;:!|]")
 _SPAN = re.compile(r"\\\((.*?)\\\)", re.DOTALL)
+# A formula longer than this is refused, which also limits how deeply its braces can nest.
 _MAX_LENGTH = 300
 
 
@@ -67,7 +69,8 @@ class TextRun(NamedTuple):
 
 
 def runs(text: str) -> Iterator[TextRun]:
-    r"""
+    r"""Split an author's text into plain and mathematical stretches, refusing any unlisted TeX.
+
     >>> [run.text for run in runs(r"$5 for \(\sigma_1^2 \le \frac{n}{m + 1}\)")]
     ['$5 for ', 'σ₁² ≤ n/(m + 1)']
     """
@@ -81,12 +84,12 @@ def runs(text: str) -> Iterator[TextRun]:
 
 
 def plain(text: str) -> str:
-    """For a medium that has no TeX."""
+    """An author's text with its mathematics in Unicode, for a medium that has no TeX."""
     return "".join(run.text for run in runs(text))
 
 
 def checked(text: str) -> str:
-    """For the schema."""
+    """Return an author's text if its mathematics is valid. This is a validator for the schema."""
     try:
         plain(text)
     except InputError as error:
@@ -95,13 +98,14 @@ def checked(text: str) -> str:
 
 
 class _Formula:
-    """The TeX is written anew from what was understood, and never copied."""
+    """A parser of one formula. It writes the TeX anew from what it understood, and copies none."""
 
     def __init__(self, source: str) -> None:
         self._source = source
         self._tokens = _TOKEN.findall(source)[::-1]
 
     def read(self) -> TextRun:
+        """Parse the whole formula, and return it in Unicode and in TeX."""
         if len(self._source) > _MAX_LENGTH:
             raise self._refusal(f"it has over {_MAX_LENGTH} characters. Split it.")
         whole = self._sequence()
@@ -113,6 +117,7 @@ class _Formula:
         return InputError(rf"in \({shorten(self._source)}\), {problem}")
 
     def _sequence(self) -> TextRun:
+        """Parse up to the next closing brace, or to the end."""
         parts, scripts = [], ""
         while self._tokens and (token := self._tokens[-1]) != "}":
             if token in _SCRIPTS:
@@ -129,6 +134,7 @@ class _Formula:
         return TextRun("".join(p.text for p in parts), "".join(p.tex for p in parts))
 
     def _argument(self) -> TextRun:
+        """Parse the argument of a command or a script, and put its TeX in braces."""
         while self._tokens and self._tokens[-1].isspace():
             self._tokens.pop()
         if not self._tokens or self._tokens[-1] in ("}", *_SCRIPTS):
@@ -137,6 +143,7 @@ class _Formula:
         return atom if is_group else TextRun(atom.text, f"{{{atom.tex.strip()}}}")
 
     def _atom(self) -> TextRun:
+        """Parse one character, command or group in braces."""
         token = self._tokens.pop()
         if token == "{":
             inner = self._sequence()
@@ -173,6 +180,7 @@ class _Formula:
 
 
 def _script(mark: str, inner: TextRun) -> TextRun:
+    """A subscript or superscript, in small Unicode characters if they all exist."""
     small = _SCRIPTS[mark]
     fits = all(character in small for character in inner.text)
     text = "".join(small[c] for c in inner.text) if fits else mark + _grouped(inner.text)
@@ -180,4 +188,5 @@ def _script(mark: str, inner: TextRun) -> TextRun:
 
 
 def _grouped(text: str) -> str:
+    """The text in brackets, unless it is one word or number."""
     return text if text.isalnum() else f"({text.strip()})"

@@ -18,6 +18,7 @@ from lifetest.errors import InputError, Mistakes, shorten, unknown
 from lifetest.files.text import MEGABYTE, read_text
 from lifetest.models.spec.labels import canonical
 
+# A file that expands to more values than this is refused, before its aliases fill the memory.
 MAX_NODES = 200_000
 _MERGE_KEY = "tag:yaml.org,2002:merge"
 # Nothing else in their setting rests on these, so the rest of it can be checked without them.
@@ -80,7 +81,7 @@ def read_yaml(path: Path) -> Any:
 
 
 def _check_size(content: Any) -> None:
-    """Aliases can make a small file expand without end."""
+    """Refuse content with too many values, since aliases can expand a small file without end."""
     pending = [content]
     for _ in range(MAX_NODES):
         if not pending:
@@ -92,14 +93,16 @@ def _check_size(content: Any) -> None:
 
 
 def validate(model: type[Document], content: Any) -> Document:
+    """Check YAML's content against a pydantic model, and raise all of its mistakes together."""
     with Mistakes() as mistakes:
         return salvage(model, content, mistakes)
 
 
 def salvage(model: type[Document], content: Any, mistakes: Mistakes) -> Document:
-    """Note every mistake, and go on without the keys that hold one, so that the rest is checked.
+    """Check YAML's content against a pydantic model, and return what is sound of it.
 
-    A misspelt key is read as the one that was most likely meant.
+    Each mistake is added to `mistakes` and its key is dropped, so that the rest can be checked. A
+    misspelt key is read as the one that was most likely meant.
     """
     while True:
         try:
@@ -121,7 +124,10 @@ def salvage(model: type[Document], content: Any, mistakes: Mistakes) -> Document
 
 
 def _mend(model: type[Strict], content: Any, error: ErrorDetails, failed: set[str]) -> bool:
-    """Whether anything could be changed. A wrong value takes its whole setting with it."""
+    """Drop or respell the key of an error, and return whether anything could be changed.
+
+    A wrong value takes its whole setting with it.
+    """
     place, is_unknown = error["loc"], error["type"] == "extra_forbidden"
     if not is_unknown:
         depth = 3 if place[:1] == ("sections",) and len(place) > 2 else 1
@@ -140,6 +146,7 @@ def _mend(model: type[Strict], content: Any, error: ErrorDetails, failed: set[st
 
 
 def _in_words(model: type[Strict], error: ErrorDetails) -> str:
+    """Our message for one of pydantic's errors, with the key's path in front."""
     place = error["loc"]
     if error["type"] == "extra_forbidden":
         problem = str(unknown("key", place[-1], _keys_at(model, place[:-1])))

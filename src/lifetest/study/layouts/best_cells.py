@@ -1,4 +1,4 @@
-"""A table's `best`: which cells compete, and what wins."""
+"""Work out which cells of a table compete to be marked as the best, and what wins."""
 
 import json
 import math
@@ -27,9 +27,11 @@ Positions = Mapping[Cell, tuple[tuple[str, ...], tuple[str, ...]]]
 
 
 class Competition(NamedTuple):
-    """The cell nearest its ideal wins, and an infinite ideal asks for the smallest or largest.
+    """Some cells of a table, of which the one nearest to its ideal is marked as the best.
 
-    `among` says in words which cells compete.
+    name: the statistic or criterion that they hold.
+    among: which cells compete, in words.
+    ideals: each cell's ideal value. An infinite one asks for the smallest or the largest.
     """
 
     name: str
@@ -42,7 +44,10 @@ def contests_of(
     places: Mapping[tuple[tuple[str, ...], tuple[str, ...]], Place],
     scenario_of: Mapping[Cell, Scenario],
 ) -> list[Competition]:
-    """A table of nothing but criteria marks the best plans unasked."""
+    """Group a table's cells into the competitions that its `best` asks for.
+
+    A table of nothing but design criteria marks the best plans unasked.
+    """
     positions = {cell: position for position, place in places.items() for cell in place.cells}
     criteria = [cell for cell in positions if cell.quantity in scenario_of[cell].options.criteria]
     if "best" not in entry.model_fields_set:
@@ -64,6 +69,7 @@ def contests_of(
 
 
 def _ideal(statistic: str, scenario: Scenario) -> float:
+    """The best value that a statistic could have."""
     if statistic == "coverage":
         return scenario.level
     if statistic not in _IDEALS and statistic_named(statistic).kind != "scale":
@@ -72,6 +78,7 @@ def _ideal(statistic: str, scenario: Scenario) -> float:
 
 
 def _groups(cells: Iterable[Cell], key: Callable[[Cell], Hashable]) -> list[list[Cell]]:
+    """The groups of two or more cells that share a key."""
     groups = defaultdict(list)
     for cell in cells:
         groups[key(cell)].append(cell)
@@ -81,7 +88,10 @@ def _groups(cells: Iterable[Cell], key: Callable[[Cell], Hashable]) -> list[list
 def _of_statistic(
     entry: TableEntry, name: str, ideals: Mapping[Cell, float], positions: Positions
 ) -> list[Competition]:
-    """Along each row. If no row holds two values of one quantity, then down the columns."""
+    """The competitions in one statistic: along each row, or else down the columns.
+
+    The columns serve if no row holds two values of one quantity.
+    """
     among, groups = "in its row", _groups(ideals, lambda c: (positions[c][0], _subject(c)))
     if not groups:
         estimators = [f for f in entry.rows if f in _ESTIMATOR and len(_levels(f, ideals)) > 1]
@@ -94,6 +104,7 @@ def _of_statistic(
 
 
 def _subject(cell: Cell) -> tuple[str, str]:
+    """What a cell is about: its quantity, and its data set if it has one."""
     return cell.quantity, cell.get("data")
 
 
@@ -102,7 +113,7 @@ def _levels(field: str, cells: Iterable[Cell]) -> list[str]:
 
 
 def all_but_the_plan(scenario: Scenario) -> str:
-    """Alike for scenarios whose tests differ only in their removals."""
+    """A key that is equal for scenarios whose life tests differ only in their removals."""
     tests = tests_of(scenario.life_test) if scenario.life_test else []
     kept = [{key: value for key, value in test.items() if key not in _PLAN_KEYS} for test in tests]
     same = scenario.section, scenario.distribution, scenario.truth, scenario.quantities
@@ -110,6 +121,7 @@ def all_but_the_plan(scenario: Scenario) -> str:
 
 
 def _of_plans(cells: Sequence[Cell], scenario_of: Mapping[Cell, Scenario]) -> list[Competition]:
+    """The competitions in a design criterion, among scenarios that differ only in removals."""
     shared = {each: all_but_the_plan(each) for each in {scenario_of[cell] for cell in cells}}
     contests = []
     for group in _groups(cells, lambda cell: (shared[scenario_of[cell]], cell.labels)):

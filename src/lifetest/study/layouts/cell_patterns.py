@@ -1,4 +1,4 @@
-"""A table's `cell`: several statistics in one place, as in "{estimate} ({se})"."""
+"""Read a table's `cell` patterns, such as "{estimate} ({se})": several statistics in a place."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,12 +17,12 @@ class Place(NamedTuple):
     around: tuple[str, ...] = ("", "")
 
     def pattern(self) -> str:
-        """With {} for each cell."""
+        """The text of the place, with {} for each of its cells."""
         return "{}".join(self.around)
 
 
 def patterns_of(patterns: Sequence[str], statistics: Sequence[str]) -> dict[str, str]:
-    """The pattern that holds each statistic."""
+    """Check a table's `cell` patterns, and return the one that holds each statistic."""
     holder: dict[str, str] = {}
     for pattern in patterns:
         if not (names := FIELD.findall(pattern)) or {*"{}"} & {*FIELD.sub("", pattern)}:
@@ -42,7 +42,7 @@ def patterns_of(patterns: Sequence[str], statistics: Sequence[str]) -> dict[str,
 
 
 def place_of(pattern: str, cells: Mapping[str, Cell]) -> Place:
-    """`cells` are by statistic. One that is lacking takes its brackets with it.
+    """Fill a pattern with cells, which are by statistic. One that is lacking takes its brackets.
 
     >>> cells = {name: Cell(*"sm  q", name) for name in ("estimate", "lower", "upper")}
     >>> place_of("{estimate} ({se}) [{lower}, {upper}]", cells).pattern()
@@ -55,7 +55,10 @@ def place_of(pattern: str, cells: Mapping[str, Cell]) -> Place:
 
 
 def _phrases(pattern: str) -> Iterator[str]:
-    """Each ends with a field or a bracket that is inside no bracket, and any sign joined to it."""
+    """Split a pattern into the pieces that are dropped whole if their statistics are lacking.
+
+    Each ends with a field or a bracket that is inside no bracket, and any sign joined to it.
+    """
     phrase, depth = "", 0
     tokens = re.findall(r"\{\w+\}%?|.", pattern, re.DOTALL)
     for index, token in enumerate(tokens, start=1):

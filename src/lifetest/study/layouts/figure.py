@@ -12,8 +12,11 @@ from lifetest.study.format.schema import FigureEntry
 from lifetest.study.layouts.panel_names import PANELS
 from lifetest.study.scenarios.scenario import Scenario
 
+# A figure with more plots or panels than this is refused as unreadable.
 _MAX_SUBJECTS = 24
+# Contours are drawn for the pairs of at most so many parameters, which makes 15 panels.
 _MOST_CROSSED = 6
+# The most scenarios, estimators and cells that a heat map may have.
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 120, 40, 6000
 _NEEDS = {
     "curves": "a model with no column of stresses",
@@ -27,7 +30,12 @@ Panel = tuple[str, list[Cell]]
 
 
 class Subject(NamedTuple):
-    """One thing to draw. The last three are empty where the kind has no use for them."""
+    """What one plot of a figure is about. A field is empty where the kind has no use for it.
+
+    scenario: whose model, life test or data are drawn.
+    prior, quantity: which posterior, for a trace or a conditional density.
+    parameters: those whose likelihood is drawn.
+    """
 
     scenario: Scenario
     prior: str = ""
@@ -36,7 +44,14 @@ class Subject(NamedTuple):
 
 
 class FigurePlan(NamedTuple):
-    """A `measure` or a `heatmap` has `panels` of cells. Every other kind has `subjects`."""
+    """What one of a study's figures draws.
+
+    entry: the figure as study.yaml gives it.
+    show: the names of the panels to draw for each subject.
+    subjects: what each plot is about, unless the kind is `measure` or `heatmap`.
+    panels: for those two kinds, each panel's title and cells.
+    level: the nominal level of the intervals.
+    """
 
     entry: FigureEntry
     show: list[str]
@@ -46,6 +61,7 @@ class FigurePlan(NamedTuple):
 
 
 def plan_figure(entry: FigureEntry, scenario_of: Mapping[Cell, Scenario]) -> FigurePlan:
+    """Choose the cells or scenarios that a figure draws, and refuse one that cannot be drawn."""
     offered = PANELS.get(entry.kind, [])
     for name in entry.show:
         if name not in offered:
@@ -70,7 +86,7 @@ def plan_figure(entry: FigureEntry, scenario_of: Mapping[Cell, Scenario]) -> Fig
 
 
 def _check_headings(entry: FigureEntry, cells: list[Cell]) -> None:
-    """A heading for something that the figure lacks must be a slip."""
+    """Refuse a heading for something that the figure lacks, since it must be a slip."""
     known = dict.fromkeys(["x"])
     for cell in cells if entry.headings else []:
         for pair in (*factors_of(cell.scenario).items(), *cell.labels._asdict().items()):
@@ -83,7 +99,7 @@ def _check_headings(entry: FigureEntry, cells: list[Cell]) -> None:
 
 
 def _panels(entry: FigureEntry, cells: list[Cell]) -> list[Panel]:
-    """An axis or a colour scale serves one statistic of one quantity, so each has a panel."""
+    """Split cells into panels: each statistic of each quantity needs a scale of its own."""
     if entry.kind == "measure":
         with located("x"):
             levels_of(entry.x, cells)
@@ -109,6 +125,7 @@ def _panels(entry: FigureEntry, cells: list[Cell]) -> list[Panel]:
 
 
 def _check_size(cells: list[Cell]) -> None:
+    """Refuse a heat map that is too large to read."""
     for name, count, most in (
         ("scenarios", len({cell.scenario for cell in cells}), _MOST_ROWS),
         ("estimators", len({cell.labels.estimator for cell in cells}), _MOST_COLUMNS),
@@ -119,6 +136,8 @@ def _check_size(cells: list[Cell]) -> None:
 
 
 def _subjects(kind: str, cells: Mapping[Cell, Scenario]) -> list[Subject]:
+    """The distinct things that this kind of figure can draw for the selected cells."""
+
     def wanted(cell: Cell, scenario: Scenario) -> bool:
         parameters = scenario.distribution["parameters"]
         match kind:
@@ -153,7 +172,7 @@ def _subjects(kind: str, cells: Mapping[Cell, Scenario]) -> list[Subject]:
 
 
 def _with_parameters(subject: Subject, cells: list[Cell], show: list[str]) -> Subject:
-    """All of them, unless the selection picks among the scenario's."""
+    """The subject with the parameters to draw: all of them, unless the selection picks some."""
     scenario, names = subject.scenario, subject.scenario.distribution["parameters"]
     selected = {cell.quantity for cell in set(scenario.cells) & set(cells)}
     picked = [name for name in names if name in selected]
@@ -170,6 +189,7 @@ def _with_parameters(subject: Subject, cells: list[Cell], show: list[str]) -> Su
 
 
 def _check_parameters(entry: FigureEntry, scenario: Scenario) -> None:
+    """Refuse curves whose parameter values are missing or out of range."""
     names, bounds = scenario.distribution["parameters"], scenario.distribution["bounds"]
     if entry.kind == "curves" and not (entry.parameters or scenario.truth):
         raise InputError(f"there are none. List some, each with {', '.join(names)}.")

@@ -14,7 +14,10 @@ FIT = "fit"
 def shared_quantities(
     entry: TableEntry, cells: Sequence[Cell], scenario_of: Mapping[Cell, Scenario]
 ) -> dict[Cell, str]:
-    """The label that a cell takes in place of its quantity."""
+    """The label to use in place of a cell's quantity, so that rival models share columns or rows.
+
+    That is "parameter 1" and so on, or empty for a model's fit. Other cells are left out.
+    """
     if "quantity" in entry.columns:
         return _numbered_parameters(entry, cells, scenario_of)
     if entry.rows[1:] and entry.rows[-1] == "quantity" and "statistic" in entry.columns:
@@ -27,7 +30,7 @@ def shared_quantities(
 def _numbered_parameters(
     entry: TableEntry, cells: Sequence[Cell], scenario_of: Mapping[Cell, Scenario]
 ) -> dict[Cell, str]:
-    """Only where that saves a column. Otherwise each parameter keeps its name as a heading."""
+    """Label each model's parameters by their position, but only where that saves a column."""
     parameters = [c for c in cells if c.quantity in scenario_of[c].distribution["parameters"]]
     by_model: dict[Scenario, list[str]] = defaultdict(list)
     by_heading: dict[tuple[str, ...], set[str]] = defaultdict(set)

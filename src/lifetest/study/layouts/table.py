@@ -26,7 +26,13 @@ Position = tuple[Labels, Labels]
 
 
 class Layout(NamedTuple):
-    """`places` are by (row, column). The cells of the `named` columns show their quantity.
+    """Where each cell stands in one of a study's tables.
+
+    entry: the table as study.yaml gives it.
+    rows, columns: the labels of each row and each column, in order.
+    places: what stands at each (row, column).
+    named: the columns whose cells show their quantity's name beside their value.
+    contests: the groups of cells in which the best is marked.
 
     A label is a level of the entry's `rows` or `columns`, an inset's title, a column that rivals
     share, or in place of a statistic the `cell` pattern that holds it.
@@ -41,6 +47,7 @@ class Layout(NamedTuple):
 
     @property
     def cells(self) -> list[Cell]:
+        """Every cell in the table."""
         return [cell for place in self.places.values() for cell in place.cells]
 
 
@@ -50,7 +57,10 @@ def lay_out(
     scenario_of: Mapping[Cell, Scenario],
     unasked: Collection[Cell] = (),
 ) -> Layout:
-    """The `unasked` cells are those that real data report beside the methods listed."""
+    """Select a table's cells, and arrange them in its rows and columns.
+
+    The `unasked` cells are those that real data report beside the methods listed.
+    """
     with located("select"):
         chosen = select_checked(entry.select, cells)
     with located("show"):
@@ -73,6 +83,8 @@ def lay_out(
 
 
 class _Pivot:
+    """Gives each of a table's cells its row and its column."""
+
     def __init__(
         self,
         entry: TableEntry,
@@ -84,6 +96,7 @@ class _Pivot:
         self._ranks = {name: self._ranks_of(name) for name in (*entry.rows, *entry.columns)}
 
     def _label(self, cell: Cell, name: str) -> str:
+        """The label by which a cell is placed, for one field or factor."""
         if name == "statistic":
             return self._patterns.get(cell.statistic, cell.statistic)
         return self._shared.get(cell, cell.quantity) if name == "quantity" else cell.get(name)
@@ -92,7 +105,7 @@ class _Pivot:
         return tuple(self._label(cell, name) for name in names)
 
     def _ranks_of(self, name: str) -> dict[str, int]:
-        """After a blank, labels come as the selector lists them, or else as the results do."""
+        """Rank a field's labels: a blank first, then in the selector's or the results' order."""
         terms = (*self._entry.select, *self._entry.show)
         levels = [label for term in terms for label in term.get(name, [])]
         levels += levels_of(name, self._cells)
@@ -137,6 +150,7 @@ class _Pivot:
         return rows, {at: self._place(cells) for at, cells in found.items()}, named
 
     def _add(self, cell: Cell, occupants: dict[str, Cell]) -> None:
+        """Put a cell among a place's occupants, which only a `cell` pattern lets it share."""
         for other in occupants.values():
             is_joined = self._label(cell, "statistic") == self._label(other, "statistic")
             _check_alone(cell._replace(statistic=other.statistic) if is_joined else cell, other)
@@ -148,7 +162,7 @@ class _Pivot:
 
 
 def _without_echoes(entry: TableEntry, cells: list[Cell], unasked: Collection[Cell]) -> list[Cell]:
-    """An unasked cell gives way to an asked twin, unless the table picks methods or losses."""
+    """Drop each unasked cell that has an asked twin, unless the table picks methods or losses."""
 
     def subject(cell: Cell) -> Cell:
         return cell._replace(method="", loss="")
@@ -162,7 +176,7 @@ def _without_echoes(entry: TableEntry, cells: list[Cell], unasked: Collection[Ce
 def _with_summaries_once(
     entry: TableEntry, cells: list[Cell], scenario_of: Mapping[Cell, Scenario]
 ) -> list[Cell]:
-    """Rival models repeat their data's summary, which enters only a table that asks for it."""
+    """Keep the data's summary once for all rival models, and only if the table asks for it."""
     summaries = [c for c in cells if scenario_of[c].registered(c.method) == SUMMARY]
     terms = (*entry.select, *entry.show)
     asked = {
@@ -179,6 +193,7 @@ def _with_summaries_once(
 
 
 def _check_alone(cell: Cell, occupant: Cell) -> None:
+    """Refuse two different cells in one place, naming a label in which they differ."""
     if cell != occupant:
         names = [*factors_of(cell.scenario), *factors_of(occupant.scenario), *LABEL_NAMES]
         name = next(name for name in names if cell.get(name) != occupant.get(name))
@@ -189,7 +204,7 @@ def _check_alone(cell: Cell, occupant: Cell) -> None:
 
 
 def _check_keys(layout: Layout) -> None:
-    """A heading or a number of decimals for something that the table lacks must be a slip."""
+    """Refuse a heading or a number of decimals for something that the table lacks."""
     entry, cells = layout.entry, layout.cells if layout.entry.headings else []
     known = [*entry.rows, *entry.columns, *FIELD.findall(" ".join(entry.cell))]
     for fields, keys in ((entry.rows, layout.rows), (entry.columns, layout.columns)):
@@ -208,7 +223,10 @@ def _check_keys(layout: Layout) -> None:
 def _fold_short_rows(
     rows: list[Labels], columns: list[Labels], placed: dict[Position, Place]
 ) -> list[Labels]:
-    """A row that lacks the inner labels joins the next one, if they share no column."""
+    """Join each row that lacks the inner labels to the next one, if they share no column.
+
+    Return the rows that remain. `placed` is changed to match.
+    """
     kept = []
     for row, following in zip(rows, [*rows[1:], None], strict=True):
         filled = [column for column in columns if (row, column) in placed]
@@ -224,7 +242,7 @@ def _fold_short_rows(
 
 
 def default_tables(cells: Sequence[Cell]) -> Iterator[tuple[TableEntry, list[Cell]]]:
-    """For each section and quantity, one table of point estimates and one of intervals.
+    """The tables of a study that lists none: estimates and intervals, by section and quantity.
 
     Each comes with its own cells, since a selector would read the * of `a*b` as a wildcard.
     """

@@ -37,7 +37,11 @@ SCHEME_KEYS = ("censoring", "removals", "unobserved", "dropout")
 
 
 class Population(NamedTuple):
-    """A group, with the study's settings and numbers under its own. Or else all the units."""
+    """One group of units, or all the units of a scenario that has no groups.
+
+    name: the group's, or else empty.
+    settings, numbers: the scenario's settings and constants, with the group's own in their place.
+    """
 
     name: str
     settings: Settings
@@ -45,14 +49,17 @@ class Population(NamedTuple):
 
     @property
     def is_tested(self) -> bool:
+        """Whether it has units on test. A group with n = 0 is only a condition to estimate at."""
         return not self.name or self.numbers.get("n") != 0
 
 
 def _within(group: str) -> AbstractContextManager[None]:
+    """A context that puts a group's key in front of any refusal, if there is a group."""
     return located(f"groups.{group}") if group else nullcontext()
 
 
 def populations(settings: Settings, numbers: Numbers) -> Iterator[Population]:
+    """Each group of a scenario with its own settings, or the one population if there are none."""
     if not settings.groups:
         yield Population("", settings, numbers)
     for name, entry in settings.groups.items():
@@ -67,7 +74,10 @@ def populations(settings: Settings, numbers: Numbers) -> Iterator[Population]:
 def model_of(
     settings: Settings, factors: Mapping[str, Level], numbers: Numbers, design: Design | None = None
 ) -> Definition:
-    """Given the `design`, it has the likelihood's terms for all that the tests can see."""
+    """Define a simulated scenario's model: its distribution, with any groups, causes and links.
+
+    Given the `design`, it has the likelihood's terms for all that the tests can see.
+    """
     tests = {g: test for test in (tests_of(design) if design else []) for g in sizes_of(test)}
     terms = {group: extra_terms(test) for group, test in tests.items()}
     if settings.separate and not (settings.groups or settings.causes):
@@ -90,6 +100,7 @@ def model_of(
 
 
 def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[LifetimeSpec]:
+    """The lifetimes of one population: one for each competing cause, or else just one."""
     name, settings, numbers = population
     # In a link, a name with a true value or with bounds is a parameter, even if it is a factor.
     known = {k: v for k, v in numbers.items() if k not in (*settings.truth, *settings.bounds)}
@@ -103,6 +114,7 @@ def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[L
 
 
 def _check_constants(settings: Settings, model: Definition) -> None:
+    """Refuse a group's constant that has a parameter's name, or that another group lacks."""
     own = {name for each in model["lifetimes"] for name in each["distribution"]["parameters"]}
     for group, entry in settings.groups.items():
         for name in sorted({*own, *model["parameters"]} & entry.constants.keys()):
@@ -115,6 +127,7 @@ def _check_constants(settings: Settings, model: Definition) -> None:
 
 
 def design_of(settings: Settings, factors: Mapping[str, Level], numbers: Numbers) -> Design:
+    """Define a scenario's life test: a plain one, one for each group, or a joint test of them."""
     tested = [each for each in populations(settings, numbers) if each.is_tested]
     if settings.joint:
         tests = [_joint_test(settings, factors, numbers, tested)]
@@ -128,13 +141,17 @@ def design_of(settings: Settings, factors: Mapping[str, Level], numbers: Numbers
 def criteria_of(
     design: Design | None, model: Definition, pairs: Sequence[tuple[str, str]], numbers: Numbers
 ) -> list[Quantity]:
-    """Those of its `optimal` removals, which may use the quantities that are named in `pairs`."""
+    """Define the criteria by which a design's `optimal` removals are to be chosen.
+
+    They may use the quantities that are named in `pairs`, each a name and its formula.
+    """
     texts = dict.fromkeys(goal["criterion"] for goal in goals_of(design))
     named = [(name, formula) for name, formula in pairs if name]
     return [define_criterion(text, model, named, numbers) for text in texts]
 
 
 def _own_test(group: Population, factors: Mapping[str, Level]) -> LifeTest:
+    """The life test of one group that is tested by itself."""
     with _within(group.name):
         test = life_test_of(group.settings, factors, group.numbers)
     return test | {"groups": [group.name], "sizes": [test["units"]]}
@@ -143,7 +160,10 @@ def _own_test(group: Population, factors: Mapping[str, Level]) -> LifeTest:
 def _joint_test(
     settings: Settings, factors: Mapping[str, Level], numbers: Numbers, groups: list[Population]
 ) -> LifeTest:
-    """In its formulas n is all the units, or in a balanced test those of the smaller group."""
+    """The one life test that several groups share.
+
+    In its formulas n is all the units, or in a balanced test those of the smaller group.
+    """
     is_balanced = settings.joint == "balanced"
     if len(groups) < 2 or (is_balanced and len(groups) > 2):
         wanted = "two" if is_balanced else "two or more"
@@ -163,6 +183,7 @@ def _joint_test(
 
 
 def _size(group: Population, entry: GroupEntry, shared: set[str]) -> int:
+    """The units of one group in a joint test. Refuse a group that sets a `shared` key."""
     with _within(group.name):
         for key in sorted(shared & {*entry.model_fields_set, *entry.constants}):
             raise InputError(f"a joint test has one `{key}` for all groups. Move it out of this.")

@@ -15,21 +15,30 @@ Level = float | str
 
 
 class Combination(NamedTuple):
+    """One scenario as an entry under `scenarios` gives it.
+
+    factors: each factor's level. These label the scenario.
+    constants: numbers for its formulas that do not label it.
+    overrides: the settings under `with`, which replace the study's.
+    """
+
     factors: dict[str, Level]
     constants: dict[str, Any]
     overrides: dict[str, Any]
 
 
 def level_label(level: Any) -> str:
+    """A factor's level as it is written in a scenario's label."""
     return number_label(level) if isinstance(level, int | float) else str(level)
 
 
 def scenario_label(factors: Mapping[str, Level]) -> str:
+    """The label of a scenario with these factors, such as "n=30;m=20"."""
     return ";".join(f"{name}={level_label(level)}" for name, level in factors.items())
 
 
 def expand(entry: Mapping[str, Any]) -> Iterator[Combination]:
-    """Cross the entry's lists. The last one varies fastest."""
+    """Every combination of the levels in one entry under `scenarios`. The last varies fastest."""
     axes = [list(_options(str(name), value)) for name, value in entry.items()]
     if math.prod(map(len, axes)) > MAX_SCENARIOS:
         raise InputError(f"this makes over {MAX_SCENARIOS} scenarios. Split the study.")
@@ -44,6 +53,7 @@ def expand(entry: Mapping[str, Any]) -> Iterator[Combination]:
 
 
 def _options(name: str, value: Any) -> Iterator[Combination]:
+    """The alternatives that one key of an entry stands for."""
     if name in ("constants", "with"):
         if not isinstance(value, dict):
             raise InputError(f"{name}: write a mapping of keys to values.")

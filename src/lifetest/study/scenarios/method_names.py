@@ -13,7 +13,7 @@ OWN_CODE = "methods.py"
 
 
 def listed(entries: Iterable[str | Mapping[str, str]]) -> list[tuple[str, str]]:
-    """Each name that results will show, with the method behind it."""
+    """Flatten the entries under `methods` into distinct (label in the results, method) pairs."""
     groups = ({entry: entry} if isinstance(entry, str) else entry for entry in entries)
     return list(dict.fromkeys(pair for group in groups for pair in group.items()))
 
@@ -32,12 +32,15 @@ def check_name(label: str, name: str, code: Path) -> None:
 
 
 def is_free(label: str, name: str) -> bool:
-    """Whether no other built-in method bears this label."""
+    """Whether the method `name` may have this label, which no other built-in method may bear."""
     return label.lower() == name or label.lower() not in METHODS
 
 
 def check_meanings(pairs: Iterable[tuple[str, str]]) -> None:
-    """A name means one thing throughout a study. published.csv does not tell cases apart."""
+    """Refuse (label, method) pairs in which one label, in any case, has two meanings.
+
+    published.csv does not tell cases apart.
+    """
     meanings: dict[str, tuple[str, str]] = {}
     clashes: dict[str, None] = {}
     for pair in pairs:
@@ -49,7 +52,7 @@ def check_meanings(pairs: Iterable[tuple[str, str]]) -> None:
 
 
 def own_names(code: Path) -> tuple[set[str], set[str]]:
-    """The public functions that the file defines, and its other names, without running it."""
+    """The public functions that a Python file defines, and its other names, without running it."""
     if not code.exists():
         return set(), set()
     with located(code.name):
@@ -69,6 +72,7 @@ def _names_in(source: str) -> tuple[set[str], set[str]]:
 
 
 def _top_level(parent: ast.AST) -> Iterator[ast.AST]:
+    """The nodes of a syntax tree that lie inside no function, class or expression."""
     for node in ast.iter_child_nodes(parent):
         yield node
         if not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.expr):

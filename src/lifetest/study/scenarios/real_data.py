@@ -23,14 +23,20 @@ _MARKS = {"point": ".", "comma": ",", None: ""}
 
 
 def check_unused(settings: Settings) -> None:
-    """In a simulation they would do nothing, and `removed` may be a slip for `removals`."""
+    """Refuse settings for reading a data file in a scenario that has none.
+
+    In a simulation they would do nothing, and `removed` may be a slip for `removals`.
+    """
     for key, field in DataSettings.model_fields.items():
         if getattr(settings, key) != field.default:
             raise InputError(f"{key}: it tells how to read a data file. Put it beside `data`.")
 
 
 def columns_of(settings: Settings, numbers: Numbers) -> Columns:
-    """A link's name is a column unless it is a constant. `groups` imply the column group."""
+    """The roles that a study's settings give to the columns of its data file.
+
+    A name in a link is a column unless it is a constant. `groups` imply a column `group`.
+    """
     constants = {*numbers}.union(*(entry.constants for entry in settings.groups.values()))
     names = Structure(link=settings.link, bounds=settings.bounds).names
     return Columns(**{role: getattr(settings, role) for role in ROLES})._replace(
@@ -46,6 +52,7 @@ def columns_of(settings: Settings, numbers: Numbers) -> Columns:
 
 
 def read(path: Path, settings: Settings, numbers: Numbers) -> LifeData:
+    """Read a scenario's data file, by the columns that its settings name."""
     columns = columns_of(settings, numbers)
     with located("data"), located(path):
         return read_life_data(path, columns)
@@ -54,7 +61,10 @@ def read(path: Path, settings: Settings, numbers: Numbers) -> LifeData:
 def model_of(
     data: LifeData, settings: Settings, factors: Mapping[str, Level], numbers: Numbers
 ) -> Definition:
-    """The groups and the causes are the file's, unless the study lists them."""
+    """Define the model to fit to a data file, with its groups, causes and links.
+
+    The groups and the causes are the file's, unless the study lists them.
+    """
     groups = settings.groups or dict.fromkeys(data.groups.names, GroupEntry())
     causes = settings.causes or dict.fromkeys(data.causes.names)
     settings = settings.model_copy(update={"groups": groups, "causes": causes})
@@ -80,6 +90,7 @@ def model_of(
 
 
 def _check_listed(kind: str, found: Sequence[str], listed: Sequence[str]) -> None:
+    """Refuse a group or cause of the data that the study does not list."""
     for name in (name for name in found if name not in listed):
         raise InputError(f"data: {unknown(kind, name, listed)} Or add it to `{kind}s`.")
 
@@ -91,7 +102,10 @@ def life_test_of_data(
     factors: Mapping[str, Level],
     numbers: Numbers,
 ) -> LifeTest | None:
-    """The test that censors the data, tried once so that a mistake shows now."""
+    """The life test with which a study censors its complete data, or None if it has none.
+
+    It is tried once, so that a mistake shows before any job starts.
+    """
     with located("data"), located(settings.data):
         data.check_within(model["support"])
     schemes = [

@@ -49,7 +49,10 @@ class _Reader(Mistakes):
     def part(
         self, key: str, read: Callable[[], Part], stand_in: Part, *needs: str, place: str = ""
     ) -> Part:
-        """`read` names the place of its own mistakes, unless one is given."""
+        """Return `read()`, or else record its mistakes under `key` and return `stand_in`.
+
+        It is not tried if a key that it `needs` is wrong. `place` goes in front of its messages.
+        """
         if self.none_in(*needs):
             try:
                 if not place:
@@ -85,7 +88,10 @@ def resolve(
     first_answer: FirstAnswer,
     failed: frozenset[str] = frozenset(),
 ) -> Scenario:
-    """All the mistakes are raised together. The `failed` keys are known to be wrong already."""
+    """Turn settings and one combination of factors into a scenario, or raise all their mistakes.
+
+    The `failed` keys are known to be wrong already, so nothing that rests on them is blamed.
+    """
     with _Reader(settings, set(failed)) as reader:
         scenario = _read(reader, folder, section, factors, settings)
         return _with_methods(reader, scenario, first_answer)
@@ -98,6 +104,7 @@ def _read(
     factors: Mapping[str, Level],
     settings: Settings,
 ) -> Scenario:
+    """Resolve every setting but the methods, with a stand-in for each that is wrong."""
     part, data = reader.part, folder / settings.data if settings.data else None
     read_numbers = partial(reading.numbers_of, factors)
     constants = part("constants", partial(read_numbers, settings.constants), read_numbers({}))
@@ -201,7 +208,10 @@ def _sound_alone(
 
 
 def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer) -> Scenario:
-    """Those listed that can serve, and on real data their companions."""
+    """Add the listed methods to a scenario, and on real data their companions.
+
+    Each that cannot serve the scenario is recorded as a mistake.
+    """
     entries, named, shapes = scenario.settings.methods, {}, {}
     if not entries:
         reader.messages.append("methods: the list is empty. Name at least one, such as mle.")
@@ -242,12 +252,13 @@ def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer
 
 
 def _is_summarised(scenario: Scenario) -> bool:
-    """A study that asks for goodness of fit describes its data too."""
+    """Whether the data's summary is reported, as it is with goodness of fit of one sample."""
     is_whole = scenario.data is not None and scenario.life_test is None
     return is_whole and scenario.settings.goodness_of_fit and is_one_sample(scenario.distribution)
 
 
 def _check(reader: _Reader, scenario: Scenario, name: str) -> None:
+    """Refuse a built-in method that cannot serve this scenario."""
     method = method_named(name)
     rests_on = [
         "data",
