@@ -142,6 +142,11 @@ def test_a_refusal_says_what_to_pass(call, message):
     assert message in str(refusal.value)
 
 
+def test_a_factor_of_the_wrong_type_is_no_unknown_keyword():
+    with pytest.raises(InputError, match=r"^m cannot be '5'\. Pass a number\.$"):
+        simulate("type2", m="5")
+
+
 def test_other_containers_and_numbers_serve_as_lists_and_floats_do():
     usual = fit(quantities=["mean"], level=0.75, methods=["mps"]).to_dict()
     for names in (str, lambda n: (n,), lambda n: {n}, lambda n: np.array([n]), lambda n: iter([n])):

@@ -51,6 +51,32 @@ def test_a_column_may_be_passed_in_place_of_its_name():
     assert found["data"]["units"] == 16
 
 
+def test_named_levels_of_an_index_are_columns():
+    frame = pd.DataFrame({"time": HOURS, "status": BROKE, "id": range(8)})
+    by_status = frame.set_index("status")
+    for data in (
+        by_status,
+        by_status.time,
+        {"time": by_status.time},
+        frame.set_index(["id", "status"]),
+        frame.set_index(["time", "status"]),
+        frame.set_index("status", drop=False),
+        frame.set_index("time").status,
+        frame[["time", "status"]].value_counts(),
+    ):
+        assert rate(data) == 5 / 481
+    foreign = by_status.rename_axis("kaputt")
+    assert rate(foreign, status="kaputt") == 5 / 481
+    assert rate(foreign, status=foreign.index) == 5 / 481
+    with pytest.raises(InputError, match="what is in 'kaputt'"):
+        fit(foreign)
+
+
+def test_a_decimal_mark_applies_to_text_and_leaves_numbers_as_they_are():
+    assert rate(["1,200", 2.125], decimal="comma") == 2 / 3.325
+    assert rate(["1,200", 2.125], decimal="point") == 2 / 1202.125
+
+
 def test_rows_pair_by_position_under_one_index_or_none():
     twice = list("aabbccdd")
     assert rate(HOURS.set_axis(twice), status=BROKE.set_axis(twice)) == 5 / 481
@@ -149,6 +175,8 @@ DATES = np.datetime64("2020-01-01", "ns") + DAYS
         (np.array([3, 7], "timedelta64[M]"), {}, "no fixed length"),
         ([timedelta(1), pd.NaT], {}, "line 2: time is missing"),
         ([1, 2, 3, 4], {"count": np.ones(4, "timedelta64[ns]")}, "count is '1 nanoseconds'"),
+        ([{"time": 1, "status": 1}], {}, r"holds rows.* pandas.DataFrame\(data\)"),
+        ([(1, 1), (2, 0)], {}, "holds rows"),
         ([1, 2, 3], {"status": [1, 0]}, "time has 3, status has 2"),
         (pd.DataFrame([[1, 2]], columns=["time", "time"]), {}, "two columns are 'time'"),
     ],

@@ -22,6 +22,7 @@ from lifetest.study.format.schema import StudyFile
 FILES = engine.DATA / "faults" / "data-files"
 LAYOUTS = engine.DATA / "faults" / "layouts"
 SIX = [5.5, 7.5, 9.5, 11.5, 13.5, 15.5]
+LIMITED = [0.5, 0.5, 0.5, 0.8, 1.1, 1.1, 2.2, 3.1]
 
 
 @pytest.fixture
@@ -167,6 +168,16 @@ def test_every_role_is_an_option_a_keyword_and_a_key():
         (table(time=SIX, x=[*"abcde", "still running at end"]), "a status"),
         (table(time=[*SIX, 20], x=[*"aabcde", ""]), "a status"),
         (table(time=SIX, mode=[*"abcde", ""]), "a status"),
+        *(
+            (table(time=range(11, 99, 11), x=labels.split(",")), "a status")
+            for labels in (
+                "crack,leak,OK,wear,burnt,OK,crack,OK",
+                "Riss,Leck,i.O.,Abrieb,Brand,i.O.,Riss,i.O.",
+                "2 May,9 May,,3 June,8 June,1 July,5 July,7 July",
+                "2 May,9 May,läuft,3 June,8 June,1 July,5 July,7 July",
+                "0.5,90.5,NA,3.5,95.5,1.5,5.5,7.5",
+            )
+        ),
         ("time,group/5,a/7,Suspended", "a status"),
         ("time,status,suspended/5,1,1/7,0,0", "a status"),
         ("time,status,x/5,1,censored/7,0,failed", "a status"),
@@ -175,6 +186,22 @@ def test_every_role_is_an_option_a_keyword_and_a_key():
         ("time,status,x/5,1,left-censored/7,0,other", "left censoring"),
         ("time,status,x/5,0,</7,1,", "left censoring"),
         ("time,status,x/5,0,<LOD/7,1,7", "left censoring"),
+        *(
+            (table(time=LIMITED, status=[1] * 7 + [0], x=marks.split(",")), "left censoring")
+            for marks in (
+                "ND,ND,ND,,,,,",
+                "n.n.,n.n.,n.n.,0.8,1.1,1.1,2.2,3.1",
+                "U,U,U,,U,U,J,",
+                "ND,ND,ND,,,,ND,",
+                ",,,ja,ja,ja,ja,ja",
+            )
+        ),
+        ("time,status,count,x/0.5,1,3,ND/0.8,1,1,/2,0,4,", "left censoring"),
+        ("time,status,x/10,1,1/20,1,2/30,0,3", "a count"),
+        ("time,status,x/5,1,2/7,0,2/9,1,2", "a count"),
+        ("time,x/5,1/7,1/9,1", "a count"),
+        ("time,x/0.25,0.5/0.5,1/1,2/2,4/4,8", "a second time"),
+        ("time,x/1000,1001/2500,2501/9000,9001", "a second time"),
         (table(time=SIX, x=[1, 20, 3, 40, 5, 0]), "a count"),
         (table(time=SIX, x=[1, 2, 3, 4, 5, 6]), "a count"),
         (table(time=SIX, x=["1,200", 2, "1e+05", 4, 0, ""]), "a count"),
@@ -222,6 +249,13 @@ def test_a_column_in_doubt_stops_the_read(read, text, doubt):
         ",time/0,5/1,7",
         "time,x/5,/7,",
         "time,x/5,5/7,7",
+        "time,status,test no/5,1,1/7,0,1/9,1,1",
+        "time,status,x/5,1,0/7,0,0/9,1,0",
+        "time,days/48,2/120,5/168,7/480,20",
+        "time,status,Tage/100,1,4.17/200,1,8.33/300,0,12.5/900,0,37.5",
+        "time,status,x/5,1,a/5,1,b/7,1,a/9,0,b",
+        "time,status,x/5,1,a/5,1,a/7,1,a/9,0,a/9,1,b",
+        table(time=LIMITED, status=1, x=[f"{day} May" for day in (1, 1, 1, 2, 3, 3, 4, 5)]),
         "time,id,Lot No.,age,Oven temp (C),volts,rig_id/5,9,1,40,80,2,3/7,4,2,50,90,3,8",
         "time,status,cause/5,1,1/7,1,2/9,0,0",
         "time,status,x/5,1,<40/7,0,<b>old<b>",
@@ -268,6 +302,102 @@ def test_arrays_of_limits_or_of_left_censoring_give_scipys_fit():
         lifetest.fit(None, "weibull", lower=[np.nan, 3, 5, 8], upper=[2, 3, 5, np.nan]),
     ):
         assert found.estimates == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
+
+
+def test_no_unit_need_be_right_censored_beside_a_code_of_left_censoring():
+    exact = [0.8, 1.1, 1.4, 2.2, 3.1]
+    rows = {"time": [0.5] * 3 + exact, "flag": [*"UUU", "", "", "", "J", ""]}
+    with pytest.raises(InputError, match="or censored='none' if no unit is right-censored"):
+        lifetest.fit(rows, "weibull", left="flag=U")
+    shape, _, scale = stats.weibull_min.fit(stats.CensoredData(exact, left=[0.5] * 3), floc=0)
+    assert (shape, scale) == pytest.approx((1.086, 1.202), abs=1e-3)
+    for option in ({"censored": "none"}, {"status": [1] * 8}):
+        found = lifetest.fit(rows, "weibull", left="flag=U", **option)
+        assert found.estimates == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
+        assert "mark no censoring: blank, 'J'" in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,status/5,1/7,0", "in doubt: it could be a status"),
+        ("time,removed/5,0/7,2", "line 3: it has a right-censored unit"),
+        ("lower,upper/1,2/3,", "line 3: it has a right-censored unit"),
+    ],
+)
+def test_saying_that_none_is_censored_overrules_no_column(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text, censored="none")
+
+
+ONE_SHOT = {"time": [100, 200, 300, 400, 500], "failed": [1, 4, 9, 18, 17]}
+TESTED = np.array([20, 20, 25, 30, 20])
+AT_RISK = {"time": [1, 2, 3, 4, 5], "deaths": [6, 8, 9, 7, 5], "x": [60, 50, 38, 25, 12]}
+
+
+def test_the_number_tested_is_refused_and_the_survivors_give_the_fit():
+    for options in ({}, {"upper": "time"}, {"upper": "time", "removed": "x"}):
+        with pytest.raises(InputError, match="No option takes a total: the number tested"):
+            lifetest.fit(ONE_SHOT | {"x": TESTED}, "weibull", count="failed", **options)
+    rows = ONE_SHOT | {"x": TESTED - ONE_SHOT["failed"]}
+    found = lifetest.fit(rows, "weibull", upper="time", count="failed", removed="x")
+    assert found.to_dict()["data"]["units"] == 115
+    assert found.estimates == pytest.approx({"shape": 2.337, "scale": 402.5}, rel=2e-4)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("columns", "options", "heading"),
+    [
+        (AT_RISK, {"count": "deaths", "removed": "x"}, "removed"),
+        ({"time": range(1, 9), "x": [1, 3, 9, 20, 34, 48, 55, 57]}, {"count": "x"}, "count"),
+        (ONE_SHOT | {"x": TESTED}, {"upper": "time", "count": "x", "removed": "failed"}, "count"),
+    ],
+)
+def test_an_almost_certain_total_is_refused_unless_it_is_renamed(
+    read, columns, options, heading, order
+):
+    columns = {name: list(values)[::order] for name, values in columns.items()}
+    with pytest.raises(InputError, match=f"'x' .* count units twice.* rename it to {heading}"):
+        read(table(**columns), **options)
+    columns[heading] = columns.pop("x")
+    assert read(table(**columns), **options | {heading: heading}).counts.sum() >= sum(
+        columns[heading]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "doubt", "units"),
+    [
+        ("time,x/1,3/2,9/3,20/4,34/5,48", {"count": "x"}, "running totals", 114),
+        ("time,lot,x/1,a,3/2,a,9/3,a,20/1,b,2/2,b,7", {"count": "x"}, "running totals", 41),
+        ("time,status,x/1,1,9/2,0,8/3,1,7", {"count": "x"}, "still at risk", 24),
+        ("time,d,x/1,6,60/2,8,50/3,9,38", {"count": "d", "removed": "x"}, "still at risk", 171),
+        (
+            "time,d,x/1,1,21/2,9,17/3,4,25/4,8,30",
+            {"upper": "time", "count": "d", "removed": "x"},
+            "the number tested",
+            115,
+        ),
+        ("time,x/5,1/7,0/9,1", {"count": "x"}, "a status", 2),
+        ("time,x/5,1/7,0/9,1", {"ignore": ["x"]}, "a status", 3),
+        ("time,x/5,1/7,0/9,1", {"group": "x"}, "a status", 3),
+    ],
+)
+def test_a_doubt_that_an_option_puts_aside_has_a_note_with_the_units(
+    read, text, options, doubt, units
+):
+    notes = "\n".join(read(text, **options).notes)
+    assert re.search(f"'x' is .*, but could be .*{doubt}.* gives {units} units", notes)
+
+
+@pytest.mark.parametrize(
+    ("interface", "option"),
+    [("command", "--decimal comma"), ("python", "decimal='comma'"), ("study", "`decimal: comma`")],
+)
+def test_the_decimal_mark_is_asked_for_as_the_interface_spells_it(read, interface, option):
+    with pytest.raises(InputError, match=f"or {option}"):
+        read('time,status/"1,200",1/"2,400",0', interface=interface)
 
 
 def random_file(rng):

@@ -48,8 +48,8 @@ def test_the_end_of_the_test_is_no_cause():
 def test_a_label_that_may_mark_survivors_is_refused_until_an_option_settles_it(labels, survivor):
     with pytest.raises(InputError, match="may mark units that did not fail"):
         fit(labels)
-    for code, failures in [(survivor, 4), ("", 6)]:
-        found = fit(labels, censored=f"mode={code}")
+    for censored, failures in [(f"mode={survivor}", 4), ("none", 6), ("mode=", 6)]:
+        found = fit(labels, censored=censored)
         assert sum(found.estimates.values()) == pytest.approx(failures / sum(TIMES))
 
 

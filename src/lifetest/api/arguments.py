@@ -4,6 +4,7 @@ An argument is first brought to Python's own containers and numbers, so that a t
 NumPy scalar serves wherever a list or a number does. pydantic then checks it, with no conversions.
 """
 
+import difflib
 import inspect
 import reprlib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -72,7 +73,9 @@ def checked(function: Callable[Parameters, Returned]) -> Callable[Parameters, Re
         except (ValueError, TypeError, RecursionError):
             problem = f"{name} cannot be {shown(value)}. Pass {_in_words(annotation)}."
         if name not in named:
-            problem = f"{unknown(f'keyword of {title}', name, named)} As a factor, {problem}"
+            # Any other keyword is a factor, unless it is a slip for one of the function's own.
+            for near in difflib.get_close_matches(name, named, n=1):
+                problem += f" Did you mean '{near}'?"
         raise InputError(problem)
 
     @wraps(function)

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from datetime import date, time, timedelta
 from itertools import compress
+from numbers import Number
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -45,18 +46,18 @@ def read_data_argument(data: Any, roles: Mapping[str, Any], columns: Columns) ->
             raise InputError(f"{min(arrays)} goes with an array of times. Put it in the file.")
         with located(data):
             return read_life_data(Path(data), columns)
-    given = _columns_of(data, arrays)
+    given = _columns_of(data, arrays, column_name(columns.time))
     # A role that no keyword names goes to the column of its own name. A name may end in `=code`.
     role_of = {
         column_name((named.get(role) or role).partition("=")[0]): role for role in (*_TIMES, *roles)
     }
     ignored = set(map(column_name, columns.ignore))
     in_use = {*role_of, *ignored, *map(str.lower, columns.linked)}
-    for heading in _sources_of(arrays, data):
+    for heading in _sources_of(arrays, given):
         if in_use.isdisjoint([name := column_name(heading), as_word(name)]):
-            given.pop(heading, None)
+            del given[heading]
     role_of = {name: role for name, role in role_of.items() if name not in ignored}
-    table, notes = _as_table(_aligned(given, data), role_of)
+    table, notes = _as_table(_aligned(given, data), role_of, columns.decimal)
     read = life_data(table, columns)
     return read._replace(notes=[*notes, *read.notes])
 
@@ -66,8 +67,11 @@ def _is_instance(value: object, module: str, name: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
-def _columns_of(data: Any, arrays: Mapping[str, Any]) -> dict[str, Any]:
-    """The columns of `data` by heading, then the keywords' `arrays`, which replace namesakes."""
+def _columns_of(data: Any, arrays: Mapping[str, Any], time_name: str) -> dict[str, Any]:
+    """The columns of `data` by heading, then the keywords' `arrays`, which replace namesakes.
+
+    The named levels of a pandas index are columns too.
+    """
     if _is_instance(data, "scipy.stats", "CensoredData"):
         if arrays:
             raise InputError(
@@ -88,8 +92,17 @@ def _columns_of(data: Any, arrays: Mapping[str, Any]) -> dict[str, Any]:
         )
     elif "time" in arrays:
         raise InputError("data and time are both arrays. Pass the times once, as data.")
+    elif isinstance(data, Sequence) and any(isinstance(x, Mapping) or _is_array(x) for x in data):
+        raise InputError(
+            "data holds rows, not a flat array of times. Pass pandas.DataFrame(data), with a name "
+            "for each column."
+        )
+    elif time_name in map(column_name, _index_levels(data)):
+        # As after value_counts(), the index holds the times.
+        pairs = [("values" if data.name is None else str(data.name), data)]
     else:
         pairs = [("time", data)]
+    pairs += _further_levels(data, [*pairs, *arrays.items()])
     names = [column_name(heading) for heading, _ in pairs]
     for name in (name for name in names if names.count(name) > 1):
         raise InputError(f"two columns are '{name}'. Rename one.")
@@ -101,20 +114,51 @@ def _columns_of(data: Any, arrays: Mapping[str, Any]) -> dict[str, Any]:
     return {head: each for head, each in pairs if column_name(head) not in arrays} | dict(arrays)
 
 
-def _sources_of(arrays: Mapping[str, Any], data: Any) -> list[str]:
-    """The columns of a DataFrame that a keyword passes again, as in `status=frame.broke`.
+def _index_levels(holder: Any) -> dict[str, Any]:
+    """The named levels of the index of a DataFrame or a Series, each as a Series."""
+    if not _is_indexed(holder):
+        return {}
+    index = holder.index
+    return {
+        str(name): index.get_level_values(place).to_series(index=index)
+        for place, name in enumerate(index.names)
+        if name is not None
+    }
+
+
+def _further_levels(data: Any, columns: Sequence[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """The named levels of the first pandas object's index, but for those that repeat a column."""
+    holder = next(filter(_is_indexed, [data, *(values for _, values in columns)]), None)
+    return [
+        (name, level)
+        for name, level in _index_levels(holder).items()
+        if not any(_is_copy(values, level) for heading, values in columns if heading == name)
+    ]
+
+
+def _sources_of(arrays: Mapping[str, Any], given: Mapping[str, Any]) -> list[str]:
+    """The columns that a keyword passes again, as in `status=frame.broke`.
 
     Left in the table, they would look like further columns of unknown meaning. One that labels
     groups or causes stays, since it may be the status as well.
     """
-    if not _is_instance(data, "pandas", "DataFrame"):
-        return []
     passed = [values for role, values in arrays.items() if role not in ("group", "cause")]
     return [
-        str(heading)
-        for heading, column in data.items()
-        if any(column.equals(values) and values.name == heading for values in passed)
+        heading
+        for heading, column in given.items()
+        if heading not in arrays and any(_is_copy(values, column) for values in passed)
     ]
+
+
+def _is_copy(values: Any, column: Any) -> bool:
+    """Whether a Series or an Index has the name and the values of this Series."""
+    if not (_is_instance(column, "pandas", "Series") and hasattr(values, "array")):
+        return False
+    return bool(values.name == column.name and column.array.equals(values.array))
+
+
+def _is_indexed(value: object) -> bool:
+    return any(_is_instance(value, "pandas", kind) for kind in ("Series", "DataFrame"))
 
 
 def _is_array(value: object) -> bool:
@@ -146,8 +190,7 @@ def _aligned(given: Mapping[str, Any], data: Any) -> dict[str, Any]:
                 ".to_numpy() to pair the rows by position."
             )
         # A plain array follows the rows of `data`, if that has an index to tell their order.
-        is_indexed = any(_is_instance(data, "pandas", kind) for kind in ("Series", "DataFrame"))
-        if not is_indexed and (bare := [other for other in given if other not in series]):
+        if not _is_indexed(data) and (bare := [other for other in given if other not in series]):
             raise InputError(
                 f"{first} and {name} are in different orders, and {bare[0]} has no index to tell "
                 "which it follows. Pass it as a Series too."
@@ -156,8 +199,13 @@ def _aligned(given: Mapping[str, Any], data: Any) -> dict[str, Any]:
     return aligned
 
 
-def _as_table(given: Mapping[str, Any], role_of: Mapping[str, str]) -> tuple[Table, list[str]]:
-    """The columns as text, with rows counted from 1, and notes of what was changed."""
+def _as_table(
+    given: Mapping[str, Any], role_of: Mapping[str, str], mark: str
+) -> tuple[Table, list[str]]:
+    """The columns as text, with rows counted from 1, and notes of what was changed.
+
+    `mark` is the decimal mark that the table will be read with.
+    """
     cells, masks = {}, {}
     for heading, values in given.items():
         cells[column_name(heading)], masks[column_name(heading)] = _cells_of(heading, values)
@@ -170,8 +218,15 @@ def _as_table(given: Mapping[str, Any], role_of: Mapping[str, str]) -> tuple[Tab
     hours, notes = _in_hours({name: cells[name] for name in roles if roles[name] in _TIMES})
     if not kept.all():
         notes.append(f"Masked rows are left out: {size - kept.sum():,} of {size:,}.")
-    texts = {name: list(map(str, compress(each, kept))) for name, each in (cells | hours).items()}
+    cells |= hours
+    if mark == ",":
+        cells = {name: list(map(_with_decimal_comma, column)) for name, column in cells.items()}
+    texts = {name: list(map(str, compress(column, kept))) for name, column in cells.items()}
     return Table((np.flatnonzero(kept) + 1).tolist(), texts, headings=list(given)), notes
+
+
+def _with_decimal_comma(cell: Any) -> Any:
+    return str(cell).replace(".", ",") if isinstance(cell, Number) else cell
 
 
 def _cells_of(heading: str, values: Any) -> tuple[list[Any], Booleans]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from lifetest.api.distribution import (
     as_list,
     built_model,
 )
+from lifetest.datafile.columns import DECIMAL_MARKS
 from lifetest.datafile.model import Structure, conditions_of, links_in, model_of_data
 from lifetest.datafile.read import Columns, LifeData
 from lifetest.errors import InputError
@@ -151,6 +152,7 @@ def fit(
     at: _Conditions | None = None,
     time: Any = None,
     ignore: Strings = (),
+    decimal: Annotated[Literal["point", "comma"], '"point" or "comma"'] | None = None,
     quantities: Strings = (),
     level: float = 0.95,
     intervals: str = "transformed",
@@ -185,7 +187,12 @@ def fit(
     roles = {"status": status, "censored": censored, "count": count, "removed": removed}
     roles |= {"entry": entry, "group": group, "cause": cause}
     roles |= {"lower": lower, "upper": upper, "left": left}
-    columns = Columns(ignore=as_list(ignore), linked=structure.names, interface="python")
+    columns = Columns(
+        ignore=as_list(ignore),
+        decimal=DECIMAL_MARKS[decimal],
+        linked=structure.names,
+        interface="python",
+    )
     read = read_data_argument(data, roles | {"time": time}, columns)
     given = {"*": priors} if isinstance(priors, str) else _as_text(priors or {})
     if not given and set(as_list(losses)) - {"squared"}:

@@ -4,18 +4,22 @@ No list of words knows every heading, so a column is in doubt unless something c
 
 - With no status, it is in doubt if it could be a status, a count or a second time.
 - With a status, it is in doubt if it is the only one of whole numbers. Several are covariates.
+- Either way, it is in doubt if it contradicts the reading, or marks what may be detection limits.
 - It is cleared if it numbers the rows, repeats what was read, or is plainly named as a covariate.
 
-Known words only add doubts. `column_refusal.py` puts the doubts into words.
+Known headings add the doubts that structure cannot tell from a covariate. `refusal.py` puts the
+doubts into words.
 """
 
 import re
 from enum import Enum
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from lifetest.arrays import Floats
+from lifetest.datafile import totals
 from lifetest.datafile import vocabulary as terms
 from lifetest.datafile.life_data import LifeData
 from lifetest.datafile.roles import Roles
@@ -24,10 +28,15 @@ from lifetest.errors import InputError
 from lifetest.files.delimited import Duration, Unreadable
 from lifetest.files.tables import Table, numerals
 
-# Exact, right, left and interval.
+# A status has at most the codes for exact, right, left and interval.
 _MOST_CODES = 4
 # Fewer consecutive numbers may well be counts, unless their heading is such as `No.`.
 _SHORTEST_NUMBERING, _SHORTEST_HEADED_NUMBERING = 10, 4
+# Rounding leaves the same time in another unit off by less than this share of its range.
+_ROUNDING = 1e-3
+# No usual units are nearer than a kilometre and a mile, but two limits of a time may be.
+_LEAST_UNIT_RATIO = 1.5
+# Such as `<0.5`, `>LOD` or `120+`.
 _BOUND = re.compile(r"(?:(?P<below>[<≤])|[>≥])=? *([\d.,]+|[A-Za-z]{0,4})|([\d.,]+) ?[+*]")
 
 
@@ -39,6 +48,7 @@ class CouldBe(Enum):
     COUNT = "a count"
     AT_RISK = "the number still at risk"
     TOTALS = "running totals"
+    TESTED = "the number tested"
     TIME = "a second time"
     TRUNCATION = "a truncation"
 
@@ -66,6 +76,19 @@ class _Column(NamedTuple):
         is_headed = self.heading in terms.NUMBERS
         return is_numbering(self.numbers) and (is_headed or len(self.cells) >= _SHORTEST_NUMBERING)
 
+    @property
+    def forms(self) -> set[str]:
+        """Which of `blank`, `digits` and `word` its cells are."""
+        if self.numbers is None:
+            return set(map(_form, set(self.levels)))
+        return {"blank" if is_blank else "digits" for is_blank in np.unique(np.isnan(self.numbers))}
+
+
+def _form(level: str) -> str:
+    if level in terms.BLANKS:
+        return "blank"
+    return "digits" if any(map(str.isdigit, level)) else "word"
+
 
 def doubts_about(
     names: list[str], table: Table, roles: Roles, data: LifeData, removed: Floats
@@ -81,14 +104,15 @@ def doubts_about(
         if is_cleared or not any(column.cells):
             continue
         by_words = contradiction + _by_words(column, roles)
-        by_structure = [] if _is_label(column, roles, data) else _by_structure(column, data)
+        is_harmless = _is_label(column, roles, data) or _changes_nothing(column, roles, data)
+        by_structure = [] if is_harmless else _by_structure(column, data)
         if CouldBe.COUNT in by_words and column.counts.max() > 1:
             # Its name rules out the other readings, so the refusal offers none of them.
             by_structure = [x for x in by_structure if x not in (CouldBe.STATUS, CouldBe.TIME)]
-        if by_words or (by_structure and not roles.status.column):
-            stopping[name] = [each for each in CouldBe if each in by_words + by_structure]
-        elif {CouldBe.COUNT, CouldBe.TIME} & set(by_structure):
-            noted[name] = [each for each in (CouldBe.COUNT, CouldBe.TIME) if each in by_structure]
+        if by_words or CouldBe.LEFT in by_structure or (by_structure and not roles.status.column):
+            stopping[name] = [doubt for doubt in CouldBe if doubt in by_words + by_structure]
+        elif doubts := [x for x in (CouldBe.COUNT, CouldBe.TIME) if x in by_structure]:
+            noted[name] = doubts
     if len(counts := [name for name in noted if CouldBe.COUNT in noted[name]]) == 1:
         stopping[counts[0]] = noted.pop(counts[0])
     return stopping, noted
@@ -127,30 +151,56 @@ def is_numbering(numbers: Floats | None) -> bool:
 
 
 def _by_structure(column: _Column, data: LifeData) -> list[CouldBe]:
-    """What its values could be, whatever the language."""
-    distinct, counts, numbers = set(column.levels), column.counts, column.numbers
-    # Many words that repeat may be causes of failure, left blank for the survivors.
-    are_causes = (
-        numbers is None and "" in distinct and sum(map(bool, column.cells)) >= len(distinct)
-    )
-    is_count = len(counts) or any(isinstance(cell, Unreadable) for cell in column.cells)
-    steps = np.diff(counts) if len(counts) > 2 else np.zeros(1)
+    """What a column's values could be, whatever the language."""
+    numbers, times, distinct = column.numbers, data.times, len(set(column.levels))
+    # A failure's mode or date tells the status too, if survivors have a blank or a word there.
+    is_mixed = len(column.forms) > 1
+    is_coded = distinct <= _MOST_CODES or (numbers is None and distinct < len(times))
     # One word on every row is no status if the file tells in another way how its units ended.
-    is_remark = (
-        numbers is None and len(distinct) == 1 and distinct.isdisjoint({*FLAGS, *terms.WORDS})
-    )
+    is_remark = numbers is None and distinct == 1
     is_remark &= data.lists_removals or bool((data.lower < data.upper).any())
     could_be = {
-        CouldBe.STATUS: (len(distinct) <= _MOST_CODES and not is_remark) or are_causes,
-        CouldBe.COUNT: is_count,
-        CouldBe.AT_RISK: (steps < 0).all(),
-        CouldBe.TOTALS: steps.any() and (steps >= 0).all() and counts[-1] > 1,
-        CouldBe.TIME: numbers is not None and _is_on_one_side(numbers, data.times),
+        CouldBe.STATUS: (is_coded or is_mixed) and not is_remark,
+        CouldBe.LEFT: _marks_detection_limits(column, data),
+        CouldBe.COUNT: len(column.counts) or any(isinstance(x, Unreadable) for x in column.cells),
+        # The censored units' times may stand in a column of their own.
+        CouldBe.TIME: numbers is not None
+        and (_is_on_one_side(numbers, times) or (is_mixed and data.failed.all())),
     }
+    if numbers is not None and len(column.counts):
+        could_be[CouldBe.AT_RISK] = totals.could_be_at_risk(numbers, times)
+        could_be[CouldBe.TOTALS] = totals.could_be_running_totals(numbers, times)
     return [doubt for doubt, holds in could_be.items() if holds]
 
 
+def _marks_detection_limits(column: _Column, data: LifeData) -> bool:
+    """Whether one code marks the failures that tie at the smallest time, as `ND` would.
+
+    It may mark the ties at further limits too, or any failures if the other cells are blank.
+    """
+    levels, times = np.array(column.levels, dtype=object), data.times
+    is_failure = data.failed & (data.counts > 0)
+    is_first = is_failure & (times == times.min(where=is_failure, initial=np.inf))
+    if data.counts[is_first].sum() < 2:
+        return False
+    code, distinct = levels[is_first][0], len(set(levels))
+    # Dates and measurements may tie just as the times do.
+    if distinct == len(levels) or (distinct > _MOST_CODES and _form(code) == "digits"):
+        return False
+    is_marked = levels == code
+    limits, limit_of_row = np.unique(times[is_marked], return_inverse=True)
+    are_ties = (np.bincount(limit_of_row, data.counts[is_marked]) > 1).all()
+    are_ties &= is_marked[is_failure & np.isin(times, limits)].all()
+    return bool(
+        is_marked[is_first].all()
+        and not is_marked[is_failure].all()
+        and (data.lower == data.upper)[is_marked].all()
+        and (are_ties or terms.BLANKS.issuperset(levels[~is_marked]))
+    )
+
+
 def _is_on_one_side(numbers: Floats, times: Floats) -> bool:
+    """Whether no number is above its row's time, or none below, as for a limit or an entry."""
     # Some programs write an open end as 0 or -1.
     gaps = (numbers - times)[~np.isnan(numbers) & ~np.isin(numbers, (0, -1))]
     return bool(len(gaps) and ((gaps <= 0).all() or (gaps >= 0).all()))
@@ -168,13 +218,34 @@ def _is_label(column: _Column, roles: Roles, data: LifeData) -> bool:
     )
 
 
+def _changes_nothing(column: _Column, roles: Roles, data: LifeData) -> bool:
+    """Whether it is the time in another unit or, beside a status, all ones or all zeros."""
+    numbers, times = column.numbers, data.times
+    if numbers is None or np.isnan(numbers).any():
+        return False
+    if np.ptp(numbers) == 0:
+        return bool(roles.status.column) and numbers[0] in (0, 1)
+    ratio = np.abs(numbers).sum() / (np.abs(times).sum() or 1)
+    is_proportional = np.abs(numbers - ratio * times).max() <= _ROUNDING * np.ptp(numbers)
+    if not is_proportional or max(ratio, 1 / ratio) < _LEAST_UNIT_RATIO:
+        return False
+    # On a schedule, counts (1, 2, 3 at 10, 20, 30) and limits (2, 4, 8 after 1, 2, 4) may be so.
+    is_evenly_spaced = np.allclose(gaps := np.diff(np.unique(times)), gaps[0])
+    return not (is_evenly_spaced and len(column.counts)) and np.isin(numbers, times).mean() < 0.5
+
+
 def _repeats_numbers(column: _Column, data: LifeData, removed: Floats) -> bool:
     """Whether it only says again what was read: the times, the units in all, or those at risk."""
+    if column.numbers is None:
+        # A laboratory reports the time itself, or such as `<0.5` where it has none.
+        is_timed = data.lower == data.times
+        rows = zip(compress(column.cells, is_timed), data.times[is_timed].tolist(), strict=True)
+        return is_timed.any() and all(_number(cell) == time for cell, time in rows)
     units, known = data.counts + removed, [data.times]
     total = np.full(len(units), units.sum())
     known += [total, np.cumsum(units[::-1])[::-1]] if removed.any() else []
     known += [total, data.counts] if terms.COUNTS_UNITS.fullmatch(column.heading) else []
-    return column.numbers is not None and any((column.numbers == each).all() for each in known)
+    return any((column.numbers == numbers).all() for numbers in known)
 
 
 def _repeats_status(column: _Column, data: LifeData) -> bool:
@@ -191,44 +262,42 @@ def _repeats_status(column: _Column, data: LifeData) -> bool:
     of_failures, of_survivors = set(levels[data.failed]), set(levels[~data.failed])
     if not of_survivors:
         # Only limits can tell that every unit failed.
-        codes = {"exact", "left", "interval", "failed", *(["1", "true", "f"] * is_named)}
-        return of_failures <= codes and bool((data.lower < data.upper).any())
+        return bool((data.lower < data.upper).any()) and all(
+            terms.WORDS.get(code) or terms.OTHER_CENSORING.fullmatch(code) or FLAGS.get(code)
+            for code in of_failures
+        )
     is_coded = len(of_failures) == 1 or not data.is_right_censored
     return is_coded and len(of_survivors) == 1 and of_failures.isdisjoint(of_survivors)
 
 
 def _by_words(column: _Column, roles: Roles) -> list[CouldBe]:
-    """What its heading or its words suggest, where its structure may not."""
-    heading, counts, has_status = column.heading, column.counts, bool(roles.status.column)
-    is_of_survivors = not has_status and terms.says_failed(heading) is False
-    are_times = terms.SECOND_TIME_IF_NUMBERS.fullmatch(heading) or (
-        is_of_survivors and not counts.any()
-    )
+    """What a column's heading or its words suggest, where its structure may not."""
+    heading, counts = column.heading, column.counts
     could_be = {
-        CouldBe.STATUS: not has_status and _names_survivors(column),
+        CouldBe.STATUS: not roles.status.column and _speaks_of_survivors(column),
         CouldBe.COUNT: counts.any()
         and not column.numbers_the_rows
         and terms.names_a_count(heading, counts.tolist(), bool(roles.column["count"])),
         CouldBe.TIME: terms.SECOND_TIME.search(heading)
-        or (are_times and column.numbers is not None),
+        or (terms.SECOND_TIME_IF_NUMBERS.fullmatch(heading) and column.numbers is not None),
         CouldBe.TRUNCATION: terms.TRUNCATION.search(heading),
     }
     return [doubt for doubt, holds in could_be.items() if holds]
 
 
-def _names_survivors(column: _Column) -> bool:
-    words = {level for level in set(column.levels) if level[:1].isalpha() and level[2:]}
-    if terms.LABEL.fullmatch(column.heading):
-        return any(terms.WORDS.get(word) is False for word in words)
-    is_cause = terms.CAUSE.fullmatch(column.heading) and {"", "0", "none"} & set(column.levels)
-    return bool(is_cause) or any(terms.says_failed(word) is False for word in words)
+def _speaks_of_survivors(column: _Column) -> bool:
+    # A lot may well be `good`, so under such a heading only a status's own words count.
+    says_failed = terms.WORDS.get if terms.LABEL.fullmatch(column.heading) else terms.says_failed
+    words = {column.heading, *(column.levels if column.numbers is None else ())}
+    return any(says_failed(word) is False for word in words if word[2:])
 
 
 def _contradiction(column: _Column, data: LifeData) -> list[CouldBe]:
     """The doubt if it calls a unit censored that was not read so, like `<0.5` beside 0.5."""
-    marks = {"censored", "right censored", "suspended", "suspension"}
-    if terms.MEANS_CENSORED.fullmatch(column.heading) and set(column.levels) <= {"", *FLAGS}:
-        marks |= {flag for flag, is_set in FLAGS.items() if is_set}
+    distinct = set(column.levels)
+    marks = set(filter(terms.MAY_MEAN_CENSORED.fullmatch, distinct))
+    if terms.MEANS_CENSORED.fullmatch(column.heading) and distinct <= {"", *FLAGS}:
+        marks = set(filter(FLAGS.get, distinct))
     elif column.numbers is not None:
         return []
     is_inexact = data.failed & (data.lower < data.upper)
@@ -246,8 +315,12 @@ def _contradiction(column: _Column, data: LifeData) -> list[CouldBe]:
 
 
 def _is_about(bound: str, time: float) -> bool:
-    """`<` and `<LOD` are about the time. An age of `<40` is not."""
+    """Whether a bound is one on this time, as `<` and `<LOD` are and an age of `<40` is not."""
+    return not bound or bound.isalpha() or _number(bound) == time
+
+
+def _number(text: str) -> float | None:
     try:
-        return float(bound.replace(",", ".")) == time
+        return float(text.replace(",", "."))
     except ValueError:
-        return not bound or bound.isalpha()
+        return None

@@ -6,6 +6,9 @@ import shlex
 from collections.abc import Sequence
 from typing import Annotated, Literal, NamedTuple, get_args, get_origin
 
+DECIMAL_MARKS = {"point": ".", "comma": ",", None: ""}
+# What `censored` takes, in place of a column, to say that no unit is right-censored.
+NO_COLUMN = "none"
 _BARE_YAML = re.compile(r"(?!(null|true|false)$)[a-z]\w*|COLUMN", re.ASCII)
 
 
@@ -25,7 +28,9 @@ class Columns(NamedTuple):
     lower: Annotated[str, "of the ages after which the units failed, in place of their times"] = ""
     upper: Annotated[str, "of the ages by which the units had failed, in place of their times"] = ""
     status: Annotated[str, "in which 1 is a failure; for another code, COLUMN=CODE"] = ""
-    censored: Annotated[str, "in which 1, or such a code, is a unit that still worked"] = ""
+    censored: Annotated[str, "in which 1, or such a code, is a unit that still worked; or none"] = (
+        ""
+    )
     left: Annotated[str, "in which 1, or such a code, is a unit that failed before its time"] = ""
     count: Annotated[str, "of the number of units on each row"] = ""  # type: ignore[assignment]
     removed: Annotated[str, "of the number of further units withdrawn on each row"] = ""

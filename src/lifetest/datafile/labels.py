@@ -10,7 +10,7 @@ import numpy as np
 from lifetest.arrays import Booleans
 from lifetest.censoring.observations import NO_CAUSE
 from lifetest.datafile import vocabulary as terms
-from lifetest.datafile.columns import Columns
+from lifetest.datafile.columns import NO_COLUMN, Columns
 from lifetest.datafile.life_data import LifeData, Membership
 from lifetest.datafile.vocabulary import plain
 from lifetest.errors import InputError, shorten
@@ -103,7 +103,7 @@ def check_all_are_causes(data: LifeData, column: str, columns: Columns) -> list[
             raise InputError(
                 f"line {data.lines[rows][0]}: there is no status, and this {column} {sign}, so it "
                 f"may mark units that did not fail. Give {option} with the label of the censored "
-                f"units, or {columns.spell('censored', f'{column}=')} if every label is a cause."
+                f"units, or {columns.spell('censored', NO_COLUMN)} if every label is a cause."
             )
     note = (
         f"There is no status, so these are read as causes of failure: "

@@ -73,9 +73,9 @@ def model_of_parts(
     """Those of the `parts` that have terms get the ones that the data need."""
     first = parts[0]
     if structure.separate and not (first.group or first.cause):
-        raise InputError("`separate` needs groups or causes. Name their column, as in --group lot.")
+        raise InputError("`separate` needs groups or causes. Name the column of either.")
     if structure.at and not data.covariates:
-        raise InputError("a condition of use needs a link to a column. Add one with --link.")
+        raise InputError("a condition of use needs a link to a column. Add one.")
     if not (first.group or first.cause or structure.link):
         if structure.bounds:
             raise InputError("bounds are for a link's parameters. Add a link, or leave them out.")

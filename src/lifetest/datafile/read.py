@@ -10,7 +10,7 @@ import numpy as np
 from lifetest.arrays import Booleans, Floats
 from lifetest.censoring.observations import NO_CAUSE, Observed
 from lifetest.censoring.sample import Samples
-from lifetest.datafile.columns import Columns
+from lifetest.datafile.columns import NO_COLUMN, Columns
 from lifetest.datafile.labels import (
     check_all_are_causes,
     failed_by_cause,
@@ -57,9 +57,10 @@ def life_data(table: Table, columns: Columns) -> LifeData:
     """The life test in a table, unless a row is wrong or a column is in doubt."""
     if not table.lines:
         raise InputError("there are no rows of data. Add the times.")
-    roles, mark, size = roles_of(table, columns), columns.decimal, len(table.lines)
+    roles, size = roles_of(table, columns), len(table.lines)
     column = roles.column
-    table, notes = in_hours(table, [column[role] for role in ("time", *LIMITS, "entry")], mark)
+    of_times = [column[role] for role in ("time", *LIMITS, "entry")]
+    table, notes = in_hours(table, of_times, columns.decimal)
     for role, listed in [("group", columns.listed_groups), ("cause", columns.listed_causes)]:
         if column[role]:
             table, remarks = with_one_spelling(table, column[role], listed)
@@ -73,20 +74,24 @@ def life_data(table: Table, columns: Columns) -> LifeData:
     data = LifeData(
         lower=lower,
         upper=upper,
-        counts=_counts(table, column["count"], mark) if column["count"] else np.ones(size),
-        entry=_open(table, column["entry"], mark, -np.inf),
+        counts=_counts(table, column["count"], columns) if column["count"] else np.ones(size),
+        entry=_open(table, column["entry"], columns, -np.inf),
         groups=read_groups(table, column["group"]) if column["group"] else groups,
         causes=causes,
-        covariates={name: _numbers(table, each, mark) for name, each in roles.covariates.items()},
+        covariates={
+            name: _numbers(table, each, columns) for name, each in roles.covariates.items()
+        },
         # Python's own integers would keep the memory of all the cells between them in use.
         lines=np.array(table.lines),
         ignored=roles.unread,
         lists_removals=bool(column["removed"]),
     )
-    removed = _counts(table, column["removed"], mark) if column["removed"] else np.zeros(size)
+    removed = _counts(table, column["removed"], columns) if column["removed"] else np.zeros(size)
     notes += _check_entry(data, column["entry"])
     notes += check_columns(table, roles, columns, data, removed)
-    if column["cause"] and not roles.status.column:
+    if roles.status.says_none:
+        _check_none_is_censored(data, removed, columns)
+    elif column["cause"] and not roles.status.column:
         notes += check_all_are_causes(data, column["cause"], columns)
     data = data._replace(notes=notes)
     return _with_removed(data, removed) if column["removed"] else data
@@ -94,18 +99,19 @@ def life_data(table: Table, columns: Columns) -> LifeData:
 
 def _times(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Floats, list[str]]:
     """Each row's limits, from its time and from how it is censored."""
-    times = _numbers(table, roles.column["time"], columns.decimal)
+    times = _numbers(table, roles.column["time"], columns)
     is_left, failed = np.zeros(len(times), bool), np.ones(len(times), bool)
+    left_notes: list[str] = []
     if roles.left.column:
-        is_left = read_left(table, roles.left, roles.left.column == roles.status.column, columns)
+        is_left, left_notes = read_left(table, roles.left, roles.status, columns)
         # A left-censored unit failed, whatever code the status has for it.
         table = _rows(table, ~is_left)
     notes: list[str] = []
     if roles.status.column:
         failed[~is_left], notes = read_status(table, roles.status, columns)
-    elif roles.column["cause"]:
+    elif roles.column["cause"] and not roles.status.says_none:
         failed[~is_left], notes = failed_by_cause(table, roles.column["cause"])
-    return np.where(is_left, -np.inf, times), np.where(failed, times, np.inf), notes
+    return np.where(is_left, -np.inf, times), np.where(failed, times, np.inf), left_notes + notes
 
 
 def _rows(table: Table, kept: Booleans) -> Table:
@@ -116,8 +122,8 @@ def _rows(table: Table, kept: Booleans) -> Table:
 def _limits(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Floats, list[str]]:
     """Each row's limits. A status may say that a row with one time is right-censored there."""
     low, high = (roles.column[role] for role in LIMITS)
-    lower = _open(table, low, columns.decimal, -np.inf)
-    upper = _open(table, high, columns.decimal, np.inf)
+    lower = _open(table, low, columns, -np.inf)
+    upper = _open(table, high, columns, np.inf)
     for row in np.flatnonzero((lower > upper) | (np.isinf(lower) & np.isinf(upper))).tolist():
         problem = (
             f"{low} ({lower[row]:g}) is above {high} ({upper[row]:g}). Correct it. A unit that "
@@ -138,6 +144,12 @@ def _limits(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Float
             f"entry and exit, name them with {columns.spell('entry')} and {columns.spell('time')}."
         )
     return np.where(failed | is_open, lower, upper), np.where(failed, upper, np.inf), notes
+
+
+def _check_none_is_censored(data: LifeData, removed: Floats, columns: Columns) -> None:
+    for line in data.lines[(~data.failed & (data.counts > 0)) | (removed > 0)][:1]:
+        option = columns.spell("censored", NO_COLUMN)
+        raise InputError(f"line {line}: it has a right-censored unit. Leave out {option}.")
 
 
 def _check_entry(data: LifeData, column: str) -> list[str]:
@@ -178,23 +190,24 @@ def _with_removed(data: LifeData, removed: Floats) -> LifeData:
     )
 
 
-def _numbers(table: Table, column: str, mark: str) -> Floats:
-    return np.array(numerals(table, column, mark), dtype=float)
+def _numbers(table: Table, column: str, columns: Columns) -> Floats:
+    options = " or ".join(columns.spell("decimal", mark) for mark in ("point", "comma"))
+    return np.array(numerals(table, column, columns.decimal, options), dtype=float)
 
 
-def _open(table: Table, column: str, mark: str, end: float) -> Floats:
+def _open(table: Table, column: str, columns: Columns, end: float) -> Floats:
     """Numbers, and the infinite `end` where there is no column, or a cell is empty or says so."""
     if not column:
         return np.full(len(table.lines), end)
     cells, empty = readable(table, column), BLANKS | (ABOVE_ALL if end > 0 else BELOW_ALL)
     is_open = [cell.lower() in empty for cell in cells]
     filled = ["0" if lacks else cell for lacks, cell in zip(is_open, cells, strict=True)]
-    numbers = _numbers(table._replace(columns=table.columns | {column: filled}), column, mark)
+    numbers = _numbers(table._replace(columns=table.columns | {column: filled}), column, columns)
     return np.where(is_open, end, numbers)
 
 
-def _counts(table: Table, column: str, mark: str) -> Floats:
-    counts = _numbers(table, column, mark)
+def _counts(table: Table, column: str, columns: Columns) -> Floats:
+    counts = _numbers(table, column, columns)
     for row in np.flatnonzero((counts < 0) | (counts > _MAX_COUNT) | (counts % 1 != 0)).tolist():
         raise InputError(
             f"line {table.lines[row]}: {column} is {counts[row]:g}. Use a whole number from 0."

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifetest.arrays import Floats
+from lifetest.datafile import totals
+from lifetest.datafile import vocabulary as terms
 from lifetest.datafile.ambiguous_columns import (
     CouldBe,
     Doubts,
@@ -29,8 +31,9 @@ _SETTLED_BY = {
     CouldBe.TIME: ("lower", "upper", "entry"),
     CouldBe.TRUNCATION: ("entry",),
 }
-# Three differences that match another column are no chance.
-_FEWEST_INSPECTIONS = 4
+# A column under one of these headings is taken at its word. The first is the one to advise.
+_OWN_HEADINGS = {"count": terms.COUNT_COLUMNS, "removed": terms.REMOVED_COLUMNS}
+_NO_TOTALS = "No option takes a total: the number tested, the number at risk or running totals."
 _INSPECTIONS = (
     "Write units that were counted at inspections as lower,upper,count: a row for the failures in "
     "each interval, and a row with an empty upper for the units that were last seen working."
@@ -41,7 +44,7 @@ def check_columns(
     table: Table, roles: Roles, columns: Columns, data: LifeData, removed: Floats
 ) -> list[str]:
     """Refuse a file if a column that was not read could change the fit, or else return notes."""
-    _check_not_at_risk(table, roles, columns)
+    _check_no_totals(table, roles, columns, data, removed)
     if roles.column["entry"] and not columns.entry:
         _check_entry_is_no_numbering(table, columns)
     stopping, noted = doubts_about(roles.unread, table, roles, data, removed)
@@ -51,25 +54,59 @@ def check_columns(
         f"The column '{name}' is taken for a covariate, but could be {_either(doubts)}."
         for name, doubts in noted.items()
     ]
-    notes += _overruled(table, roles, columns, data, removed)
-    is_life_table = roles.column["count"] and roles.column["removed"] and not roles.status.column
-    if is_life_table and roles.column["time"] and data.counts.max() > 1:
-        notes.append(
-            f"The units of '{roles.column['count']}' are read as failing exactly at their time, "
-            f"and those of '{roles.column['removed']}' as leaving then. {_INSPECTIONS}"
-        )
-    return notes
+    overruled = dict(_overruled(table, roles, columns, data, removed))
+    notes += [
+        f"The column '{name}' is {_taken_for(name, roles, {})}, but could be {_either(doubts)}. "
+        f"This reading gives {data.counts.sum() + removed.sum():,.0f} units."
+        for name, doubts in overruled.items()
+        if doubts
+    ]
+    count, withdrawn = roles.column["count"], roles.column["removed"]
+    is_life_table = count and withdrawn and roles.column["time"] and not roles.status.column
+    advice = [
+        f"The units of '{count}' are read as failing exactly at their time, and those of "
+        f"'{withdrawn}' as leaving then."
+    ] * bool(is_life_table and data.counts.max() > 1)
+    of_counts = {doubt for name in (count, withdrawn) for doubt in overruled.get(name, [])}
+    advice += [_NO_TOTALS] * bool(of_counts & {CouldBe.AT_RISK, CouldBe.TOTALS, CouldBe.TESTED})
+    return notes + [" ".join([*advice, _INSPECTIONS])] * bool(advice)
 
 
 def _overruled(
     table: Table, roles: Roles, columns: Columns, data: LifeData, removed: Floats
-) -> Iterator[str]:
-    """Notes on the doubts that an option put aside, so that a hasty one is not silent."""
-    fates = dict.fromkeys(filter(None, map(column_name, columns.ignore)), "left out")
-    fates |= {roles.column["group"]: "read as the groups"} if columns.group else {}
-    for name, fate in fates.items():
-        for doubts in doubts_about([name], table, roles, data, removed)[0].values():
-            yield f"The column '{name}' is {fate}, but could be {_either(doubts)}."
+) -> Iterator[tuple[str, list[CouldBe]]]:
+    """Each column with the doubts that an option put aside, so that a hasty one is not silent."""
+    for name in filter(None, map(column_name, [*columns.ignore, columns.group])):
+        yield from doubts_about([name], table, roles, data, removed)[0].items()
+    ones = data._replace(counts=np.ones(len(removed)))
+    for role, name, numbers, others in _named_counts(roles, columns, data, removed):
+        without = roles._replace(column=roles.column | {role: ""})
+        doubts = doubts_about([name], table, without, ones, 0 * removed)[0].get(name, [])
+        could_be = dict.fromkeys(doubts, True) | {
+            CouldBe.COUNT: False,
+            CouldBe.AT_RISK: totals.could_be_at_risk(numbers, data.times),
+            CouldBe.TOTALS: totals.could_be_running_totals(numbers, data.times),
+            CouldBe.TESTED: totals.could_include(numbers, others) and not _names_a_part(name),
+        }
+        yield name, [doubt for doubt in CouldBe if could_be.get(doubt)]
+
+
+def _named_counts(
+    roles: Roles, columns: Columns, data: LifeData, removed: Floats
+) -> Iterator[tuple[str, str, Floats, Floats]]:
+    """The role, name and numbers of each column that only an option makes a count of units.
+
+    With them come the units of the other such role, which the numbers may include.
+    """
+    counts = data.counts * bool(roles.column["count"])
+    for role, numbers, others in [("count", counts, removed), ("removed", removed, counts)]:
+        if getattr(columns, role) and roles.column[role] not in _OWN_HEADINGS[role]:
+            yield role, roles.column[role], numbers, others
+
+
+def _names_a_part(name: str) -> bool:
+    """Whether a heading says that its units are the failures alone, or the survivors alone."""
+    return terms.says_failed(terms.plain(name)) is not None
 
 
 def _refusal(table: Table, roles: Roles, columns: Columns, doubts: Doubts) -> Iterator[str]:
@@ -99,8 +136,9 @@ def _refusal(table: Table, roles: Roles, columns: Columns, doubts: Doubts) -> It
         offered[columns.spell("link")] = "a formula that uses the column as a stress"
     yield "Name each column for what it is:"
     yield from _aligned(offered)
+    if CouldBe.COUNT in kinds and not roles.status.column:
+        yield f"{_NO_TOTALS} {_INSPECTIONS}"
     if CouldBe.COUNT in kinds and roles.column["time"] and not roles.status.column:
-        yield f"No option takes running totals or numbers at risk. {_INSPECTIONS}"
         yield (
             f"If each unit was inspected only once, {columns.spell('upper')} names the time of "
             "that, with no lower limit."
@@ -127,21 +165,37 @@ def _aligned(rows: dict[str, str]) -> list[str]:
     return [f"  {name:{width}}  {text}" for name, text in rows.items()]
 
 
-def _check_not_at_risk(table: Table, roles: Roles, columns: Columns) -> None:
-    """Units at risk fall by each row's failures. As a count, 60 parts would be 245 failures."""
-    if not (columns.count or columns.removed) or len(table.lines) < _FEWEST_INSPECTIONS:
-        return
-    for name in filter(None, (roles.column["count"], roles.column["removed"])):
-        falls = -np.diff(np.asarray(numbers_in(table, name)))
-        if falls.min() < 0 or falls.min() == falls.max():
-            continue
-        for other in (each for each in table.columns if each != name):
+def _check_no_totals(
+    table: Table, roles: Roles, columns: Columns, data: LifeData, removed: Floats
+) -> None:
+    """Refuse a count that is almost surely a total, by which 60 parts would be 245 failures."""
+    times, is_inspected_once = data.times, np.isneginf(data.lower[data.failed]).all()
+    for role, numbers in [("count", data.counts), ("removed", removed)]:
+        name = roles.column[role] * bool(columns.count or columns.removed)
+        for other in (other for other in table.columns if name and other != name):
             lost = numbers_in(table, other)
-            if lost is not None and ((falls == lost[:-1]).all() or (falls == lost[1:]).all()):
+            if lost is not None and totals.falls_by(numbers, lost, times):
                 raise InputError(
                     f"the column '{name}' falls by '{other}' from row to row, so it holds the "
                     f"number still at risk, and would count each unit many times. {_INSPECTIONS}"
                 )
+    for role, name, numbers, others in _named_counts(roles, columns, data, removed):
+        other = roles.column["removed" if role == "count" else "count"]
+        if is_inspected_once:
+            # Other units are inspected at each time, so any trend is to be expected.
+            if _names_a_part(name) or not totals.are_numbers_tested(numbers, others):
+                continue
+            sign = f"is never below '{other}' and repeats its values, as the number tested does"
+        elif role == "removed" and totals.falls_by(numbers, others, times, or_more=True):
+            sign = f"always falls by '{other}' or more, as the number still at risk does"
+        elif totals.are_running_totals(numbers, times):
+            sign = "only rises, as running totals do"
+        else:
+            continue
+        raise InputError(
+            f"the column '{name}' {sign}, and would then count units twice. {_NO_TOTALS} "
+            f"{_INSPECTIONS} If it is no total, rename it to {_OWN_HEADINGS[role][0]}."
+        )
 
 
 def _check_entry_is_no_numbering(table: Table, columns: Columns) -> None:

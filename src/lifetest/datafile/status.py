@@ -6,7 +6,7 @@ import numpy as np
 
 from lifetest.arrays import Booleans
 from lifetest.datafile import vocabulary as terms
-from lifetest.datafile.columns import Columns
+from lifetest.datafile.columns import NO_COLUMN, Columns
 from lifetest.datafile.legends import Legend, legend_of
 from lifetest.datafile.vocabulary import FLAGS, STATUS_WORDS, plain
 from lifetest.errors import InputError, shorten, unknown
@@ -22,11 +22,18 @@ class Marking(NamedTuple):
     role: str = ""
     code: str | None = None
 
+    @property
+    def says_none(self) -> bool:
+        """Whether the option said that no unit is right-censored."""
+        return bool(self.role) and not self.column
+
 
 def marking_of(table: Table, columns: Columns, role: str) -> Marking:
     """Read the `COLUMN` or `COLUMN=CODE` of this role's option."""
     text = getattr(columns, role)
     heading, _, code = text.rpartition("=")
+    if role == "censored" and column_name(text) == NO_COLUMN and NO_COLUMN not in table.columns:
+        return Marking("", role)
     if column_name(text) in table.columns or not heading:
         return Marking(column_name(text), role if text else "")
     return Marking(column_name(heading), role, code.strip())
@@ -47,25 +54,33 @@ def read_status(table: Table, marking: Marking, columns: Columns) -> tuple[Boole
     return np.array([meanings[levels[cell]] for cell in cells], dtype=bool), notes
 
 
-def read_left(table: Table, marking: Marking, is_status: bool, columns: Columns) -> Booleans:
-    """Whether each row failed before its time. `is_status` if the column is the status too."""
+def read_left(
+    table: Table, marking: Marking, status: Marking, columns: Columns
+) -> tuple[Booleans, list[str]]:
+    """Whether each row failed before its time, and a note if the column has several other codes."""
     column = marking.column
     cells = readable(table, column)
     levels = {cell: plain(cell) for cell in dict.fromkeys(cells)}
     remedy = f"It must be 0 or 1. For another code, give {columns.spell('left', f'{column}=CODE')}."
-    meanings = FLAGS
+    meanings, notes = FLAGS, []
     if marking.code is not None:
         if (code := plain(marking.code)) not in levels.values():
             raise unknown(f"code of '{column}'", marking.code, list(levels)[:10])
         others = [level for level in dict.fromkeys(levels.values()) if level != code]
-        # Of two other codes, one may be that of the right-censored units.
-        exact = others if is_status else [x for x in others if STATUS_WORDS.get(x, True)][:1]
-        meanings = dict.fromkeys(exact, False) | {code: True}
-        censored = columns.spell("censored", f"{column}=CODE")
-        remedy = f"Give {censored} too, with the code of a unit that still worked."
+        if not (status.column or status.says_none):
+            # Of two other codes, one may be that of the right-censored units.
+            others = [level for level in others if STATUS_WORDS.get(level, True)][:1]
+        elif column != status.column and others[1:]:
+            listed = ", ".join(f"'{x}'" if x else "blank" for x in levels if levels[x] != code)
+            notes = [f"These codes of '{column}' mark no censoring: {shorten(listed, 200)}."]
+        meanings = dict.fromkeys(others, False) | {code: True}
+        remedy = (
+            f"Give {columns.spell('censored', f'{column}=CODE')} too, with the code of a unit that "
+            f"still worked, or {columns.spell('censored', NO_COLUMN)} if no unit is right-censored."
+        )
     for cell in (cell for cell, level in levels.items() if level not in meanings):
         raise _bad_code(table, column, cell, remedy)
-    return np.array([meanings[levels[cell]] for cell in cells])
+    return np.array([meanings[levels[cell]] for cell in cells]), notes
 
 
 def _bad_code(table: Table, column: str, cell: str, remedy: str) -> InputError:
@@ -77,7 +92,7 @@ def _bad_code(table: Table, column: str, cell: str, remedy: str) -> InputError:
 def _by_code(marking: Marking, levels: dict[str, str]) -> tuple[Meanings, list[str]]:
     """One code is named, and the others mean the opposite."""
     code, is_failure = plain(marking.code or ""), marking.role == "status"
-    # A blank need not occur, so that `mode=` can say that no unit is censored.
+    # A blank for the censored units need not occur.
     if code not in levels.values() and (code or is_failure):
         raise unknown(f"code of '{marking.column}'", marking.code, list(levels)[:10])
     others = {

@@ -27,7 +27,7 @@ NO_FAILURE_MODE = re.compile(
 # How a failure with no known cause, and an open end of an interval, are written.
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
 UNKNOWN_CAUSE = {*MISSING, "unknown", "masked", "undetermined"}
-BLANKS = {*MISSING, ".", "-", "*"}
+BLANKS = {*MISSING, "nat", ".", "-", "*"}
 BELOW_ALL, ABOVE_ALL = {"-inf", "-infinity", "-∞"}, {"inf", "+inf", "infinity", "∞"}
 OPEN_ENDS = BLANKS | BELOW_ALL | ABOVE_ALL
 
@@ -63,7 +63,9 @@ def _counting(kind: str) -> str:
 # The patterns below match a whole heading, once it is `plain`.
 MEANS_CENSORED = re.compile(rf"((is|was) ?)?(right ?)?{_SURVIVED}{_TAG}")
 # Programs disagree on whether 1 in a column called `censor` is a censored unit or a failure.
-MAY_MEAN_CENSORED = re.compile(rf"((is|was) ?)?(right ?|r)?(cens|cnsr|censor\w*|susp\w*){_TAG}")
+MAY_MEAN_CENSORED = re.compile(
+    rf"((is|was) ?)?(right ?|r)?(cens|cnsr|censor\w*|susp(en\w+)?){_TAG}"
+)
 CAUSE = re.compile(r"(fail(ure)? ?)?(mode|cause)( of (failure|death))?")
 END_OF_TEST = re.compile(r"end of (the )?(test|study|trial|follow ?up)|(test|study) end(ed)?")
 COUNTS_FAILURES = re.compile(_counting(_FAILED))

@@ -217,13 +217,14 @@ def readable(table: Table, column: str) -> list[str]:
     return table.columns[column]
 
 
-def numerals(table: Table, column: str, decimal: str = "") -> list[str]:
+def numerals(table: Table, column: str, decimal: str = "", options: str = "") -> list[str]:
     """A column's numbers with their digits as written, and a point as their decimal mark.
 
     `decimal` is the file's mark. Without it the mark is inferred, unless that would be a guess.
+    The refusal then offers the `options` by which the user may give it.
     """
     cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in readable(table, column)]
-    mark = decimal or _decimal_mark(table, column, cells)
+    mark = decimal or _decimal_mark(table, column, cells, options)
     separator = "." if mark == "," else ","
     grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}([{separator}'\s]\d{{3}})+([{mark}]\d*)?")
     for index, cell in enumerate(cells):
@@ -241,7 +242,7 @@ def numerals(table: Table, column: str, decimal: str = "") -> list[str]:
     return cells
 
 
-def _decimal_mark(table: Table, column: str, cells: Sequence[str]) -> str:
+def _decimal_mark(table: Table, column: str, cells: Sequence[str], options: str) -> str:
     marked = {mark: [i for i, cell in enumerate(cells) if mark in cell] for mark in ",."}
     if marked[","] and marked["."]:
         both = next((cells[i] for i in marked[","] if "." in cells[i]), None)
@@ -261,8 +262,8 @@ def _decimal_mark(table: Table, column: str, cells: Sequence[str]) -> str:
     if doubtful:
         raise InputError(
             f"line {table.lines[doubtful[0]]}: {column} is '{cells[doubtful[0]]}', whose mark may "
-            "be decimal or separate thousands. Write the number plainly, or give `lifetest fit` "
-            "--decimal point or --decimal comma."
+            "be decimal or separate thousands. Write the number plainly"
+            + (f", or give {options}." if options else ".")
         )
     return "."
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifetest.censoring.design import LifeTest, is_plain
 from lifetest.censoring.life_test import apply_life_test
-from lifetest.datafile.columns import ROLES, Columns
+from lifetest.datafile.columns import DECIMAL_MARKS, ROLES, Columns
 from lifetest.datafile.model import Structure, model_of_parts
 from lifetest.datafile.read import LifeData, read_life_data
 from lifetest.errors import InputError, located, unknown
@@ -18,8 +18,6 @@ from lifetest.study.format.schema import DataSettings, Settings
 from lifetest.study.scenarios import designs
 from lifetest.study.scenarios.factors import Level
 from lifetest.study.scenarios.settings import Numbers, distribution_of, life_test_of, scheme_of
-
-_MARKS = {"point": ".", "comma": ",", None: ""}
 
 
 def check_unused(settings: Settings) -> None:
@@ -41,7 +39,7 @@ def columns_of(settings: Settings, numbers: Numbers) -> Columns:
     names = Structure(link=settings.link, bounds=settings.bounds).names
     return Columns(**{role: getattr(settings, role) for role in ROLES})._replace(
         ignore=settings.ignore,
-        decimal=_MARKS[settings.decimal],
+        decimal=DECIMAL_MARKS[settings.decimal],
         group=settings.group or "group" * bool(settings.groups),
         cause=settings.cause or "cause" * bool(settings.causes),
         linked=[name for name in names if name not in constants],
