@@ -232,6 +232,8 @@ def test_every_role_is_an_option_a_keyword_and_a_key():
         (table(time=SIX, suspension_time=[1.1, 29.9, 0.2, 33.2, "", ""]), "a second time"),
         ("t0,time,status/1.5,5,1/2,7,0", "a second time"),
         ("tstart,time,status/1.5,5,1/2,7,0", "a second time"),
+        ("time,status,entry age/5,1,1.5/7,0,2", "a second time"),
+        (table(time=SIX, survivor_time=[1.1, 29.9, 0.2, 33.2, 4.4, 50.5]), "a status"),
         ("time,status,LeftTrunc/5,1,1.5/7,0,2", "a truncation"),
     ],
 )
