@@ -111,7 +111,7 @@ def doubts_about(
             by_structure = [x for x in by_structure if x not in (CouldBe.STATUS, CouldBe.TIME)]
         if by_words or CouldBe.LEFT in by_structure or (by_structure and not roles.status.column):
             stopping[name] = [doubt for doubt in CouldBe if doubt in by_words + by_structure]
-        elif doubts := [x for x in (CouldBe.COUNT, CouldBe.TIME) if x in by_structure]:
+        elif doubts := [x for x in by_structure if x in (CouldBe.COUNT, CouldBe.TIME)]:
             noted[name] = doubts
     if len(counts := [name for name in noted if CouldBe.COUNT in noted[name]]) == 1:
         stopping[counts[0]] = noted.pop(counts[0])

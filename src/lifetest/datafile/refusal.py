@@ -38,6 +38,7 @@ _INSPECTIONS = (
     "Write units that were counted at inspections as lower,upper,count: a row for the failures in "
     "each interval, and a row with an empty upper for the units that were last seen working."
 )
+_ONE_INSPECTION = "Give each inspection's failures and its survivors, each in a column of its own."
 
 
 def check_columns(
@@ -69,7 +70,7 @@ def check_columns(
     ] * bool(is_life_table and data.counts.max() > 1)
     of_counts = {doubt for name in (count, withdrawn) for doubt in overruled.get(name, [])}
     advice += [_NO_TOTALS] * bool(of_counts & {CouldBe.AT_RISK, CouldBe.TOTALS, CouldBe.TESTED})
-    return notes + [" ".join([*advice, _INSPECTIONS])] * bool(advice)
+    return notes + [" ".join([*advice, _how_to_count(data)])] * bool(advice)
 
 
 def _overruled(
@@ -102,6 +103,15 @@ def _named_counts(
     for role, numbers, others in [("count", counts, removed), ("removed", removed, counts)]:
         if getattr(columns, role) and roles.column[role] not in _OWN_HEADINGS[role]:
             yield role, roles.column[role], numbers, others
+
+
+def _is_inspected_once(data: LifeData) -> bool:
+    """Whether no failure has a lower limit, as for one-shot units."""
+    return bool(np.isneginf(data.lower[data.failed]).all())
+
+
+def _how_to_count(data: LifeData) -> str:
+    return _ONE_INSPECTION if _is_inspected_once(data) else _INSPECTIONS
 
 
 def _names_a_part(name: str) -> bool:
@@ -137,11 +147,12 @@ def _refusal(table: Table, roles: Roles, columns: Columns, doubts: Doubts) -> It
     yield "Name each column for what it is:"
     yield from _aligned(offered)
     if CouldBe.COUNT in kinds and not roles.status.column:
-        yield f"{_NO_TOTALS} {_INSPECTIONS}"
+        has_lower = roles.column["time"] or roles.column["lower"]
+        yield f"{_NO_TOTALS} {_INSPECTIONS if has_lower else _ONE_INSPECTION}"
     if CouldBe.COUNT in kinds and roles.column["time"] and not roles.status.column:
         yield (
             f"If each unit was inspected only once, {columns.spell('upper')} names the time of "
-            "that, with no lower limit."
+            f"that, with no lower limit. {_ONE_INSPECTION}"
         )
     if kinds & {CouldBe.TIME, CouldBe.TRUNCATION}:
         yield "Censored units' times belong among the others. Right truncation is not handled."
@@ -169,7 +180,7 @@ def _check_no_totals(
     table: Table, roles: Roles, columns: Columns, data: LifeData, removed: Floats
 ) -> None:
     """Refuse a count that is almost surely a total, by which 60 parts would be 245 failures."""
-    times, is_inspected_once = data.times, np.isneginf(data.lower[data.failed]).all()
+    times = data.times
     for role, numbers in [("count", data.counts), ("removed", removed)]:
         name = roles.column[role] * bool(columns.count or columns.removed)
         for other in (other for other in table.columns if name and other != name):
@@ -181,7 +192,7 @@ def _check_no_totals(
                 )
     for role, name, numbers, others in _named_counts(roles, columns, data, removed):
         other = roles.column["removed" if role == "count" else "count"]
-        if is_inspected_once:
+        if _is_inspected_once(data):
             # Other units are inspected at each time, so any trend is to be expected.
             if _names_a_part(name) or not totals.are_numbers_tested(numbers, others):
                 continue
@@ -194,7 +205,7 @@ def _check_no_totals(
             continue
         raise InputError(
             f"the column '{name}' {sign}, and would then count units twice. {_NO_TOTALS} "
-            f"{_INSPECTIONS} If it is no total, rename it to {_OWN_HEADINGS[role][0]}."
+            f"{_how_to_count(data)} If it is no total, rename it to {_OWN_HEADINGS[role][0]}."
         )
 
 
