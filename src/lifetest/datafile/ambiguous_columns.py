@@ -54,6 +54,8 @@ class CouldBe(Enum):
 
 
 Doubts = dict[str, list[CouldBe]]
+# What a further column may still be once the status is known.
+_BESIDE_A_STATUS = {CouldBe.COUNT, CouldBe.TIME}
 
 
 class _Column(NamedTuple):
@@ -111,7 +113,7 @@ def doubts_about(
             by_structure = [x for x in by_structure if x not in (CouldBe.STATUS, CouldBe.TIME)]
         if by_words or CouldBe.LEFT in by_structure or (by_structure and not roles.status.column):
             stopping[name] = [doubt for doubt in CouldBe if doubt in by_words + by_structure]
-        elif doubts := [x for x in by_structure if x in (CouldBe.COUNT, CouldBe.TIME)]:
+        elif doubts := [doubt for doubt in by_structure if doubt in _BESIDE_A_STATUS]:
             noted[name] = doubts
     if len(counts := [name for name in noted if CouldBe.COUNT in noted[name]]) == 1:
         stopping[counts[0]] = noted.pop(counts[0])
