@@ -31,9 +31,13 @@ def ordered_sum(terms: Floats) -> Floats:
 
 
 def apply(matrix: Floats, vector: Floats) -> Floats:
-    """Matrix times vector over the last axes, without BLAS, whose order varies with size."""
+    """Multiply `matrix[..., i, j]` by `vector[..., j]`.
+
+    It avoids BLAS, whose order of summation varies with the size.
+    """
     return ordered_sum(matrix * vector[..., None, :])
 
 
 def quadratic_form(matrix: Floats, vector: Floats) -> Floats:
+    """Compute v'Mv for each `matrix[..., i, j]` and `vector[..., i]`, summing in a fixed order."""
     return ordered_sum(vector * apply(matrix, vector))

@@ -43,15 +43,15 @@ def test_the_local_search_finds_the_best_plan_in_95_of_100_cases():
         factors = {"n": float(n), "m": float(m), "T": float(quantities.model.inverse_hazard(u, 1))}
         kind = "progressive_type2" if seed % 4 else "type1_progressive_hybrid"
         test = define_life_test(kind, {}, {"1": n - m}, factors)
-        contest = PlanEvaluator(test, Criterion(quantities, seed % len(CRITERIA), u))
+        evaluator = PlanEvaluator(test, Criterion(quantities, seed % len(CRITERIA), u))
         with np.errstate(all="ignore"):
             if seed % 3 == 0:
                 limit = np.quantile(
-                    contest(every_plan(n - m, m)).durations, random.uniform(0.05, 0.9)
+                    evaluator(every_plan(n - m, m)).durations, random.uniform(0.05, 0.9)
                 )
-                contest = PlanEvaluator(test, contest.criterion, limit)
-            best = contest(every_plan(n - m, m)).best()
-            ours = local_search(contest, n - m, m, contest.budget, random).best()
+                evaluator = PlanEvaluator(test, evaluator.criterion, limit)
+            best = evaluator(every_plan(n - m, m)).best()
+            ours = local_search(evaluator, n - m, m, evaluator.budget, random).best()
         found += not ours.excess[0] and ours.losses[0] <= 1.001 * best.losses[0]
     assert found >= 95
 

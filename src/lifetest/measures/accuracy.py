@@ -1,16 +1,20 @@
-"""Further measures of a point estimator, which a study lists under `statistics`."""
+"""Further measures of a point estimator: RMSE, MAE, SD, median, relative bias and MRAB.
+
+A study lists them under `statistics`. MRAB is the mean of |estimate - truth| / |truth|.
+"""
 
 import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.measures.protocol import Measure, mean_of
 
-# A wild estimate far from the middle is not to set the error of the median.
+# Order statistics with less bootstrap weight than this are left out, so that a wild estimate far
+# from the middle does not set the error of the median.
 _NEGLIGIBLE = 1e-9
 
 
 def _root(square: float, terms: Floats) -> tuple[float, Floats]:
-    """The root of a mean of terms, whose influences follow by the delta method."""
+    """Take the root of a mean of `terms`, with its influences by the delta method."""
     root = float(np.sqrt(square))
     return root, (terms - terms.mean()) / (2 * root) if root else np.zeros(len(terms))
 
@@ -26,7 +30,7 @@ def _sd(points: Floats, _: Floats) -> tuple[float, Floats]:
 
 
 def _median(points: Floats, _: Floats) -> tuple[float, Floats]:
-    """An influence is the side that a replicate lies on, scaled to give the median's error."""
+    """The median, with influences that are each replicate's side of it, scaled to its error."""
     median = float(np.median(points))
     sides = np.sign(points[:, 0] - median)
     sides -= sides.mean()
@@ -36,7 +40,7 @@ def _median(points: Floats, _: Floats) -> tuple[float, Floats]:
 
 
 def _median_error(values: Floats) -> float:
-    """1 / (2 f √N), where 1 / f is the slope of the quantiles, unless the median can jump.
+    """The median's standard error: 1 / (2 f √N) for the density f, unless the median can jump.
 
     One run may make a jump look rarer than it is. So three errors then span the widest gap that
     lies within three standard errors of the middle rank.
@@ -52,7 +56,7 @@ def _median_error(values: Floats) -> float:
 
 
 def _bootstrap_sd(ordered: Floats) -> float:
-    """That of the median's exact bootstrap law (Maritz and Jarrett 1978). It needs no density."""
+    """The median's exact bootstrap SD (Maritz and Jarrett 1978), which needs no density."""
     # SciPy is slow to load, and planning reads every measure.
     from scipy.special import betainc
 

@@ -1,4 +1,4 @@
-"""A performance measure is a value and each replicate's influence on it."""
+"""What a performance measure is: a value, and each replicate's influence on it."""
 
 from collections.abc import Callable
 from typing import Literal, NamedTuple
@@ -11,11 +11,15 @@ Compute = Callable[[Floats, Floats], tuple[float, Floats]]
 
 
 class Measure(NamedTuple):
-    """`compute(estimates[replicate, part], truths[replicate])` gives the value and the influences.
+    """A summary of an estimator's performance over the replicates, such as its bias or coverage.
 
-    To first order the value's error is the mean of the influences, so they give its Monte Carlo
-    error. A point has one part and an interval two. The audit reads `kind`. A measure that
-    `is_relative` is in units of the true value.
+    label: its name in tables and figures.
+    of: whether it summarises point estimates, which have one part, or intervals, which have two.
+    kind: tells the audit how to judge a printed value.
+    compute: gives the value and the influences from `estimates[replicate, part]` and
+        `truths[replicate]`. To first order the value's error is the mean of the influences, so they
+        give its Monte Carlo error.
+    is_relative: whether it is in units of the true value.
     """
 
     label: str
@@ -26,7 +30,7 @@ class Measure(NamedTuple):
 
 
 def mean_of(term: Callable[[Floats, Floats], Floats]) -> Compute:
-    """For a measure that is the mean of one term for each replicate."""
+    """Make the `compute` of a measure that averages `term(estimates, truths)` over replicates."""
 
     def compute(estimates: Floats, truths: Floats) -> tuple[float, Floats]:
         terms = term(estimates, truths)

@@ -1,4 +1,4 @@
-"""Every statistic that results.csv can hold."""
+"""The registry of every statistic in results.csv: performance measures, and facts of a sample."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -26,6 +26,8 @@ USUAL_MEASURES = ("mean", "bias", "mse", "lower", "upper", "length", "coverage")
 
 
 class Statistic(NamedTuple):
+    """A statistic's label in tables, and the kind by which the audit judges it, if it has one."""
+
     label: str
     kind: Kind | None = None
 
@@ -60,20 +62,21 @@ FACTS = {
 
 
 def measure_named(name: str) -> Measure:
+    """Load the performance measure of this name, or refuse an unknown name."""
     if name not in MEASURES:
         raise unknown("statistic", name, MEASURES)
     return load(MEASURES[name])
 
 
 def statistic_named(name: str) -> Statistic:
-    """A measure or a fact. A name that is neither has no kind."""
+    """Look up the label and kind of a measure or a fact. Any other name is its own label."""
     if name in MEASURES:
         return Statistic(measure_named(name).label, measure_named(name).kind)
     return FACTS.get(name, Statistic(name))
 
 
 def measures_of(kind: str, statistic: str, chosen: Sequence[str] | None) -> dict[str, str]:
-    """For an output of this kind, the measure behind each statistic that it reports.
+    """Map each statistic that an output of this kind reports to the measure that gives it.
 
     A simulation has `chosen` measures. Real data have none, and report the mean over their runs.
     """

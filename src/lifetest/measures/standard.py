@@ -1,4 +1,7 @@
-"""The usual measures of a simulation study (Morris, White and Crowther 2019)."""
+"""The usual performance measures: mean, bias, MSE, and an interval's limits, length and coverage.
+
+See Morris, White and Crowther (2019).
+"""
 
 from lifetest.arrays import Floats
 from lifetest.measures.protocol import Measure, mean_of

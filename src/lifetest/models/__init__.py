@@ -1,1 +1,1 @@
-"""From a formula to densities, derivatives and quantities."""
+"""Lifetime distributions: from a formula to densities, derivatives, quantiles and quantities."""

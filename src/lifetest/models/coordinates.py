@@ -13,6 +13,7 @@ from lifetest.arrays import Floats
 
 
 def to_natural(u: Floats, limits: Sequence[float]) -> Floats:
+    """Map working coordinates on the whole line to values between the `limits`."""
     low, high = limits
     if math.isfinite(low) and math.isfinite(high):
         return low + (high - low) / (1 + np.exp(-u))
@@ -22,6 +23,7 @@ def to_natural(u: Floats, limits: Sequence[float]) -> Floats:
 
 
 def to_working(value: Floats, limits: Sequence[float]) -> Floats:
+    """Map values between the `limits` onto the whole line, by a logit or a logarithm if needed."""
     low, high = limits
     if math.isfinite(low) and math.isfinite(high):
         return np.log(value - low) - np.log(high - value)
@@ -31,7 +33,7 @@ def to_working(value: Floats, limits: Sequence[float]) -> Floats:
 
 
 def log_jacobian(u: Floats, limits: Sequence[float]) -> Floats:
-    """log of d natural / d working."""
+    """The logarithm of the derivative of `to_natural` at u."""
     low, high = limits
     if math.isfinite(low) and math.isfinite(high):
         return math.log(high - low) - np.logaddexp(0, u) - np.logaddexp(0, -u)
@@ -41,9 +43,10 @@ def log_jacobian(u: Floats, limits: Sequence[float]) -> Floats:
 
 
 class TimeAxis(NamedTuple):
-    """A logit between two ends, a logarithm from one, and with none asinh((x - origin) / unit).
+    """The map between times in a support (low, high) and working times on the whole line.
 
-    The fields broadcast against the times.
+    It is a logit between two finite ends, a logarithm from one, and with none asinh((x - origin) /
+    unit). The fields broadcast against the times.
     """
 
     low: Any
@@ -52,9 +55,11 @@ class TimeAxis(NamedTuple):
     unit: Any = 1.0
 
     def take(self, index: Any) -> "TimeAxis":
+        """Select the axes at `index`. A field that is one number stays as it is."""
         return TimeAxis(*(field[index] if np.ndim(field) else field for field in self))
 
     def natural(self, t: Floats) -> Floats:
+        """Map working times t to times in the support."""
         return self._by_kind(
             lambda: self._between(t),
             lambda: self.low + np.exp(t),
@@ -63,6 +68,7 @@ class TimeAxis(NamedTuple):
         )
 
     def working(self, x: Floats) -> Floats:
+        """Map times x in the support to working times."""
         return self._by_kind(
             lambda: np.log(x - self.low) - np.log(self.high - x),
             lambda: np.log(x - self.low),
@@ -71,7 +77,7 @@ class TimeAxis(NamedTuple):
         )
 
     def log_jacobian(self, t: Floats) -> Floats:
-        """log of d natural / d working."""
+        """The logarithm of dx/dt at working times t."""
         return self._by_kind(
             lambda: np.log(self.high - self.low) + log_jacobian(t, (0, 1)),
             lambda: t,
@@ -80,12 +86,12 @@ class TimeAxis(NamedTuple):
         )
 
     def _between(self, t: Floats) -> Floats:
-        """Measured from the nearer end, so that every number beside that end can be reached."""
+        """Invert the logit from the nearer end, so that every double beside it can be reached."""
         gap = (self.high - self.low) / (1 + np.exp(np.abs(t)))
         return np.where(t < 0, self.low + gap, self.high - gap)
 
     def _by_kind(self, *cases: Callable[[], Floats]) -> Floats:
-        """The cases are: both ends, the lower alone, the upper alone, and neither."""
+        """Evaluate the case for each axis's finite ends: both, the lower, the upper, or neither."""
         kind = 2 * np.isinf(self.low) + np.isinf(self.high)
         if not kind.ndim:
             return cases[kind]()

@@ -1,4 +1,4 @@
-"""The time at which a distribution's cumulative hazard reaches a value. Each answer is checked."""
+"""Invert a cumulative hazard numerically, by Newton's method and then bisection, with checks."""
 
 from typing import Any, Protocol
 
@@ -8,8 +8,14 @@ from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.models.coordinates import TimeAxis
 from lifetest.models.jets import Differentiable
 
+# The limit on Newton's step doubles 11 times: 2^11 in the working time spans all the doubles.
 _BRACKET_DOUBLINGS = 11
-_MAX_ITERATIONS = {False: 25, True: 60}
+_QUICK_ITERATIONS, _THOROUGH_ITERATIONS = 25, 60
+# Newton's method has converged once its miss in log H, and its step, are below these.
+_LOG_HAZARD_ERROR, _LAST_STEP = 1e-9, 1e-5
+# Below this cumulative hazard, a formula with no value is taken to have underflowed.
+_FAR_TAIL_HAZARD = 1e-100
+# The working times at which bisection looks for a bracket, and for how many rows at once.
 _SCANNED_TIMES = np.sinh(np.linspace(-7.25, 7.25, 146))
 _SCANNED_AT_ONCE = 2000
 _LOWEST_INTEGER = np.iinfo(np.int64).min
@@ -29,16 +35,18 @@ class Invertible(Protocol):
 
 
 def invert(model: Invertible, u: Floats, cumulative_hazard: Any, thorough: bool = True) -> Floats:
-    """NaN where no time passes the check. Each element stops on its own, so none affects another.
+    """Find the times at which -log S reaches `cumulative_hazard`; NaN where none passes the check.
 
     A time passes if -log S there is right to nine digits, or if it is one of two neighbouring
-    doubles between which -log S passes the value. Without `patient`, only easy times are found.
+    doubles between which -log S passes the value. Each element stops on its own, so none affects
+    another. Without `thorough`, only the times that a few Newton steps reach are found.
     """
     shape = np.broadcast_shapes(u.shape[:-1], np.shape(cumulative_hazard))
     points = np.broadcast_to(u, (*shape, model.dimension)).reshape(-1, model.dimension)
     hazards = np.broadcast_to(cumulative_hazard, shape).ravel()
     axis = TimeAxis(*model.limits(points))
-    times, is_right = _newton(model, points, axis, np.log(hazards), _MAX_ITERATIONS[thorough])
+    iterations = _THOROUGH_ITERATIONS if thorough else _QUICK_ITERATIONS
+    times, is_right = _newton(model, points, axis, np.log(hazards), iterations)
     if not thorough:
         return np.where(is_right, times, np.nan).reshape(shape)
     left = np.flatnonzero(~is_right)
@@ -51,7 +59,10 @@ def invert(model: Invertible, u: Floats, cumulative_hazard: Any, thorough: bool 
 def _newton(
     model: Invertible, points: Floats, axis: TimeAxis, targets: Floats, iterations: int
 ) -> tuple[Floats, Booleans]:
-    """Newton's method on log(-log S) against the working time, which is exact for a Weibull."""
+    """Solve log(-log S) = `targets` by Newton's method; return the times and which converged.
+
+    The steps are in the working time, in which they are exact for a Weibull.
+    """
     reach = 2.0**_BRACKET_DOUBLINGS
     low, high = np.full_like(targets, -reach), np.full_like(targets, reach)
     targets = np.where(np.isnan(points).any(axis=1), np.nan, targets)
@@ -71,7 +82,7 @@ def _newton(
         newton = t - excess / slope
         trusted = (newton >= left) & (newton <= right) & np.isfinite(slope)
         times[active] = np.where(trusted, newton, (left + right) / 2)
-        settled = trusted & (np.abs(excess) < 1e-9) & (np.abs(newton - t) < 1e-5)
+        settled = trusted & (np.abs(excess) < _LOG_HAZARD_ERROR) & (np.abs(newton - t) < _LAST_STEP)
         is_right[active[settled]] = True
         active = active[~settled]
     return axis.natural(times), is_right
@@ -97,11 +108,11 @@ def _bisect(model: Invertible, points: Floats, axis: TimeAxis, hazards: Floats) 
     rows = np.arange(len(points))
     low, high = _ordinal(x[rows, split]), _ordinal(x[rows, is_late.argmax(axis=1)])
     # A time with no value counts as early if the bracket's early end lies in the far tail.
-    is_void_early = model.cumulative_hazard(points, x[rows, split]) < 1e-100
+    is_nan_early = model.cumulative_hazard(points, x[rows, split]) < _FAR_TAIL_HAZARD
     for _ in range(64):
         middle = (low >> 1) + (high >> 1) + (low & high & 1)
         reached = model.cumulative_hazard(points, _double(middle))
-        late = np.where(np.isnan(reached), ~is_void_early, reached >= hazards)
+        late = np.where(np.isnan(reached), ~is_nan_early, reached >= hazards)
         low, high = np.where(late, low, middle), np.where(late, middle, high)
     before, after = (model.cumulative_hazard(points, _double(end)) for end in (low, high))
     # Only at an end of the support, or for want of digits in x, may F jump between neighbours.
@@ -114,10 +125,11 @@ def _bisect(model: Invertible, points: Floats, axis: TimeAxis, hazards: Floats) 
 
 
 def _ordinal(x: Floats) -> Integers:
-    """Consecutive doubles as consecutive integers."""
+    """Number the doubles, so that neighbouring doubles become consecutive integers."""
     bits = np.ascontiguousarray(x).view(np.int64)
     return np.where(bits < 0, _LOWEST_INTEGER - bits, bits)
 
 
 def _double(ordinal: Integers) -> Floats:
+    """Invert `_ordinal`."""
     return np.where(ordinal < 0, _LOWEST_INTEGER - ordinal, ordinal).view(np.float64)

@@ -1,4 +1,4 @@
-"""A function with its derivatives in the working coordinates.
+"""Jets: a function's value together with its derivatives in the working coordinates.
 
 A jet of order k is the list [value, gradient, Hessian, ...] of k + 1 arrays. Generated code returns
 each distinct partial derivative once, in the order of `partials`.
@@ -41,7 +41,11 @@ def assemble(entries: Sequence[Any], dimension: int, order: int) -> Jet:
 
 @dataclass(frozen=True)
 class Differentiable:
-    """Generated functions, one for each order. Any higher order is found numerically."""
+    """A function of working coordinates u, with derivatives that are exact or by differences.
+
+    `by_order[k](u, *arguments)` gives the distinct partial derivatives up to order k. Any higher
+    order is found by finite differences. Calling the object gives the value alone.
+    """
 
     by_order: Sequence[Callable[..., Sequence[Any]]]
 
@@ -51,9 +55,10 @@ class Differentiable:
     def entries(
         self, order: int, u: Floats, *arguments: Any, scales: Any = 1.0, stacked: bool = False
     ) -> Sequence[Any]:
-        """Differences are taken over a small share of `strides[..., coordinate]`.
+        """Compute the value and the distinct derivatives up to `order`, listed as by `partials`.
 
-        If `stacked`, all their points go into one call, on a new first axis.
+        Differences are taken over a small share of `scales[..., coordinate]`. If `stacked`, all
+        their points go into one call, on a new first axis.
         """
         if order < len(self.by_order):
             return self.by_order[order](u, *arguments)
@@ -64,6 +69,7 @@ class Differentiable:
         return list(map(stencil.derivative, wanted))
 
     def jet(self, order: int, u: Floats, *arguments: Any, **differencing: Any) -> Jet:
+        """Compute [value, gradient, Hessian, ...] up to `order`. Keywords go to `entries`."""
         value, *derivatives = self.entries(order, u, *arguments, **differencing)
         return assemble([value + np.zeros(u.shape[:-1]), *derivatives], u.shape[-1], order)
 
@@ -77,7 +83,7 @@ class _Stencil:
         self.value: Callable[..., Any] = cache(lambda *key: function(self.point(*key)))
 
     def evaluate_all(self, wanted: Sequence[Sequence[int]]) -> None:
-        """A dry run shows which points the derivatives need."""
+        """Evaluate in one call the points that a dry run of the `wanted` derivatives uses."""
         values: dict[tuple[float, ...], Any] = {}
         self.value = lambda *key: values.setdefault(key, 0.0)
         for indices in wanted:
@@ -86,10 +92,12 @@ class _Stencil:
         values.update(zip(list(values), self.function(points), strict=True))
 
     def derivative(self, indices: Sequence[int]) -> Floats:
+        """Approximate the partial derivative in the coordinates `indices`."""
         origin = np.zeros(self.scales.shape[-1], dtype=int)
         return self._around(origin, indices, _STEPS.get(len(indices), 0))
 
     def _around(self, offsets: Integers, indices: Sequence[int], share: float) -> Floats:
+        """Take nested differences around the point that lies `offsets` steps from u."""
         if not indices:
             return self.value(share * offsets.any(), *offsets.tolist())
         shift = np.arange(len(offsets)) == indices[0]

@@ -22,7 +22,13 @@ def execute(source: str) -> dict[str, Any]:
 
 
 class MovingEnd(NamedTuple):
-    """`support.End`, as functions of the working coordinates, for these of the lifetimes."""
+    """An end of the support that depends on the parameters, such as a threshold.
+
+    at: its position, as a function of the working coordinates.
+    side: a function that is positive if the support lies above it, and negative if below.
+    abrupt: whether the density there is neither zero nor infinite, so that a maximum can lie on it.
+    lifetimes: the numbers of the lifetimes whose support it ends.
+    """
 
     at: Differentiable
     side: Differentiable
@@ -32,7 +38,13 @@ class MovingEnd(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Lifetime:
-    """One of a model's lifetimes. `model` is its distribution, in coordinates of its own."""
+    """The lifetime of one group or cause of failure, within a model of several.
+
+    model: its distribution, in working coordinates of its own.
+    links: each of those coordinates, as a function of the joint model's and the covariates.
+    group, cause: their names. Either may be empty, and a whole unit has no cause.
+    is_observed: whether any data bear on it directly, as none do on a condition of use.
+    """
 
     model: "Model"
     links: list[Differentiable]
@@ -42,28 +54,36 @@ class Lifetime:
 
     @property
     def name(self) -> str:
+        """`group.cause`, or whichever of the two it has."""
         return ".".join(filter(None, [self.group, self.cause]))
 
     def coordinates_at(self, u: Floats, condition: Sequence[Any] = (), order: int = 0) -> Jet:
-        """Its coordinates at those of the whole model, as [..., own coordinate, model's]."""
+        """Map the joint model's coordinates u to this lifetime's, at the covariates `condition`.
+
+        Returns a jet: [..., lifetime's coordinate], and then [..., lifetime's, joint model's].
+        """
         jets = [link.jet(order, u, *condition) for link in self.links]
         return [np.stack(each, axis=-1 - rank) for rank, each in enumerate(zip(*jets, strict=True))]
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Functions take working coordinates `u[..., parameter]`, broadcast against times `x[...]`.
+    """A lifetime distribution, or several that share parameters, as NumPy functions.
 
-    `free` lists the coordinates that the likelihood determines: all of them, unless the model
-    declares a ridge. `terms` holds the likelihood's term for each kind of event.
+    The functions take working coordinates `u[..., parameter]`, broadcast against times `x[...]`.
 
-    `support` holds every time that any parameters allow. Beyond one of the `ends` the density is
-    zero. `formula_order` ranks the parameters as the formula first names them. `corners` are the
-    times at which a min, max or abs turns, where they move. `definition_to_check` is set if
-    some parameters within the bounds give no distribution.
-
-    A model of several `lifetimes` has no density or survival of its own. `conditions` are a few
-    values of its covariates, as [condition, covariate].
+    parameters, bounds: each parameter's name, and its lower and upper bound.
+    support: the interval that holds every time that any parameters allow.
+    free: the coordinates that the likelihood determines: all, unless the model declares a ridge.
+    log_pdf, log_sf: the log density and log survival function. A model of `lifetimes` has neither.
+    terms: what one unit adds to the log-likelihood, for each kind of row (see `terms.py`).
+    ends: the ends of the support that move with the parameters. Beyond one the density is zero.
+    formula_order: each parameter's rank, in the order in which the formula first names them.
+    corners: the times at which a min, max or abs turns, where they move with the parameters.
+    definition_to_check: the `Definition`, if some parameters within bounds give no distribution.
+    lifetimes: those of the groups and causes, if the model has any, or has links.
+    conditions: a few values of the covariates, as [condition, covariate].
+    source: the generated code that it was built from.
 
     With `compiled` code, from `compiled.model.in_lanes`, its fits and the draws of its resamples
     run in the vector lanes.
@@ -87,6 +107,7 @@ class Model:
 
     @classmethod
     def from_source(cls, source: str) -> "Model":
+        """Build a model by running the code that `model_source` generated."""
         names = execute(source)
         functions: dict[str, Any] = {
             key: names.get(key) for key in ("free", "log_pdf", "log_sf", "terms", "corners")
@@ -100,28 +121,32 @@ class Model:
 
     @property
     def dimension(self) -> int:
+        """The number of parameters."""
         return len(self.parameters)
 
     @property
     def identifiable(self) -> bool:
+        """Whether the model declares no ridge, so that data can determine every parameter."""
         return len(self.free) == self.dimension
 
     def to_working(self, parameters: Any) -> Floats:
-        return self._each(coordinates.to_working, parameters)
+        """Map `parameters[..., parameter]` to working coordinates, which have no bounds."""
+        return self._map_parameters(coordinates.to_working, parameters)
 
     def to_natural(self, u: Floats) -> Floats:
-        return self._each(coordinates.to_natural, u)
+        """Map working coordinates `u[..., parameter]` to the parameters themselves."""
+        return self._map_parameters(coordinates.to_natural, u)
 
     def jacobian(self, u: Floats) -> Floats:
-        """d parameter / d working coordinate, for each parameter."""
-        return np.exp(self._each(coordinates.log_jacobian, u))
+        """The derivative of each parameter in its working coordinate, as [..., parameter]."""
+        return np.exp(self._map_parameters(coordinates.log_jacobian, u))
 
-    def _each(self, transform: Any, values: Any) -> Floats:
+    def _map_parameters(self, transform: Any, values: Any) -> Floats:
         columns = np.moveaxis(np.asarray(values, dtype=float), -1, 0)
         return np.stack(list(map(transform, columns, self.bounds)), axis=-1)
 
     def distributions(self, u: Floats) -> Iterator[tuple["Model", Floats]]:
-        """Each distribution that the data see, with its own coordinates at these points."""
+        """Yield each distribution that data come from, with its own coordinates at the points u."""
         if not self.lifetimes:
             yield self, u
         for lifetime, condition in self.observed:
@@ -129,11 +154,16 @@ class Model:
 
     @property
     def observed(self) -> list[tuple[Lifetime, Sequence[float]]]:
-        """Each lifetime that has data, at each condition."""
-        return [(x, each) for x in self.lifetimes if x.is_observed for each in self.conditions]
+        """The pairs of a lifetime that has data and one of the `conditions`."""
+        return [
+            (lifetime, condition)
+            for lifetime in self.lifetimes
+            if lifetime.is_observed
+            for condition in self.conditions
+        ]
 
     def limits(self, u: Floats) -> tuple[Any, Any]:
-        """The ends of the support at each point. One that never moves is a plain number."""
+        """The support's lower and upper ends at each point u. Without moving ends, two numbers."""
         low: Any = self.support[0]
         high: Any = self.support[1]
         for end in self.ends:
@@ -143,7 +173,7 @@ class Model:
         return low, high
 
     def cumulative_hazard(self, u: Floats, time: Any) -> Floats:
-        """-log S, also at times outside the support."""
+        """H = -log S at these times: 0 below the support, and infinite above it."""
         low, high = self.limits(u)
         inside = -self.log_sf(u, np.asarray(time, dtype=float))
         return np.select([np.less_equal(time, low), np.less(time, high)], [0.0, inside], np.inf)
@@ -165,6 +195,6 @@ class Model:
         else:
             x = self.inverse_hazard(u[..., None, :], _QUARTILE_HAZARDS)
             slopes = self.log_sf.jet(1, u[..., None, :], x)[1] / _QUARTILE_HAZARDS[:, None]
-        stride = 1 / np.fmax.reduce(np.abs(slopes), axis=-2)
+        scale = 1 / np.fmax.reduce(np.abs(slopes), axis=-2)
         is_bounded = np.isfinite(self.bounds).any(axis=1)
-        return np.where(is_bounded | ~np.isfinite(stride), np.fmin(stride, 1), stride)
+        return np.where(is_bounded | ~np.isfinite(scale), np.fmin(scale, 1), scale)

@@ -6,12 +6,12 @@ from lifetest.arrays import Floats
 
 
 def probe_points(dimension: int) -> Floats:
-    """[probe, coordinate]: two arbitrary points near zero, at which identities are tested."""
+    """Two fixed, arbitrary points near zero at which to test identities, as [probe, coordinate]."""
     return 0.3 + 0.45 * np.sin(np.array([[1.1], [2.3]]) * np.arange(dimension) ** 2 + [[0], [1]])
 
 
 def kronecker_points(count: int, dimension: int) -> Floats:
-    """[point, coordinate]: points spread evenly over the unit cube (a Kronecker sequence)."""
+    """Spread points evenly over the unit cube by a Kronecker sequence, as [point, coordinate]."""
     ratio = 2.0
     for _ in range(60):
         ratio = (1 + ratio) ** (1 / (dimension + 1))

@@ -1,4 +1,4 @@
-"""A scenario's quantities at run time."""
+"""The quantities to estimate, such as a reliability, as functions of the parameters."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -23,9 +23,15 @@ _FEW_COORDINATES = 100
 
 @dataclass(frozen=True)
 class Quantities:
-    """`identified` is false for a quantity that varies along the model's ridge.
+    """The quantities that a scenario estimates, as functions of a model's working coordinates.
 
-    `integrals` lists those that each quantity holds. `natural` gives each parameter at u.
+    definitions: each one's label, formula and range.
+    functions: each one's generated code.
+    identified: false for a quantity that varies along the model's ridge.
+    integrals: for each quantity, the properties in it that need numerical integration.
+    natural: generated code that gives the parameters at u.
+    source: the generated code that all this was built from.
+    interpolants: stand in for the integrals, once `interpolated_near` has set them.
     """
 
     model: Model
@@ -39,24 +45,27 @@ class Quantities:
 
     @classmethod
     def from_source(cls, model: Model, source: str) -> "Quantities":
+        """Build a model's quantities by running the code that `quantities_source` generated."""
         names = execute(source)
-        parts = {key: names[key] for key in ("definitions", "functions", "integrals", "natural")}
-        return cls(model, identified=np.array(names["identified"]), source=source, **parts)
+        fields = {key: names[key] for key in ("definitions", "functions", "integrals", "natural")}
+        return cls(model, identified=np.array(names["identified"]), source=source, **fields)
 
     @property
     def labels(self) -> list[str]:
+        """Each quantity's name in the results."""
         return [definition["label"] for definition in self.definitions]
 
     @property
     def limits(self) -> Floats:
-        """[quantity, (lower, upper)]"""
+        """The range of values that each quantity can take, as [quantity, (lower, upper)]."""
         return np.array([each["limits"] for each in self.definitions], dtype=float).reshape(-1, 2)
 
     def without_criteria(self) -> "Quantities":
-        """All but the optimality criteria, which have no interval and no posterior."""
+        """Leave out the optimality criteria, which have no interval and no posterior."""
         return self.subset([not definition["criterion"] for definition in self.definitions])
 
     def subset(self, kept: Booleans | list[bool]) -> "Quantities":
+        """Keep the quantities for which `kept` is true."""
         return replace(
             self,
             definitions=list(compress(self.definitions, kept)),
@@ -67,7 +76,7 @@ class Quantities:
 
     @cached_property
     def interpolated(self) -> dict[Integral, Interpolated]:
-        """Each integral, as a function of the points of one posterior."""
+        """For each integral, a function that gives it at many nearby points, as of a posterior."""
         return {
             (name, argument): Interpolated(partial(integrate, self.model, name, argument=argument))
             for integrals in self.integrals
@@ -75,31 +84,43 @@ class Quantities:
         }
 
     def interpolated_near(self, points: Floats) -> "Quantities":
-        """For many points[point, coordinate]: with the integrals interpolated, if all can be."""
+        """Copy these quantities, with their integrals interpolated around `points[point, :]`.
+
+        Unless every integral has an accurate interpolant that saves work, nothing changes.
+        """
         if not self.interpolated or not len(points):
             return self
         low, high = points.min(axis=0), points.max(axis=0)
         # The differences of a gradient reach a little beyond the points, and take four each.
         margin, count = (high - low) / 100, len(points) + 4 * points.size
-        found = {
+        interpolants = {
             integral: interpolant
-            for integral, each in self.interpolated.items()
-            if (interpolant := each.covering(low - margin, high + margin, count))
+            for integral, function in self.interpolated.items()
+            if (interpolant := function.covering(low - margin, high + margin, count))
         }
-        return replace(self, interpolants=found) if len(found) == len(self.interpolated) else self
+        return (
+            replace(self, interpolants=interpolants)
+            if len(interpolants) == len(self.interpolated)
+            else self
+        )
 
     def _integral(self, name: str, u: Floats, argument: float) -> Floats:
+        """Evaluate an integral by its interpolant, if it has one, and otherwise by quadrature."""
         if interpolant := self.interpolants.get((name, argument)):
             return interpolant(u.reshape(-1, u.shape[-1])).reshape(u.shape[:-1])
         return integrate(self.model, name, u, argument)
 
     def _scales(self, u: Floats) -> Floats | float:
+        """The lengths in each coordinate, over a share of which differences are taken."""
         if self.interpolants:
             return np.min([each.radius for each in self.interpolants.values()], axis=0)
         return self.model.coordinate_scales(u) if any(self.integrals) else 1.0
 
     def values(self, u: Floats, known: Mapping[Integral, Floats] | None = None) -> Floats:
-        """[quantity, ...] at points u[..., parameter], where the integrals may be `known`."""
+        """Evaluate the quantities at `u[..., parameter]`, as [quantity, ...].
+
+        `known` gives the values of all the integrals at those points, if the caller has them.
+        """
 
         def integral(name: str, points: Floats, argument: float) -> Floats:
             return known[name, argument] if known else self._integral(name, points, argument)
@@ -110,7 +131,10 @@ class Quantities:
         return values
 
     def jet(self, order: int, u: Floats) -> Jet:
-        """[replicate, quantity, coordinates...] at points u[replicate, parameter]."""
+        """Evaluate the quantities and their derivatives up to `order` at `u[replicate, parameter]`.
+
+        Each array of the jet is [replicate, quantity, coordinates...].
+        """
         scales, integral = self._scales(u) if order else 1.0, self._integral
         stacked = u.size <= _FEW_COORDINATES and any(self.integrals)
         jets = [f.jet(order, u, integral, scales=scales, stacked=stacked) for f in self.functions]

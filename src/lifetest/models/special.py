@@ -1,4 +1,7 @@
-"""The NumPy functions that generated code calls. SciPy loads only when one of its own is used."""
+"""The special functions that generated code calls, in forms that keep their digits in the tails.
+
+They are the NumPy twins of `symbolic/primitives.py`. SciPy loads only when one of its own is used.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,12 +19,16 @@ _STENCILS = {
     2: (3e-3, np.array([-1, 16, -30, 16, -1]) / 12),
     3: (6e-3, np.array([1, -8, 13, 0, -13, 8, -1]) / 8),
 }
+# Below this, 1 - exp(-u) would lose over a digit.
+_NEAR_ZERO = 1 / 16
+# A tail below this would lose two digits as 1 less the other tail, so it is computed directly.
+_SMALL_TAIL = 1e-2
 
 
 def log1mexp(u: Floats) -> Floats:
     """log|1 - exp(-u)|. The plain form loses digits near zero, so those entries are redone."""
     u = np.asarray(u, dtype=float)
-    if (is_small := u < 1 / 16).all():
+    if (is_small := u < _NEAR_ZERO).all():
         return _log1mexp_near_zero(u)
     result = np.asarray(np.log1p(-np.exp(-u)))
     if (redone := np.flatnonzero(is_small)).size:
@@ -34,51 +41,62 @@ def _log1mexp_near_zero(u: Floats) -> Floats:
 
 
 def reciprocal_expm1(u: Floats) -> Floats:
+    """1 / (exp(u) - 1), accurate near zero."""
     return 1 / np.expm1(u)
 
 
 def log1pexp(u: Floats) -> Floats:
+    """log(1 + exp(u)), without overflow."""
     return np.logaddexp(0, u)
 
 
 def log_plus(a: Floats, b: Floats) -> Floats:
+    """log(exp(a) + exp(b)), without overflow."""
     return np.logaddexp(a, b)
 
 
 def log_less(a: Floats, b: Floats) -> Floats:
+    """log|exp(a) - exp(b)|, without overflow."""
     return np.maximum(a, b) + log1mexp(np.where(a == b, 0, np.abs(a - b)))
 
 
 def logistic(u: Floats) -> Floats:
+    """The inverse of the logit, 1 / (1 + exp(-u))."""
     return 1 / (1 + np.exp(-u))
 
 
 def log_abs(u: Floats) -> Floats:
+    """The logarithm of |u|."""
     return np.log(np.abs(u))
 
 
 def log1p_abs(z: Floats) -> Floats:
+    """log|1 + z|, accurate near zero."""
     return np.log1p(np.where(z < -1, -2 - z, z))
 
 
 def choose(test: Floats, positive: Floats, otherwise: Floats) -> Floats:
+    """Take `otherwise` where `test` is zero or less, and `positive` elsewhere."""
     return np.where(test <= 0, otherwise, positive)
 
 
 def log_within(x: Floats, low: float, high: float) -> Floats:
+    """The log indicator of low < x < high: 0 inside, and minus infinity outside."""
     return np.where((x > low) & (x < high), 0.0, -np.inf)
 
 
 def loggamma(u: Floats) -> Floats:
-    """NaN at or below zero, where a closed form in gamma functions no longer holds."""
+    """log Γ(u). It is NaN for u <= 0, where a closed form in gamma functions does not hold."""
     return np.where(np.greater(u, 0), _scipy().gammaln(u), np.nan)
 
 
 def polygamma(order: float, u: Floats) -> Floats:
+    """The derivative of this order of the digamma function, which is itself order 0."""
     return _scipy().digamma(u) if order == 0 else _scipy().polygamma(int(order), u)
 
 
 def log_gamma_sf(shape: Floats, z: Floats, order: float = 0) -> Floats:
+    """The log survival function of a gamma of scale 1, or a derivative of it in the shape."""
     if order:
         return _in_shape(lambda a: log_gamma_sf(a, z), shape, int(order))
     lower = _scipy().gammainc(shape, z)
@@ -86,6 +104,10 @@ def log_gamma_sf(shape: Floats, z: Floats, order: float = 0) -> Floats:
 
 
 def log_beta_sf(a: Floats, b: Floats, logit: Floats, in_a: float = 0, in_b: float = 0) -> Floats:
+    """The log survival function of a beta(a, b) at the z with this `logit`.
+
+    `in_a` and `in_b` ask for derivatives of those orders in the two shapes.
+    """
     if in_a:
         return _in_shape(lambda shape: log_beta_sf(shape, b, logit, 0, in_b), a, int(in_a))
     if in_b:
@@ -95,18 +117,19 @@ def log_beta_sf(a: Floats, b: Floats, logit: Floats, in_a: float = 0, in_b: floa
     first, second, gap = np.broadcast_arrays(np.where(is_low, a, b), np.where(is_low, b, a), gap)
     near = _scipy().betainc(first, second, gap)
     far = np.asarray(1 - near)
-    redone = far < 1e-2
+    redone = far < _SMALL_TAIL
     far[redone] = _scipy().betaincc(first[redone], second[redone], gap[redone])
     lower, upper = np.where(is_low, near, far), np.where(is_low, far, near)
     return np.where(lower < 0.5, np.log1p(-lower), np.log(upper))
 
 
 def _in_shape(function: Callable[[Floats], Floats], shape: Floats, order: int) -> Floats:
+    """Apply `in_shape`. A shape above 1 moves a distribution on the scale of its square root."""
     return in_shape(function, shape, np.minimum(shape, np.sqrt(shape)), order)
 
 
 def in_shape(function: Callable[[Any], Any], shape: Any, scale: Any, order: int) -> Any:
-    """A derivative by central differences. A large shape's `scale` is its own square root."""
+    """Differentiate `function` at `shape` by central differences, over a small share of `scale`."""
     share, weights = _STENCILS[order]
     step, reach = share * scale, len(weights) // 2
     listed = enumerate(weights.tolist(), start=-reach)
@@ -114,6 +137,7 @@ def in_shape(function: Callable[[Any], Any], shape: Any, scale: Any, order: int)
 
 
 def log_normal_sf(z: Floats) -> Floats:
+    """The logarithm of the standard normal's survival function."""
     return _scipy().log_ndtr(-z)
 
 

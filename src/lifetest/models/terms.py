@@ -1,4 +1,4 @@
-"""The likelihood as a list of terms. Its NumPy code and its compiled code both come from here."""
+"""The kinds of term in a censored log-likelihood, for its NumPy and compiled code alike."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -34,17 +34,19 @@ TERMS = {
 
 
 def key_of(term: str, lifetime: int) -> str:
-    """With several lifetimes, rows are filed by term and lifetime."""
+    """Name the rows of one term and one lifetime, as `failures_2`, in a model of several."""
     return f"{term}_{lifetime}"
 
 
 def term_of(key: str) -> str:
+    """The name in `TERMS` of a key such as `failures_2` or `failures`."""
     return key.partition("_")[0]
 
 
 def lifetime_of(key: str) -> int:
+    """The lifetime's number in a key such as `failures_2`."""
     return int(key.partition("_")[2])
 
 
-# Those of a right-censored sample.
+# The terms of a right-censored sample.
 RIGHT_CENSORED = ("failures", "withdrawals")

@@ -1,1 +1,1 @@
-"""What a life test can be expected to give, and the plan that gives the most."""
+"""Planning a life test: expected information and duration, optimal removals, and sample size."""

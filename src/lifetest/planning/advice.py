@@ -22,14 +22,22 @@ from lifetest.planning.sample_size import SampleSize, smallest_sample_size, with
 from lifetest.planning.search import EvaluatedPlans, count_plans, usual_plans
 from lifetest.planning.stopping_times import best_times
 
+# The keys of a scheme whose values are times, which may be searched.
 _TIMES = ("time", "first_time", "last_time", "removals_until")
 
 
 @dataclass(frozen=True)
 class PlanningProblem:
-    """The first of the `quantities` is the criterion. Each other has a wanted standard error.
+    """What `lifetest plan` is asked: a scheme, guessed parameters, a criterion and its constraints.
 
-    `factors` hold n, m and any times, of which those in `search` are free.
+    quantities: the criterion, and then each quantity that has a wanted standard error.
+    truth: the guessed parameters.
+    censoring: the scheme's name.
+    factors: n, m and any times.
+    max_duration: a limit on the expected duration.
+    search: the names of the times to choose.
+    wanted: the standard errors for which a sample size is sought.
+    seed: for the local search, and for a scheme that must be simulated.
     """
 
     quantities: Quantities
@@ -42,90 +50,104 @@ class PlanningProblem:
     seed: int = 1
 
     def criterion(self, index: int) -> Criterion:
+        """Make the criterion of the quantity `index`, at the guessed parameters."""
         return Criterion(self.quantities, index, self.quantities.model.to_working(self.truth))
 
-    def contest(self, criterion: Criterion, factors: Mapping[str, float]) -> PlanEvaluator:
+    def evaluator(self, criterion: Criterion, factors: Mapping[str, float]) -> PlanEvaluator:
+        """Make the evaluator of removal plans for the scheme with these factors."""
         removals = {"failures": "units - failures"} if takes_removals(self.censoring) else None
         test = define_life_test(self.censoring, {}, removals, factors)
         return PlanEvaluator(test, criterion, self.max_duration, self.seed)
 
-    def tried(self, contest: PlanEvaluator) -> tuple[EvaluatedPlans, bool]:
+    def search_plans(self, evaluator: PlanEvaluator) -> tuple[EvaluatedPlans, bool]:
+        """Search the removals, if the scheme has any, as `PlanEvaluator.search_plans` does."""
         if takes_removals(self.censoring):
-            return contest.searched()
-        return contest(usual_plans(contest.spare, contest.test["failures"])["all last"][None]), True
+            return evaluator.search_plans()
+        return evaluator(
+            usual_plans(evaluator.withdrawn, evaluator.test["failures"])["all last"][None]
+        ), True
 
 
-def advise(question: PlanningProblem) -> tuple[dict[str, Any], EvaluatedPlans]:
-    criterion, factors = question.criterion(0), _first_factors(question)
-    if question.search:
+def advise(problem: PlanningProblem) -> tuple[dict[str, Any], EvaluatedPlans]:
+    """Find the best plan, compare it with the usual ones, and find the sample sizes wanted.
+
+    Returns the report as plain data, and every plan tried, with its loss relative to the best's.
+    """
+    criterion, factors = problem.criterion(0), _starting_factors(problem)
+    if problem.search:
         factors = best_times(
-            lambda times: question.contest(criterion, times),
+            lambda times: problem.evaluator(criterion, times),
             factors,
-            question.search,
+            problem.search,
             Law(criterion.model, criterion.u),
-            lambda contest: question.tried(contest)[0],
+            lambda evaluator: problem.search_plans(evaluator)[0],
         )
-    contest = question.contest(criterion, factors)
-    tried, is_whole = question.tried(contest)
-    best, failures = best_plan(tried, contest), contest.test["failures"]
-    usual = usual_plans(contest.spare, failures) if takes_removals(question.censoring) else {}
-    rows = [_row(contest, name, plan) for name, plan in {"best": best, **usual}.items()]
+    evaluator = problem.evaluator(criterion, factors)
+    evaluated, is_exhaustive = problem.search_plans(evaluator)
+    best, failures = best_plan(evaluated, evaluator), evaluator.test["failures"]
+    usual = usual_plans(evaluator.withdrawn, failures) if takes_removals(problem.censoring) else {}
+    rows = [_report_row(evaluator, name, plan) for name, plan in {"best": best, **usual}.items()]
     losses = criterion.losses(np.array([row["value"] for row in rows]))
     for row, loss in zip(rows, losses, strict=True):
         row["efficiency"] = float(losses[0] / loss)
     report = {key: rows[0][key] for key in ("removals", "value", "mcse", "duration")}
     report |= {
         "criterion": criterion.label if criterion.name else f"the variance of {criterion.label}",
-        "censoring": question.censoring,
+        "censoring": problem.censoring,
         "factors": dict(factors),
-        "searched": list(question.search),
-        "max_duration": question.max_duration,
-        "search": "exhaustive" if is_whole else "local",
-        "plans_tried": len(np.unique(tried.plans, axis=0)),
-        "plans_possible": count_plans(contest.spare, failures) if usual else 1,
+        "searched": list(problem.search),
+        "max_duration": problem.max_duration,
+        "search": "exhaustive" if is_exhaustive else "local",
+        "plans_tried": len(np.unique(evaluated.plans, axis=0)),
+        "plans_possible": count_plans(evaluator.withdrawn, failures) if usual else 1,
         "plans": rows,
-        "sizes": [_size(question, index, factors, best) for index in range(len(question.wanted))],
+        "sizes": [
+            _report_size(problem, index, factors, best) for index in range(len(problem.wanted))
+        ],
     }
-    return report, tried._replace(losses=tried.losses / losses[0])
+    return report, evaluated._replace(losses=evaluated.losses / losses[0])
 
 
-def _first_factors(question: PlanningProblem) -> dict[str, float]:
-    """A time that is searched needs no value. It then starts in the bulk of the lifetimes."""
-    if question.censoring in INSPECTED:
+def _starting_factors(problem: PlanningProblem) -> dict[str, float]:
+    """Check the factors, and give each searched time that has no value a typical lifetime."""
+    if problem.censoring in INSPECTED:
         raise InputError("removals at inspections are not searched. Compare them in a study.")
     with located("censoring"):
-        formulas = formulas_of(question.censoring, {})
+        formulas = formulas_of(problem.censoring, {})
     times = [name for key in _TIMES if key in formulas for name in names_in(parse(formulas[key]))]
     used = {
         name for key, text in formulas.items() if key != "stop" for name in names_in(parse(text))
     }
-    for name in (name for name in question.factors if name not in used - formulas.keys()):
+    for name in (name for name in problem.factors if name not in used - formulas.keys()):
         raise InputError(
-            f"{question.censoring} has no {'`failures`' if name == 'm' else name}. Leave it out."
+            f"{problem.censoring} has no {'`failures`' if name == 'm' else name}. Leave it out."
         )
-    for name in (name for name in question.search if name not in times):
-        raise unknown(f"time of {question.censoring}", name, times)
-    if question.search and math.isinf(question.max_duration):
+    for name in (name for name in problem.search if name not in times):
+        raise unknown(f"time of {problem.censoring}", name, times)
+    if problem.search and math.isinf(problem.max_duration):
         raise InputError("a later stop always tells more. Give a limit on the expected duration.")
-    model = question.quantities.model
-    starts = model.inverse_hazard(model.to_working(question.truth), np.linspace(0.3, 1, len(times)))
+    model = problem.quantities.model
+    starts = model.inverse_hazard(model.to_working(problem.truth), np.linspace(0.3, 1, len(times)))
     factors = {
         name: time
         for name, time in zip(times, starts.tolist(), strict=True)
-        if name in question.search
+        if name in problem.search
     }
-    factors |= question.factors
+    factors |= problem.factors
     for name in sorted(used - {*factors, *formulas}):
         raise InputError(
-            f"{question.censoring} needs {'`failures`' if name == 'm' else name}. Give it."
+            f"{problem.censoring} needs {'`failures`' if name == 'm' else name}. Give it."
         )
     return factors
 
 
-def _row(contest: PlanEvaluator, name: str, plan: Integers) -> dict[str, Any]:
-    """The search chose on other runs than these, so its luck does not flatter the winner."""
-    runs = contest.runs(plan, range(RUNS, 2 * RUNS))
-    values = pseudo_values(contest.criterion.values, runs.information)
+def _report_row(evaluator: PlanEvaluator, name: str, plan: Integers) -> dict[str, Any]:
+    """Report a plan's criterion, Monte Carlo error, and expected duration and failures.
+
+    The search chose on other runs than these, so its luck does not flatter the best plan.
+    """
+    runs = evaluator.runs(plan, range(RUNS, 2 * RUNS))
+    values = pseudo_values(evaluator.criterion.values, runs.information)
     return {
         "plan": name,
         "removals": plan.tolist(),
@@ -136,39 +158,40 @@ def _row(contest: PlanEvaluator, name: str, plan: Integers) -> dict[str, Any]:
     }
 
 
-def _size(
-    question: PlanningProblem, index: int, factors: Mapping[str, float], plan: Integers
+def _report_size(
+    problem: PlanningProblem, index: int, factors: Mapping[str, float], plan: Integers
 ) -> dict[str, Any]:
-    criterion, wanted = question.criterion(index + 1), question.wanted[index]
+    """Report the smallest test like `plan` that gives the wanted standard error number `index`."""
+    criterion, wanted = problem.criterion(index + 1), problem.wanted[index]
 
     def size_of(scaled: Integers) -> SampleSize:
         units = int(scaled.sum()) + len(scaled)
         # Too few units may not suit the scheme, or the limit.
         with suppress(InputError):
-            contest = question.contest(
+            evaluator = problem.evaluator(
                 criterion, {**factors, "n": float(units), "m": float(len(scaled))}
             )
-            if math.isfinite(question.max_duration):
-                tried = contest(
+            if math.isfinite(problem.max_duration):
+                evaluated = evaluator(
                     with_deferred_removals(scaled)
-                    if takes_removals(question.censoring)
+                    if takes_removals(problem.censoring)
                     else scaled[None]
                 )
                 scaled = best_plan(
-                    tried._replace(losses=np.arange(1.0, len(tried.plans) + 1)), contest
+                    evaluated._replace(losses=np.arange(1.0, len(evaluated.plans) + 1)), evaluator
                 )
-            row = _row(contest, "", scaled)
+            row = _report_row(evaluator, "", scaled)
             return SampleSize(
                 units, row["removals"], row["value"] ** 0.5, row["failures"], row["duration"]
             )
         return SampleSize(units, scaled.tolist(), math.nan)
 
-    own = size_of(plan)
-    is_within = own.units * (own.se / wanted) ** 2 < MAX_UNITS
-    if not is_within or math.isnan((found := smallest_sample_size(wanted, plan, size_of)).se):
-        limit = " within the limit" if math.isfinite(question.max_duration) else ""
+    current = size_of(plan)
+    is_within = current.units * (current.se / wanted) ** 2 < MAX_UNITS
+    if not is_within or math.isnan((size := smallest_sample_size(wanted, plan, size_of)).se):
+        limit = " within the limit" if math.isfinite(problem.max_duration) else ""
         raise InputError(
             f"no test of up to {MAX_UNITS:,} units like this one gives {criterion.label} a "
             f"standard error of {wanted:g}{limit}. Ask for less."
         )
-    return {"quantity": criterion.label, "wanted": wanted, **found._asdict()}
+    return {"quantity": criterion.label, "wanted": wanted, **size._asdict()}

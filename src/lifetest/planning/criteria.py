@@ -1,4 +1,4 @@
-"""What a plan is judged by: one of O1 to O4, or the variance of a quantity."""
+"""The optimality criteria of a test plan: one of O1 to O4, or the variance of a quantity."""
 
 import numpy as np
 
@@ -11,7 +11,11 @@ from lifetest.planning.information import asymptotic_fit
 
 
 class Criterion:
-    """That of the quantity `index`, at the working coordinates u."""
+    """An optimality criterion, as a function of the expected information at the coordinates u.
+
+    It is the quantity `index` if that is one of O1 to O4, which `name` then says. Otherwise it is
+    that quantity's large-sample variance, and `name` is empty.
+    """
 
     def __init__(self, quantities: Quantities, index: int, u: Floats) -> None:
         self.model, self.u, self.label = quantities.model, u, quantities.labels[index]
@@ -27,19 +31,23 @@ class Criterion:
         self._factor = 1.0 if is_identified else np.nan
 
     def values(self, information: Floats) -> Floats:
-        """NaN where the information is singular."""
-        found = asymptotic_fit(self.model, self.u, information)
+        """Evaluate the criterion for each `information[row]`; NaN if singular or not identified."""
+        fit = asymptotic_fit(self.model, self.u, information)
         values = (
-            quadratic_form(found.covariance, self._gradient)
+            quadratic_form(fit.covariance, self._gradient)
             if self._is_variance
-            else information_criterion(self.name, self.model, found)
+            else information_criterion(self.name, self.model, fit)
         )
-        return np.where(usable(found.status), self._factor * values, np.nan)
+        return np.where(usable(fit.status), self._factor * values, np.nan)
 
     def losses(self, values: Floats) -> Floats:
+        """Convert the criterion's values to losses, which fall as 1 / n. Smaller is better."""
         return losses(self.name, self.model.dimension, values)
 
 
 def losses(name: str, dimension: int, values: Floats) -> Floats:
-    """On a scale that falls as 1 / n, so that the ratio of two is an efficiency."""
+    """Convert values of the criterion `name` to losses, for a model of `dimension` parameters.
+
+    A loss falls as 1 / n, so that smaller is better and the ratio of two is an efficiency.
+    """
     return values ** {"O1": -1.0, "O3": 1 / dimension}.get(name, 1.0)

@@ -1,4 +1,4 @@
-"""What is expected of one life test."""
+"""A life test's expected information and progress, and the moments at which it may stop."""
 
 from typing import NamedTuple, cast
 
@@ -11,10 +11,11 @@ from lifetest.models.spec.labels import number_label
 
 
 class Expectation(NamedTuple):
-    """The first axis lists plans, or the independent runs of a simulation.
+    """The expected results of a life test. The first axis lists plans, or runs of a simulation.
 
-    `information` is in working coordinates. `stops[:, moment]` is the chance that each of
-    `stopping_moments` the stopping rule ends the test.
+    information: the Fisher information in working coordinates.
+    failures, duration: the expected number of failures, and time at which the test stops.
+    stops: as [row, moment], the chance that each of the `stopping_moments` ends the test.
     """
 
     information: Floats
@@ -24,17 +25,19 @@ class Expectation(NamedTuple):
 
 
 class StoppingMoment(NamedTuple):
-    """A failure's number, or else a time."""
+    """A moment at which a test may stop: the failure of number `value`, or else that time."""
 
     is_failure: bool
     value: float
 
     @property
     def label(self) -> str:
+        """The name in the results of the chance of stopping then, such as `stop_at_time(1.5)`."""
         return f"stop_at_{'failure' if self.is_failure else 'time'}({number_label(self.value)})"
 
 
 def stopping_moments(rule: Tree) -> list[StoppingMoment]:
+    """List the distinct times, and then failures, that a stopping rule names, in rising order."""
     match rule:
         case ["failure", number]:
             return [StoppingMoment(True, number)]
@@ -44,7 +47,10 @@ def stopping_moments(rule: Tree) -> list[StoppingMoment]:
 
 
 def progress_labels(design: Design) -> tuple[str, ...]:
-    """For each test in turn, with its group's name if there are several."""
+    """Label each test's expected failures, its duration and the chance of each of its stops.
+
+    If there are several tests, each label begins with its group's name.
+    """
     tests = tests_of(design)
     return tuple(
         f"{test['groups'][0]}.{label}" if len(tests) > 1 else label
@@ -58,7 +64,7 @@ def progress_labels(design: Design) -> tuple[str, ...]:
 
 
 def latest_times(rule: Tree, numbers: Floats) -> Floats:
-    """The time up to which the failure of each number is still seen."""
+    """For each failure's number, the latest time at which the stopping rule lets it be seen."""
     match rule:
         case ["failure", number]:
             return np.where(numbers <= number, np.inf, -np.inf)

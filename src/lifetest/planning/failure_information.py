@@ -1,4 +1,8 @@
-"""What one failure tells of the parameters, given its time."""
+"""The Fisher information that one failure adds, given its time.
+
+It is g g', for the gradient g of the log hazard at that time. Its expected sum over the failures
+that a test sees is the test's information.
+"""
 
 from typing import NamedTuple
 
@@ -10,7 +14,7 @@ from lifetest.models.model import Model
 
 
 class GroupOnTest(NamedTuple):
-    """Those of one group of a model, at the working coordinates u."""
+    """The units of one `group` of a model, at the true working coordinates u."""
 
     model: Model
     u: Floats
@@ -18,10 +22,11 @@ class GroupOnTest(NamedTuple):
 
     @property
     def law(self) -> Law:
+        """The lifetime distribution of a whole unit of the group."""
         return law_of(self.model, self.u, self.group)
 
     def information(self, times: Floats) -> Floats:
-        """[time, coordinate, coordinate]: the outer product of the log hazard's gradient.
+        """The outer product of the log hazard's gradient, as [time, coordinate, coordinate].
 
         With several causes it is their mean, each weighted by its hazard.
         """
@@ -34,17 +39,20 @@ class GroupOnTest(NamedTuple):
 
     @property
     def _causes(self) -> list[tuple[Law, Floats]]:
-        """Each with the slopes of its own coordinates in the model's."""
+        """Each cause's distribution, with the derivatives of its coordinates in the model's."""
         if not self.model.lifetimes:
             return [(self.law, np.eye(self.model.dimension))]
-        own = [each for each in self.model.lifetimes if each.group == self.group]
+        lifetimes = [each for each in self.model.lifetimes if each.group == self.group]
         jets = [
-            (x.model, x.coordinates_at(self.u, order=1)) for x in own if x.cause or len(own) == 1
+            (x.model, x.coordinates_at(self.u, order=1))
+            for x in lifetimes
+            if x.cause or len(lifetimes) == 1
         ]
         return [(Law(model, point), slopes) for model, (point, slopes) in jets]
 
 
 def _log_hazard(law: Law, slopes: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """The log hazard at these times, and its gradient in the model's coordinates."""
     model, u = law
     value, gradient = map(
         np.subtract, model.log_pdf.jet(1, u, times), model.log_sf.jet(1, u, times)

@@ -1,4 +1,4 @@
-"""The expected information of a design, and the precision that it promises."""
+"""The expected Fisher information of a life test, and its large-sample covariance."""
 
 from collections.abc import Callable, Sequence
 
@@ -18,13 +18,17 @@ SINGULAR = reason(
     "the expected information is singular, so the test cannot tell the parameters apart"
 )
 IRREGULAR = reason("the expected information does not exist, or could not be computed")
+# The information is singular if, scaled to a unit diagonal, it has an eigenvalue below this.
 _SMALLEST_EIGENVALUE = 1e-12
 
 
 def expectation_of(
     test: LifeTest, model: Model, u: Floats, streams: Callable[[], Sequence[np.random.Generator]]
 ) -> Expectation:
-    """With one row if it is exact, and otherwise one for each of the streams."""
+    """Compute a test's expected information, failures, duration and stops, at the coordinates u.
+
+    The result has one row if it is exact, and otherwise a simulated row for each of the streams.
+    """
     population = GroupOnTest(model, u, next(iter(sizes_of(test))))
     if is_order_statistic_mixture(test):
         return OrderStatisticMixture(test, population).expectation(
@@ -36,7 +40,10 @@ def expectation_of(
 
 
 def asymptotic_fit(model: Model, u: Floats, information: Floats) -> Maximum:
-    """The maximum that a large sample would have, for each `information[row]`."""
+    """Make the fit that a large sample would give: u, with each `information[row]` inverted.
+
+    A row whose information is singular or does not exist has that as its status.
+    """
     free = np.ix_(range(len(information)), model.free, model.free)
     scale = np.sqrt(np.diagonal(information[free], axis1=1, axis2=2))
     outer = scale[:, :, None] * scale[:, None]
@@ -53,9 +60,12 @@ def asymptotic_fit(model: Model, u: Floats, information: Floats) -> Maximum:
 
 
 def pseudo_values(function: Callable[[Floats], Floats], runs: Floats) -> Floats:
-    """One for each run. Their mean is the function of all, and its error is the jackknife's."""
-    whole = function(runs.mean(axis=0)[None])
+    """Compute jackknife pseudo-values of `function` of the mean of the `runs`, one for each run.
+
+    They are centred on the function of the mean of all, and their mean's error is the jackknife's.
+    """
+    overall = function(runs.mean(axis=0)[None])
     if len(runs) == 1:
-        return whole
-    others = function((runs.sum(axis=0) - runs) / (len(runs) - 1))
-    return whole + (len(runs) - 1) * (others.mean(axis=0) - others)
+        return overall
+    leave_one_out = function((runs.sum(axis=0) - runs) / (len(runs) - 1))
+    return overall + (len(runs) - 1) * (leave_one_out.mean(axis=0) - leave_one_out)

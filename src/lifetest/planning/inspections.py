@@ -18,36 +18,47 @@ from lifetest.planning.expectation import Expectation
 from lifetest.planning.failure_information import GroupOnTest
 from lifetest.planning.hazard_rule import hazard_rule, integrated
 
-MOST_UNITS = 2000
+# Larger tests are simulated: the distribution of the number at risk costs their size squared.
+_MOST_UNITS = 2000
+# A number at risk that is less likely than this is dropped.
+_NEGLIGIBLE = 1e-18
 
 
 def is_inspected_alone(test: LifeTest) -> bool:
+    """Whether `at_inspections` applies: one group of single units, inspected, with no dropout.
+
+    The test must also have at most `_MOST_UNITS` units.
+    """
     is_simple = len(sizes_of(test)) == test["group_size"] == 1 and "dropout" not in test
-    return is_simple and "inspections" in test and test["units"] <= MOST_UNITS
+    return is_simple and "inspections" in test and test["units"] <= _MOST_UNITS
 
 
 def at_inspections(test: LifeTest, population: GroupOnTest) -> Expectation:
+    """Compute the exact expected information and failures of a test with inspections."""
     (model, u), times = population.law, np.array(test["inspections"]["times"])
     edges = np.append(0, model.cumulative_hazard(u, times))
     failing = -np.expm1(-np.nan_to_num(np.diff(edges), nan=np.inf))
     at_risk = _at_risk(test, failing)
     if test["inspections"]["only_counts"]:
-        each = _of_counts(population, times)
+        per_unit = _information_of_counts(population, times)
     else:
         hazards, weights, values = hazard_rule(population, 1, edges.tolist())
         is_inside = (hazards > edges[:-1, None]) & (hazards < edges[1:, None])
         masses = np.where(is_inside, weights * np.exp(edges[:-1, None] - hazards), 0)
-        each = integrated(masses, values[:, 2:]).reshape(len(times), *population.u.shape * 2)
-    information = np.tensordot(at_risk[at_risk > 0], each[at_risk > 0], axes=1)
+        per_unit = integrated(masses, values[:, 2:]).reshape(len(times), *population.u.shape * 2)
+    information = np.tensordot(at_risk[at_risk > 0], per_unit[at_risk > 0], axes=1)
     return Expectation(information[None], at_risk[None] @ failing, times[-1:], np.ones((1, 1)))
 
 
 def _at_risk(test: LifeTest, failing: Floats) -> Floats:
-    """The mean at each interval's start. Rounding the removals needs its whole distribution."""
+    """The expected number at risk as each interval starts, given the chance of `failing` in each.
+
+    Rounding the removals needs that number's whole distribution.
+    """
     units, inspections = np.arange(test["units"] + 1), test["inspections"]
     chances, means = 1.0 * (units == test["units"]), [float(test["units"])]
     for share, amount in zip(failing, inspections["removals"], strict=False):
-        held = np.flatnonzero(chances > 1e-18)
+        held = np.flatnonzero(chances > _NEGLIGIBLE)
         chances = chances[held] @ binom.pmf(units, held[:, None], 1 - share)
         chances = np.bincount(
             units - np.minimum(units, removal_count(inspections, amount, units)).astype(int),
@@ -58,8 +69,11 @@ def _at_risk(test: LifeTest, failing: Floats) -> Floats:
     return np.array(means)
 
 
-def _of_counts(population: GroupOnTest, times: Floats) -> Floats:
-    """For one unit in each interval: its score's variance, over how it can fail there or not."""
+def _information_of_counts(population: GroupOnTest, times: Floats) -> Floats:
+    """The information from one unit at risk in each interval, if only counts of failures are seen.
+
+    It is the variance of the score, over the ways in which the unit can fail there or survive.
+    """
     model, u, group = population
     causes = [*range(len(causes_of(model)))] or [NO_CAUSE]
     starts, outcomes = np.append(-np.inf, times[:-1])[:, None], len(causes) + 1

@@ -13,44 +13,48 @@ from lifetest.planning.evaluation import RUNS, PlanEvaluator, best_plan, with_pl
 from lifetest.planning.information import expectation_of
 from lifetest.planning.search import usual_plans
 
+# The most turns that each group gets.
 _ROUNDS = 5
 
 
 def with_optimal_removals(
     design: Design, criteria: Quantities, truth: Sequence[float], seed: int
 ) -> Design:
-    """Groups take turns, each given the others' plans, until none changes its own."""
-    model, u, wanted = criteria.model, criteria.model.to_working(truth), tests_of(design)
-    contests = {
+    """Copy a design, with the best plan at the `truth` in place of each `optimal` removal.
+
+    Groups take turns, each given the others' plans, until none changes its own.
+    """
+    model, u, declared = criteria.model, criteria.model.to_working(truth), tests_of(design)
+    evaluators = {
         index: PlanEvaluator(
             test,
             Criterion(criteria, criteria.labels.index(goal["criterion"]), u),
             goal["max_duration"],
             seed,
         )
-        for index, test in enumerate(wanted)
+        for index, test in enumerate(declared)
         if (goal := test.get("optimal"))
     }
-    tests = list(wanted)
-    for index, contest in contests.items():
+    tests = list(declared)
+    for index, evaluator in evaluators.items():
         tests[index] = with_plan(
-            contest.test, usual_plans(contest.spare, contest.test["failures"])["equal"]
+            evaluator.test, usual_plans(evaluator.withdrawn, evaluator.test["failures"])["equal"]
         )
 
     def streams() -> list[np.random.Generator]:
         return np.random.default_rng(seed).spawn(RUNS)
 
-    for _ in range(_ROUNDS if len(contests) > 1 else 1):
+    for _ in range(_ROUNDS if len(evaluators) > 1 else 1):
         earlier = list(tests)
-        for index, contest in contests.items():
+        for index, evaluator in evaluators.items():
             others = (
                 expectation_of(t, model, u, streams) for i, t in enumerate(tests) if i != index
             )
             given = replace(
-                contest, elsewhere=sum(each.information.mean(axis=0) for each in others)
+                evaluator, other_information=sum(each.information.mean(axis=0) for each in others)
             )
             with located("removals.optimal"):
-                tests[index] = with_plan(contest.test, best_plan(given.searched()[0], given))
+                tests[index] = with_plan(evaluator.test, best_plan(given.search_plans()[0], given))
         if tests == earlier:
             break
     return {"units": design["units"], "tests": tests} if "tests" in design else tests[0]

@@ -11,11 +11,17 @@ from lifetest.arrays import Integers
 
 # Beyond so many units the standard error is taken to fall as one over their square root.
 _MOST_UNITS = 1000
-_HASTENINGS = 41
+# How many plans lead from a given one to that which withdraws all at the last failure.
+_DEFERRALS = 41
+# Rounding must not cost a unit or a failure where a target is met exactly.
+_ROUNDING = 1e-9
 
 
 class SampleSize(NamedTuple):
-    """`failures` and `duration` are expected. The `se` is NaN if no such test can be run."""
+    """A test's number of units and its removals, with the standard error that they give.
+
+    `failures` and `duration` are expected. The `se` is NaN if no such test can be run.
+    """
 
     units: int
     removals: list[int]
@@ -25,23 +31,23 @@ class SampleSize(NamedTuple):
 
 
 def scaled_plan(plan: Integers, units: int) -> Integers:
-    """A plan for other `units`, with the same share of failures and removals at the same stages."""
-    failures = math.ceil(units * len(plan) / (plan.sum() + len(plan)) - 1e-9)
-    places = np.linspace(0, failures - 1, len(plan)).round().astype(int)
+    """Scale a plan to other `units`, with the same share of failures and stages of removals."""
+    failures = math.ceil(units * len(plan) / (plan.sum() + len(plan)) - _ROUNDING)
+    stages = np.linspace(0, failures - 1, len(plan)).round().astype(int)
     totals = np.round(plan.cumsum() * (units - failures) / max(1, plan.sum()))
-    return np.bincount(places, np.diff(totals, prepend=0), failures).astype(int)
+    return np.bincount(stages, np.diff(totals, prepend=0), failures).astype(int)
 
 
 def with_deferred_removals(plan: Integers) -> Integers:
-    """The plan, and then others that keep more and more of its removals until the last failure."""
-    totals = np.floor(np.linspace(1, 0, _HASTENINGS)[:, None] * plan[:-1].cumsum())
+    """List the plan, and then others that defer ever more of its removals to the last failure."""
+    totals = np.floor(np.linspace(1, 0, _DEFERRALS)[:, None] * plan[:-1].cumsum())
     return np.diff(totals, prepend=0, append=plan.sum()).astype(int)
 
 
 def smallest_sample_size(
     wanted: float, plan: Integers, size_of: Callable[[Integers], SampleSize]
 ) -> SampleSize:
-    """The fewest units with which the plan, scaled, reaches that standard error."""
+    """Find the fewest units with which the scaled plan has the `wanted` standard error."""
 
     @cache
     def size(units: int) -> SampleSize:
@@ -53,8 +59,7 @@ def smallest_sample_size(
             units, removals, known.se / growth**0.5, known.failures * growth, known.duration
         )
 
-    # Rounding must not cost a unit where the error is met exactly.
-    wanted, low, high = wanted * (1 + 1e-9), 0, int(plan.sum()) + len(plan)
+    wanted, low, high = wanted * (1 + _ROUNDING), 0, int(plan.sum()) + len(plan)
     while size(high).se > wanted:
         low, high = high, math.ceil(1.1 * high * (size(high).se / wanted) ** 2)
     while high - low > 1:

@@ -1,4 +1,4 @@
-"""The best plan of removals: by trying all, or else by a local search."""
+"""Search for the best plan of removals: exhaustively, or locally if there are too many."""
 
 import math
 from collections.abc import Callable
@@ -11,11 +11,18 @@ from lifetest.arrays import Floats, Integers
 
 # Two losses this close are a tie, which the shorter test wins.
 _TIE = 1e-10
+# The local search descends from so many of its best first plans.
 _STARTS = 4
 
 
 class EvaluatedPlans(NamedTuple):
-    """`plans[plan, failure]`, with each one's loss, expected duration and `excess` of that."""
+    """Plans of removals, with what each one scores.
+
+    plans: the numbers withdrawn, as [plan, failure].
+    losses: the criterion, on a scale on which smaller is better.
+    durations: the expected durations.
+    excess: by how much each duration exceeds the limit, or 0.
+    """
 
     plans: Integers
     losses: Floats
@@ -24,16 +31,17 @@ class EvaluatedPlans(NamedTuple):
 
     @classmethod
     def joined(cls, *parts: "EvaluatedPlans") -> "EvaluatedPlans":
+        """Concatenate several sets of evaluated plans."""
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def best(self, count: int = 1) -> "EvaluatedPlans":
-        """Of those within the limit, the lowest losses. If there are none, the nearest to it."""
+        """Select the `count` best plans: by least excess, then loss, then duration."""
         losses = np.where(np.isnan(self.losses), np.inf, self.losses)
         order = np.lexsort((self.durations, np.round(np.log(losses) / _TIE), self.excess))
         return EvaluatedPlans._make(field[order[:count]] for field in self)
 
     def beats(self, other: "EvaluatedPlans") -> bool:
-        """For one plan each."""
+        """Whether its first plan has less excess than the other's, or as much and a lower loss."""
         ours, theirs = np.nan_to_num([self.losses[0], other.losses[0]], nan=np.inf, posinf=np.inf)
         if self.excess[0] == other.excess[0]:
             return bool(ours < theirs * (1 - _TIE))
@@ -50,54 +58,69 @@ class Budget(NamedTuple):
     neighbours: int
 
 
-def count_plans(spare: int, failures: int) -> int:
-    return math.comb(spare + failures - 1, spare)
+def count_plans(withdrawn: int, failures: int) -> int:
+    """Count the ways to share `withdrawn` units among the failures."""
+    return math.comb(withdrawn + failures - 1, withdrawn)
 
 
-def every_plan(spare: int, failures: int) -> Integers:
-    bars = combinations(range(spare + failures - 1), failures - 1)
-    places = np.fromiter(chain.from_iterable(bars), int).reshape(count_plans(spare, failures), -1)
-    return np.diff(places, prepend=-1, append=spare + failures - 1) - 1
+def every_plan(withdrawn: int, failures: int) -> Integers:
+    """List every way to share `withdrawn` units among the failures, as [plan, failure]."""
+    bars = combinations(range(withdrawn + failures - 1), failures - 1)
+    positions = np.fromiter(chain.from_iterable(bars), int).reshape(
+        count_plans(withdrawn, failures), -1
+    )
+    return np.diff(positions, prepend=-1, append=withdrawn + failures - 1) - 1
 
 
-def usual_plans(spare: int, failures: int) -> dict[str, Integers]:
-    """If the removals cannot be equal, the earlier ones are larger by 1."""
-    first, last = spare * np.eye(failures, dtype=int)[[0, -1]]
-    equal = spare // failures + (np.arange(failures) < spare % failures)
+def usual_plans(withdrawn: int, failures: int) -> dict[str, Integers]:
+    """Make the customary plans, by name: all at the first failure, all at the last, and equal.
+
+    If the removals cannot be equal, the earlier ones are larger by 1.
+    """
+    first, last = withdrawn * np.eye(failures, dtype=int)[[0, -1]]
+    equal = withdrawn // failures + (np.arange(failures) < withdrawn % failures)
     return {"all first": first, "all last": last, "equal": equal}
 
 
 def search(
-    judge: Evaluate, spare: int, failures: int, budget: Budget, stream: np.random.Generator
+    evaluate: Evaluate, withdrawn: int, failures: int, budget: Budget, stream: np.random.Generator
 ) -> tuple[EvaluatedPlans, bool]:
-    """All that was tried, and whether that is every plan."""
-    if count_plans(spare, failures) <= budget.plans:
-        return judge(every_plan(spare, failures)), True
-    return local_search(judge, spare, failures, budget, stream), False
+    """Evaluate every plan if the budget allows, and otherwise search locally.
+
+    Returns the plans tried, and whether they are all that exist.
+    """
+    if count_plans(withdrawn, failures) <= budget.plans:
+        return evaluate(every_plan(withdrawn, failures)), True
+    return local_search(evaluate, withdrawn, failures, budget, stream), False
 
 
 def local_search(
-    judge: Evaluate, spare: int, failures: int, budget: Budget, stream: np.random.Generator
+    evaluate: Evaluate, withdrawn: int, failures: int, budget: Budget, stream: np.random.Generator
 ) -> EvaluatedPlans:
-    """Descend from the best of the usual plans and of those that withdraw all at one failure."""
-    places = np.unique(np.linspace(0, failures - 1, budget.neighbours // 4).round().astype(int))
-    single = spare * (places[:, None] == np.arange(failures))
-    tried = [judge(np.unique([*usual_plans(spare, failures).values(), *single], axis=0))]
-    left, visited = budget.plans, set()
-    for start in zip(*tried[0].best(_STARTS), strict=True):
-        here = EvaluatedPlans(*(field[None] for field in start))
+    """Improve plans by moving removals between failures, and return every plan tried.
+
+    It starts from the best of the usual plans and of those that withdraw all at one failure.
+    """
+    stages = np.unique(np.linspace(0, failures - 1, budget.neighbours // 4).round().astype(int))
+    single = withdrawn * (stages[:, None] == np.arange(failures))
+    evaluated = [evaluate(np.unique([*usual_plans(withdrawn, failures).values(), *single], axis=0))]
+    remaining, visited = budget.plans, set()
+    for start in zip(*evaluated[0].best(_STARTS), strict=True):
+        current = EvaluatedPlans(*(field[None] for field in start))
         # Along a limit on the duration, only two moves at once can gain.
         moves = 1
-        while moves <= 2 and left > 0 and (key := (moves, *here.plans[0])) not in visited:
+        while moves <= 2 and remaining > 0 and (key := (moves, *current.plans[0])) not in visited:
             visited.add(key)
-            tried.append(judge(_neighbours(here.plans[0], moves, budget.neighbours, stream)))
-            left, found = left - len(tried[-1].plans), tried[-1].best()
-            here, moves = (found, 1) if found.beats(here) else (here, moves + 1)
-    return EvaluatedPlans.joined(*tried)
+            evaluated.append(
+                evaluate(_neighbours(current.plans[0], moves, budget.neighbours, stream))
+            )
+            remaining, neighbour = remaining - len(evaluated[-1].plans), evaluated[-1].best()
+            current, moves = (neighbour, 1) if neighbour.beats(current) else (current, moves + 1)
+    return EvaluatedPlans.joined(*evaluated)
 
 
 def _neighbours(plan: Integers, moves: int, most: int, stream: np.random.Generator) -> Integers:
-    """Plans that move some units from one failure to another, once or twice."""
+    """List the plan, and up to `most` that move units from one failure to another `moves` times."""
     steps = np.array(
         [
             (source, target, amount)

@@ -21,7 +21,10 @@ _UNITS, _FEWEST, _MOST = 20_000, 2, 1000
 def by_simulation(
     test: LifeTest, model: Model, u: Floats, streams: Sequence[np.random.Generator]
 ) -> Expectation:
-    """One run from each stream. Streams in the same state give common random numbers."""
+    """Estimate a test's expectations by simulating it, with a row for each stream's run of tests.
+
+    Streams in the same state give common random numbers.
+    """
     runs = [_run(test, model, u, stream) for stream in streams]
     return Expectation(*map(np.array, zip(*runs, strict=True)))
 
@@ -29,6 +32,7 @@ def by_simulation(
 def _run(
     test: LifeTest, model: Model, u: Floats, stream: np.random.Generator
 ) -> tuple[Floats, ...]:
+    """Simulate many tests from one stream, and average the fields of an `Expectation` over them."""
     # A score's square varies as much in a large test as in a small one.
     count = _MOST if extra_terms(test) else int(np.clip(_UNITS // test["units"], _FEWEST, _MOST))
     design: Design = {"units": test["units"], "tests": [test]} if "groups" in test else test
@@ -41,15 +45,18 @@ def _run(
     else:
         information = np.zeros((len(u), len(u)))
         for group in sizes_of(test):
-            own = (failed > 0) & (rows.group == groups_of(model).index(group))
-            each = GroupOnTest(model, u, group).information(rows.upper[own])
-            information += np.tensordot(failed[own], each, axes=1)
+            in_group = (failed > 0) & (rows.group == groups_of(model).index(group))
+            per_failure = GroupOnTest(model, u, group).information(rows.upper[in_group])
+            information += np.tensordot(failed[in_group], per_failure, axes=1)
     duration, stops = _stopping(test, rows, failed)
     return information / count, failed.sum() / count, duration.mean(), stops.mean(axis=0)
 
 
 def _stopping(test: LifeTest, rows: Observations, failed: Floats) -> tuple[Floats, Floats]:
-    """If its failure never comes, a test ends as its last unit leaves."""
+    """Find each simulated test's duration, and which of the stopping moments ended it.
+
+    If its failure never comes, a test ends as its last unit leaves.
+    """
     times, counts = rows.rows._replace(columns=rows.upper[None], counts=failed).one_by_one()
     stop, seen = stopping_point(test["stop"], np.sort(np.where(counts > 0, times[0], np.inf)))
     moments = stopping_moments(test["stop"])

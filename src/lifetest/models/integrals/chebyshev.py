@@ -9,7 +9,9 @@ from numpy.polynomial import chebyshev
 
 from lifetest.arrays import Floats
 
+# Nodes on each axis. The larger grid is tried where the smaller is not accurate.
 _FEW_NODES, _MANY_NODES = 18, 32
+# An interpolant is used if its error is below this share of the function's largest value.
 _ACCURACY = 1e-9
 # Terms below this share of the function are its rounding errors.
 _NOISE = 1e-14
@@ -25,6 +27,7 @@ class Interpolant(NamedTuple):
     radius: Floats
 
     def __call__(self, points: Floats) -> Floats:
+        """Evaluate the series at `points[point, coordinate]`."""
         axes = ((points - self.centre) / self.radius).T
         first, *others = (
             chebyshev.chebvander(axis, size - 1).T
@@ -36,8 +39,8 @@ class Interpolant(NamedTuple):
         return values
 
 
-class _Fitted(NamedTuple):
-    """`sizes` are the function's absolute values on the grid of `ticks[coordinate, node]`."""
+class _CheckedInterpolant(NamedTuple):
+    """An interpolant with its estimated error, and |function| on the grid `ticks[axis, node]`."""
 
     interpolant: Interpolant
     error: float
@@ -45,13 +48,16 @@ class _Fitted(NamedTuple):
     sizes: Floats
 
     def size_between(self, low: Floats, high: Floats) -> float:
-        """In the box's margins the function may be far larger, which must not hide an error."""
+        """The largest |function| on the nodes between `low` and `high`.
+
+        In the box's margins the function may be far larger, which must not hide an error.
+        """
         inside = map(np.ndarray.searchsorted, self.ticks, zip(low, high, strict=True))
         return float(self.sizes[tuple(slice(*ends) for ends in inside)].max(initial=0))
 
 
 class Interpolated:
-    """A function of points[point, coordinate]; computed directly if interpolation is inexact.
+    """Wraps a function of points[point, coordinate], and interpolates it where that is accurate.
 
     The posteriors of a scenario overlap, so their boxes are widened to round limits and the
     interpolants reused. A value still depends only on the points that it is given with.
@@ -65,7 +71,7 @@ class Interpolated:
         return (interpolant or self.function)(points)
 
     def covering(self, low: Floats, high: Floats, count: int) -> Interpolant | None:
-        """An accurate interpolant that is cheaper than `count` values, if there is one."""
+        """Find an accurate interpolant on a box that is cheaper than `count` values, or None."""
         cell = 2 ** np.floor(np.log2(high - low))
         rounded = np.floor(low / cell) * cell, np.ceil(high / cell) * cell
         for box, nodes in (rounded, _FEW_NODES), (rounded, _MANY_NODES), ((low, high), _FEW_NODES):
@@ -75,7 +81,8 @@ class Interpolated:
                     return fitted.interpolant
         return None
 
-    def _fit(self, low: Corner, high: Corner, size: int) -> _Fitted | None:
+    def _fit(self, low: Corner, high: Corner, size: int) -> _CheckedInterpolant | None:
+        """Interpolate on `size` nodes an axis; None if the function is all zero or not finite."""
         nodes, axes = chebyshev.chebpts1(size), range(len(low))
         centre, radius = np.add(high, low) / 2, np.subtract(high, low) / 2
         ticks = centre[:, None] + radius[:, None] * nodes
@@ -89,4 +96,6 @@ class Interpolated:
         last = max(np.abs(coefficients.take([-2, -1], axis)).max() for axis in axes)
         degrees = np.argwhere(np.abs(coefficients) > noise).max(axis=0)
         kept = coefficients[tuple(slice(degree + 1) for degree in degrees)].copy()
-        return _Fitted(Interpolant(kept, centre, radius), max(last, noise), ticks, np.abs(values))
+        return _CheckedInterpolant(
+            Interpolant(kept, centre, radius), max(last, noise), ticks, np.abs(values)
+        )

@@ -1,4 +1,4 @@
-"""What the integrals of a distribution sum, as functions of the working time."""
+"""The integrands of moments and entropies, with their distributions and quadrature nodes."""
 
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from lifetest.models.model import Model
 
 
 class Nodes(NamedTuple):
-    """Times x with log f and log dx/dt. `axis` standardises them as z = (x - origin) / unit."""
+    """Quadrature nodes [row, node]: times x, with log f(x) and `log_width`, which is log dx/dt."""
 
     axis: TimeAxis
     x: Floats
@@ -19,16 +19,23 @@ class Nodes(NamedTuple):
 
     @property
     def z(self) -> Floats:
+        """The standardised times, (x - origin) / unit."""
         return (self.x - self.axis.origin) / self.axis.unit
 
     @property
-    def surprise(self) -> Floats:
+    def surprisal(self) -> Floats:
         """Minus the log density of z."""
         return -np.log(self.axis.unit) - self.log_pdf
 
 
 class DistributionBatch(NamedTuple):
-    """Distributions at `points[row]`, and the midpoint and distance of their working quartiles."""
+    """One model's distributions at several parameter points, ready to be integrated.
+
+    points: the working coordinates, as [row, parameter].
+    axis: each row's map to working times. Its origin and unit are the quartiles' midpoint and
+        distance.
+    centre, spread: the midpoint and distance of the quartiles in working time.
+    """
 
     model: Model
     points: Floats
@@ -37,6 +44,7 @@ class DistributionBatch(NamedTuple):
     spread: Floats
 
     def take(self, rows: Any) -> "DistributionBatch":
+        """Select the distributions of these rows."""
         axis = self.axis.take(rows)
         return DistributionBatch(
             self.model, self.points[rows], axis, self.centre[rows], self.spread[rows]
@@ -44,45 +52,52 @@ class DistributionBatch(NamedTuple):
 
     @property
     def columns(self) -> TimeAxis:
-        """The axis, for times [row, node]."""
+        """The axis, shaped to broadcast against times [row, node]."""
         return self.axis.take(np.s_[:, None])
 
     def nodes(self, t: Floats) -> Nodes:
+        """Evaluate the densities at the working times `t[row, node]`."""
         axis = self.columns
         x = axis.natural(t)
         return Nodes(axis, x, self.model.log_pdf(self.points[:, None], x), axis.log_jacobian(t))
 
     def exact(self, t: Floats) -> Floats:
-        """The working times of the doubles that these round to."""
+        """Move working times t to those of the doubles that their times x round to."""
         return self.columns.working(self.columns.natural(t))
 
     def survival(self, t: Floats) -> Floats:
+        """Evaluate the survival functions at the working times `t[row, node]`."""
         return np.exp(self.model.log_sf(self.points[:, None], self.columns.natural(t)))
 
 
 class Integrand(NamedTuple):
-    """z^moment f^density_power, times -log f if `surprise`. With the defaults, the density."""
+    """The function z^moment f^density_power of the standardised time z, or f times -log f.
+
+    It is the latter if `surprisal`. With the defaults it is the density f.
+    """
 
     moment: int = 0
     density_power: float = 1.0
-    surprise: bool = False
+    surprisal: bool = False
 
     def factor(self, nodes: Nodes) -> Floats:
-        return nodes.surprise if self.surprise else nodes.z**self.moment
+        """What multiplies the density if `density_power` is 1: -log f, or z^moment."""
+        return nodes.surprisal if self.surprisal else nodes.z**self.moment
 
     def log_size(self, nodes: Nodes) -> Floats:
-        """Its logarithm in the working time, without its sign and the slowly varying -log f."""
+        """Log |integrand| per unit of working time, without the slowly varying factor -log f."""
         size = nodes.log_pdf + nodes.log_width
         if self.density_power != 1:
-            size += (1 - self.density_power) * nodes.surprise
+            size += (1 - self.density_power) * nodes.surprisal
         return size + self.moment * np.log(np.abs(nodes.z)) if self.moment else size
 
     def slow_factor(self, nodes: Nodes) -> Any:
-        """What `log_size` leaves out."""
-        if self.surprise:
-            return nodes.surprise
+        """The factor that `log_size` leaves out: -log f, or the integrand's sign."""
+        if self.surprisal:
+            return nodes.surprisal
         return np.sign(nodes.z) if self.moment % 2 else 1.0
 
     def at(self, nodes: Nodes) -> Floats:
+        """Evaluate the integrand at the nodes, per unit of working time."""
         size = np.exp(self.log_size(nodes))
-        return size * self.slow_factor(nodes) if self.surprise or self.moment else size
+        return size * self.slow_factor(nodes) if self.surprisal or self.moment else size

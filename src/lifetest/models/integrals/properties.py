@@ -19,50 +19,57 @@ _NODES = np.arange(-55, 56) * _STEP
 _QUARTILE_HAZARDS = -np.log([0.75, 0.25])
 # Halving the step about squares the error, so the rule is far better than its even nodes alone.
 _COARSE_ERROR = 1e-4
+# The rule passes only if it gives the density a mass this close to 1,
 _MASS_ERROR = 1e-9
+# and if its outermost terms are below this share of the sum of all their sizes.
 _TAIL_SHARE = 1e-9
 _POINTS_AT_ONCE = 256
 
 
 def integrate(model: Model, name: str, u: Floats, argument: float) -> Floats:
-    """The property `name` at each point `u[..., parameter]`.
+    """Compute a distribution's property numerically, at each point `u[..., parameter]`.
 
-    Among several lifetimes, the name is followed by the numbers of its own, as in `mean:2`.
-    It is infinite where it diverges, and NaN where it is undefined or fails its checks.
+    `name` is quantile, renyi, shannon, mean or cv, and `argument` the probability or order of the
+    first two. Among several lifetimes, the name is followed by their numbers, as in `mean:2` or
+    `probability:0:1`. The result is infinite where it diverges, and NaN where it is undefined or
+    fails its checks.
     """
-    name, *owners = name.split(":")
-    if owners:
-        lifetimes = [model.lifetimes[int(owner)] for owner in owners]
-        own = [(each.model, each.coordinates_at(u, model.conditions[0])[0]) for each in lifetimes]
+    name, *numbers = name.split(":")
+    if numbers:
+        lifetimes = [model.lifetimes[int(number)] for number in numbers]
+        distributions = [
+            (each.model, each.coordinates_at(u, model.conditions[0])[0]) for each in lifetimes
+        ]
         if name == "probability":
-            return stress_strength_probability(*own[0], *own[1])
-        ((model, u),) = own
+            return stress_strength_probability(*distributions[0], *distributions[1])
+        ((model, u),) = distributions
     if name == "quantile":
         return model.inverse_hazard(u, -np.log1p(-argument))
     points = u.reshape(-1, model.dimension)
-    frame, values = _frame(model, points), np.full(len(points), np.nan)
+    batch, values = _batch(model, points), np.full(len(points), np.nan)
     if name == "mean":
         # Over a quarter of the units never fail.
-        values[frame.axis.origin == np.inf] = np.inf
-    known = np.flatnonzero((frame.spread > 0) & np.isfinite(frame.axis.origin))
+        values[batch.axis.origin == np.inf] = np.inf
+    known = np.flatnonzero((batch.spread > 0) & np.isfinite(batch.axis.origin))
     for first in range(0, len(known), _POINTS_AT_ONCE):
         rows = known[first : first + _POINTS_AT_ONCE]
-        values[rows] = _property(name, argument, frame.take(rows))
+        values[rows] = _entropy_or_moment(name, argument, batch.take(rows))
     return values.reshape(u.shape[:-1])
 
 
 def total_mass(model: Model, points: Floats) -> Floats:
-    """The integral of the density at `points[row]`, whatever it is; NaN if it cannot be found."""
-    frame, mass = _frame(model, points), np.full(len(points), np.nan)
-    rows = np.flatnonzero((frame.spread > 0) & np.isfinite(frame.axis.origin))
-    is_whole = _Rule(frame.take(rows)).is_whole
-    mass[rows[is_whole]] = 1
-    if (rows := rows[~is_whole]).size:
-        mass[rows] = adaptive.mass_within_reach(frame.take(rows))
+    """Integrate the density at each of `points[row]`, to see if it is 1; NaN where that fails."""
+    batch, mass = _batch(model, points), np.full(len(points), np.nan)
+    rows = np.flatnonzero((batch.spread > 0) & np.isfinite(batch.axis.origin))
+    has_unit_mass = _TrapezoidRule(batch.take(rows)).has_unit_mass
+    mass[rows[has_unit_mass]] = 1
+    if (rows := rows[~has_unit_mass]).size:
+        mass[rows] = adaptive.mass_within_reach(batch.take(rows))
     return mass
 
 
-def _frame(model: Model, points: Floats) -> DistributionBatch:
+def _batch(model: Model, points: Floats) -> DistributionBatch:
+    """Locate the distribution at each point by its quartiles."""
     first, third = model.inverse_hazard(points[:, None], _QUARTILE_HAZARDS).T
     axis = TimeAxis(*model.limits(points), origin=(first + third) / 2, unit=third - first)
     # A quartile can be closer to an end than a double can tell.
@@ -71,13 +78,13 @@ def _frame(model: Model, points: Floats) -> DistributionBatch:
     return DistributionBatch(model, points, axis, (low + high) / 2, high - low)
 
 
-def _property(name: str, argument: float, frame: DistributionBatch) -> Floats:
-    """Times are measured from the quartiles' midpoint, and in units of their distance."""
-    total, origin, unit = _Rule(frame).total, frame.axis.origin, frame.axis.unit
+def _entropy_or_moment(name: str, argument: float, batch: DistributionBatch) -> Floats:
+    """Compute an entropy, the mean or the coefficient of variation, from standardised times."""
+    total, origin, unit = _TrapezoidRule(batch).total, batch.axis.origin, batch.axis.unit
     if name == "renyi":
         return np.log(total(Integrand(density_power=argument))) / (1 - argument) + np.log(unit)
     if name == "shannon":
-        return total(Integrand(surprise=True)) + np.log(unit)
+        return total(Integrand(surprisal=True)) + np.log(unit)
     first = total(Integrand(moment=1))
     if name == "mean":
         return origin + unit * first
@@ -85,21 +92,22 @@ def _property(name: str, argument: float, frame: DistributionBatch) -> Floats:
     return np.where(np.isfinite(first), np.sqrt(variance) / np.abs(origin / unit + first), np.nan)
 
 
-class _Rule:
-    """The fixed rule at each of a frame's points."""
+class _TrapezoidRule:
+    """The fixed trapezoid rule, placed on each distribution of a batch."""
 
-    def __init__(self, frame: DistributionBatch) -> None:
-        spread = frame.spread[:, None]
-        self.frame = frame
-        self.nodes = frame.nodes(frame.centre[:, None] + spread * np.sinh(_NODES))
+    def __init__(self, batch: DistributionBatch) -> None:
+        spread = batch.spread[:, None]
+        self.batch = batch
+        self.nodes = batch.nodes(batch.centre[:, None] + spread * np.sinh(_NODES))
         self.weights = spread * (_STEP * np.cosh(_NODES))
         self.mass = Integrand().at(self.nodes) * self.weights
         # A node that rounds onto the edge of the support has no density.
         self.known = np.isfinite(self.nodes.log_pdf)
         self.mass[~self.known] = 0
-        self.is_whole = np.abs(self.mass.sum(axis=1) - 1) < _MASS_ERROR
+        self.has_unit_mass = np.abs(self.mass.sum(axis=1) - 1) < _MASS_ERROR
 
     def total(self, integrand: Integrand) -> Floats:
+        """Integrate for each row, and hand those that fail the checks to the adaptive rule."""
         if integrand.density_power == 1:
             terms = self.mass * integrand.factor(self.nodes)
         else:
@@ -110,7 +118,7 @@ class _Rule:
         tail = np.abs(np.take_along_axis(terms, outermost, axis=1)).max(axis=1)
         total, size = terms.sum(axis=1), np.abs(terms).sum(axis=1)
         agrees = np.abs(2 * terms[:, ::2].sum(axis=1) - total) < _COARSE_ERROR * size
-        passes = self.is_whole & agrees & (tail < _TAIL_SHARE * size)
+        passes = self.has_unit_mass & agrees & (tail < _TAIL_SHARE * size)
         if (doubtful := np.flatnonzero(~passes)).size:
-            total[doubtful] = adaptive.integral(self.frame.take(doubtful), integrand)
+            total[doubtful] = adaptive.integral(self.batch.take(doubtful), integrand)
         return total

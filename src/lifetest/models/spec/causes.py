@@ -10,20 +10,21 @@ from lifetest.models.spec.definition import Definition, LifetimeDefinition
 from lifetest.models.spec.formula import Tree, substitute
 from lifetest.models.spec.support import LOWER, UPPER
 
+# The terms of failures whose time is known only to lie in an interval.
 _INEXACT = {"left", "intervals"}
 
 
 def with_unit_lifetimes(
     causes: Sequence[LifetimeDefinition], has_unknown_causes: bool
 ) -> list[LifetimeDefinition]:
-    """The causes, which come group by group, and then each group's whole unit."""
+    """Append to the causes, which come group by group, the lifetime of each group's whole unit."""
     groups = groupby(causes, itemgetter("group"))
-    units = [_unit(list(own), has_unknown_causes) for _, own in groups]
+    units = [_unit(list(of_group), has_unknown_causes) for _, of_group in groups]
     return list(map(_with_shares, [*causes, *units]))
 
 
 def _unit(causes: Sequence[LifetimeDefinition], has_unknown_causes: bool) -> LifetimeDefinition:
-    """A unit lasts as long as it escapes every cause."""
+    """Define the lifetime of a whole unit, whose survival is the product of its causes'."""
     distributions = [cause["distribution"] for cause in causes]
     names = [
         {name: f"{name}_{number}" for name in each["parameters"]}
@@ -50,7 +51,10 @@ def _unit(causes: Sequence[LifetimeDefinition], has_unknown_causes: bool) -> Lif
 
 
 def _with_shares(lifetime: LifetimeDefinition) -> LifetimeDefinition:
-    """A failure in an interval is the unit's. Its cause then adds only its share of those there."""
+    """Set the terms by which a failure in an interval is attributed to a cause.
+
+    Such a failure is the unit's. Its cause then adds only its share of the failures there.
+    """
     terms = lifetime["terms"]
     if _INEXACT.isdisjoint(terms):
         return lifetime
@@ -60,7 +64,7 @@ def _with_shares(lifetime: LifetimeDefinition) -> LifetimeDefinition:
 
 
 def _on_the_whole_line(distribution: Definition, start: float) -> Tree:
-    """Its survival from `start` on, which stays level outside its own support."""
+    """Extend a cause's survival formula to all times from `start`, level outside its support."""
     low = distribution["support"][0]
     time: Tree = ["max", "x", low] if low > start else "x"
     for end in distribution.get("ends", []):

@@ -27,6 +27,8 @@ from lifetest.models.spec.formula import (
 from lifetest.models.spec.infer_support import with_support
 
 _INFINITY = re.compile(r"[-+]?\.?inf(inity)?", re.IGNORECASE)
+# An end of the support this large stands for infinity, where that cannot be typed.
+_AS_INFINITY = 1e100
 
 
 def define_distribution(
@@ -39,10 +41,12 @@ def define_distribution(
     constants: Mapping[str, float] | None = None,
     **closed_forms: str,
 ) -> Definition:
-    """Check and parse a distribution. `closed_forms` are optional shortcuts, see CLOSED_FORMS.
+    """Check and parse a distribution, given by a formula for its `cdf` or its `survival`.
 
     `constants` are a scenario's numbers, which any formula may use. The ends of `support` may be
-    formulas of the parameters; if it is left out, it is found.
+    formulas of the parameters; if it is left out, it is found. `identified` declares a ridge, by
+    the functions of the parameters that data determine. `closed_forms` are optional formulas for
+    quantile, renyi, shannon, mean and cv, which save integration.
     """
     with located("parameters"):
         _check_parameters(parameters)
@@ -57,13 +61,13 @@ def define_distribution(
 
     def read(key: str, text: str, argument: str | None = None) -> Tree:
         with located(key):
-            own = [*parameters, *filter(None, [argument])]
-            taken = (*own, *CONSTANTS)
+            variables = [*parameters, *filter(None, [argument])]
+            taken = (*variables, *CONSTANTS)
             numbers = {k: float(v) for k, v in (constants or {}).items() if k not in taken}
             tree = substitute(parse(text), numbers)
             is_compiled = key in ("cdf", "survival", "support")
             functions = DISTRIBUTION_FUNCTIONS if is_compiled else QUANTITY_FUNCTIONS
-            check_names(tree, [*own, *numbers], functions)
+            check_names(tree, [*variables, *numbers], functions)
             return tree
 
     def read_end(end: float | str) -> Tree:
@@ -71,8 +75,7 @@ def define_distribution(
         if is_infinite:
             return -math.inf if "-" in str(end) else math.inf
         tree = read("support", end) if isinstance(end, str) else float(end)
-        # Such a number stands for infinity where that cannot be typed.
-        return math.inf * tree if isinstance(tree, float) and abs(tree) >= 1e100 else tree
+        return math.inf * tree if isinstance(tree, float) and abs(tree) >= _AS_INFINITY else tree
 
     declared = None if support is None else list(map(read_end, support))
     if declared is not None and (len(declared) != 2 or all(map(is_number, declared))):

@@ -28,7 +28,8 @@ PROPERTIES = {
     "mean": None,
     "cv": None,
 }
-CLOSED_FORMS = ("quantile", "renyi", "shannon", "mean", "cv")
+# The optimality criteria: the information's trace, its inverse's trace and determinant, and the
+# variance of a log quantile.
 CRITERIA = ("O1", "O2", "O3", "O4")
 
 NEEDS_FIXED_SUPPORT = "needs a support that no parameter moves. Put a number in that one's place."
@@ -37,10 +38,17 @@ _RESERVED = {"x", "shannon", "mean", "cv", *CRITERIA}
 
 
 class Definition(TypedDict):
-    """`support` holds every time that any parameters allow. `ends` are those that move.
+    """A checked distribution, or a model of several lifetimes, as plain JSON values.
 
-    `terms` are those of the likelihood, if the data are more than right-censored. A model of
-    several `lifetimes` has no `survival` of its own. `lifetimes.py` explains its other keys.
+    parameters, bounds: each parameter's name, and its lower and upper bound.
+    support: the interval that holds every time that any parameters allow.
+    survival: the formula of S(x). A model of several `lifetimes` has none of its own.
+    closed_forms: formulas for some of the `PROPERTIES`.
+    identified: with a ridge, the functions of the parameters that data determine.
+    ends: the ends of the support that move with the parameters.
+    terms: those of the likelihood, if the data are more than right-censored.
+    lifetimes: those of the groups and causes, from `define_lifetimes`.
+    covariates, conditions: the stresses' names, and a few values as [condition, covariate].
     """
 
     parameters: list[str]
@@ -57,9 +65,10 @@ class Definition(TypedDict):
 
 
 class LifetimeDefinition(TypedDict):
-    """`links` give its distribution's parameters, from those of the model and the covariates.
+    """The lifetime of one group or cause within a `Definition` of several.
 
-    It is that of a whole unit if it has no `cause`, and no data reach it if it has no `terms`.
+    `links` give its distribution's parameters, from those of the model and the covariates. It is
+    that of a whole unit if it has no `cause`, and no data reach it if it has no `terms`.
     """
 
     name: str
@@ -71,22 +80,29 @@ class LifetimeDefinition(TypedDict):
 
 
 def is_one_sample(distribution: Definition) -> bool:
-    """Whether its data are one right-censored sample."""
+    """Whether the model's data are one right-censored sample, with no groups, causes or links."""
     return "lifetimes" not in distribution and is_right_censored(distribution)
 
 
 def is_right_censored(distribution: Definition) -> bool:
-    owners: Sequence[Any] = distribution.get("lifetimes", [distribution])
-    return all(term in RIGHT_CENSORED for owner in owners for term in owner.get("terms", ()))
+    """Whether the likelihood of every lifetime has terms only for failures and withdrawals."""
+    lifetimes: Sequence[Any] = distribution.get("lifetimes", [distribution])
+    return all(
+        term in RIGHT_CENSORED for lifetime in lifetimes for term in lifetime.get("terms", ())
+    )
 
 
 def has_moving_support(distribution: Definition) -> bool:
-    owners = [each["distribution"] for each in distribution.get("lifetimes", [])]
-    return any(owner.get("ends") for owner in owners or [distribution])
+    """Whether an end of any lifetime's support depends on the parameters."""
+    distributions = [each["distribution"] for each in distribution.get("lifetimes", [])]
+    return any(each.get("ends") for each in distributions or [distribution])
 
 
 def with_terms(distribution: Definition, terms: Sequence[str]) -> Definition:
-    """Only the terms that are needed get code, since each costs SymPy's time."""
+    """Copy the definition, with these terms added to the likelihood of each lifetime that has data.
+
+    Only the terms that are needed get code, since each costs SymPy's time.
+    """
     if not terms:
         return distribution
 
@@ -122,10 +138,12 @@ def define_truth(
 
 
 def check_parameter(name: str) -> None:
+    """Refuse a parameter's name that is not one word, or is reserved."""
     if not NAME.fullmatch(name) or name in _RESERVED or name in CONSTANTS:
         raise InputError(f"'{name}' cannot name a parameter. Use a word such as alpha.")
 
 
 def check_interval(limits: Sequence[Any]) -> None:
+    """Refuse limits that are not a pair [lower, upper] in rising order."""
     if len(limits) != 2 or not limits[0] < limits[1]:
         raise InputError("give [lower, upper] with lower below upper, such as [0, .inf].")

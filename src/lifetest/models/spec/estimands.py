@@ -29,13 +29,18 @@ from lifetest.models.spec.predictions import PREDICTORS, Prediction, parse_quant
 # A quantity that uses an earlier one twice is twice as long, and so is the work of deriving it.
 MAX_QUANTITY_SIZE = 500
 
+# By the name that a formula uses, such as use.mean: the property, and whose distribution it is.
 Properties = Mapping[str, tuple[str, Definition]]
 
 
 class Quantity(TypedDict):
-    """A function of the parameters, or a criterion of the information when `criterion` is set.
+    """Something to estimate: a function of the parameters, an optimality criterion or a prediction.
 
-    A `prediction` is neither. It has the two numbers of `Prediction`, and no generated code.
+    label: its name in the results.
+    formula: its tree, with the constants and earlier quantities written out.
+    limits: the range of values that it can take.
+    criterion: one of O1 to O4 if it is a criterion of the information, and otherwise empty.
+    prediction: `after` and `rank` of a `Prediction`, which has no generated code.
     """
 
     label: str
@@ -71,7 +76,9 @@ def define_quantity(
         case ["O4", probability]:
             criterion, tree = "O4", ["log", ["quantile", probability]]
     properties = _properties(distribution)
-    plain = [name for name, (own, _) in properties.items() if PROPERTIES.get(own) is None]
+    plain = [
+        name for name, (plain_name, _) in properties.items() if PROPERTIES.get(plain_name) is None
+    ]
     called = {name: 1 for name in properties if name not in plain}
     _check_owners(tree, properties)
     if isinstance(tree, list) and tree[0] in PREDICTORS and not is_one_sample(distribution):
@@ -85,7 +92,10 @@ def define_quantity(
 def define_quantities(
     pairs: Sequence[tuple[str, str]], distribution: Definition, numbers: Mapping[str, float]
 ) -> list[Quantity]:
-    """From pairs of a name, which may be empty, and a formula. With none, the parameters."""
+    """Parse quantities from pairs of a name, which may be empty, and a formula.
+
+    A formula may use the `numbers` and earlier names. With no pairs, they are the parameters.
+    """
     parameters = distribution["parameters"]
     known: dict[str, Tree] = {k: v for k, v in numbers.items() if k not in parameters}
     quantities: dict[str, Quantity] = {}
@@ -111,7 +121,10 @@ def define_criterion(
     named: Sequence[tuple[str, str]],
     numbers: Mapping[str, float],
 ) -> Quantity:
-    """What a plan is judged by. It keeps its text as its label."""
+    """Parse the criterion or quantity by which a test plan is chosen. Its label is its `text`.
+
+    It may use the quantities that are `named`, as pairs of a name and a formula.
+    """
     if has_moving_support(distribution):
         raise InputError(f"a plan {NEEDS_FIXED_SUPPORT}")
     criterion = define_quantities([*named, (f"{text} ", text)], distribution, numbers)[-1]
@@ -125,18 +138,22 @@ def define_criterion(
 
 
 def predictions_among(quantities: Sequence[Quantity]) -> tuple[Prediction, ...]:
+    """Pick out the quantities that are predictions of unseen failures."""
     return tuple(Prediction(q["label"], *q["prediction"]) for q in quantities if "prediction" in q)
 
 
 def to_generate(quantities: Sequence[Quantity], distribution: Definition) -> list[Quantity]:
-    """All but the predictions. Where those stand alone, the parameters are fitted for them."""
+    """Select the quantities that need generated code: all but the predictions.
+
+    Where predictions stand alone or with criteria, the parameters are added, to be fitted for them.
+    """
     kept = [quantity for quantity in quantities if "prediction" not in quantity]
     is_bare = len(kept) < len(quantities) and all(quantity["criterion"] for quantity in kept)
     return kept + (define_quantities([], distribution, {}) if is_bare else [])
 
 
 def _quantity_label(formula: str, known: Mapping[str, Tree]) -> str:
-    """reliability(t) is labelled by the value of t."""
+    """Label an unnamed quantity by its formula, with a lone call's arguments as numbers."""
     match parse_quantity(formula, known):
         case [str(function), argument] if is_number(argument):
             return f"{function}({number_label(argument)})"
@@ -147,7 +164,7 @@ def _quantity_label(formula: str, known: Mapping[str, Tree]) -> str:
 
 
 def _properties(distribution: Definition) -> Properties:
-    """By the name that a quantity may use, each property and the distribution that has it."""
+    """List the properties that a quantity of this model may use."""
     if "lifetimes" not in distribution:
         return {name: (name, distribution) for name in PROPERTIES}
     # A lifetime that depends on a row's covariates has no one value.
@@ -158,16 +175,17 @@ def _properties(distribution: Definition) -> Properties:
     }
     named = [name for name in fixed if name]
     return {
-        f"{owner}.{name}".lstrip("."): (name, own)
-        for owner, own in fixed.items()
-        for name in (*PROPERTIES, *(own["parameters"] if owner else ()))
+        f"{owner}.{name}".lstrip("."): (name, owned)
+        for owner, owned in fixed.items()
+        for name in (*PROPERTIES, *(owned["parameters"] if owner else ()))
     } | {f"probability({a}<{b})": ("probability", fixed[a]) for a, b in permutations(named, 2)}
 
 
 def _check_owners(tree: Tree, properties: Properties) -> None:
+    """Refuse a bare property, such as mean, where the lifetimes differ in it."""
     head, *operands = tree if isinstance(tree, list) else [tree]
     if head in PROPERTIES and head not in properties:
-        owned = [name for name, (own, _) in properties.items() if own == head]
+        owned = [name for name, (plain_name, _) in properties.items() if plain_name == head]
         remedy = f"Name one, as in {owned[0]}" if owned else "Give a condition of use"
         raise InputError(f"{head} differs between the groups or stresses. {remedy}.")
     for operand in operands:
@@ -175,6 +193,7 @@ def _check_owners(tree: Tree, properties: Properties) -> None:
 
 
 def _limits(tree: Tree, distribution: Definition) -> Sequence[float]:
+    """The range of a quantity that is one parameter or property, and otherwise the whole line."""
     head = tree[0] if isinstance(tree, list) else tree
     name, owner = _properties(distribution).get(str(head), (head, distribution))
     if isinstance(tree, str) and name in owner["parameters"]:
@@ -187,6 +206,7 @@ def _limits(tree: Tree, distribution: Definition) -> Sequence[float]:
 
 
 def _check_arguments(tree: Tree, properties: Properties) -> None:
+    """Refuse a property whose argument is not a number within its range."""
     if not isinstance(tree, list):
         return
     called, *operands = tree

@@ -1,4 +1,4 @@
-"""Work out a distribution's formula as it is written, with no SymPy and no care for the tails."""
+"""Evaluate a formula in NumPy as it is written, with no SymPy and no care for the tails."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -26,23 +26,28 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "erf": lambda z: 1 - 2 * np.exp(special.log_normal_sf(np.sqrt(2) * z)),
 }
 Values = Mapping[str, Any]
+# A property of a formula is taken to hold if it does at so many sets of parameters.
+PROBES = 16
 
 
 def value_at(tree: Tree, values: Values) -> Any:
+    """Evaluate a formula at the `values` of its names, which may be arrays, with no warnings."""
     with np.errstate(all="ignore"):
         return compute(tree, values, FUNCTIONS)
 
 
 def cdf_at(survival: Tree, values: Values, x: Any) -> Floats:
+    """Evaluate 1 - `survival` at the times x and the parameters' `values`."""
     return 1 - value_at(survival, {**values, "x": np.asarray(x, dtype=float)})
 
 
 def probe_parameters(
-    survival: Tree, bounds: Mapping[str, Sequence[float]], count: int, reach: float
+    survival: Tree, bounds: Mapping[str, Sequence[float]], count: int = PROBES, reach: float = 1.0
 ) -> list[dict[str, float]]:
-    """Arbitrary parameters, at first near 1 and then scattered to `reach` in working coordinates.
+    """Make `count` fixed, arbitrary sets of parameters at which to test a formula.
 
-    They go by a parameter's place in the formula, so that neither its name nor its rank matters.
+    Two lie near 0 in working coordinates, and the rest within `reach` of it. They go by a
+    parameter's place in the formula, so that neither its name nor its rank matters.
     """
     names = [name for name in names_in_order(survival) if name in bounds]
     points = [*probe_points(len(names)), *reach * (2 * kronecker_points(count - 2, len(names)) - 1)]

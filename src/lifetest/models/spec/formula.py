@@ -16,6 +16,7 @@ from lifetest.errors import InputError, shorten, unknown
 
 Tree: TypeAlias = float | str | list[Any]
 
+# Limits on a formula's characters and nesting, beyond which it is refused.
 MAX_LENGTH = 2000
 MAX_DEPTH = 60
 
@@ -104,11 +105,13 @@ def parse(text: str | float) -> Tree:
 
 
 def _ascending(comparison: re.Match[str]) -> str:
+    """Write probability(b > a) as probability(a<b)."""
     first, sign, second = comparison.groups()
     return f"probability({first}<{second})" if sign == "<" else f"probability({second}<{first})"
 
 
 def _to_tree(node: ast.expr, leaves: list[Tree], depth: int) -> Tree:
+    """Convert Python's syntax tree, in which the name vN stands for `leaves[N]`."""
     if depth > MAX_DEPTH:
         raise InputError(f"a formula may nest {MAX_DEPTH} operations. Simplify this one.")
 
@@ -159,6 +162,7 @@ def evaluate(formula: str | float, values: Mapping[str, float]) -> float:
 
 
 def reduce_to_number(tree: Tree, values: Mapping[str, float]) -> float:
+    """Work out a parsed formula of known numbers, or refuse one that uses other names."""
     result = substitute(tree, CONSTANTS | dict(values))
     if not isinstance(result, int | float):
         check_names(result, values, {})
@@ -169,7 +173,7 @@ def reduce_to_number(tree: Tree, values: Mapping[str, float]) -> float:
 def compute(
     tree: Tree, values: Mapping[str, Any], functions: Mapping[str, Callable[..., Any]]
 ) -> Any:
-    """Work out a checked tree with the caller's own arithmetic."""
+    """Evaluate a checked tree, with the caller's `functions` for its operators and calls."""
     if isinstance(tree, list):
         return functions[tree[0]](*(compute(operand, values, functions) for operand in tree[1:]))
     return {**CONSTANTS, **values}[tree] if isinstance(tree, str) else tree
@@ -193,27 +197,31 @@ def check_names(tree: Tree, names: Iterable[str], functions: Mapping[str, int]) 
 
 
 def names_in(tree: Tree) -> set[str]:
+    """The names of the variables and constants in a formula, without those of its functions."""
     if isinstance(tree, list):
         return set().union(*map(names_in, tree[1:]))
     return {tree} if isinstance(tree, str) else set()
 
 
 def names_in_order(tree: Tree) -> list[str]:
-    """Each name once, as the formula first uses it."""
+    """List the names of `names_in`, in the order in which the formula first uses them."""
     if isinstance(tree, list):
         return list(dict.fromkeys(name for part in tree[1:] for name in names_in_order(part)))
     return [tree] if isinstance(tree, str) else []
 
 
 def size_of(tree: Tree) -> int:
+    """Count a formula's numbers, names and operations."""
     return 1 + sum(map(size_of, tree[1:])) if isinstance(tree, list) else 1
 
 
 def is_number(tree: object) -> bool:
+    """Whether a formula's tree is just a number."""
     return isinstance(tree, int | float)
 
 
 def _finite(value: float) -> float:
+    """Return the number, or refuse it if it is not finite."""
     if not math.isfinite(value):
         raise InputError("a number in this formula is too large. Keep numbers below 1e308.")
     return value

@@ -15,28 +15,35 @@ from lifetest.models.spec.validation import check_distribution
 if TYPE_CHECKING:
     from lifetest.models.spec.definition import Definition
 
+# With more than this share of its mass below zero, a formula is tried on the whole line.
+_NEGATIVE_MASS = 1e-6
+
 
 def with_support(distribution: "Definition", declared: Sequence[Tree] | None) -> "Definition":
-    """`support` holds every time that any parameters allow, and `ends` those ends that move."""
+    """Copy a definition, with its `support` and moving `ends` as declared or as the formula shows.
+
+    If none is `declared`, times are positive unless the formula is a distribution below zero too.
+    """
     return json.loads(_with_support(json.dumps([distribution, declared])))
 
 
 @lru_cache(maxsize=256)
 def _with_support(arguments: str) -> str:
-    """Cached as text, since the scenarios of a study mostly share their distribution."""
+    """Do `with_support` on JSON text, cached because scenarios mostly share a distribution."""
     distribution, declared = json.loads(arguments)
-    found = _within(distribution, declared or [0.0, math.inf])
-    if declared is None and _reaches_below_zero(found):
+    supported = _within(distribution, declared or [0.0, math.inf])
+    if declared is None and _reaches_below_zero(supported):
         wider = _within(distribution, [-math.inf, math.inf])
         try:
             check_distribution(wider)
-            found = wider
+            supported = wider
         except InputError:
             pass
-    return json.dumps(found)
+    return json.dumps(supported)
 
 
 def _within(distribution: "Definition", declared: Sequence[Tree]) -> "Definition":
+    """Set the support to the `declared` ends, narrowed by those that the formula shows."""
     bounds = _bounds(distribution)
     limits = [_outermost(end, bounds, which) for which, end in enumerate(declared)]
     sides = zip((LOWER, UPPER), declared, strict=True)
@@ -53,6 +60,7 @@ def _within(distribution: "Definition", declared: Sequence[Tree]) -> "Definition
 
 
 def _outermost(end: Tree, bounds: Mapping[str, Sequence[float]], which: int) -> float:
+    """The furthest that a declared lower (0) or upper (1) end may lie, whatever the parameters."""
     if isinstance(end, str) and end in bounds:
         return bounds[end][which]
     return (-math.inf, math.inf)[which] if names_in(end) & bounds.keys() else value_at(end, {})
@@ -63,8 +71,8 @@ def _reaches_below_zero(distribution: "Definition") -> bool:
     survival, line = distribution["survival"], (-math.inf, math.inf)
     return distribution["support"][0] == 0 and any(
         limits_at(distribution.get("ends", []), line, values)[0] < 0
-        and 1e-6 < cdf_at(survival, values, -1e-12) <= cdf_at(survival, values, 1e-6) < 1
-        for values in probe_parameters(survival, _bounds(distribution), 16, 1.0)
+        and _NEGATIVE_MASS < cdf_at(survival, values, -1e-12) <= cdf_at(survival, values, 1e-6) < 1
+        for values in probe_parameters(survival, _bounds(distribution))
     )
 
 

@@ -1,4 +1,4 @@
-"""A model of several lifetimes: groups, causes of failure, and links to a stress."""
+"""Define a model of several lifetimes: groups, causes of failure, and links to a stress."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -31,10 +31,12 @@ Bounds = dict[str, Sequence[float]]
 
 
 class LifetimeSpec(NamedTuple):
-    """One cause of failure in one group. Either name is empty if the model has no such thing.
+    """What a user states of one lifetime: that of one cause of failure in one group.
 
-    A group that is not on test, such as a condition of use, has no `terms`. It may take
-    what is `separate` from the group that it `shares_with`.
+    group, cause: their names. Either is empty if the model has no such thing.
+    constants: the numbers that links may use, such as the group's stress.
+    terms: those of its likelihood. A group that is not on test, as a condition of use, has none.
+    shares_with: the group from which it takes the parameters that are `separate`, if any.
     """
 
     distribution: Definition
@@ -56,39 +58,42 @@ NO_COVARIATES = Covariates()
 
 
 def define_lifetimes(
-    parts: Sequence[LifetimeSpec],
+    specs: Sequence[LifetimeSpec],
     separate: Sequence[str] | None = None,
     link: Mapping[str, str] = {},
     bounds: Mapping[str, Sequence[float]] = {},
     covariates: Covariates = NO_COVARIATES,
     has_unknown_causes: bool = False,
 ) -> Definition:
-    """The model of all the parts, which come group by group.
+    """Join lifetimes, which come group by group, into one model with one vector of parameters.
+
+    `link` gives formulas for a distribution's parameters, or for its time x. Each lifetime has its
+    own copy of the parameters that are `separate`: by default all, or with a link none.
 
     With causes, each group also gets the lifetime of a whole unit. With causes and a link, the
     groups differ by the link alone, and what is `separate` belongs to a cause.
     """
-    _check_parts(parts)
-    formulas = _parsed(link, parts)
-    linked = [_linked(part, formulas, bounds, covariates.names) for part in parts]
+    _check_specs(specs)
+    formulas = _parse_links(link, specs)
+    linked = [_linked(spec, formulas, bounds, covariates.names) for spec in specs]
     free = list(dict.fromkeys(name for _, limits in linked for name in limits))
     for key, names in (("separate", separate or ()), ("bounds", bounds)):
         for name in set(names) - set(free):
             with located(key):
                 raise unknown("parameter", name, free)
-    apart = set(separate if separate is not None else () if link else free)
+    separated = set(separate if separate is not None else () if link else free)
     owners = [
-        part.cause if link and part.cause else part.shares_with or _name(part, "_")
-        for part in parts
+        spec.cause if link and spec.cause else spec.shares_with or _name(spec, "_")
+        for spec in specs
     ]
-    renamings = [{name: f"{name}_{owner}" for name in apart if owner} for owner in owners]
+    renamings = [{name: f"{name}_{owner}" for name in separated if owner} for owner in owners]
     joint = _joint_bounds(free, [limits for _, limits in linked], renamings)
     lifetimes: list[LifetimeDefinition] = [
         {**lifetime, "links": [substitute(tree, renaming) for tree in lifetime["links"]]}
         for (lifetime, _), renaming in zip(linked, renamings, strict=True)
     ]
     _check_tested(joint, lifetimes)
-    if parts[0].cause:
+    if specs[0].cause:
         lifetimes = with_unit_lifetimes(lifetimes, has_unknown_causes)
     ends = list(zip(*(each["distribution"]["support"] for each in lifetimes), strict=True))
     return {
@@ -103,28 +108,29 @@ def define_lifetimes(
     }
 
 
-def _name(part: LifetimeSpec, between: str) -> str:
-    return between.join(filter(None, [part.group, part.cause]))
+def _name(spec: LifetimeSpec, between: str) -> str:
+    """Join the group's and the cause's names with `between`."""
+    return between.join(filter(None, [spec.group, spec.cause]))
 
 
-def _check_parts(parts: Sequence[LifetimeSpec]) -> None:
-    if len(parts) > MAX_LIFETIMES:
+def _check_specs(specs: Sequence[LifetimeSpec]) -> None:
+    if len(specs) > MAX_LIFETIMES:
         raise InputError(f"a model may have {MAX_LIFETIMES} groups and causes. Merge some.")
-    for part in parts:
-        for name in filter(None, [part.group, part.cause]):
+    for spec in specs:
+        for name in filter(None, [spec.group, spec.cause]):
             if not re.fullmatch(r"\w+", name):
                 raise InputError(f"'{name}' cannot name a group or a cause. Use one word.")
-        if part.distribution["identified"]:
+        if spec.distribution["identified"]:
             raise InputError(
                 "a distribution with a ridge cannot have groups, causes or links. "
                 "Write it with the parameters that are identified."
             )
-    if not any(part.terms for part in parts):
+    if not any(spec.terms for spec in specs):
         raise InputError("no group has a unit on test. Give one an `n` above 0.")
 
 
-def _parsed(link: Mapping[str, str], parts: Sequence[LifetimeSpec]) -> dict[str, Tree]:
-    known = list(dict.fromkeys(p for part in parts for p in part.distribution["parameters"]))
+def _parse_links(link: Mapping[str, str], specs: Sequence[LifetimeSpec]) -> dict[str, Tree]:
+    known = list(dict.fromkeys(p for spec in specs for p in spec.distribution["parameters"]))
     formulas = {}
     for name, text in link.items():
         with located(f"link.{name}"):
@@ -138,37 +144,37 @@ def _parsed(link: Mapping[str, str], parts: Sequence[LifetimeSpec]) -> dict[str,
 
 
 def _linked(
-    part: LifetimeSpec,
+    spec: LifetimeSpec,
     formulas: Mapping[str, Tree],
     bounds: Mapping[str, Sequence[float]],
     covariates: Sequence[str],
 ) -> tuple[LifetimeDefinition, Bounds]:
-    """The lifetime, and the bounds of each parameter that its links use."""
-    distribution = part.distribution
-    own = dict(zip(distribution["parameters"], distribution["bounds"], strict=True))
-    numbers = {name: value for name, value in part.constants.items() if name not in own}
+    """Apply the links to one lifetime. Also return the bounds of each parameter that they use."""
+    distribution = spec.distribution
+    declared = dict(zip(distribution["parameters"], distribution["bounds"], strict=True))
+    numbers = {name: value for name, value in spec.constants.items() if name not in declared}
     with located("link"):
         trees = {name: substitute(tree, numbers) for name, tree in formulas.items()}
-    known = {**own, **bounds}
+    known = {**declared, **bounds}
     if "x" in trees:
         with located("link.x"):
-            distribution = _retimed(distribution, trees["x"], known)
+            distribution = _with_time_link(distribution, trees["x"], known)
     links = [trees.get(name, name) for name in distribution["parameters"]]
     used = [name for name in names_in_order(["links", *links]) if name not in CONSTANTS]
-    if not part.terms and (missing := [name for name in used if name in covariates]):
+    if not spec.terms and (missing := [name for name in used if name in covariates]):
         raise InputError(f"the condition of use has no {missing[0]}. Give it one.")
     lifetime: LifetimeDefinition = {
-        "name": _name(part, "."),
-        "group": part.group,
-        "cause": part.cause,
+        "name": _name(spec, "."),
+        "group": spec.group,
+        "cause": spec.cause,
         "distribution": distribution,
         "links": links,
-        "terms": list(part.terms),
+        "terms": list(spec.terms),
     }
     return lifetime, {name: known.get(name, REAL) for name in used if name not in covariates}
 
 
-def _retimed(distribution: Definition, time: Tree, bounds: Bounds) -> Definition:
+def _with_time_link(distribution: Definition, time: Tree, bounds: Bounds) -> Definition:
     """The distribution of a unit that has reached the age `time` by the time x."""
     taken = {"x", *distribution["parameters"], *CONSTANTS}
     new = [name for name in names_in_order(time) if name not in taken]
@@ -186,6 +192,7 @@ def _retimed(distribution: Definition, time: Tree, bounds: Bounds) -> Definition
 def _joint_bounds(
     free: Sequence[str], used: Sequence[Bounds], renamings: Sequence[Mapping[str, str]]
 ) -> Bounds:
+    """Collect the joint model's parameters with their bounds, and refuse any that clash."""
     joint: Bounds = {}
     origins: dict[str, str] = {}
     for name, renamed, limits in _uses(free, used, renamings):
@@ -207,6 +214,7 @@ def _joint_bounds(
 def _uses(
     free: Sequence[str], used: Sequence[Bounds], renamings: Sequence[Mapping[str, str]]
 ) -> Iterator[tuple[str, str, Sequence[float]]]:
+    """Yield each use of a parameter by a lifetime: its name, its joint name and its bounds."""
     for name in free:
         for limits, renaming in zip(used, renamings, strict=True):
             if name in limits:
@@ -214,6 +222,7 @@ def _uses(
 
 
 def _check_tested(joint: Bounds, lifetimes: Sequence[LifetimeDefinition]) -> None:
+    """Refuse a parameter on which no lifetime with data depends."""
     tested = names_in(["links", *(t for each in lifetimes if each["terms"] for t in each["links"])])
     for name in joint:
         if name not in tested:

@@ -1,4 +1,4 @@
-"""The failures that a test did not see, as a study or a command names them."""
+"""Parse predictions of failures that a test did not see: next_failure and withdrawn_failure."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 from lifetest.errors import InputError
 from lifetest.models.spec.formula import Tree, is_number, parse, substitute
 
+# With their numbers of arguments.
 PREDICTORS = {"next_failure": 1, "withdrawn_failure": 2}
 _LARGEST = 10**9
 
@@ -19,14 +20,20 @@ class Prediction(NamedTuple):
 
 
 def parse_quantity(formula: str, known: Mapping[str, Tree]) -> Tree:
-    """A quantity's tree. A prediction's two numbers may have a semicolon between them."""
+    """Parse a quantity's formula, with the `known` names written out.
+
+    A prediction's two numbers may have a semicolon between them.
+    """
     is_prediction = any(name in formula for name in PREDICTORS)
     return substitute(parse(formula.replace(";", ",") if is_prediction else formula), known)
 
 
 def prediction_in(tree: Tree) -> list[int] | None:
-    """`after` and `rank`, if the tree is a prediction. Any other formula of one is refused."""
-    if not (isinstance(tree, list) and _holds_one(tree)):
+    """Read [after, rank] from a formula that is a prediction; None if it holds none.
+
+    A prediction within a larger formula is refused.
+    """
+    if not (isinstance(tree, list) and _holds_prediction(tree)):
         return None
     name, *numbers = tree
     if name not in PREDICTORS:
@@ -40,5 +47,7 @@ def prediction_in(tree: Tree) -> list[int] | None:
     return [0, *map(int, numbers)][-2:]
 
 
-def _holds_one(tree: Tree) -> bool:
-    return isinstance(tree, list) and (tree[0] in PREDICTORS or any(map(_holds_one, tree[1:])))
+def _holds_prediction(tree: Tree) -> bool:
+    return isinstance(tree, list) and (
+        tree[0] in PREDICTORS or any(map(_holds_prediction, tree[1:]))
+    )

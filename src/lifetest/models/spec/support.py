@@ -11,18 +11,21 @@ from typing import TypedDict
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.models.spec.evaluate import Values, cdf_at, probe_parameters, value_at
+from lifetest.models.spec.evaluate import PROBES, Values, cdf_at, probe_parameters, value_at
 from lifetest.models.spec.formula import Tree, names_in
 
+# The `side` of a lower end and of an upper end.
 LOWER, UPPER = 1, -1
-_PROBES, _REACH = 16, 1.0
+# From a candidate end, the distances at which F must not rise on its outer side.
 _DISTANCES = np.exp(np.linspace(-7, 7, 57))
 
 
 class End(TypedDict):
-    """The support ends `at` a formula of the parameters, and lies above it if `side` is positive.
+    """An end of the support, such as a threshold, as formulas of the parameters.
 
-    At an `abrupt` end the density is neither zero nor infinite, so a maximum can lie on it.
+    at: its position.
+    side: positive if the support lies above it, and negative if below.
+    abrupt: whether the density there is neither zero nor infinite, so that a maximum can lie on it.
     """
 
     at: Tree
@@ -37,13 +40,13 @@ def find_ends(
     limits: Sequence[float],
     declared: Mapping[int, Tree],
 ) -> list[End]:
-    """The ends `declared` by side, and any others within `limits` that the formula shows."""
-    points = probe_parameters(survival, bounds, _PROBES, _REACH)
+    """List the support's ends: those `declared` by side, and any that S shows within `limits`."""
+    points = probe_parameters(survival, bounds)
     values = {name: np.array([[point[name]] for point in points]) for name in bounds}
     ends: list[End] = []
 
     def place(tree: Tree) -> Floats:
-        return value_at(tree, values) + np.zeros((_PROBES, 1))
+        return value_at(tree, values) + np.zeros((PROBES, 1))
 
     for side, at in declared.items():
         abrupt = _is_abrupt(survival, values, place(at), side)
@@ -70,8 +73,8 @@ def find_ends(
 def find_corners(
     survival: Tree, bounds: Mapping[str, Sequence[float]], ends: Sequence[End]
 ) -> list[Tree]:
-    """The times that move with the parameters at which a min, max or abs turns, ends apart."""
-    values = probe_parameters(survival, bounds, _PROBES, _REACH)[0]
+    """List the times at which a min, max or abs in S turns, if they move and are not `ends`."""
+    values = probe_parameters(survival, bounds)[0]
     places = [end["at"] for end in ends]
     for at, _, is_corner in _candidates(survival):
         is_new = not np.isclose([value_at(p, values) for p in places], value_at(at, values)).any()
@@ -81,7 +84,7 @@ def find_corners(
 
 
 def limits_at(ends: Sequence[End], limits: Sequence[float], values: Values) -> tuple[Floats, ...]:
-    """The lower and the upper end at these parameters."""
+    """Evaluate the support's lower and upper end at the parameters' `values`, within `limits`."""
     low, high = map(np.asarray, limits)
     for end in ends:
         at, side = value_at(end["at"], values), value_at(end["side"], values)
@@ -122,14 +125,18 @@ def _is_abrupt(survival: Tree, values: Values, root: Floats, side: Floats | int)
 
 
 def _candidates(tree: Tree) -> Iterator[tuple[Tree, Tree, bool]]:
-    """Each place, the sign of its part's slope there, and whether it is a corner. Inner first."""
+    """Yield each possible end, a formula with the sign of the slope there, and if it is a corner.
+
+    Corners come first, and then the inner parts of the formula before the outer.
+    """
     equations = list(_equations(tree))
-    for part, target, is_corner in sorted(equations, key=lambda each: not each[2]):
-        if solved := _solve(part, target, 1.0):
+    for subformula, target, is_corner in sorted(equations, key=lambda each: not each[2]):
+        if solved := _solve(subformula, target, 1.0):
             yield *solved, is_corner
 
 
 def _equations(tree: Tree) -> Iterator[tuple[Tree, Tree, bool]]:
+    """Yield each (subformula, value, is a corner) whose solution in x could be an end."""
     if not _has_x(tree):
         return
     if isinstance(tree, list):

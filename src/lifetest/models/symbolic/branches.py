@@ -11,19 +11,25 @@ _MOST_CORNERS = 5
 
 
 def larger(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    """max(first, second), written with `choose` so that `piecewise` can split it."""
     return _by_sign(first - second, first, second)
 
 
 def smaller(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    """min(first, second), written with `choose` so that `piecewise` can split it."""
     return _by_sign(first - second, second, first)
 
 
 def absolute(value: sp.Expr) -> sp.Expr:
+    """|value|, written with `choose` so that `piecewise` can split it."""
     return _by_sign(value, value, -value)
 
 
 def _by_sign(test: sp.Expr, positive: sp.Expr, negative: sp.Expr) -> sp.Expr:
-    """The two agree where the test is zero, so either sign of it names the same corner."""
+    """Choose by the sign of `test`, normalised so that it and its negative name one corner.
+
+    That is sound because the two options agree where the test is zero.
+    """
     if test.could_extract_minus_sign():
         return choose(-test, negative, positive)
     return choose(test, positive, negative)

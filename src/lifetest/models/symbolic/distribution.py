@@ -17,14 +17,19 @@ from lifetest.models.symbolic.stable import as_written, merge_exponentials, stab
 from lifetest.models.terms import RIGHT_CENSORED, TERMS
 
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "euler_gamma": sp.EulerGamma}
+# Whole numbers up to this are SymPy integers, whose powers it works out exactly.
 _LARGEST_EXACT = 1000
+# S may leave [0, 1] by this much through rounding.
 _ROUNDING = 1e-12
+# About the logarithm of the largest double.
+_LARGEST_LOG = 700
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """Raise to a power, or refuse one whose numerical coefficient would overflow."""
     # SymPy would work out the coefficient's power exactly, however many digits that takes.
     coefficient = abs(base.as_coeff_Mul()[0])
-    if exponent.is_Number and coefficient and abs(exponent * math.log(coefficient)) > 700:
+    if exponent.is_Number and coefficient and abs(exponent * math.log(coefficient)) > _LARGEST_LOG:
         raise InputError("a power in this formula is too large. Keep numbers below 1e308.")
     return base**exponent
 
@@ -59,7 +64,15 @@ class SymbolicTerm(NamedTuple):
 
 
 class SymbolicModel:
-    """Symbols are numbered, never named by the user, so no user text reaches generated code."""
+    """One distribution's log density, log survival and likelihood terms, as SymPy expressions.
+
+    Symbols are numbered, never named by the user, so no user text reaches generated code.
+
+    x, upper: the symbols of a time, and of an interval's upper limit.
+    parameters, working: the symbols of the parameters, and of their working coordinates.
+    natural: each parameter as an expression of the working coordinates.
+    names: each parameter's symbol, by the user's name for it.
+    """
 
     def __init__(self, distribution: Definition, letter: str = "p") -> None:
         self.distribution = distribution
@@ -78,8 +91,9 @@ class SymbolicModel:
 
     @cached_property
     def log_sf(self) -> sp.Expr:
+        """log S(x) in working coordinates: 0 before a moving end, and minus infinity after one."""
         inside = branches.piecewise(stable_log, self._survival)
-        if self.is_partial:
+        if self.has_invalid_parameters:
             inside += fn.log_within(as_written(self._survival), -_ROUNDING, 1 + _ROUNDING)
         for at, side in self.ends:
             inside = fn.choose(side * (self.x - at), inside, fn.choose(side, 0, -sp.oo))
@@ -87,8 +101,9 @@ class SymbolicModel:
 
     @cached_property
     def log_pdf(self) -> sp.Expr:
+        """log f(x) in working coordinates, which is minus infinity beyond a moving end."""
         inside = branches.piecewise(lambda piece: stable_log(-piece.diff(self.x)), self._survival)
-        if self.is_partial:
+        if self.has_invalid_parameters:
             inside += fn.log_within(as_written(-self._survival.diff(self.x)), -1e-300, sp.oo)
         for at, side in self.ends:
             inside = fn.choose(side * (self.x - at), inside, -sp.oo)
@@ -96,20 +111,23 @@ class SymbolicModel:
 
     @cached_property
     def log_cdf(self) -> sp.Expr:
+        """log F(x) in working coordinates."""
         return fn.log1mexp(-self.log_sf)
 
     @cached_property
     def log_between(self) -> sp.Expr:
         """log(S(x) - S(upper)). The hazard between them keeps its digits in both tails."""
         hazard = self.log_sf - self.log_sf.xreplace({self.x: self.upper})
-        is_rising = fn.log_within(hazard, 0, sp.oo) if self.is_partial else 0
+        is_rising = fn.log_within(hazard, 0, sp.oo) if self.has_invalid_parameters else 0
         return self.log_sf + fn.log1mexp(hazard) + is_rising
 
     @cached_property
     def terms(self) -> dict[str, SymbolicTerm]:
+        """The log-likelihood's terms that the model's data need, by key."""
         return self.terms_named(self.distribution.get("terms", RIGHT_CENSORED))
 
     def terms_named(self, names: Sequence[str]) -> dict[str, SymbolicTerm]:
+        """Build the log-likelihood's terms with these names in `TERMS`."""
         times = [self.x, self.upper]
         return {
             name: SymbolicTerm(
@@ -120,14 +138,14 @@ class SymbolicModel:
 
     @cached_property
     def ends(self) -> list[tuple[sp.Expr, sp.Expr]]:
-        """Where each moving end is, and what is positive if the support lies above it."""
+        """Each moving end's position, and an expression that is positive if it is a lower end."""
         return [
             (self.expression(end["at"], {}), self.expression(end["side"], {}))
             for end in self.distribution.get("ends", [])
         ]
 
     @cached_property
-    def is_partial(self) -> bool:
+    def has_invalid_parameters(self) -> bool:
         """Whether some parameters within the bounds give no distribution."""
         return not is_valid_within_bounds(self.distribution)
 
@@ -140,7 +158,10 @@ class SymbolicModel:
         return stable_log(sp.diff(self.natural[index], u))
 
     def shifted(self, index: int, jump: sp.Symbol) -> sp.Expr:
-        """The working coordinate after the parameter jumps. Outside the bounds it has no value."""
+        """The working coordinate after `jump` is added to parameter `index`.
+
+        Outside the parameter's bounds it has no value.
+        """
         u, (low, high) = self.working[index], self.distribution["bounds"][index]
         if math.isfinite(low) and math.isfinite(high):
             share = jump / number(high - low)
@@ -150,27 +171,28 @@ class SymbolicModel:
         return -sp.log(sp.exp(-u) - jump) if math.isfinite(high) else u + jump
 
     def in_working(self, expression: sp.Expr) -> sp.Expr:
+        """Rewrite an expression of the parameters in the working coordinates."""
         replacements = dict(zip(self.parameters, self.natural, strict=True))
         return merge_exponentials(expression.xreplace(replacements))
 
     def quantity(self, tree: Tree) -> sp.Expr:
-        """A formula of the parameters and the distribution's properties."""
+        """Translate a quantity's formula to a stable expression in working coordinates."""
         return self.in_working(stable_value(self.expression(tree, {})))
 
     def expression(self, tree: Tree, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
-        """The formula as written, in the natural parameters."""
+        """Translate a formula to SymPy as it is written, with `symbols` for any further names."""
         if isinstance(tree, str):
             known = {**_CONSTANTS, **self.names, **symbols}
-            return known[tree] if tree in known else self.feature(tree, sp.S.Zero)
+            return known[tree] if tree in known else self.property_expression(tree, sp.S.Zero)
         if not isinstance(tree, list):
             return number(tree)
         function, *operands = tree[0], *(self.expression(node, symbols) for node in tree[1:])
         if function not in _FUNCTIONS:
-            return self.feature(function, *operands)
+            return self.property_expression(function, *operands)
         return _FUNCTIONS[function](*operands)
 
-    def feature(self, name: str, argument: sp.Expr) -> sp.Expr:
-        """One of the distribution's `PROPERTIES`."""
+    def property_expression(self, name: str, argument: sp.Expr) -> sp.Expr:
+        """Express one of the `PROPERTIES` in closed form, or as a call of numerical integration."""
         if name == "reliability":
             return sp.exp(self.log_sf.xreplace({self.x: argument}))
         if name == "hazard":
@@ -180,15 +202,18 @@ class SymbolicModel:
         return fn.integrated(sp.Symbol(self.integral_named(name)), argument)
 
     def integral_named(self, name: str) -> str:
+        """The name by which `integrals.properties.integrate` knows this lifetime's property."""
         return name
 
 
 def _symbol(name: str, limits: Sequence[float]) -> sp.Symbol:
+    """Make a symbol that tells SymPy what its `limits` imply of its sign."""
     kind = fn.Share if limits[1] <= 1 and name != "x" else sp.Symbol
     return kind(name, positive=True) if limits[0] >= 0 else sp.Symbol(name, real=True)
 
 
 def number(value: float) -> sp.Expr:
+    """Convert a number to SymPy: exactly if it is a small whole number, or else as a float."""
     is_whole = value == int(value) and abs(value) <= _LARGEST_EXACT
     return sp.Integer(int(value)) if is_whole else sp.Float(value)
 

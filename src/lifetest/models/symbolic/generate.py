@@ -1,17 +1,14 @@
-"""Generate the source of a model and of its quantities."""
+"""Generate the Python source of a model and of its quantities, with their derivatives."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import combinations
 
 import numpy as np
 import sympy as sp
 
-from lifetest.arrays import Floats
 from lifetest.errors import InputError
-from lifetest.models.coordinates import to_natural
 from lifetest.models.integrals.properties import integrate
-from lifetest.models.model import Model, execute
+from lifetest.models.model import Model
 from lifetest.models.probe_points import probe_points
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.estimands import Quantity
@@ -19,14 +16,24 @@ from lifetest.models.spec.formula import names_in_order
 from lifetest.models.spec.support import find_corners
 from lifetest.models.symbolic import primitives, printing
 from lifetest.models.symbolic.distribution import SymbolicModel, SymbolicTerm
+from lifetest.models.symbolic.identifiability import (
+    at_probe_points,
+    free_coordinates,
+    is_identified,
+)
 from lifetest.models.symbolic.joint import JointModel, symbolic_of
 
 _OF_TIME = ("log_pdf", "log_sf")
 _PROBE_ARGUMENTS = {"quantile": 0.3, "renyi": 0.6}
+# A closed form is refused if it is further than this from numerical integration.
+_RELATIVE_ERROR, _ABSOLUTE_ERROR = 1e-4, 1e-6
 
 
 def model_source(distribution: Definition, order: int = 2) -> str:
-    """With exact derivatives up to `order`. Each further order multiplies SymPy's work."""
+    """Generate the code for `Model.from_source`, with exact derivatives up to `order`.
+
+    Each further order multiplies SymPy's work. A wrong closed form or ridge is refused.
+    """
     symbolic = symbolic_of(distribution)
     definition = {key: dict(distribution)[key] for key in ("parameters", "bounds", "support")}
     if isinstance(symbolic, JointModel):
@@ -38,20 +45,23 @@ def model_source(distribution: Definition, order: int = 2) -> str:
             "formula_order": list(
                 map(names_in_order(distribution["survival"]).index, symbolic.names)
             ),
-            "definition_to_check": distribution if symbolic.is_partial else None,
+            "definition_to_check": distribution if symbolic.has_invalid_parameters else None,
         }
         named = {name: SymbolicTerm(getattr(symbolic, name), [symbolic.x]) for name in _OF_TIME}
         source = _terms_source(symbolic, named, order) + _ends_source({0: symbolic})
     source = printing.HEADER + "inf = 1e999\n" + source
-    source += f"definition = {definition!r}\nfree = {_free_coordinates(symbolic)!r}\n"
+    source += f"definition = {definition!r}\nfree = {free_coordinates(symbolic)!r}\n"
     with np.errstate(all="ignore"):
         _check_closed_forms(symbolic, Model.from_source(source))
     return source
 
 
-def _terms_source(symbolic: SymbolicModel, more: Mapping[str, SymbolicTerm], order: int) -> str:
+def _terms_source(
+    symbolic: SymbolicModel, other_functions: Mapping[str, SymbolicTerm], order: int
+) -> str:
+    """Write the likelihood's terms and the other functions. Equal ones share their code."""
     source, written = "", dict[tuple[sp.Expr, str], str]()
-    for name, (expression, columns) in {**more, **symbolic.terms}.items():
+    for name, (expression, columns) in {**other_functions, **symbolic.terms}.items():
         arguments = ", ".join(map(str, columns))
         if written.setdefault((expression, arguments), name) == name:
             source += printing.differentiable(name, expression, symbolic.working, order, arguments)
@@ -61,18 +71,18 @@ def _terms_source(symbolic: SymbolicModel, more: Mapping[str, SymbolicTerm], ord
 
 
 def _lifetimes_source(joint: JointModel) -> str:
-    """Each distribution is a model of its own, which the lifetimes that have it share."""
+    """Write each lifetime's links, and one model for each distinct distribution."""
     source, listed, covariates = "", [], ", ".join(map(str, joint.covariates))
     distributions: list[Definition] = []
-    for each in joint.lifetimes:
-        if each.distribution not in distributions:
-            distributions.append(each.distribution)
-        links = [f"link{each.index}_{number}" for number in range(len(each.own_working))]
-        for name, link in zip(links, each.own_working, strict=True):
+    for lifetime in joint.lifetimes:
+        if lifetime.distribution not in distributions:
+            distributions.append(lifetime.distribution)
+        links = [f"link{lifetime.index}_{number}" for number in range(len(lifetime.own_working))]
+        for name, link in zip(links, lifetime.own_working, strict=True):
             source += printing.differentiable(name, link, joint.working, 1, covariates)
-        about = (each.entry["group"], each.entry["cause"], bool(each.entry["terms"]))
+        about = (lifetime.entry["group"], lifetime.entry["cause"], bool(lifetime.entry["terms"]))
         listed.append(
-            f"({distributions.index(each.distribution)}, [{', '.join(links)}], *{about!r})"
+            f"({distributions.index(lifetime.distribution)}, [{', '.join(links)}], *{about!r})"
         )
     return source + (
         f"sources = {[model_source(each, order=1) for each in distributions]!r}\n"
@@ -81,17 +91,17 @@ def _lifetimes_source(joint: JointModel) -> str:
 
 
 def _ends_source(lifetimes: Mapping[int, SymbolicModel]) -> str:
-    """The ends and corners that move with the parameters alone. Lifetimes may share one."""
+    """Write the ends and corners that move with the parameters alone. Lifetimes may share one."""
     ends: dict[tuple[sp.Expr, sp.Expr, bool], list[int]] = defaultdict(list)
     corners: dict[sp.Expr, None] = {}
-    for index, each in lifetimes.items():
-        own, entries = each.distribution, each.distribution.get("ends", [])
-        for (at, side), entry in zip(each.ends, entries, strict=True):
-            ends[each.in_working(at), each.in_working(side), entry["abrupt"]].append(index)
-        bounds = dict(zip(each.names, own["bounds"], strict=True))
-        for at in find_corners(own["survival"], bounds, entries):
-            corners[each.in_working(each.expression(at, {}))] = None
-    working = each.working
+    for index, lifetime in lifetimes.items():
+        distribution, entries = lifetime.distribution, lifetime.distribution.get("ends", [])
+        for (at, side), entry in zip(lifetime.ends, entries, strict=True):
+            ends[lifetime.in_working(at), lifetime.in_working(side), entry["abrupt"]].append(index)
+        bounds = dict(zip(lifetime.names, distribution["bounds"], strict=True))
+        for at in find_corners(distribution["survival"], bounds, entries):
+            corners[lifetime.in_working(lifetime.expression(at, {}))] = None
+    working = lifetime.working
 
     def moves(place: sp.Expr) -> bool:
         return bool(place.free_symbols) and place.free_symbols <= set(working)
@@ -108,6 +118,10 @@ def _ends_source(lifetimes: Mapping[int, SymbolicModel]) -> str:
 
 
 def quantities_source(distribution: Definition, quantities: Sequence[Quantity]) -> str:
+    """Generate the code for `Quantities.from_source`, with exact first and second derivatives.
+
+    A quantity that holds a numerical integral gets its value alone.
+    """
     symbolic = symbolic_of(distribution)
     expressions = [symbolic.quantity(quantity["formula"]) for quantity in quantities]
     names = [f"quantity{index}" for index in range(len(quantities))]
@@ -122,7 +136,7 @@ def quantities_source(distribution: Definition, quantities: Sequence[Quantity]) 
         )
         for each in expressions
     ]
-    identified = [_is_identified(symbolic, expression) for expression in expressions]
+    identified = [is_identified(symbolic, expression) for expression in expressions]
     return source + (
         f"inf = 1e999\nfunctions = [{', '.join(names)}]\n"
         f"definitions = {list(quantities)!r}\nidentified = {identified!r}\n"
@@ -130,56 +144,16 @@ def quantities_source(distribution: Definition, quantities: Sequence[Quantity]) 
     )
 
 
-def _probe(symbolic: SymbolicModel, expression: sp.Expr, order: int) -> Floats:
-    """The value or gradient at each probe. What depends on the distribution alone is held still."""
-    source = printing.differentiable("probe", expression, symbolic.working, order, "integrate")
-    points = probe_points(len(symbolic.working))
-    return execute(printing.HEADER + source)["probe"].jet(order, points, lambda *_: 0.7)[order]
-
-
-def _identified_gradients(symbolic: SymbolicModel) -> Floats:
-    """[probe, identified function, coordinate]"""
-    trees = symbolic.distribution["identified"].values()
-    return np.stack([_probe(symbolic, symbolic.quantity(tree), 1) for tree in trees], axis=1)
-
-
-def _rank(gradients: Floats) -> int:
-    return int(np.linalg.matrix_rank(gradients, rtol=1e-7).max())
-
-
-def _is_identified(symbolic: SymbolicModel, expression: sp.Expr) -> bool:
-    """Whether the expression is constant along the declared ridge."""
-    if not symbolic.distribution["identified"]:
-        return True
-    declared = _identified_gradients(symbolic)
-    gradient = np.nan_to_num(_probe(symbolic, expression, 1))
-    return _rank(np.concatenate([declared, gradient[:, None]], axis=1)) == _rank(declared)
-
-
-def _free_coordinates(symbolic: SymbolicModel) -> list[int]:
-    """Coordinates that reach every identified value while the others stay at zero."""
-    everything = list(range(len(symbolic.working)))
-    if not symbolic.distribution["identified"]:
-        return everything
-    for time in to_natural(np.array([-0.9, -0.2, 0.3, 0.8]), symbolic.distribution["support"]):
-        if not _is_identified(symbolic, symbolic.log_sf.xreplace({symbolic.x: sp.Float(time)})):
-            raise InputError(
-                "distribution.identified: the distribution depends on more than these functions. "
-                "Add the missing one."
-            )
-    declared = _identified_gradients(symbolic)
-    rank = _rank(declared)
-    subsets = map(list, combinations(everything, rank))
-    return next(subset for subset in subsets if _rank(declared[..., subset]) == rank)
-
-
 def _check_closed_forms(symbolic: SymbolicModel, model: Model) -> None:
+    """Refuse a closed form that disagrees with numerical integration at the probe points."""
     for name in symbolic.distribution["closed_forms"]:
         argument = _PROBE_ARGUMENTS.get(name, 0.0)
-        stated = _probe(symbolic, symbolic.quantity([name, argument]), 0)
+        stated = at_probe_points(symbolic, symbolic.quantity([name, argument]), 0)
         numerical = integrate(model, name, probe_points(model.dimension), argument)
         for closed, exact in zip(stated, numerical, strict=True):
-            if np.isfinite(exact) and not np.isclose(closed, exact, rtol=1e-4, atol=1e-6):
+            if np.isfinite(exact) and not np.isclose(
+                closed, exact, _RELATIVE_ERROR, _ABSOLUTE_ERROR
+            ):
                 raise InputError(
                     f"distribution.{name}: the closed form gives {closed:.6g} where the "
                     f"distribution itself gives {exact:.6g}. Correct it, or leave it out."

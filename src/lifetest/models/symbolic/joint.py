@@ -14,11 +14,15 @@ from lifetest.models.terms import key_of
 
 
 def symbolic_of(distribution: Definition) -> SymbolicModel:
+    """Translate a definition to SymPy: one distribution, or a joint model if it has lifetimes."""
     return JointModel(distribution) if "lifetimes" in distribution else SymbolicModel(distribution)
 
 
 class JointModel(SymbolicModel):
-    """It has the parameters and the terms. Only its `lifetimes` have densities."""
+    """A model of several lifetimes in SymPy, with their shared parameters and all their terms.
+
+    Only its `lifetimes` have densities.
+    """
 
     def __init__(self, distribution: Definition) -> None:
         super().__init__(distribution)
@@ -35,14 +39,18 @@ class JointModel(SymbolicModel):
             for name, term in each.terms_named(each.entry["terms"]).items()
         }
 
-    def feature(self, name: str, argument: sp.Expr) -> sp.Expr:
+    def property_expression(self, name: str, argument: sp.Expr) -> sp.Expr:
         if name.startswith("probability("):
             first, second = name.removeprefix("probability(").removesuffix(")").split("<")
             return _probability(self._named[first], self._named[second])
-        owner, _, own = name.rpartition(".")
+        owner, _, plain_name = name.rpartition(".")
         lifetime = self._named[owner]
-        found = lifetime.names[own] if own in lifetime.names else lifetime.feature(own, argument)
-        return lifetime.where_valid(lifetime.in_working(stable_value(found)))
+        value = (
+            lifetime.names[plain_name]
+            if plain_name in lifetime.names
+            else lifetime.property_expression(plain_name, argument)
+        )
+        return lifetime.where_valid(lifetime.in_working(stable_value(value)))
 
 
 class LinkedLifetime(SymbolicModel):
@@ -78,7 +86,7 @@ class LinkedLifetime(SymbolicModel):
 
     @cached_property
     def log_pdf_first(self) -> sp.Expr:
-        """That this cause strikes at x, before any other has."""
+        """The log density that this cause strikes at x, before any other cause has."""
         group = [
             each for each in self._joint.lifetimes if each.entry["group"] == self.entry["group"]
         ]
@@ -89,6 +97,7 @@ class LinkedLifetime(SymbolicModel):
         return merge_exponentials(_without_round_trips(super().in_working(expression)))
 
     def where_valid(self, value: sp.Expr) -> sp.Expr:
+        """Make `value` NaN wherever a link takes a parameter outside its bounds."""
         return fn.choose(self._guard + 1, value, sp.nan)
 
     def integral_named(self, name: str) -> str:
@@ -101,7 +110,7 @@ class LinkedLifetime(SymbolicModel):
 
 
 def _guard(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
-    """Where a link leaves its parameter's bounds, there is no distribution."""
+    """The log indicator that a link's `value` is within its parameter's bounds; 0 if it must be."""
     low, high = limits
     is_positive = isinstance(value, sp.exp) or value.is_positive
     is_inside = high == math.inf and (low == -math.inf or (low == 0 and is_positive))
@@ -109,6 +118,7 @@ def _guard(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
 
 
 def _to_working(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
+    """The symbolic twin of `coordinates.to_working`."""
     low, high = limits
     above = sp.log(value - number(low)) if math.isfinite(low) else sp.S.Zero
     below = sp.log(number(high) - value) if math.isfinite(high) else sp.S.Zero
@@ -116,7 +126,10 @@ def _to_working(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
 
 
 def _without_round_trips(expression: sp.Expr) -> sp.Expr:
-    """SymPy keeps log(exp(z)) if it cannot prove that z is real, and exp(z) could overflow."""
+    """Rewrite log(exp(z)) as z, since exp(z) could overflow.
+
+    SymPy does so only if it can prove that z is real.
+    """
     return expression.replace(
         lambda part: part.func in (sp.log, fn.log_abs) and isinstance(part.args[0], sp.exp),
         lambda part: part.args[0].exp,
@@ -124,7 +137,7 @@ def _without_round_trips(expression: sp.Expr) -> sp.Expr:
 
 
 def _probability(first: LinkedLifetime, second: LinkedLifetime) -> sp.Expr:
-    """That the first ends sooner: a closed form, if one's S or F is a power of the other's."""
+    """P(first < second): a closed form if one's S or F is a power of the other's, or integrated."""
     if not (first.ends or second.ends) and first.x == second.x:
         for ours, theirs, sign in (
             (first.log_sf, second.log_sf, 1),

@@ -1,14 +1,16 @@
-"""SymPy functions that stay accurate in the tails. `special.py` holds their numerical twins."""
+"""SymPy functions that stay accurate in the tails. `models/special.py` holds their NumPy twins."""
 
 import sympy as sp
 
 
 class RealFunction(sp.Function):
+    """A real-valued SymPy function of ours. A subclass gives its derivative in `fdiff`."""
+
     is_real = True
 
 
 class Share(sp.Symbol):
-    """A parameter between 0 and 1."""
+    """A symbol between 0 and 1, so that 1 less it is known to be positive."""
 
 
 class log1mexp(RealFunction):
@@ -26,6 +28,8 @@ class reciprocal_expm1(RealFunction):
 
 
 class expm1(RealFunction):
+    """exp(u) - 1"""
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return sp.exp(self.args[0])
 
@@ -52,6 +56,8 @@ class log_less(RealFunction):
 
 
 class logistic(RealFunction):
+    """1 / (1 + exp(-u))"""
+
     is_positive = True
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
@@ -59,6 +65,8 @@ class logistic(RealFunction):
 
 
 class log_abs(RealFunction):
+    """log|u|"""
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return 1 / self.args[0]
 
@@ -113,9 +121,9 @@ def _log_beta(a: sp.Expr, b: sp.Expr) -> sp.Expr:
 
 
 class log_gamma_sf(RealFunction):
-    """log_gamma_sf(shape, z, order): a derivative in the shape, if `order` is given.
+    """The logarithm of `gamma_sf(shape, z)`. A third argument is an order of derivative in shape.
 
-    Those have no closed form. Its numerical twin finds them by differences.
+    Those derivatives have no closed form. Its numerical twin finds them by differences.
     """
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
@@ -128,7 +136,10 @@ class log_gamma_sf(RealFunction):
 
 
 class log_beta_sf(RealFunction):
-    """log_beta_sf(a, b, logit z, order in a, order in b). The logit keeps both tails' digits."""
+    """The logarithm of `beta_sf` at (a, b, logit z). The logit keeps both tails' digits.
+
+    Two further arguments are orders of derivative in a and in b.
+    """
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         first, second, logit, i, j = (*self.args, 0, 0)[:5]
@@ -142,6 +153,8 @@ class log_beta_sf(RealFunction):
 
 
 class normal_sf(RealFunction):
+    """The survival function of the standard normal distribution."""
+
     is_positive = True
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
@@ -149,6 +162,8 @@ class normal_sf(RealFunction):
 
 
 class log_normal_sf(RealFunction):
+    """The logarithm of the standard normal's survival function."""
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return -sp.exp(-(self.args[0] ** 2) / 2 - self) / sp.sqrt(2 * sp.pi)
 

@@ -15,6 +15,8 @@ _REWRITTEN = {"Abs": "abs({})", "DiracDelta": "0.0", "cot": "(1 / fn.tan({}))"}
 
 
 class _Printer(StrPrinter):
+    """Prints calls as `fn.name(...)`, and refuses a function that `special.py` lacks."""
+
     def _print(self, expression: sp.Basic, **options: object) -> str:
         # A piece of a formula that no time can reach may have no value.
         if expression is sp.nan or expression is sp.zoo:
@@ -56,14 +58,17 @@ def _is_plain_number(expression: object) -> bool:
 
 
 def code(expression: sp.Expr) -> str:
+    """Write a SymPy expression as a Python expression."""
     return _Printer().doprint(expression)
 
 
 def function(name: str, arguments: str, body: Sequence[str]) -> str:
+    """Write the source of a Python function, from the lines of its body."""
     return "\n".join([f"def {name}({arguments}):", *indent(body), "", ""])
 
 
 def indent(lines: Sequence[str]) -> list[str]:
+    """Indent lines of source by one level."""
     return [f"    {line}" for line in lines]
 
 

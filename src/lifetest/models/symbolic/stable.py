@@ -1,8 +1,8 @@
 """Rewrite a formula so that floating point keeps its accuracy in the tails.
 
 Logarithms are pushed through products, powers and sums until only safe primitives are left.
-They are logarithms of absolute values, so no factor's sign has to be known. `symbolic.py` keeps
-them from the times and the parameters at which the formula is no distribution.
+They are logarithms of absolute values, so no factor's sign has to be known. `distribution.py`
+keeps them from the times and the parameters at which the formula is no distribution.
 """
 
 from functools import reduce
@@ -13,12 +13,13 @@ import sympy as sp
 from lifetest.models.symbolic import primitives as fn
 
 _LOGARITHMS = {fn.gamma_sf: fn.log_gamma_sf, fn.normal_sf: fn.log_normal_sf, sp.gamma: sp.loggamma}
+# A sum with more distinct denominators than this is not put over a common one.
 _MOST_DENOMINATORS = 2
 _TAILS = (fn.gamma_sf, fn.normal_sf, fn.beta_sf)
 
 
 def stable_log(expression: sp.Expr) -> sp.Expr:
-    """A stable form of log|expression|."""
+    """Rewrite log|expression| so that it keeps its digits, and does not overflow, in the tails."""
     if expression == 0:
         return -sp.oo
     if expression.is_number and not expression.has(fn.RealFunction):
@@ -59,7 +60,7 @@ def stable_log(expression: sp.Expr) -> sp.Expr:
 
 
 def stable_value(expression: sp.Expr) -> sp.Expr:
-    """A stable form of the expression itself."""
+    """Rewrite an expression so that its logarithms, powers and exp(u) - 1 keep their digits."""
     if expression.is_Atom or isinstance(expression, fn.integrated):
         return expression
     if isinstance(expression, sp.log):
@@ -78,12 +79,15 @@ def stable_value(expression: sp.Expr) -> sp.Expr:
 
 
 def as_written(expression: sp.Expr) -> sp.Expr:
-    """The expression with no logarithm pushed through it, so that it keeps its sign."""
+    """Make an expression computable without taking its logarithm, so that it keeps its sign.
+
+    Only its gamma functions and its gamma, beta and normal tails are rewritten.
+    """
     return expression.replace(lambda part: part.func in (sp.gamma, *_TAILS), stable_value)
 
 
 def _mirrored(tail: sp.Expr) -> sp.Expr | None:
-    """1 - tail as a tail itself, which does not underflow as soon."""
+    """Write 1 - tail as a normal or beta tail itself, which underflows later; or else None."""
     if isinstance(tail, fn.normal_sf):
         return fn.normal_sf(-tail.args[0])
     if isinstance(tail, fn.beta_sf):
@@ -127,6 +131,7 @@ def _log_of_sum(total: sp.Expr) -> sp.Expr | None:
 
 
 def _log_add(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    """log(exp(first) + exp(second)), relative to `first` where that loses no digits."""
     is_safe = _is_dominated(first, second)
     return first + fn.log1pexp(second - first) if is_safe else fn.log_plus(first, second)
 
@@ -142,7 +147,7 @@ def _is_dominated(first: sp.Expr, second: sp.Expr) -> bool:
 
 
 def _multiplied_out(expression: sp.Expr) -> sp.Expr:
-    """Products of sums as sums of products. Functions and powers stay as they are."""
+    """Expand products of sums. Functions and powers stay as they are."""
     if not (expression.is_Add or expression.is_Mul):
         return expression
     parts = list(map(_multiplied_out, expression.args))
@@ -152,7 +157,10 @@ def _multiplied_out(expression: sp.Expr) -> sp.Expr:
 
 
 def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The terms of 1 - F, or of a quotient's derivative, often cancel exactly in this form."""
+    """Write a sum as (numerator, denominator), or as (itself, 1) if it has no or many denominators.
+
+    The terms of 1 - F, or of a quotient's derivative, often cancel exactly in this form.
+    """
     powers: dict[sp.Expr, int] = {}
     for term in total.args:
         for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(term)):
@@ -166,7 +174,7 @@ def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _sign(term: sp.Expr) -> int:
-    """1 or -1, and 0 when it is not known."""
+    """The sign of a term, 1 or -1, or 0 if it is not known."""
     if term.is_Mul:
         return sp.prod(map(_sign, term.args))
     # A real power with a fractional or symbolic exponent has a positive base.
