@@ -9,7 +9,7 @@ from scipy import stats
 from lifetest.arrays import Floats
 from lifetest.censoring.sample import Samples
 from lifetest.methods.registry import method_named
-from lifetest.simulation.estimates import Reported
+from lifetest.simulation.estimates import ReportedOutput
 
 # A benchmark makes some 400 random comparisons, so a faultless one fails once in 400 runs.
 _STANDARD_ERRORS = 4.5
@@ -50,7 +50,7 @@ def same_life_test(ours: Samples, theirs: Samples) -> Iterator[str]:
         yield from same_mean(f"the total time of {kind}", times[0], times[1])
 
 
-def same_estimates(ours: list[Reported], theirs: pd.DataFrame) -> Iterator[str]:
+def same_estimates(ours: list[ReportedOutput], theirs: pd.DataFrame) -> Iterator[str]:
     """Compare each of our estimates with the peer's on the same sample.
 
     Our replicates repeat the peer's samples, so that a random method gives several runs of each.

@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.measures import Report, rounded
 from lifetest.runner.run import Run
-from lifetest.simulation.replay import perform_here
+from lifetest.simulation.replay import run_in_process
 
 _SHARED = """\
 methods: [bootstrap_percentile, bootstrap_t, bootstrap_normal, bias_corrected]
@@ -58,7 +58,7 @@ def measure(name: str) -> tuple[float, float]:
         started, run = time.process_time(), Run({"studies": [name], "block_size": 1000})
         # They are listed after their inputs.
         for job in run.jobs.values():
-            perform_here(job)
+            run_in_process(job)
     per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte
     return time.process_time() - started, peak

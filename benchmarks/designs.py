@@ -13,8 +13,8 @@ from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import Answer
 from lifetest.runner.job import Job
 from lifetest.runner.run import Run
-from lifetest.simulation.replay import perform_here
-from lifetest.simulation.stages import Inputs, MethodInputs
+from lifetest.simulation.job_inputs import JobInputs, MethodInputs
+from lifetest.simulation.replay import run_in_process
 
 USER_STUDY, BOOTSTRAP_STUDY = map(Path(__file__).with_name, ["user_study", "bootstrap_study"])
 # Each study, with the name that the peers' code has for its model.
@@ -63,13 +63,13 @@ class Design:
 
     def answer(self, name: str) -> Answer:
         """The stored answer of the method call `name`."""
-        return Inputs(self.summary).answer(name)
+        return JobInputs(self.summary).answer(name)
 
     def run(self, stages: Collection[str]) -> None:
         """Run the scenario's jobs of these stages, inputs first."""
         for job in self._needed_by(self.summary).values():
             if job.stage in stages:
-                perform_here(job)
+                run_in_process(job)
 
     def chain_inputs(self, prior: str = "") -> Posteriors:
         """The posteriors that the chains sample under `prior`, which is the last by default."""

@@ -12,7 +12,7 @@ from benchmarks.measures import Report, Timing, effective_draws, rounded
 from benchmarks.peers.r import ResultsInR
 from lifetest.files.store import write_arrays
 from lifetest.simulation.estimates import Estimates
-from lifetest.simulation.stages import Inputs
+from lifetest.simulation.job_inputs import JobInputs
 
 
 def disagreements(design: Design, results: ResultsInR) -> Iterator[str]:
@@ -20,7 +20,7 @@ def disagreements(design: Design, results: ResultsInR) -> Iterator[str]:
 
     Our estimators run on R's samples, which replace ours in the cache.
     """
-    yield from agreement.same_life_test(Inputs(design.summary).samples, results.samples)
+    yield from agreement.same_life_test(JobInputs(design.summary).samples, results.samples)
     repeated = results.samples.take(np.arange(BLOCK) % len(results.chains))
     write_arrays(design.job("samples").target, repeated.to_arrays())
     design.run(ESTIMATORS)

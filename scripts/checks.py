@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lifetest.audit.checks import check, write_checks
+from lifetest.audit.checks import find_contradictions, write_checks
 from lifetest.audit.context import context_of
 from lifetest.runner.job import run
 from lifetest.runner.planned_study import PlannedStudy
@@ -12,7 +12,7 @@ from lifetest.runner.report_jobs import study_report
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
     """Write the study's checks.csv."""
-    write_checks(path, check(planned.study.published, context_of(planned)))
+    write_checks(path, find_contradictions(planned.study.published, context_of(planned)))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lifetest.audit.diff import diff
-from lifetest.audit.findings import weigh, write_findings
+from lifetest.audit.findings import weigh_findings, write_findings
 from lifetest.runner.job import run
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.runner.report_jobs import study_report
@@ -15,7 +15,7 @@ PRECOMPUTE = diff
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
     """Write the study's findings.csv."""
-    write_findings(path, weigh(planned))
+    write_findings(path, weigh_findings(planned))
 
 
 if __name__ == "__main__":

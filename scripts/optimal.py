@@ -4,7 +4,7 @@ from lifetest.files.store import write_record
 from lifetest.planning.optimal import with_optimal_removals
 from lifetest.runner.job import Job, run
 from lifetest.runner.settings import SampleSettings
-from lifetest.simulation.stages import Inputs
+from lifetest.simulation.job_inputs import JobInputs
 
 
 def main(job: Job[SampleSettings]) -> None:
@@ -13,7 +13,7 @@ def main(job: Job[SampleSettings]) -> None:
     assert settings["life_test"]
     seed = int(settings["streams"], 16)
     design = with_optimal_removals(
-        settings["life_test"], Inputs(job).quantities, settings["truth"], seed
+        settings["life_test"], JobInputs(job).quantities, settings["truth"], seed
     )
     write_record(job.target, design)
 

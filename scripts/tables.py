@@ -7,13 +7,13 @@ from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.job import run
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.runner.report_jobs import study_report
-from lifetest.simulation.results import collect
+from lifetest.simulation.results import collect_results
 
 
 @study_report
 def main(path: Path, planned: PlannedStudy) -> None:
     """Write the study's folder of tables, as CSV and LaTeX."""
-    results = collect(planned.study, planned.plans.values())
+    results = collect_results(planned.study, planned.plans.values())
     write_tables(path, planned.study, results, list(data_tables(planned, results)))
 
 

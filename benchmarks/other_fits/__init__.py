@@ -14,7 +14,7 @@ from benchmarks.peers.r import run_script
 from lifetest.arrays import Floats
 from lifetest.censoring.observations import as_observations
 from lifetest.methods.protocol import fitted_of
-from lifetest.simulation.stages import MethodInputs
+from lifetest.simulation.job_inputs import MethodInputs
 
 # Each study, with its method and its peer.
 STUDIES = {

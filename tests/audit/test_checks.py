@@ -2,14 +2,14 @@ from collections import Counter
 
 import pytest
 
-from lifetest.audit.checks import Context, check
+from lifetest.audit.checks import Context, find_contradictions
 from lifetest.runner.config import BUILT_IN_STUDIES
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.published import Published, read_published
 
 
 def found_in(paper, name):
-    found = check(read_published(BUILT_IN_STUDIES / paper / "published.csv"))
+    found = find_contradictions(read_published(BUILT_IN_STUDIES / paper / "published.csv"))
     return [each for each in found if each.check == name]
 
 
@@ -31,7 +31,7 @@ def row(method, statistic, printed, quantity="alpha", loss=""):
 
 
 def test_a_bias_that_is_not_printed_names_the_true_value_behind_it():
-    (found,) = check([row("mle", "mean", "2.500"), row("mle", "mse", "0.100")])
+    (found,) = find_contradictions([row("mle", "mean", "2.500"), row("mle", "mse", "0.100")])
     assert found.detail == "from the stated true value 2, the bias is 0.5, whose square is 0.25"
 
 
@@ -75,25 +75,30 @@ def test_a_check_fires_only_beyond_what_rounding_and_the_method_allow(
     name, within_rounding, beyond_it
 ):
     context = Context({}, {}, {each.cell.key: 3000 for each in beyond_it})
-    assert check(within_rounding, context) == []
-    assert Counter(each.check for each in check(beyond_it, context)) == {name: 1}
+    assert find_contradictions(within_rounding, context) == []
+    assert Counter(each.check for each in find_contradictions(beyond_it, context)) == {name: 1}
 
 
 def test_the_limits_of_floating_point_are_no_contradiction():
     lower, upper = -3.1e40 / 7, 2.2e41 / 3
     length = row("wald", "length", f"{(upper - lower) * (1 + 1e-15):.4f}")
-    assert check([*limits(f"{lower:.4f}", f"{upper:.4f}"), length]) == []
+    assert find_contradictions([*limits(f"{lower:.4f}", f"{upper:.4f}"), length]) == []
 
 
 @pytest.mark.parametrize("other", ["squared", "entropy(1)"])
 def test_a_precautionary_estimate_cannot_lie_below_the_mean(other):
     def found(printed):
         losses = {other: "1.95", "precautionary": printed}
-        return [c.check for c in check([row("mcmc", "mean", v, loss=k) for k, v in losses.items()])]
+        return [
+            c.check
+            for c in find_contradictions(
+                [row("mcmc", "mean", v, loss=k) for k, v in losses.items()]
+            )
+        ]
 
     assert (found("1.90"), found("1.95"), found("2.10")) == (["jensen_order"], [], [])
 
 
 def test_a_negative_sd_is_called_so():
-    (found,) = check([row("mle", "sd", "-0.7")])
+    (found,) = find_contradictions([row("mle", "sd", "-0.7")])
     assert (found.check, found.detail) == ("out_of_range", "it cannot be negative")

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lifetest.audit.checks import Context, check
+from lifetest.audit.checks import Context, find_contradictions
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.published import Published
 
@@ -31,24 +31,29 @@ def printed(quantity="alpha", scenario="alpha=2", **numbers):
     ],
 )
 def test_a_rule_fires_only_beyond_rounding(name, others, statistic, within_rounding, beyond_it):
-    assert check(printed(**others, **{statistic: within_rounding})) == []
-    assert [each.check for each in check(printed(**others, **{statistic: beyond_it}))] == [name]
+    assert find_contradictions(printed(**others, **{statistic: within_rounding})) == []
+    assert [
+        each.check for each in find_contradictions(printed(**others, **{statistic: beyond_it}))
+    ] == [name]
 
 
 def test_relative_measures_bind_each_other_without_a_true_value():
-    (found,) = check(printed(scenario="n=20", relative_bias="0.30", mrab="0.20"))
+    (found,) = find_contradictions(printed(scenario="n=20", relative_bias="0.30", mrab="0.20"))
     assert found.detail == "it is too small for the relative_bias of 0.30"
 
 
 def test_a_relative_bias_may_lie_outside_the_range_of_its_quantity():
-    assert check(printed("reliability(1)", relative_bias="-0.2")) == []
+    assert find_contradictions(printed("reliability(1)", relative_bias="-0.2")) == []
 
 
 def test_the_sd_of_predictions_says_nothing_of_their_errors():
     numbers = {"bias": "0.00", "rmse": "0.10", "sd": "0.90"}
-    assert check(printed("next_failure(1)", **numbers)) == []
+    assert find_contradictions(printed("next_failure(1)", **numbers)) == []
     named = printed("first", **numbers)
-    assert check(named, Context({}, {each.cell.key: (0, np.inf) for each in named}, {})) == []
+    assert (
+        find_contradictions(named, Context({}, {each.cell.key: (0, np.inf) for each in named}, {}))
+        == []
+    )
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
@@ -68,4 +73,4 @@ def test_honest_numbers_break_no_rule(seed, truth, digits, divides_by_one_fewer)
         "sd": errors.std(ddof=divides_by_one_fewer),
     }
     shown = {name: f"{value:.{digits}f}" for name, value in exact.items() if rng.random() < 0.7}
-    assert check(printed(scenario=f"alpha={truth}", **shown)) == []
+    assert find_contradictions(printed(scenario=f"alpha={truth}", **shown)) == []

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lifetest.audit.diff import judge_cell
-from lifetest.simulation.performance import exact
+from lifetest.simulation.performance import exact_summary
 from lifetest.simulation.results import Result
 from lifetest.study.errata import Erratum
 from lifetest.study.format.cells import Cell
@@ -18,7 +18,7 @@ SLIP = Erratum(id="slip", status="confirmed", title="A slip", evidence="Made up.
 
 def result(value=1.0, unknown="", **changes):
     """Its tolerance is 3 √2 × 0.01 = 0.042, plus half the last printed digit."""
-    summary = exact(value) | {"mcse": 0.01, "used": 1000, "attempted": 1000, "spread": 0.3}
+    summary = exact_summary(value) | {"mcse": 0.01, "used": 1000, "attempted": 1000, "spread": 0.3}
     return Result(CELL, summary | changes, 1000, unknown=unknown)
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import false_discovery_control
 
 from lifetest.audit.diff import control_false_discoveries, judge_cell
-from lifetest.simulation.performance import exact
+from lifetest.simulation.performance import exact_summary
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.published import Published
@@ -11,7 +11,11 @@ from lifetest.study.format.published import Published
 
 def judged(printed, statistic="mean", stated=1000, infinite="", **changes):
     cell = Cell("n=30", "mle", "", "", "alpha", statistic)
-    measure = exact(1.0) | {"mcse": 0.01, "used": 1000, "attempted": 1000, "spread": 0.3} | changes
+    measure = (
+        exact_summary(1.0)
+        | {"mcse": 0.01, "used": 1000, "attempted": 1000, "spread": 0.3}
+        | changes
+    )
     return judge_cell(Published(cell, printed, 1, ""), Result(cell, measure, stated, infinite))
 
 

@@ -18,7 +18,7 @@ from lifetest.censoring.life_test import simulate
 from lifetest.censoring.observations import as_observations, causes_of, group_by_term, groups_of
 from lifetest.censoring.sample import Samples
 from lifetest.inference.likelihood import log_likelihood
-from lifetest.simulation.one_test import built
+from lifetest.simulation.one_test import sampling_model
 from lifetest.simulation.streams import streams
 from lifetest.study.format.schema import Settings
 from lifetest.study.format.yaml_files import validate
@@ -207,7 +207,7 @@ def defined(text, m=7, n=14):
     settings, numbers = validate(Settings, YAML(typ="safe").load(f"{{{text}}}")), {"n": n, "m": m}
     # A test reaches its jobs as JSON.
     design = json.loads(json.dumps(design_of(settings, {}, numbers)))
-    model = built(model_of(settings, {}, numbers, design))
+    model = sampling_model(model_of(settings, {}, numbers, design))
     return design, model, [float(settings.truth[name]) for name in model.parameters]
 
 

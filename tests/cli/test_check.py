@@ -1,7 +1,7 @@
 import engine
 from studies import lifetest_command
 
-from lifetest.audit.checks import check
+from lifetest.audit.checks import find_contradictions
 from lifetest.study.format.published import read_published
 
 FILES = engine.DATA / "faults" / "check"
@@ -14,8 +14,8 @@ def test_a_root_mse_below_its_bias_is_a_contradiction():
 
 def test_a_root_mse_may_fall_below_its_bias_by_rounding():
     rmse, bias = read_published(FILES / "rmse.csv")
-    assert check([rmse._replace(printed="0.46"), bias]) == []
-    (found,) = check([rmse._replace(printed="0.44"), bias._replace(printed="-0.5")])
+    assert find_contradictions([rmse._replace(printed="0.46"), bias]) == []
+    (found,) = find_contradictions([rmse._replace(printed="0.44"), bias._replace(printed="-0.5")])
     assert found.check == "rmse_below_bias"
 
 

@@ -16,7 +16,7 @@ from lifetest.reporting.pages.page_tables import PageTables
 from lifetest.reporting.tables.grid import fill
 from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
-from lifetest.simulation.performance import exact
+from lifetest.simulation.performance import exact_summary
 from lifetest.simulation.results import Result
 from lifetest.study.errata import Gaps
 from lifetest.study.study import load_study
@@ -30,7 +30,7 @@ def invented(study):
     for cell in dict.fromkeys(cell for layout in study.tables for cell in layout.cells):
         value = rng.normal() * 10.0 ** rng.choice([-7, -2, 0, 0, 0, 2, 7])
         value = rng.uniform(0.5, 1) if cell.statistic == "coverage" else value
-        summary = exact(np.nan if rng.random() < 0.03 else value)
+        summary = exact_summary(np.nan if rng.random() < 0.03 else value)
         yield Result(cell, summary, 1, recovered="fitted, 1; of 2" * (rng.random() < 0.2))
 
 

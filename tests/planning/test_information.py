@@ -12,7 +12,7 @@ from lifetest.censoring.schemes.presets import PRESETS
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.information import expectation_of
 from lifetest.planning.simulated import by_simulation
-from lifetest.simulation.one_test import built
+from lifetest.simulation.one_test import sampling_model
 from lifetest.simulation.streams import streams
 
 WEIBULL = "distribution: weibull\ntruth: {shape: 1.7, scale: 2}\n"
@@ -46,7 +46,7 @@ DESIGNS = {
 
 def parts_of(text):
     (scenario,) = scenarios(f"title: A plan\n{text}")
-    model = built(scenario.distribution)
+    model = sampling_model(scenario.distribution)
     return scenario.life_test, model, model.to_working(scenario.truth)
 
 

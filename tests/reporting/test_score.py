@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from lifetest.audit.diff import judge_cell
 from lifetest.reporting.labels import percent
 from lifetest.reporting.score import score
-from lifetest.simulation.performance import exact
+from lifetest.simulation.performance import exact_summary
 from lifetest.simulation.results import Result
 from lifetest.study.errata import Erratum
 from lifetest.study.format.cells import Cell
@@ -17,7 +17,7 @@ ONE = Published(CELL, "1.000", 1, "")
 
 
 def result(value):
-    return Result(CELL, exact(value), 1)
+    return Result(CELL, exact_summary(value), 1)
 
 
 REPRODUCED, DIFFERS, UNDEFINED = (judge_cell(ONE, result(each)) for each in (1.0, 2.0, None))

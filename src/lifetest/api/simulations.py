@@ -59,7 +59,7 @@ def simulate(
     """
     import pandas
 
-    from lifetest.simulation.one_test import run_once
+    from lifetest.simulation.one_test import simulate_once
 
     settings: dict[str, Any] = {
         "distribution": distribution,
@@ -70,7 +70,7 @@ def simulate(
     settings |= {"groups": groups, "joint": joint, "causes": causes, "link": link, "bounds": bounds}
     settings["separate"] = None if separate is None else as_list(separate)
     given = {key: _with_entries(value) for key, value in settings.items() if value is not None}
-    return pandas.DataFrame(run_once(given, factors, np.random.default_rng(seed)))
+    return pandas.DataFrame(simulate_once(given, factors, np.random.default_rng(seed)))
 
 
 def _with_entries(value: Any) -> Any:

@@ -6,12 +6,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from lifetest.audit.checks import check
+from lifetest.audit.checks import find_contradictions
 from lifetest.audit.context import context_of
-from lifetest.audit.diff import Judged, judge_cell
+from lifetest.audit.diff import JudgedCell, judge_cell
 from lifetest.files.tables import write_csv
 from lifetest.runner.planned_study import PlannedStudy
-from lifetest.simulation.results import collect
+from lifetest.simulation.results import collect_results
 from lifetest.study.format.published import Published
 
 # Sizes of the planted errors, in combined standard errors.
@@ -48,7 +48,10 @@ def calibrate(planned: PlannedStudy) -> Calibration:
     """
     study = planned.study
     ours, theirs = (
-        {r.cell.key: r for r in collect(study, (p for s, p in plans.items() if s.is_simulated))}
+        {
+            r.cell.key: r
+            for r in collect_results(study, (p for s, p in plans.items() if s.is_simulated))
+        }
         for plans in (planned.plans, planned.fake_paper)
     )
     judged = []
@@ -63,13 +66,13 @@ def calibrate(planned: PlannedStudy) -> Calibration:
         for index, each in enumerate(altered)
         if _with_error(each, size * (-1) ** index).verdict == "differs"
     )
-    found = check([each.published for each in judged], context_of(planned))
+    contradictions = find_contradictions([each.published for each in judged], context_of(planned))
     return Calibration(
-        study.id, Counter(j.verdict for j in judged), len(found), len(altered), caught
+        study.id, Counter(j.verdict for j in judged), len(contradictions), len(altered), caught
     )
 
 
-def _with_error(judged: Judged, size: float) -> Judged:
+def _with_error(judged: JudgedCell, size: float) -> JudgedCell:
     """Judge a cell again, with its printed value moved by `size` combined standard errors."""
     assert judged.comparison
     value = judged.published.value + size * judged.comparison.error

@@ -107,15 +107,19 @@ class _Printed:
         return "_failure(" not in cell.quantity
 
 
-def check(published: Sequence[Published], context: Context | None = None) -> list[Contradiction]:
+def find_contradictions(
+    published: Sequence[Published], context: Context | None = None
+) -> list[Contradiction]:
     """Find the contradictions within a paper's printed numbers, with no simulation."""
     printed = _Printed(published, context or Context({}, {}, {}))
-    found = [
+    contradictions = [
         c
         for test in (_mses, _identities, _lengths, _centres, _ranges, _coverages, _orders)
         for c in test(printed)
     ]
-    return found + [Contradiction("repeated_block", *each) for each in repeated_blocks(published)]
+    return contradictions + [
+        Contradiction("repeated_block", *each) for each in repeated_blocks(published)
+    ]
 
 
 def _rounding(*numbers: Published) -> float:
@@ -191,8 +195,8 @@ def _stays_in_range(method: str) -> bool:
 
 def _ranges(printed: _Printed) -> Iterator[Contradiction]:
     """Find each number that is outside the range of its statistic or quantity."""
-    for each in printed.all:
-        cell, function = each.cell, each.cell.quantity.partition("(")[0]
+    for number in printed.all:
+        cell, function = number.cell, number.cell.quantity.partition("(")[0]
         usual = {"reliability": (0, 1), "hazard": (0, math.inf), "cv": (0, math.inf)}
         low, high = printed.context.limits.get(cell.key) or usual.get(
             function, (-math.inf, math.inf)
@@ -207,10 +211,10 @@ def _ranges(printed: _Printed) -> Iterator[Contradiction]:
             low, high = low - high, high - low
         elif cell.statistic == "relative_bias" or not (confined and kind == "location"):
             continue
-        if not low - _rounding(each) <= each.value <= high + _rounding(each):
+        if not low - _rounding(number) <= number.value <= high + _rounding(number):
             between = f"it must lie between {low:g} and {high:g}"
             detail = "it cannot be negative" if (low, high) == (0, math.inf) else between
-            yield Contradiction("out_of_range", each, detail)
+            yield Contradiction("out_of_range", number, detail)
 
 
 def _is_on_grid(coverage: Published, count: int) -> bool:
@@ -260,24 +264,26 @@ def _orders(printed: _Printed) -> Iterator[Contradiction]:
     precautionary estimate is the entropy one of shape -2.
     """
     series: dict[Any, dict[float, Published]] = defaultdict(dict)
-    for each in printed.all:
-        cell = each.cell
+    for number in printed.all:
+        cell = number.cell
         is_exact = _stays_in_range(printed.method(cell))
         if is_exact and cell.statistic in _KEEP_ORDER and (loss := _loss(cell)):
             rest = cell._replace(loss="").key
-            series[rest, loss.family, loss.weight][loss.shape] = each
+            series[rest, loss.family, loss.weight][loss.shape] = number
             if loss.is_mean:
-                series[rest, "linex", loss.weight][0.0] = each
-                series[rest, "square", loss.weight][loss.shape] = each
+                series[rest, "linex", loss.weight][0.0] = number
+                series[rest, "square", loss.weight][loss.shape] = number
             elif loss.family == "square":
-                series[rest, "power", loss.weight].setdefault(loss.shape, each)
+                series[rest, "power", loss.weight].setdefault(loss.shape, number)
     reported: Mapping[Published, str] = {
         later: f"it exceeds the {earlier.printed} of {earlier.cell.loss}"
         for by_shape in series.values()
         for earlier, later in pairwise(by_shape[shape] for shape in sorted(by_shape))
         if later.value - earlier.value > _rounding(earlier, later)
     }
-    yield from (Contradiction("jensen_order", each, detail) for each, detail in reported.items())
+    yield from (
+        Contradiction("jensen_order", number, detail) for number, detail in reported.items()
+    )
 
 
 def _loss(cell: Cell) -> Loss | None:
@@ -288,7 +294,9 @@ def _loss(cell: Cell) -> Loss | None:
         return None
 
 
-def write_checks(path: Path, found: Sequence[Contradiction]) -> None:
+def write_checks(path: Path, contradictions: Sequence[Contradiction]) -> None:
     """Write checks.csv, with one row for each contradiction."""
-    rows = [(c, p.cell.table, *p.cell.identity, p.printed, detail) for c, p, detail in found]
+    rows = [
+        (c, p.cell.table, *p.cell.identity, p.printed, detail) for c, p, detail in contradictions
+    ]
     write_csv(path, [("check", "table", *KEY_COLUMNS, "printed", "detail"), *rows])

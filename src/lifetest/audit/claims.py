@@ -15,7 +15,7 @@ from lifetest.measures.registry import measure_named, statistic_named
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.estimates import Estimates
 from lifetest.simulation.performance import replicate_errors
-from lifetest.simulation.results import Result, collect
+from lifetest.simulation.results import Result, collect_results
 from lifetest.study.claims import Claim, Pair
 from lifetest.study.scenarios.scenario import Scenario
 
@@ -33,7 +33,9 @@ class _Differences:
 
     def __init__(self, planned: PlannedStudy) -> None:
         self.planned, study = planned, planned.study
-        self.results = {result.cell: result for result in collect(study, planned.plans.values())}
+        self.results = {
+            result.cell: result for result in collect_results(study, planned.plans.values())
+        }
         self.printed = {each.cell.key: each for each in study.published}
         self._stored = lru_cache(maxsize=1)(self._open)
 
@@ -67,14 +69,14 @@ class _Differences:
         low, high = self.results[pair.smaller], self.results[pair.larger]
         size = abs if pair.absolute else float
 
-        def found(smaller: float, larger: float, noise: float) -> int:
+        def direction_of(smaller: float, larger: float, noise: float) -> int:
             practical = pair.margin * max(abs(smaller), abs(larger))
             return direction(size(larger) - size(smaller), noise + practical)
 
         ours, error = None, 0.0
         if low.value is not None and high.value is not None and not (low.unknown or high.unknown):
             error = self._standard_error(low, high, pair.absolute)
-            ours = found(low.value, high.value, STANDARD_ERRORS * error)
+            ours = direction_of(low.value, high.value, STANDARD_ERRORS * error)
         first, second = (self.printed.get(cell.key) for cell in pair.printed)
         if not (first and second):
             return None, ours
@@ -87,7 +89,7 @@ class _Differences:
             # Such a measure's error is in proportion to its size.
             error *= abs(first.value + second.value) / (low.value + high.value)
         rounding = (first.unit + second.unit) / 2
-        return found(first.value, second.value, STANDARD_ERRORS * error + rounding), ours
+        return direction_of(first.value, second.value, STANDARD_ERRORS * error + rounding), ours
 
     def _standard_error(self, low: Result, high: Result, absolute: bool) -> float:
         """The standard error of the difference, paired by replicate within one scenario."""
@@ -107,10 +109,10 @@ def judge_claims(planned: PlannedStudy) -> list[JudgedClaim]:
         pairs,
         key=lambda pair: [(c.scenario, c.labels.estimator) for c in (pair.smaller, pair.larger)],
     )
-    found = {pair: differences.directions(pair) for pair in ordered}
+    directions_of = {pair: differences.directions(pair) for pair in ordered}
 
     def outcome(claim: Claim, pairs: Sequence[Pair], side: int) -> Outcome:
-        directions = {pair: d for pair in pairs if (d := found[pair][side]) is not None}
+        directions = {pair: d for pair in pairs if (d := directions_of[pair][side]) is not None}
         return conclude(claim.expects, directions)
 
     return [

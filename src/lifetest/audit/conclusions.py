@@ -19,7 +19,7 @@ _ONE_SIDED = 0.75
 Level = tuple[str, str]
 
 
-class Portion(NamedTuple):
+class Subgroup(NamedTuple):
     """A subgroup of a claim's pairs, whose cells have the same two levels.
 
     smaller, larger: the level of the cell that should be the smaller, and of the other.
@@ -47,7 +47,7 @@ class Outcome(NamedTuple):
     pairs: int = 0
     supporting: int = 0
     opposing: int = 0
-    parts: tuple[Portion, ...] = ()
+    parts: tuple[Subgroup, ...] = ()
 
 
 def direction(difference: float, margin: float) -> int:
@@ -91,14 +91,14 @@ def verdict_of(expects: str, total: int, yes: int, no: int) -> str:
     return "holds in part" if no or yes > _FEW * total else "cannot tell"
 
 
-def _parts(directions: Mapping[Pair, int]) -> tuple[Portion, ...]:
+def _parts(directions: Mapping[Pair, int]) -> tuple[Subgroup, ...]:
     """Split the pairs by the label that best separates the supporting ones from the rest."""
     contradicted = AGAINST in directions.values()
     pairs = {pair: found for pair, found in directions.items() if found or not contradicted}
     factors = dict.fromkeys(name for pair in pairs for name in factors_of(pair.smaller.scenario))
     compares_several = len({pair.smaller.statistic for pair in directions}) > 1
 
-    def split(name: str) -> tuple[Portion, ...]:
+    def split(name: str) -> tuple[Subgroup, ...]:
         groups = defaultdict(list)
         for pair in pairs:
             groups[_level(name, pair.smaller), _level(name, pair.larger)].append(pair)
@@ -107,10 +107,10 @@ def _parts(directions: Mapping[Pair, int]) -> tuple[Portion, ...]:
             statistic, *others = {pair.smaller.statistic for pair in group}
             is_telling = compares_several and not others and name != "statistic"
             exceptions = sum(pairs[pair] != FOR for pair in group)
-            parts.append(Portion(*levels, len(group), exceptions, statistic if is_telling else ""))
+            parts.append(Subgroup(*levels, len(group), exceptions, statistic if is_telling else ""))
         return tuple(parts)
 
-    def fault(parts: tuple[Portion, ...]) -> tuple[float, int, int]:
+    def fault(parts: tuple[Subgroup, ...]) -> tuple[float, int, int]:
         """Rank a split: purest first, then fewest parts, then one that names both sides."""
         impurity = sum(part.exceptions * (1 - part.exceptions / part.pairs) for part in parts)
         return round(impurity, 9), len(parts), sum(part.smaller == part.larger for part in parts)

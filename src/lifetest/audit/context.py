@@ -2,7 +2,7 @@
 
 from lifetest.audit.checks import Context
 from lifetest.runner.planned_study import PlannedStudy
-from lifetest.simulation.stages import Inputs
+from lifetest.simulation.job_inputs import JobInputs
 
 
 def context_of(planned: PlannedStudy) -> Context:
@@ -11,7 +11,7 @@ def context_of(planned: PlannedStudy) -> Context:
     All follow from formulas, with no simulation.
     """
     study, context = planned.study, Context({}, {}, {}, planned.study.aliases)
-    truths = {s: Inputs(plan.job).true_values for s, plan in planned.plans.items()}
+    truths = {s: JobInputs(plan.job).true_values for s, plan in planned.plans.items()}
     for cell, scenario in study.scenario_of.items():
         limits = {quantity["label"]: quantity["limits"] for quantity in scenario.quantities}
         if cell.quantity in limits:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifetest.audit.as_computed import as_computed
-from lifetest.audit.reasons import reason
+from lifetest.audit.reasons import explain_verdict
 from lifetest.audit.verdicts import STANDARD_ERRORS, Comparison, compare, judge
 from lifetest.files.tables import write_csv
 from lifetest.runner.planned_study import PlannedStudy
-from lifetest.simulation.results import Result, collect
+from lifetest.simulation.results import Result, collect_results
 from lifetest.study.errata import Erratum
 from lifetest.study.format.cells import KEY_COLUMNS, is_selected
 from lifetest.study.format.published import Published
@@ -28,7 +28,7 @@ COLUMNS = (
 )
 
 
-class Judged(NamedTuple):
+class JudgedCell(NamedTuple):
     """One printed number with its verdict: a row of diff.csv.
 
     published: the printed number.
@@ -67,7 +67,7 @@ def judge_cell(
     applied: Sequence[Erratum] = (),
     covering: Sequence[Erratum] = (),
     fitted: bool = False,
-) -> Judged:
+) -> JudgedCell:
     """Compare one printed number with our result and any re-enacted one, and give its verdict.
 
     The arguments are as the fields of the record that it returns.
@@ -75,10 +75,10 @@ def judge_cell(
     stated, again = compare(published, result), compare(published, reenacted)
     verdict, ruling = judge(result, stated, again, fitted)
     named = {"reproduced": [], "explained": applied}.get(verdict, [*applied, *covering])
-    return Judged(
+    return JudgedCell(
         *(published, result, stated, reenacted, again, verdict),
         errata=list(dict.fromkeys(erratum.id for erratum in named)),
-        reason=reason(verdict, ruling, result, stated, again, len(applied), len(covering)),
+        reason=explain_verdict(verdict, ruling, result, stated, again, len(applied), len(covering)),
         applied=tuple(erratum.id for erratum in applied),
         covering=tuple(erratum.id for erratum in covering),
         fitted=fitted,
@@ -86,13 +86,13 @@ def judge_cell(
 
 
 @lru_cache(maxsize=32)
-def diff(planned: PlannedStudy) -> list[Judged]:
+def diff(planned: PlannedStudy) -> list[JudgedCell]:
     """Judge every printed number of a study, in the order of published.csv.
 
     The result is cached, since five reports rest on it.
     """
     study, plan = planned.study, planned.errata
-    results = {result.cell.key: result for result in collect(study, planned.plans.values())}
+    results = {result.cell.key: result for result in collect_results(study, planned.plans.values())}
     reenacted, by_id = as_computed(plan), {erratum.id: erratum for erratum in plan.errata}
     judged = []
     for index, (published, cell) in enumerate(
@@ -106,7 +106,7 @@ def diff(planned: PlannedStudy) -> list[Judged]:
     return control_false_discoveries(judged)
 
 
-def control_false_discoveries(judged: Sequence[Judged]) -> list[Judged]:
+def control_false_discoveries(judged: Sequence[JudgedCell]) -> list[JudgedCell]:
     """Set `survives` for each cell that differs, by Benjamini and Yekutieli's procedure.
 
     That procedure allows for cells that share their samples.
@@ -124,18 +124,18 @@ def control_false_discoveries(judged: Sequence[Judged]) -> list[Judged]:
     ]
 
 
-def expected_false_alarms(judged: Sequence[Judged]) -> float:
+def expected_false_alarms(judged: Sequence[JudgedCell]) -> float:
     """How many cells of a faultless paper would lie outside their tolerance, at most."""
     random = sum(bool(each.comparison and each.comparison.error) for each in judged)
     return random * math.erfc(STANDARD_ERRORS / math.sqrt(2))
 
 
-def write_diff(path: Path, judged: Sequence[Judged]) -> None:
+def write_diff(path: Path, judged: Sequence[JudgedCell]) -> None:
     """Write diff.csv, with one row for each printed number."""
     write_csv(path, [COLUMNS, *map(_row, judged)])
 
 
-def _row(judged: Judged) -> list[object]:
+def _row(judged: JudgedCell) -> list[object]:
     def test(comparison: Comparison | None) -> tuple[object, object]:
         return (comparison.tolerance, comparison.agrees) if comparison else (None, None)
 

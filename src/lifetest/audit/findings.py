@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifetest.audit.as_computed import as_computed
-from lifetest.audit.diff import Judged, diff
+from lifetest.audit.diff import JudgedCell, diff
 from lifetest.audit.held_out import HeldOut
 from lifetest.audit.verdicts import Comparison, compare
 from lifetest.files.tables import write_csv
@@ -21,7 +21,7 @@ COLUMNS = (
 )
 
 
-class Dependent(NamedTuple):
+class DependentCell(NamedTuple):
     """A printed cell that agrees with ours only because one finding is re-enacted.
 
     position: its index in published.csv.
@@ -31,12 +31,12 @@ class Dependent(NamedTuple):
     """
 
     position: int
-    judged: Judged
+    judged: JudgedCell
     without: float | None
     miss: float
 
 
-class Weighed(NamedTuple):
+class FindingEvidence(NamedTuple):
     """The evidence that the printed cells give for one finding.
 
     erratum: the finding.
@@ -50,17 +50,17 @@ class Weighed(NamedTuple):
     reenacted: int
     agreeing: int
     held_out: HeldOut | None
-    dependents: list[Dependent] | None
+    dependents: list[DependentCell] | None
 
     @property
-    def example(self) -> Dependent | None:
+    def example(self) -> DependentCell | None:
         """A typical cell that agrees only with this finding: the one with the median miss.
 
         Explained cells that have a value without the finding are preferred.
         """
 
-        def merit(each: Dependent) -> tuple[bool, bool]:
-            return each.judged.verdict == "explained", each.without is not None
+        def merit(cell: DependentCell) -> tuple[bool, bool]:
+            return cell.judged.verdict == "explained", cell.without is not None
 
         best = max(map(merit, self.dependents or []), default=None)
         ranked = sorted(
@@ -69,22 +69,30 @@ class Weighed(NamedTuple):
         return ranked[len(ranked) // 2] if ranked else None
 
 
-def weigh(planned: PlannedStudy) -> list[Weighed]:
+def weigh_findings(planned: PlannedStudy) -> list[FindingEvidence]:
     """Count, for each finding of errata.yaml, the printed cells that bear it out."""
     plan, printed, judged = planned.errata, planned.study.printed_cells, diff(planned)
     weighed = []
     for erratum in plan.errata:
-        own = {index: judged[index] for index, e in plan.cells.items() if erratum.id in e.errata}
-        agreeing = {index for index, each in own.items() if _agrees(each.reenacted_comparison)}
+        reenacted = {
+            index: judged[index] for index, e in plan.cells.items() if erratum.id in e.errata
+        }
+        agreeing = {
+            index for index, each in reenacted.items() if _agrees(each.reenacted_comparison)
+        }
         held_out = None
         if erratum.fitted_to and erratum.reenact:
             fitted = {i for i, cell in enumerate(printed) if is_selected(erratum.fitted_to, cell)}
-            held_out = HeldOut(len(fitted), len(own.keys() - fitted), len(agreeing - fitted))
-        dependents = None if own else list[Dependent]()
+            held_out = HeldOut(len(fitted), len(reenacted.keys() - fitted), len(agreeing - fitted))
+        dependents = None if reenacted else list[DependentCell]()
         if rest := plan.leave_one_out.get(erratum.id):
-            dependents = list(_dependents({i: own[i] for i in sorted(agreeing)}, as_computed(rest)))
+            dependents = list(
+                _dependents({i: reenacted[i] for i in sorted(agreeing)}, as_computed(rest))
+            )
         covered = sum(is_selected(erratum.cells, cell) for cell in printed)
-        weighed.append(Weighed(erratum, covered, len(own), len(agreeing), held_out, dependents))
+        weighed.append(
+            FindingEvidence(erratum, covered, len(reenacted), len(agreeing), held_out, dependents)
+        )
     return weighed
 
 
@@ -92,23 +100,27 @@ def _agrees(comparison: Comparison | None) -> bool:
     return bool(comparison and comparison.agrees)
 
 
-def _dependents(agreeing: Mapping[int, Judged], rest: Mapping[int, Result]) -> Iterator[Dependent]:
+def _dependents(
+    agreeing: Mapping[int, JudgedCell], rest: Mapping[int, Result]
+) -> Iterator[DependentCell]:
     """The `agreeing` cells that agree neither by the stated method nor under the other errata."""
     for position, judged in agreeing.items():
         result = rest.get(position, judged.result)
         without = compare(judged.published, result)
         if not (_agrees(judged.comparison) or _agrees(without)):
             miss = abs(without.difference) / without.tolerance if without else 0
-            yield Dependent(position, judged, result.value if result and without else None, miss)
+            yield DependentCell(
+                position, judged, result.value if result and without else None, miss
+            )
 
 
-def write_findings(path: Path, weighed: Sequence[Weighed]) -> None:
+def write_findings(path: Path, weighed: Sequence[FindingEvidence]) -> None:
     """Write findings.csv, with one row for each finding."""
     rows = (dict(_entries(each)) for each in weighed)
     write_csv(path, [COLUMNS, *([row.get(name) for name in COLUMNS] for row in rows)])
 
 
-def _entries(weighed: Weighed) -> Iterator[tuple[str, object]]:
+def _entries(weighed: FindingEvidence) -> Iterator[tuple[str, object]]:
     """The columns of findings.csv that have a value for this finding, each with that value."""
     erratum = weighed.erratum
     yield from {"id": erratum.id, "status": erratum.status, "title": erratum.title}.items()

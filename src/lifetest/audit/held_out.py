@@ -49,6 +49,8 @@ class HeldOut(NamedTuple):
 def held_out_lines(rows: Iterable[Mapping[str, str]]) -> Iterator[str]:
     """A line for the terminal on each fitted finding, from the rows of findings.csv."""
     for row in (row for row in rows if row["held_out"]):
-        found = HeldOut(*(int(row[name]) for name in ("fitted", "held_out", "held_out_agreeing")))
-        line = f"finding {row['id']}: {found.text}"
-        yield f"Warning: {line}. {found.warning}" if found.warning else line
+        held_out = HeldOut(
+            *(int(row[name]) for name in ("fitted", "held_out", "held_out_agreeing"))
+        )
+        line = f"finding {row['id']}: {held_out.text}"
+        yield f"Warning: {line}. {held_out.warning}" if held_out.warning else line

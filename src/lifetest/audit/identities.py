@@ -17,7 +17,7 @@ IDENTITIES = {
 # A variance may have been divided by the replicates or by one fewer. Few papers rest on less.
 _FEWEST_REPLICATES = 20
 
-Found = Iterator[tuple[str, Published, str]]
+Violations = Iterator[tuple[str, Published, str]]
 
 
 class _Reading(NamedTuple):
@@ -55,22 +55,24 @@ def broken_identities(
     rounding: Callable[[Published], float],
     truth_of: Callable[[Cell], float | None],
     has_one_truth: Callable[[Cell], bool],
-) -> Found:
+) -> Violations:
     """Find printed measures of one estimator that contradict each other.
 
     Yield the key in `IDENTITIES`, the number that breaks that rule, and the evidence. A
     prediction's truth differs by replicate, so its sd says nothing of its errors.
     """
     groups: dict[Any, dict[str, _Reading]] = defaultdict(dict)
-    for each in published:
-        reading = _Reading(each, each.value, rounding(each))
-        groups[each.cell._replace(statistic="").key][each.cell.statistic] = reading
+    for number in published:
+        reading = _Reading(number, number.value, rounding(number))
+        groups[number.cell._replace(statistic="").key][number.cell.statistic] = reading
     for printed in groups.values():
         cell = next(iter(printed.values())).source.cell
         yield from _broken(printed, truth_of(cell), has_one_truth(cell))
 
 
-def _broken(printed: Mapping[str, _Reading], truth: float | None, has_one_truth: bool) -> Found:
+def _broken(
+    printed: Mapping[str, _Reading], truth: float | None, has_one_truth: bool
+) -> Violations:
     """Test every identity on one estimator's printed measures, which are by statistic."""
 
     def read(name: str) -> list[_Reading]:
@@ -95,7 +97,9 @@ def _broken(printed: Mapping[str, _Reading], truth: float | None, has_one_truth:
     yield from _medians(read("median"), read("mean"), read("sd") or rmses * has_one_truth)
 
 
-def _absolute_errors(biases: list[_Reading], maes: list[_Reading], rmses: list[_Reading]) -> Found:
+def _absolute_errors(
+    biases: list[_Reading], maes: list[_Reading], rmses: list[_Reading]
+) -> Violations:
     """Test |bias| <= MAE <= root MSE. Each list holds one reading, or none."""
     for mae in maes:
         faults = [f"too small for {bias}" for bias in biases if bias.least > mae.most]
@@ -103,7 +107,7 @@ def _absolute_errors(biases: list[_Reading], maes: list[_Reading], rmses: list[_
         yield from (("mae_out_of_bounds", mae.source, f"it is {fault}") for fault in faults)
 
 
-def _variances(biases: list[_Reading], sds: list[_Reading], rmses: list[_Reading]) -> Found:
+def _variances(biases: list[_Reading], sds: list[_Reading], rmses: list[_Reading]) -> Violations:
     """Test MSE = variance + squared bias. Each list holds one reading, or none."""
     for sd, rmse in zip(sds, rmses, strict=False):
         least_bias, most_bias = (biases[0].least, biases[0].most) if biases else (0, math.inf)
@@ -113,7 +117,7 @@ def _variances(biases: list[_Reading], sds: list[_Reading], rmses: list[_Reading
             yield "sd_not_from_mse", sd.source, f"it does not fit {others}"
 
 
-def _medians(medians: list[_Reading], means: list[_Reading], sds: list[_Reading]) -> Found:
+def _medians(medians: list[_Reading], means: list[_Reading], sds: list[_Reading]) -> Violations:
     """Test |median - mean| <= sd. Each list holds one reading, or none."""
     for median, mean, sd in zip(medians, means, sds, strict=False):
         if abs(median.value - mean.value) > sd.most + median.slack + mean.slack:

@@ -10,7 +10,7 @@ _NUMERALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "ni
 _OPENERS = ("A", "An", "The", "Its", "This", "Under", "Near", "At", "For", "In", "With")
 
 
-def reason(
+def explain_verdict(
     verdict: str,
     ruling: str,
     result: Result | None,

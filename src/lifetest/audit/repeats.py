@@ -28,7 +28,7 @@ _MOST_EQUALS = 40
 
 # A change of labels that leads from one cell to another: (first table, second table, the labels of
 # the first, the labels of the second).
-Shift = tuple[str, str, tuple[tuple[str, str], ...], tuple[tuple[str, str], ...]]
+LabelChange = tuple[str, str, tuple[tuple[str, str], ...], tuple[tuple[str, str], ...]]
 
 
 def repeated_blocks(published: Sequence[Published]) -> Iterator[tuple[Published, str]]:
@@ -37,12 +37,12 @@ def repeated_blocks(published: Sequence[Published]) -> Iterator[tuple[Published,
     simulated = [each for each in published if not each.cell.get("data")]
     by_key = {(each.cell.table, each.cell.key): each for each in simulated}
     reported: dict[Published, str] = {}
-    for shift, matches in _matches_by_shift(simulated).items():
+    for change, matches in _matches_by_change(simulated).items():
         if len(matches) >= _FEWEST_MATCHES:
-            pairs = list(_pairs(shift, simulated, by_key))
+            pairs = list(_pairs(change, simulated, by_key))
             if _is_beyond_chance(pairs, len(matches)):
-                origin = ", ".join(f"{name} = {level}" for name, level in shift[2])
-                detail = f"it equals the cell of Table {shift[0]} with {origin}"
+                origin = ", ".join(f"{name} = {level}" for name, level in change[2])
+                detail = f"it equals the cell of Table {change[0]} with {origin}"
                 for later in _copies(pairs):
                     reported.setdefault(later, detail)
     yield from reported.items()
@@ -53,12 +53,12 @@ def _chance(number: Published, gap: float = 0.0) -> float:
     return number.unit / max(_NATURAL_GAP * abs(number.value), gap, number.unit)
 
 
-def _matches_by_shift(published: Sequence[Published]) -> dict[Shift, set[str]]:
+def _matches_by_change(published: Sequence[Published]) -> dict[LabelChange, set[str]]:
     """The distinct printed numbers that each change of labels leads to an equal number."""
     equal = defaultdict(list)
-    for each in published:
-        if _chance(each) <= _WEAK_MATCH:
-            equal[each.cell.statistic, each.printed].append(each)
+    for number in published:
+        if _chance(number) <= _WEAK_MATCH:
+            equal[number.cell.statistic, number.printed].append(number)
     matches = defaultdict(set)
     for group in equal.values():
         for first, second in combinations(group[:_MOST_EQUALS], 2):
@@ -72,10 +72,10 @@ def _matches_by_shift(published: Sequence[Published]) -> dict[Shift, set[str]]:
 
 
 def _pairs(
-    shift: Shift, published: Sequence[Published], by_key: dict[Any, Published]
+    change: LabelChange, published: Sequence[Published], by_key: dict[Any, Published]
 ) -> Iterator[tuple[Published, Published]]:
     """All the pairs that the shift relates, equal or not."""
-    table, other_table, before, after = shift
+    table, other_table, before, after = change
     for first in published:
         if first.cell.table == table and all(first.cell.get(n) == level for n, level in before):
             second = by_key.get((other_table, relabelled(first.cell, dict(after)).key))

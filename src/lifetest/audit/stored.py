@@ -35,8 +35,10 @@ class _Replicates(Estimates):
             if reported.output.kind != "interval":
                 parts = {reported.output.statistic: first}
             for index, quantity in enumerate(reported.output.quantities):
-                for statistic, part in parts.items():
-                    columns[Labels(*reported.estimator, quantity, statistic)] = part[:, index]
+                for statistic, by_replicate in parts.items():
+                    columns[Labels(*reported.estimator, quantity, statistic)] = by_replicate[
+                        :, index
+                    ]
         return columns
 
 
@@ -72,10 +74,10 @@ class Stored:
         if not np.ndim(truth):
             return truth
         columns = self._columns(self.cell.estimator)
-        own = next(
+        estimates = next(
             each for labels, each in columns.items() if labels.quantity == self.cell.quantity
         )
-        return truth[self._rows][~np.isnan(own[self._rows])]
+        return truth[self._rows][~np.isnan(estimates[self._rows])]
 
     @property
     def samples(self) -> Samples:

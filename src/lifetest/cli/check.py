@@ -28,7 +28,7 @@ def check(
     check_outputs({"--csv": csv}, [file])
     published = read_published(file)
     stated = {each.cell.key: replications for each in published if replications}
-    contradictions = checks.check(published, checks.Context({}, {}, stated))
+    contradictions = checks.find_contradictions(published, checks.Context({}, {}, stated))
     unknown_statistics = Counter(
         each.cell.statistic for each in published if each.cell.statistic not in checks.STATISTICS
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from lifetest.errors import InputError, located, unknown
 from lifetest.fitting.methods import Function, MethodEntry
 from lifetest.methods.user_function import function_of
-from lifetest.study.scenarios.method_names import own_names
+from lifetest.study.scenarios.method_names import names_defined_in
 
 
 def method_entries(texts: list[str]) -> list[MethodEntry]:
@@ -40,7 +40,7 @@ def _function(file: Path, name: str) -> Function:
     """Load a function from a user's file, which is run only if it defines that name."""
     if not file.is_file():
         raise InputError(f"--method: there is no file {file}. Check its path.")
-    functions, others = own_names(file)
+    functions, others = names_defined_in(file)
     if name not in functions | others:
         with located(file):
             raise unknown("function", name, sorted(functions))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from lifetest.errors import InputError, Mistakes, located, shorten, unknown
 from lifetest.methods.driver import Call
 from lifetest.methods.registry import METHODS, declared_settings, default_settings, method_named
-from lifetest.study.scenarios.method_names import is_free
+from lifetest.study.scenarios.method_names import is_label_free
 
 Function = Callable[[Any], Any]
 MethodEntry = str | Function | Mapping[str, str | Function]
@@ -55,7 +55,7 @@ def _check(label: str, method: str | Function) -> None:
         raise unknown("method", method, (n for n in METHODS if "data" in method_named(n).serves))
     if not (label.strip() and label.isprintable()):
         raise InputError(f"{shorten(repr(label))} cannot label a method. Use a word, such as em.")
-    if not is_free(label, method if isinstance(method, str) else ""):
+    if not is_label_free(label, method if isinstance(method, str) else ""):
         raise InputError(f"'{label}' is the name of another method. Choose a new one.")
 
 

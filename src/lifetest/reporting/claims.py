@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lifetest.audit.claims import JudgedClaim
-from lifetest.audit.conclusions import Level, Outcome, Portion
+from lifetest.audit.conclusions import Level, Outcome, Subgroup
 from lifetest.files.tables import write_csv
 from lifetest.reporting.labels import assignment, listing
 from lifetest.study.claims import Claim
@@ -84,7 +84,7 @@ def _counted(count: int, predicate: str) -> str:
     return f"{count:,} {verb}{space}{rest}"
 
 
-def _subject(part: Portion) -> str:
+def _subject(part: Subgroup) -> str:
     levels = " against ".join(map(_phrase, dict.fromkeys([part.smaller, part.larger])))
     return f"{_phrase(('statistic', part.statistic))} of {levels}" if part.statistic else levels
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from lifetest.measures.registry import statistic_named
 from lifetest.methods.registry import METHODS, method_named
-from lifetest.simulation.results import Doubt, in_words
+from lifetest.simulation.results import Doubt, describe_doubts
 from lifetest.study.format.cells import NAMES, Cell, factors_of
-from lifetest.study.format.tex_math import GREEK_LETTERS, TextRun, runs
+from lifetest.study.format.tex_math import GREEK_LETTERS, TextRun, text_runs
 from lifetest.study.scenarios.factors import level_label
 
 
@@ -35,7 +35,7 @@ class Label(NamedTuple):
 
 
 def authored(text: str) -> Label:
-    parts = tuple(runs(text))
+    parts = tuple(text_runs(text))
     return Label("".join(run.text for run in parts), runs=parts)
 
 
@@ -152,5 +152,5 @@ def percent(count: int, total: int) -> str:
 
 def as_note(doubts: Sequence[Doubt]) -> str:
     """A footnote's sentence for doubts of one reason and outcome."""
-    text = in_words(doubts)
+    text = describe_doubts(doubts)
     return f"{text[0].upper()}{text[1:]}."

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from lifetest.audit.diff import Judged, expected_false_alarms
+from lifetest.audit.diff import JudgedCell, expected_false_alarms
 from lifetest.reporting.labels import listing
 
 # By the least share of the decided numbers that must be reproduced.
@@ -59,7 +59,7 @@ class Score(NamedTuple):
         return listing([f"“{word}” from {least:.0%}" for least, word in _ANSWERS.items() if least])
 
 
-def score(judged: Sequence[Judged], confirmed: Collection[str] = ()) -> Score:
+def score(judged: Sequence[JudgedCell], confirmed: Collection[str] = ()) -> Score:
     """`confirmed` holds the ids of the confirmed findings."""
     return Score(
         Counter(each.verdict for each in judged),

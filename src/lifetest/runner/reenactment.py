@@ -13,7 +13,7 @@ from lifetest.study.errata import ERRATA_CODE, ERRATA_FILE, Step, read_errata
 from lifetest.study.format.cells import Terms, select_checked
 from lifetest.study.scenarios.resolve import resolve
 from lifetest.study.scenarios.scenario import Scenario
-from lifetest.study.study import Study, layered
+from lifetest.study.study import Study, merge_settings
 
 
 @dataclass
@@ -159,7 +159,7 @@ def _varied(
         factors |= step.factors
         if step.study:
             priors = settings.priors | step.study.priors
-            settings = layered(settings, step.study).model_copy(update={"priors": priors})
+            settings = merge_settings(settings, step.study).model_copy(update={"priors": priors})
             formulas |= {
                 name: text for each in step.study.quantities for name, text in each.items()
             }

@@ -6,8 +6,14 @@ from functools import cache
 import numpy as np
 
 from lifetest.measures.registry import measure_named, measures_of
-from lifetest.simulation.estimates import Estimates, Reported
-from lifetest.simulation.performance import Summary, exact, finite_or_none, root_mse, summarise
+from lifetest.simulation.estimates import Estimates, ReportedOutput
+from lifetest.simulation.performance import (
+    Summary,
+    exact_summary,
+    finite_or_none,
+    root_mse,
+    summarise,
+)
 
 # (method, prior, loss, quantity, statistic), and the summary
 Row = tuple[tuple[str, str, str, str, str], Summary]
@@ -30,7 +36,7 @@ def aggregate(estimates: Estimates) -> Iterator[Row]:
                 spread = first if output.kind == "interval" else spread
             for statistic, name in measures_of(output.kind, output.statistic, chosen).items():
                 if output.kind == "constant":
-                    summary = exact(column.values.item())
+                    summary = exact_summary(column.values.item())
                 else:
                     summary = summarise(measure_named(name), column, truth, influence_of(prior))
                 if not is_measured and summary["attempted"] == 1 and summary["value"] is not None:
@@ -39,7 +45,7 @@ def aggregate(estimates: Estimates) -> Iterator[Row]:
                 yield (*reported.estimator, label, statistic), summary
 
 
-def _standard_errors(estimates: Estimates, reported: Reported) -> dict[str, float | None]:
+def _standard_errors(estimates: Estimates, reported: ReportedOutput) -> dict[str, float | None]:
     """The standard error of each quantity of real data: the method's own, or else the MLE's."""
     if not estimates.job.settings["is_real"]:
         return {}

@@ -9,10 +9,10 @@ from lifetest.inference.status import Estimate
 from lifetest.methods.driver import Call, perform
 from lifetest.methods.protocol import UNSEEN_KEY, Answer, Output
 from lifetest.runner.settings import AggregateSettings
-from lifetest.simulation.stages import Inputs
+from lifetest.simulation.job_inputs import JobInputs
 
 
-class Reported(NamedTuple):
+class ReportedOutput(NamedTuple):
     """One output of a method, under one of the names that the study gives that method.
 
     name: the method's name in the results.
@@ -41,8 +41,8 @@ class Reported(NamedTuple):
         return self.answer.estimates[self.output]
 
 
-class Estimates(Inputs[AggregateSettings]):
-    """All the estimates of one scenario. Iterating gives each `Reported` output."""
+class Estimates(JobInputs[AggregateSettings]):
+    """All the estimates of one scenario. Iterating gives each `ReportedOutput` output."""
 
     @cached_property
     def calls(self) -> list[Call]:
@@ -60,12 +60,12 @@ class Estimates(Inputs[AggregateSettings]):
             )
         return answers
 
-    def __iter__(self) -> Iterator[Reported]:
+    def __iter__(self) -> Iterator[ReportedOutput]:
         for call in self.calls:
             answer = self.answers[call.key]
             for output in answer.estimates:
                 for name in self.job.settings["shown_as"].get(output.name, [output.name]):
-                    yield Reported(name, call, output, answer)
+                    yield ReportedOutput(name, call, output, answer)
 
     @cached_property
     def true_values(self) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from lifetest.censoring.observations import Observed
 from lifetest.datafile.read import read_observed
 from lifetest.errors import InputError
 from lifetest.methods import user_function
-from lifetest.simulation.one_test import built
+from lifetest.simulation.one_test import sampling_model
 from lifetest.simulation.streams import streams
 from lifetest.study.scenarios.scenario import AnswerShape, Scenario
 
@@ -62,7 +62,7 @@ def _samples(scenario: Scenario, name: str, identity: str) -> Iterator[user_func
     block: Observed
     for numbers in _TRIED[: 1 if scenario.data else None]:
         drawing, test = streams(identity, "samples", numbers), scenario.life_test
-        model = built(scenario.distribution)
+        model = sampling_model(scenario.distribution)
         if scenario.data:
             data = read_observed(scenario.data, scenario.columns, model)
             block = apply_life_test(data, test, scenario.settings.observed, drawing[0])

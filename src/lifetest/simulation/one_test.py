@@ -20,7 +20,7 @@ from lifetest.study.format.yaml_files import validate
 from lifetest.study.scenarios.designs import design_of, model_of, populations
 
 
-def run_once(
+def simulate_once(
     given: Mapping[str, Any], factors: dict[str, float], stream: np.random.Generator
 ) -> dict[str, list[Any]]:
     """Simulate one life test, and return its sample as columns by name.
@@ -48,15 +48,15 @@ def run_once(
     with located("distribution"):
         check_model(definition, list(truth.values()))
     with np.errstate(all="ignore"):
-        model = built(definition)
+        model = sampling_model(definition)
         columns = listing(simulate(design, model, list(truth.values()), [stream]), model, design)
     # With these columns the same link can be fitted to the rows.
-    own = {each.name: each.numbers for each in populations(settings, factors)}
+    group_constants = {each.name: each.numbers for each in populations(settings, factors)}
     linked = names_in(["links", *map(parse, settings.link.values())]) - columns.keys()
     for name in sorted(
         linked & {key for group in settings.groups.values() for key in group.constants}
     ):
-        columns[name] = [own[group].get(name, np.nan) for group in columns["group"]]
+        columns[name] = [group_constants[group].get(name, np.nan) for group in columns["group"]]
     return columns
 
 
@@ -70,13 +70,13 @@ def _model_and_truth(
         return definition, define_truth(settings.truth, definition, others)
 
 
-def built(definition: Definition) -> Model:
+def sampling_model(definition: Definition) -> Model:
     """Generate a distribution's model, with no more derivatives than drawing samples needs."""
-    return _built(json.dumps(definition))
+    return _sampling_model(json.dumps(definition))
 
 
 @lru_cache(maxsize=64)
-def _built(definition: str) -> Model:
+def _sampling_model(definition: str) -> Model:
     """The model of a definition that is given as JSON, so that it can be cached."""
     # SymPy is slow to load.
     from lifetest.models.symbolic.generate import model_source

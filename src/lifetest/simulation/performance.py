@@ -53,7 +53,7 @@ def finite_or_none(value: float | None) -> float | None:
     return float(value) if value is not None and np.isfinite(value) else None
 
 
-def exact(value: float) -> Summary:
+def exact_summary(value: float) -> Summary:
     """The summary of a known value, which rests on no replicates and has no Monte Carlo error."""
     known = finite_or_none(value)
     return {
@@ -100,7 +100,7 @@ def summarise(
 
 def _counted(status: Integers) -> Summary:
     """A summary with no value yet, which counts the replicates by their status codes."""
-    summary = exact(np.nan)
+    summary = exact_summary(np.nan)
     summary["used"], summary["attempted"] = int(usable(status).sum()), len(status)
     counts, lost = Counter[int](), 0
     for combination, count in zip(*np.unique(status, return_counts=True), strict=True):
@@ -126,9 +126,9 @@ def replicate_errors(
     """
     kept, size = usable(column.status), len(column.status)
     values, truths = column.values[kept], np.broadcast_to(truth, size)[kept]
-    value, own = measure.compute(values, truths)
+    value, influences = measure.compute(values, truths)
     errors = np.zeros(size)
-    errors[kept] = own / kept.sum()
+    errors[kept] = influences / kept.sum()
     if influence is not None and column.slopes.size:
         for index, step in enumerate(_NUDGE * influence.std(axis=0) / np.sqrt(size)):
             shift = step * np.nan_to_num(column.slopes[kept, :, index])

@@ -11,7 +11,7 @@ from lifetest.runner.job import Job
 Step = TypeVar("Step", bound=Callable[..., Any])
 
 
-def step(job: Job[Any], name: str, standard: Step) -> Step:
+def step_function(job: Job[Any], name: str, standard: Step) -> Step:
     """The function for the engine's step `name`: the job's replacement, or else `standard`."""
     replacement = job.replace.get(name)
     return study_function(job, replacement) if replacement else standard

@@ -19,12 +19,12 @@ from lifetest.methods.protocol import UNSEEN_KEY
 from lifetest.runner.job import Job
 from lifetest.runner.keys import script_of
 from lifetest.runner.planned_study import PlannedStudy
-from lifetest.simulation.estimates import Estimates, Reported
+from lifetest.simulation.estimates import Estimates, ReportedOutput
 from lifetest.study.format.cells import factors_of
 from lifetest.study.scenarios.scenario import Scenario
 
 
-def perform_here(job: Job[Any]) -> None:
+def run_in_process(job: Job[Any]) -> None:
     """Run a job in this process, and drop its log."""
     with contextlib.redirect_stdout(io.StringIO()):
         runpy.run_path(str(script_of(job.script)))["main"](job)
@@ -56,7 +56,7 @@ class _Runner:
         else:
             replicate = None
         if not output.exists():
-            perform_here(replace(self.with_inputs(job, replicate), output=str(output)))
+            run_in_process(replace(self.with_inputs(job, replicate), output=str(output)))
         return str(output)
 
 
@@ -64,14 +64,14 @@ def find_scenario(planned: PlannedStudy, label: str) -> Scenario:
     """The one simulated scenario that has all the factors given."""
     simulated = [scenario for scenario in planned.study.scenarios if scenario.is_simulated]
     wanted = factors_of(label.replace(",", ";")).items()
-    found = [scenario for scenario in simulated if wanted <= factors_of(scenario.label).items()]
-    if not found:
+    matches = [scenario for scenario in simulated if wanted <= factors_of(scenario.label).items()]
+    if not matches:
         raise unknown("scenario", label, [scenario.label for scenario in simulated][:20])
-    if len(found) > 1:
+    if len(matches) > 1:
         raise InputError(
-            f"{len(found)} scenarios fit '{label}'. Give more, as in '{found[0].label}'."
+            f"{len(matches)} scenarios fit '{label}'. Give more, as in '{matches[0].label}'."
         )
-    return found[0]
+    return matches[0]
 
 
 def replay(planned: PlannedStudy, scenario: Scenario, replicate: int) -> Iterator[str]:
@@ -93,7 +93,7 @@ def replay(planned: PlannedStudy, scenario: Scenario, replicate: int) -> Iterato
                 yield from ("\n" + " ".join(filter(None, estimator)), *lines)
 
 
-def _lines(reported: Reported) -> Iterator[str]:
+def _lines(reported: ReportedOutput) -> Iterator[str]:
     """One line for each quantity of an output, with its value and any flags."""
     if reported.output.kind in ("fact", "constant") and reported.call.key != UNSEEN_KEY:
         return

@@ -38,7 +38,7 @@ class Doubt(NamedTuple):
     attempted: int = 0
 
 
-def in_words(doubts: Sequence[Doubt]) -> str:
+def describe_doubts(doubts: Sequence[Doubt]) -> str:
     """Describe doubts that share a reason and an outcome, as "3 to 5 of 100 left out: ..."."""
     (reason, outcome, _, _), *_ = doubts
     if not outcome:
@@ -137,7 +137,7 @@ class Result:
     @property
     def flag(self) -> str:
         """All the doubts as one text: the `flag` column of results.csv."""
-        return "; ".join(in_words([doubt]) for doubt in self.doubts)
+        return "; ".join(describe_doubts([doubt]) for doubt in self.doubts)
 
 
 def results_of(study: Study, plan: ScenarioPlan) -> list[Result]:
@@ -171,7 +171,7 @@ def results_of(study: Study, plan: ScenarioPlan) -> list[Result]:
     ]
 
 
-def collect(study: Study, plans: Iterable[ScenarioPlan]) -> list[Result]:
+def collect_results(study: Study, plans: Iterable[ScenarioPlan]) -> list[Result]:
     """Read the results of all these scenarios."""
     return [result for plan in plans for result in results_of(study, plan)]
 

@@ -146,12 +146,12 @@ def _checked_pairs(comparison: Ordering, study: Study) -> list[tuple[Cell, Cell]
         raise InputError("a comparison needs `falls`, or `smallest` and `than`. Add one.")
     pairs = []
     for smaller, larger in orders:
-        found = list(_pairs(cells, smaller, larger, study))
-        if not found:
+        in_this_order = list(_pairs(cells, smaller, larger, study))
+        if not in_this_order:
             raise InputError(
                 f"no two cells differ as {smaller} and {larger} do. Correct the labels."
             )
-        pairs += found
+        pairs += in_this_order
     return pairs
 
 

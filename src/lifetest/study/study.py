@@ -11,11 +11,11 @@ from lifetest.errors import InputError, Mistakes, located, unknown
 from lifetest.study.format.cells import NAMES, Cell, select_checked
 from lifetest.study.format.published import Published, read_published
 from lifetest.study.format.schema import MAX_SCENARIOS, Section, Settings, StudyFile
-from lifetest.study.format.yaml_files import read_yaml, salvage
+from lifetest.study.format.yaml_files import read_yaml, validate_sound_keys
 from lifetest.study.layouts.figure import FigurePlan, plan_figure
 from lifetest.study.layouts.table import Layout, default_tables, lay_out
 from lifetest.study.scenarios.factors import Combination, expand, scenario_label
-from lifetest.study.scenarios.method_names import check_meanings, is_free, listed
+from lifetest.study.scenarios.method_names import check_meanings, is_label_free, labelled_methods
 from lifetest.study.scenarios.resolve import resolve
 from lifetest.study.scenarios.scenario import FirstAnswer, Scenario
 
@@ -138,9 +138,9 @@ class Study:
     def check(self) -> None:
         """Read the parts that load lazily, so that their mistakes are refused too."""
         with Mistakes() as mistakes:
-            for part in ("tables", "caveats", "figures", "published"):
+            for attribute in ("tables", "caveats", "figures", "published"):
                 with mistakes.noted():
-                    getattr(self, part)
+                    getattr(self, attribute)
 
 
 def load_study(folder: Path, first_answer: FirstAnswer = lambda scenario, name: {}) -> Study:
@@ -150,9 +150,9 @@ def load_study(folder: Path, first_answer: FirstAnswer = lambda scenario, name: 
     """
     path = folder / STUDY_FILE
     with Mistakes() as mistakes:
-        with mistakes.noted("design"), located(path), Mistakes() as own:
-            file = salvage(StudyFile, read_yaml(path), own)
-            scenarios = _checked_scenarios(folder, file, first_answer, own)
+        with mistakes.noted("design"), located(path), Mistakes() as in_design:
+            file = validate_sound_keys(StudyFile, read_yaml(path), in_design)
+            scenarios = _checked_scenarios(folder, file, first_answer, in_design)
             study = Study(folder, file, scenarios, first_answer)
         if not mistakes.none_in("design") and (published := published_file_in(folder)):
             read_published(published)
@@ -170,17 +170,23 @@ def _checked_scenarios(
     """Resolve every scenario of a study file, and add what is wrong with them to `mistakes`."""
     if file.sections and "scenarios" in file.model_fields_set:
         raise InputError("scenarios: with `sections`, they belong in a section. Move them.")
-    failed, found = frozenset(mistakes.failed), list(_entries(file, mistakes))
-    if not found and not mistakes.messages:
+    failed, entries = frozenset(mistakes.failed), list(_entries(file, mistakes))
+    if not entries and not mistakes.messages:
         raise InputError("scenarios: the list is empty. Add one, such as {n: 30}.")
     scenarios, reported, met = [], set[Any](), set[Hashable]()
     names: list[tuple[str, str]] = []
-    for place, section, (factors, constants, overrides) in found:
+    for place, section, (factors, constants, overrides) in entries:
         try:
-            with Mistakes(failed) as own:
-                layers = [salvage(Settings, x, own) for x in (overrides, {"constants": constants})]
-                settings, wrong = layered(file, section, *layers), frozenset(own.failed)
-                names += listed(settings.methods)
+            with Mistakes(failed) as in_scenario:
+                layers = [
+                    validate_sound_keys(Settings, x, in_scenario)
+                    for x in (overrides, {"constants": constants})
+                ]
+                settings, wrong = (
+                    merge_settings(file, section, *layers),
+                    frozenset(in_scenario.failed),
+                )
+                names += labelled_methods(settings.methods)
                 scenario = resolve(folder, section.name, factors, settings, first_answer, wrong)
             scenarios.append(scenario)
             keys = {cell.key for cell in scenario.cells}
@@ -192,9 +198,9 @@ def _checked_scenarios(
             mistakes.messages += [each.at(place) for each in error.mistakes if each.kind not in met]
             met.update(each.kind for each in error.mistakes)
     with mistakes.noted():
-        check_meanings(pair for pair in names if is_free(*pair))
+        check_meanings(pair for pair in names if is_label_free(*pair))
     if mistakes.messages:
-        _check_table_labels(file, [factors for _, _, (factors, _, _) in found], mistakes)
+        _check_table_labels(file, [factors for _, _, (factors, _, _) in entries], mistakes)
     return scenarios
 
 
@@ -209,8 +215,12 @@ def _entries(file: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, Section
                 combinations = list(expand(entry))
             if (count := count + len(combinations)) > MAX_SCENARIOS:
                 raise InputError(f"there are over {MAX_SCENARIOS} scenarios. Split the study.")
-            for each in combinations:
-                yield f"{prefix}scenario {scenario_label(each.factors) or number}", section, each
+            for combination in combinations:
+                yield (
+                    f"{prefix}scenario {scenario_label(combination.factors) or number}",
+                    section,
+                    combination,
+                )
 
 
 def _check_table_labels(
@@ -227,7 +237,7 @@ def _check_table_labels(
         ]
 
 
-def layered(*layers: Settings) -> Settings:
+def merge_settings(*layers: Settings) -> Settings:
     """Merge settings, so that each key comes from the last layer that sets it.
 
     Constants add up. A layer whose scheme has no removals inherits none, unless a group may need

@@ -17,7 +17,7 @@ from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Status
 from lifetest.simd.linear import eigen
 from lifetest.simd.machine import Library, Routine, this_cpu
-from lifetest.simulation.stages import MethodInputs
+from lifetest.simulation.job_inputs import MethodInputs
 
 CHOSEN = [FAMILIES[index] for index in np.random.default_rng(2).choice(len(FAMILIES), 6, False)]
 

@@ -17,9 +17,9 @@ from lifetest.reporting.tables.grid import fill
 from lifetest.reporting.tables.pagination import parts_of
 from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.config import ROOT
-from lifetest.simulation.performance import exact
+from lifetest.simulation.performance import exact_summary
 from lifetest.simulation.results import Result
-from lifetest.study.format.tex_math import _COMMANDS, plain, runs
+from lifetest.study.format.tex_math import _COMMANDS, plain, text_runs
 from lifetest.study.study import load_study
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
@@ -48,7 +48,9 @@ def grid_of(layout, values=()):
     places = (layout.places.get((row, c)) for row in layout.rows for c in layout.columns)
     cells = [cell for place in places if place for cell in place.cells]
     given = dict(zip(cells, values, strict=False))
-    return fill(layout, {cell: Result(cell, exact(given.get(cell, 0.5)), 1) for cell in cells})
+    return fill(
+        layout, {cell: Result(cell, exact_summary(given.get(cell, 0.5)), 1) for cell in cells}
+    )
 
 
 def printed(folder, keys, values=()):
@@ -146,7 +148,7 @@ tables:
   - {number: 2, select: {method: censoring}, rows: [model], columns: [quantity], decimals: 2}
 """
     study = load_study(write_study(tmp_path, text, d_csv="time\n1\n2\n4\n"))
-    write_tables(tmp_path, study, [Result(cell, exact(9), 1) for cell in study.cells])
+    write_tables(tmp_path, study, [Result(cell, exact_summary(9), 1) for cell in study.cells])
     (summary,), (stop, _) = (read_rows(tmp_path / f"table{number}.csv") for number in (1, 2))
     assert (summary["size"], summary["mean"]) == ("9", "9.0000")
     assert (stop["failures"], stop["stop_time"]) == ("9", "9.00")
@@ -207,7 +209,7 @@ def test_any_mathematics_that_is_accepted_compiles(tmp_path):
         accepted.append(text)
 
     keep_if_accepted()
-    formulas = [run.tex for text in accepted for run in runs(text) if run.tex]
+    formulas = [run.tex for text in accepted for run in text_runs(text) if run.tex]
     assert len(formulas) > 200
     assert compiled(tmp_path, "\n\n".join(f"${tex}$" for tex in formulas))
 

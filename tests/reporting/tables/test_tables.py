@@ -10,7 +10,7 @@ from lifetest.reporting.tables.latex import document
 from lifetest.reporting.tables.latex_text import escape
 from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.config import BUILT_IN_STUDIES
-from lifetest.simulation.performance import exact
+from lifetest.simulation.performance import exact_summary
 from lifetest.simulation.results import Result
 from lifetest.study.study import load_study
 
@@ -20,7 +20,9 @@ needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex 
 
 def numbered_tables(study, folder):
     """Write the tables with each cell's position in results.csv as its value."""
-    results = [Result(cell, exact(index / 1e4), 1) for index, cell in enumerate(study.cells)]
+    results = [
+        Result(cell, exact_summary(index / 1e4), 1) for index, cell in enumerate(study.cells)
+    ]
     write_tables(folder, study, results)
     return {result.cell[:6]: result.value for result in results}
 
@@ -117,7 +119,7 @@ def test_every_character_compiles(tmp_path):
 
 def test_a_doubt_has_a_mark_and_a_footnote_but_leaves_the_csv_plain(tmp_path):
     study = load_study(write_study(tmp_path / "tiny"))
-    summaries = [exact(0.6182) for _ in study.cells]
+    summaries = [exact_summary(0.6182) for _ in study.cells]
     for summary, count in zip(summaries, (45, 12), strict=False):
         summary |= {"attempted": 100, "left_out": {"50% & more were lost": count}}
     write_tables(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lifetest.importing.matching.vocabulary import Fact, facts_of
 from lifetest.reporting.tables.frame import TableFrame
 from lifetest.study.format.cells import Cell
-from lifetest.study.layouts.table import Labels
+from lifetest.study.layouts.table import AxisLabels
 
 
 class Slot(NamedTuple):
@@ -22,7 +22,7 @@ class Slot(NamedTuple):
 class Target(NamedTuple):
     """What one line should hold."""
 
-    levels: Labels
+    levels: AxisLabels
     cells: dict[Slot, Cell]
 
 
@@ -93,7 +93,7 @@ def _cells(frame: TableFrame, row: int) -> Iterator[tuple[Slot, Cell]]:
             yield Slot(column, cell.statistic if is_joined else ""), cell
 
 
-def _stacked(levels: Labels, block: Sequence[Target]) -> Target:
+def _stacked(levels: AxisLabels, block: Sequence[Target]) -> Target:
     cells = ((slot.column, cell) for row in block for slot, cell in row.cells.items())
     return Target(levels, {Slot(column, cell.statistic): cell for column, cell in cells})
 

@@ -16,7 +16,7 @@ from lifetest.reporting.figures.style import drawing
 from lifetest.reporting.gallery import standard_figures
 from lifetest.reporting.tables.latex_document import article, figure_float
 from lifetest.runner.planned_study import PlannedStudy
-from lifetest.simulation.results import collect
+from lifetest.simulation.results import collect_results
 
 _KINDS = {
     "curves": models.draw_curves,
@@ -32,7 +32,7 @@ _OF_RESULTS = {"measure": measures.draw_measure, "heatmap": draw_heatmap}
 def write_figures(folder: Path, planned: PlannedStudy) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     study, sources = planned.study, Sources(planned)
-    results = collect(study, planned.plans.values())
+    results = collect_results(study, planned.plans.values())
     for plan in study.figures:
         number = plan.entry.number
         with located(f"{study.id}: figure {number}"), drawing(folder / f"figure{number}") as figure:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
-from lifetest.audit.diff import Judged
+from lifetest.audit.diff import JudgedCell
 from lifetest.audit.verdicts import VERDICTS
 from lifetest.measures.registry import statistic_named
 from lifetest.reporting.figures import style
@@ -33,7 +33,7 @@ _GROUPS = {
 }
 
 
-def write_comparison(folder: Path, study: Study, judged: Sequence[Judged]) -> None:
+def write_comparison(folder: Path, study: Study, judged: Sequence[JudgedCell]) -> None:
     with style.drawing(folder / "published_against_replicated") as figure:
         draw_agreement(figure, judged)
     with style.drawing(folder / "verdict_map") as figure:
@@ -58,7 +58,7 @@ def _sort_of(cell: Cell) -> tuple[str | None, bool]:
     return statistic_named(cell.statistic).kind, cell.is_of_interval
 
 
-def draw_agreement(figure: Figure, judged: Sequence[Judged]) -> None:
+def draw_agreement(figure: Figure, judged: Sequence[JudgedCell]) -> None:
     compared = [each for each in judged if each.comparison]
     groups = {
         title: members
@@ -101,7 +101,9 @@ def _diagonal_axes(axes: Axes, values: np.ndarray) -> None:
                 style.signed_log_axis(axes, name, ends, float(np.quantile(sizes, 0.1)) / 10)
 
 
-def draw_verdict_map(figure: Figure, tables: Sequence[Layout], judged: Sequence[Judged]) -> None:
+def draw_verdict_map(
+    figure: Figure, tables: Sequence[Layout], judged: Sequence[JudgedCell]
+) -> None:
     verdicts = {
         (each.published.cell.table, each.published.cell.key): each.verdict for each in judged
     }

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from lifetest.inference.status import usable
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.names import estimator_label, symbol_name
-from lifetest.simulation.estimates import Estimates, Reported
+from lifetest.simulation.estimates import Estimates, ReportedOutput
 from lifetest.study.scenarios.scenario import Scenario
 
 _MOST_PANELS = 6
@@ -18,7 +18,7 @@ _MOST_INTERVALS_DRAWN = 1000
 
 def draw_zip(figure: Figure, scenario: Scenario, estimates: Estimates) -> None:
     """Intervals ranked by how nearly they miss (Morris, White and Crowther 2019)."""
-    drawn: dict[tuple[str, str, str], dict[str, Reported]] = defaultdict(dict)
+    drawn: dict[tuple[str, str, str], dict[str, ReportedOutput]] = defaultdict(dict)
     shown = {(cell.method, cell.quantity) for cell in scenario.cells}
     for each in (each for each in estimates if each.output.kind == "interval"):
         for quantity in (q for q in each.output.quantities if (each.name, q) in shown):

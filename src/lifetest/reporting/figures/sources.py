@@ -16,7 +16,7 @@ from lifetest.methods.schedule import key_of
 from lifetest.reporting.figures.names import Headings, differences
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.estimates import Estimates
-from lifetest.simulation.stages import MethodInputs
+from lifetest.simulation.job_inputs import MethodInputs
 from lifetest.study.layouts.figure import Subject
 from lifetest.study.scenarios.scenario import Scenario
 

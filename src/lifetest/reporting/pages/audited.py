@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from lifetest.audit.diff import Judged, diff
+from lifetest.audit.diff import JudgedCell, diff
 from lifetest.reporting.pages.findings import Finding, findings
 from lifetest.reporting.score import Score, score
 from lifetest.runner.planned_study import PlannedStudy
@@ -20,7 +20,7 @@ class Audited(NamedTuple):
     """`score` is None for a study with no printed numbers. `claims` are the rows of claims.csv."""
 
     study: Study
-    judged: list[Judged]
+    judged: list[JudgedCell]
     score: Score | None
     findings: list[Finding]
     claims: list[dict[str, str]]

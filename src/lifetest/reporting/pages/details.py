@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from lifetest.audit.diff import Judged
+from lifetest.audit.diff import JudgedCell
 from lifetest.reporting.labels import cell_name
 from lifetest.reporting.pages.html import GLOSSARY, number
 from lifetest.simulation.results import Result
@@ -28,7 +28,7 @@ TERMS = {
 
 
 def details(
-    cell: Cell, result: Result | None, judged: Judged | None, why_lost: str | None = None
+    cell: Cell, result: Result | None, judged: JudgedCell | None, why_lost: str | None = None
 ) -> list[Any]:
     """Its name, its verdict, and for each of TERMS a text or the ids of some findings."""
     facts: dict[str, Sequence[str]] = {**_ours(result)} if result else {}
@@ -50,7 +50,7 @@ def _ours(result: Result) -> dict[str, str]:
     return facts
 
 
-def _against_print(judged: Judged) -> dict[str, str]:
+def _against_print(judged: JudgedCell) -> dict[str, str]:
     published = judged.published
     scale = f" (× {published.scale:g})" if published.scale != 1 else ""
     facts = {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from lifetest.audit.diff import Judged
+from lifetest.audit.diff import JudgedCell
 from lifetest.audit.held_out import HeldOut
 from lifetest.study.errata import Erratum
 
@@ -11,7 +11,7 @@ from lifetest.study.errata import Erratum
 class Example(NamedTuple):
     """If it `depends` on the finding, it agrees only with it, and is else computed as `without`."""
 
-    judged: Judged
+    judged: JudgedCell
     depends: bool = False
     without: float | None = None
 
@@ -33,7 +33,7 @@ class Finding(NamedTuple):
 
 
 def findings(
-    errata: Sequence[Erratum], judged: Sequence[Judged], rows: Sequence[Mapping[str, str]]
+    errata: Sequence[Erratum], judged: Sequence[JudgedCell], rows: Sequence[Mapping[str, str]]
 ) -> list[Finding]:
     """Confirmed findings first, and the largest of them first. `rows` are findings.csv's."""
     by_id = {row["id"]: row for row in rows}
@@ -41,7 +41,7 @@ def findings(
     return sorted(found, key=lambda each: (each.erratum.status, -each.unreproduced))
 
 
-def _finding(erratum: Erratum, judged: Sequence[Judged], row: Mapping[str, str]) -> Finding:
+def _finding(erratum: Erratum, judged: Sequence[JudgedCell], row: Mapping[str, str]) -> Finding:
     def count(column: str) -> int:
         return int(row.get(column) or 0)
 
@@ -66,7 +66,7 @@ def _finding(erratum: Erratum, judged: Sequence[Judged], row: Mapping[str, str])
     )
 
 
-def _typical(cells: Sequence[Judged]) -> Example | None:
+def _typical(cells: Sequence[JudgedCell]) -> Example | None:
     """The median discrepancy among the cells that the fewest other errata touch."""
     fewest = min((len(each.errata) for each in cells), default=0)
     ranked = sorted(

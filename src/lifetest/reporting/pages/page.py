@@ -15,7 +15,7 @@ from lifetest.reporting.pages.page_tables import PageTables
 from lifetest.reporting.pages.plans import plan_tables
 from lifetest.reporting.tables.data_tables import data_tables
 from lifetest.runner.planned_study import PlannedStudy
-from lifetest.simulation.results import Result, collect
+from lifetest.simulation.results import Result, collect_results
 from lifetest.study.format.cells import Cell
 
 
@@ -48,7 +48,7 @@ def _checks(planned: PlannedStudy) -> Iterator[tuple[str, Sequence[dict[str, str
 
 def write_page(path: Path, planned: PlannedStudy) -> None:
     study, audit = planned.study, audited(planned)
-    results = {result.cell: result for result in collect(study, planned.plans.values())}
+    results = {result.cell: result for result in collect_results(study, planned.plans.values())}
     folder = Path(planned.output("page")).parent
     render(
         "study.html",

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from lifetest.audit.diff import Judged
+from lifetest.audit.diff import JudgedCell
 from lifetest.reporting.labels import Label, cell_name
 from lifetest.reporting.pages.audited import Audited
 from lifetest.reporting.pages.details import details
@@ -29,7 +29,7 @@ class Shown(NamedTuple):
     ours: str
     printed: str
     difference: str
-    judged: Judged | None
+    judged: JudgedCell | None
     name: str = ""
     marks: str = ""
     is_best: bool = False
@@ -86,7 +86,7 @@ class PageTables:
         if loose := [each for place, each in self._judged.items() if place not in self._anchors]:
             self.tables.append(self._loose_table(loose))
 
-    def anchor(self, judged: Judged) -> str:
+    def anchor(self, judged: JudgedCell) -> str:
         return self._anchors[_place(judged.published.cell)]
 
     def _table(self, grid: Grid) -> ShownTable:
@@ -137,7 +137,7 @@ class PageTables:
             printed, difference = _against_print(judged, number.result, grid.digits)
         return Shown(anchor, number.text, printed, difference, judged, is_best=number.is_best)
 
-    def _loose_table(self, loose: Sequence[Judged]) -> ShownTable:
+    def _loose_table(self, loose: Sequence[JudgedCell]) -> ShownTable:
         rows = []
         for index, judged in enumerate(loose):
             cell, result, comparison = judged.published.cell, judged.result, judged.comparison
@@ -160,7 +160,7 @@ def _anchor(table: str, row: int, column: int) -> str:
     return f"cell-{table}-{row + 1}-{column + 1}"
 
 
-def _against_print(judged: Judged, result: Result, digits: Digits) -> tuple[str, str]:
+def _against_print(judged: JudgedCell, result: Result, digits: Digits) -> tuple[str, str]:
     """The paper's own digits, unless it prints them in other units than we do; and the gap."""
     published, scale = judged.published, digits.scale(result.cell)
     printed = published.printed if published.scale == scale else f"{published.value / scale:.6g}"

@@ -13,7 +13,7 @@ from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.designs import design_of_job
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
-from lifetest.study.layouts.best_cells import all_but_the_plan
+from lifetest.study.layouts.best_cells import key_without_removals
 from lifetest.study.scenarios.factors import scenario_label
 from lifetest.study.scenarios.scenario import Scenario
 
@@ -50,7 +50,7 @@ def plan_tables(planned: PlannedStudy, results: Mapping[Cell, Result]) -> Iterat
     rivals = defaultdict(list)
     for scenario in planned.study.scenarios:
         if scenario.life_test and scenario.uses("design") and scenario.options.criteria:
-            rivals[all_but_the_plan(scenario)].append(scenario)
+            rivals[key_without_removals(scenario)].append(scenario)
     for scenarios in rivals.values():
         if len(scenarios) > 1:
             yield _table(planned, scenarios, expected)

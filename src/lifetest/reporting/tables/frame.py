@@ -9,7 +9,7 @@ from lifetest.models.spec.labels import canonical
 from lifetest.reporting.labels import Label, assignment, authored, capitalised, label_of, symbol
 from lifetest.study.format.cells import NAMES
 from lifetest.study.layouts.cell_patterns import FIELD, Place
-from lifetest.study.layouts.table import Labels, Layout
+from lifetest.study.layouts.table import AxisLabels, Layout
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class TableFrame:
     layout: Layout
     row_fields: list[str]
     column_fields: list[str]
-    rows: list[Labels]
-    columns: list[Labels]
+    rows: list[AxisLabels]
+    columns: list[AxisLabels]
     places: list[list[Place | None]]
     named: list[bool]
 
@@ -128,6 +128,8 @@ def frame_of(layout: Layout) -> TableFrame:
     return TableFrame(layout, row_fields, column_fields, rows, columns, places, named)
 
 
-def _without_blanks(fields: Sequence[str], keys: list[Labels]) -> tuple[list[str], list[Labels]]:
+def _without_blanks(
+    fields: Sequence[str], keys: list[AxisLabels]
+) -> tuple[list[str], list[AxisLabels]]:
     used = [index for index in range(len(fields)) if any(key[index] for key in keys)]
     return [fields[index] for index in used], [tuple(key[i] for i in used) for key in keys]

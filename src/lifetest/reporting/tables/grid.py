@@ -75,11 +75,11 @@ class Grid(TableFrame):
         shown = {number.result.cell for number in numbers}
         aims: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
         is_spread = False
-        for contest in self.layout.contests:
-            if not shown.isdisjoint(contest.ideals):
-                form, name = self._aim(contest)
-                aims[contest.among][form][name] = None
-                is_spread |= not shown.issuperset(contest.ideals)
+        for competition in self.layout.competitions:
+            if not shown.isdisjoint(competition.ideals):
+                form, name = self._aim(competition)
+                aims[competition.among][form][name] = None
+                is_spread |= not shown.issuperset(competition.ideals)
         for among, forms in aims.items():
             best = ", and ".join(form.format(listing(list(names))) for form, names in forms.items())
             sentences.append(f"Bold: {best} {among}{', over the whole table' * is_spread}.")
@@ -87,11 +87,11 @@ class Grid(TableFrame):
             sentences.append(f"{NO_VALUE}: not defined.")
         return authored(" ".join(sentences))
 
-    def _aim(self, contest: Competition) -> tuple[str, str]:
+    def _aim(self, competition: Competition) -> tuple[str, str]:
         """What wins, with {} for the name; and that name."""
-        cell, ideal = next(iter(contest.ideals.items()))
-        field = "statistic" if contest.name == cell.statistic else "quantity"
-        name = self.label(field, contest.name).source
+        cell, ideal = next(iter(competition.ideals.items()))
+        field = "statistic" if competition.name == cell.statistic else "quantity"
+        name = self.label(field, competition.name).source
         if math.isinf(ideal):
             return "the largest {}" if ideal > 0 else "the smallest {}", name
         return f"the {{}} nearest {ideal / self.digits.scale(cell):g}", name
@@ -115,7 +115,7 @@ class Grid(TableFrame):
 def fill(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
     frame, digits = frame_of(layout), Digits(layout.entry, (results[c] for c in layout.cells))
     texts = {cell: digits.shown(results[cell].value, results[cell]) for cell in layout.cells}
-    best = {cell for each in layout.contests for cell in _winners(each, texts, digits)}
+    best = {cell for each in layout.competitions for cell in _winners(each, texts, digits)}
     marks: dict[tuple[str, str], str] = {}
 
     def mark(doubt: Doubt) -> str:
@@ -140,14 +140,14 @@ def fill(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
     return Grid(**vars(frame), body=body, digits=digits)
 
 
-def _winners(contest: Competition, texts: Mapping[Cell, str], digits: Digits) -> list[Cell]:
+def _winners(competition: Competition, texts: Mapping[Cell, str], digits: Digits) -> list[Cell]:
     """By the printed digits, so that numbers that look alike are treated alike."""
 
     def loss(cell: Cell, ideal: float) -> float:
         value = float(texts[cell]) * digits.scale(cell)
         return -math.copysign(1, ideal) * value if math.isinf(ideal) else abs(value - ideal)
 
-    losses = {c: loss(c, ideal) for c, ideal in contest.ideals.items() if texts[c] != NO_VALUE}
+    losses = {c: loss(c, ideal) for c, ideal in competition.ideals.items() if texts[c] != NO_VALUE}
     least = min(losses.values(), default=0)
     winners = [cell for cell, each in losses.items() if math.isclose(each, least, rel_tol=1e-12)]
     return winners if len(losses) > 1 else []

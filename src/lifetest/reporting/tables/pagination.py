@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
 from lifetest.reporting.tables.grid import Entry, Grid
-from lifetest.study.layouts.table import Labels
+from lifetest.study.layouts.table import AxisLabels
 
 # A part is shrunk to fit its page. Within these sizes, in rows and characters, it stays legible.
 MAX_ROWS, MAX_WIDTH = 48, 125
@@ -51,7 +51,7 @@ def _widths(grid: Grid) -> list[float]:
 
 
 def _slices(
-    keys: Sequence[Labels], sizes: Sequence[float], room: int, stretch: float = _STRETCH
+    keys: Sequence[AxisLabels], sizes: Sequence[float], room: int, stretch: float = _STRETCH
 ) -> list[slice]:
     """As few as there can be, and then as even."""
 

@@ -68,24 +68,24 @@ class TextRun(NamedTuple):
     tex: str = ""
 
 
-def runs(text: str) -> Iterator[TextRun]:
+def text_runs(text: str) -> Iterator[TextRun]:
     r"""Split an author's text into plain and mathematical stretches, refusing any unlisted TeX.
 
     >>> [run.text for run in runs(r"$5 for \(\sigma_1^2 \le \frac{n}{m + 1}\)")]
     ['$5 for ', 'σ₁² ≤ n/(m + 1)']
     """
-    for index, part in enumerate(_SPAN.split(text)):
+    for index, stretch in enumerate(_SPAN.split(text)):
         if index % 2:
-            yield _Formula(part).read()
-        elif r"\(" in part:
+            yield _Formula(stretch).read()
+        elif r"\(" in stretch:
             raise InputError(r"\( begins mathematics, and no \) ends it. Add that.")
-        elif part:
-            yield TextRun(part)
+        elif stretch:
+            yield TextRun(stretch)
 
 
 def plain(text: str) -> str:
     """An author's text with its mathematics in Unicode, for a medium that has no TeX."""
-    return "".join(run.text for run in runs(text))
+    return "".join(run.text for run in text_runs(text))
 
 
 def checked(text: str) -> str:
@@ -108,10 +108,10 @@ class _Formula:
         """Parse the whole formula, and return it in Unicode and in TeX."""
         if len(self._source) > _MAX_LENGTH:
             raise self._refusal(f"it has over {_MAX_LENGTH} characters. Split it.")
-        whole = self._sequence()
+        formula = self._sequence()
         if self._tokens:
             raise self._refusal("a } has no {. Match the braces.")
-        return TextRun(" ".join(whole.text.split()), whole.tex.strip())
+        return TextRun(" ".join(formula.text.split()), formula.tex.strip())
 
     def _refusal(self, problem: str) -> InputError:
         return InputError(rf"in \({shorten(self._source)}\), {problem}")

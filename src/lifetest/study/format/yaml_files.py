@@ -95,10 +95,10 @@ def _check_size(content: Any) -> None:
 def validate(model: type[Document], content: Any) -> Document:
     """Check YAML's content against a pydantic model, and raise all of its mistakes together."""
     with Mistakes() as mistakes:
-        return salvage(model, content, mistakes)
+        return validate_sound_keys(model, content, mistakes)
 
 
-def salvage(model: type[Document], content: Any, mistakes: Mistakes) -> Document:
+def validate_sound_keys(model: type[Document], content: Any, mistakes: Mistakes) -> Document:
     """Check YAML's content against a pydantic model, and return what is sound of it.
 
     Each mistake is added to `mistakes` and its key is dropped, so that the rest can be checked. A
@@ -168,9 +168,9 @@ _MAPPINGS = ("model_type", "dict_type")
 
 def _keys_at(model: Any, place: tuple[int | str, ...]) -> list[str]:
     """The keys that the mapping at `place` may hold."""
-    for part in place:
-        if part in model.model_fields:
-            pending = [model.model_fields[part].annotation]
+    for key in place:
+        if key in model.model_fields:
+            pending = [model.model_fields[key].annotation]
             while pending and not hasattr(pending[0], "model_fields"):
                 pending += getattr(pending.pop(0), "__args__", ())
             model = pending[0] if pending else model

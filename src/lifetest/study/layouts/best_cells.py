@@ -39,7 +39,7 @@ class Competition(NamedTuple):
     ideals: dict[Cell, float]
 
 
-def contests_of(
+def competitions_of(
     entry: TableEntry,
     places: Mapping[tuple[tuple[str, ...], tuple[str, ...]], Place],
     scenario_of: Mapping[Cell, Scenario],
@@ -52,20 +52,20 @@ def contests_of(
     criteria = [cell for cell in positions if cell.quantity in scenario_of[cell].options.criteria]
     if "best" not in entry.model_fields_set:
         return _of_plans(criteria, scenario_of) if len(criteria) == len(positions) else []
-    contests = []
+    competitions = []
     for name in entry.best:
         if cells := [cell for cell in criteria if cell.quantity == name]:
-            found = _of_plans(cells, scenario_of)
+            of_this_name = _of_plans(cells, scenario_of)
         elif cells := [cell for cell in positions if cell.statistic == name]:
             ideals = {cell: _ideal(name, scenario_of[cell]) for cell in cells}
-            found = _of_statistic(entry, name, ideals, positions)
+            of_this_name = _of_statistic(entry, name, ideals, positions)
         else:
             known = [*(c.statistic for c in positions), *(c.quantity for c in criteria)]
             raise unknown("statistic", name, dict.fromkeys(known))
-        if not found:
+        if not of_this_name:
             raise InputError(f"no value of {name} has another to compete with. Remove `best`.")
-        contests += found
-    return contests
+        competitions += of_this_name
+    return competitions
 
 
 def _ideal(statistic: str, scenario: Scenario) -> float:
@@ -112,7 +112,7 @@ def _levels(field: str, cells: Iterable[Cell]) -> list[str]:
     return list({cell.get(field) for cell in cells})
 
 
-def all_but_the_plan(scenario: Scenario) -> str:
+def key_without_removals(scenario: Scenario) -> str:
     """A key that is equal for scenarios whose life tests differ only in their removals."""
     tests = tests_of(scenario.life_test) if scenario.life_test else []
     kept = [{key: value for key, value in test.items() if key not in _PLAN_KEYS} for test in tests]
@@ -122,11 +122,11 @@ def all_but_the_plan(scenario: Scenario) -> str:
 
 def _of_plans(cells: Sequence[Cell], scenario_of: Mapping[Cell, Scenario]) -> list[Competition]:
     """The competitions in a design criterion, among scenarios that differ only in removals."""
-    shared = {each: all_but_the_plan(each) for each in {scenario_of[cell] for cell in cells}}
-    contests = []
+    shared = {each: key_without_removals(each) for each in {scenario_of[cell] for cell in cells}}
+    competitions = []
     for group in _groups(cells, lambda cell: (shared[scenario_of[cell]], cell.labels)):
         label, quantities = group[0].quantity, scenario_of[group[0]].quantities
         is_information = any(q["label"] == label and q["criterion"] == "O1" for q in quantities)
         ideals = dict.fromkeys(group, math.inf if is_information else -math.inf)
-        contests.append(Competition(label, "among rival plans", ideals))
-    return contests
+        competitions.append(Competition(label, "among rival plans", ideals))
+    return competitions

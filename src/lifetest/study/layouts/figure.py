@@ -15,7 +15,7 @@ from lifetest.study.scenarios.scenario import Scenario
 # A figure with more plots or panels than this is refused as unreadable.
 _MAX_SUBJECTS = 24
 # Contours are drawn for the pairs of at most so many parameters, which makes 15 panels.
-_MOST_CROSSED = 6
+_MOST_CONTOURED = 6
 # The most scenarios, estimators and cells that a heat map may have.
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 120, 40, 6000
 _NEEDS = {
@@ -109,9 +109,9 @@ def _panels(entry: FigureEntry, cells: list[Cell]) -> list[Panel]:
         name for name in ("quantity", "statistic") if (entry.kind, entry.x) != ("measure", name)
     ]
     panels: list[Panel] = []
-    for title, own in chosen or [("", cells)]:
+    for title, selected in chosen or [("", cells)]:
         parts = defaultdict(list)
-        for cell in own:
+        for cell in selected:
             parts[tuple(map(cell.get, apart))].append(cell)
         panels += [(title, part) for part in parts.values()]
     if len(panels) > _MAX_SUBJECTS:
@@ -120,7 +120,7 @@ def _panels(entry: FigureEntry, cells: list[Cell]) -> list[Panel]:
             f"Select at most {_MAX_SUBJECTS}."
         )
     if entry.kind == "heatmap":
-        _check_size([cell for _, own in panels for cell in own])
+        _check_size([cell for _, selected in panels for cell in selected])
     return panels
 
 
@@ -178,9 +178,9 @@ def _with_parameters(subject: Subject, cells: list[Cell], show: list[str]) -> Su
     picked = [name for name in names if name in selected]
     is_narrowed = any(c.quantity in names and c.quantity not in picked for c in scenario.cells)
     drawn = picked if picked and is_narrowed else names
-    if "contour" in show and len(drawn) > _MOST_CROSSED:
+    if "contour" in show and len(drawn) > _MOST_CONTOURED:
         raise InputError(
-            f"select: {len(drawn)} parameters have too many pairs. Name at most {_MOST_CROSSED} "
+            f"select: {len(drawn)} parameters have too many pairs. Name at most {_MOST_CONTOURED} "
             "under `quantity`, or write `show: [profile]`."
         )
     if "profile" not in show and len(drawn) < 2:

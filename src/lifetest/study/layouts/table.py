@@ -16,13 +16,13 @@ from lifetest.study.format.cells import (
     select_checked,
 )
 from lifetest.study.format.schema import OTHER_DECIMALS, TableEntry
-from lifetest.study.layouts.best_cells import Competition, contests_of
+from lifetest.study.layouts.best_cells import Competition, competitions_of
 from lifetest.study.layouts.cell_patterns import FIELD, Place, patterns_of, place_of
 from lifetest.study.layouts.model_comparison import shared_quantities
 from lifetest.study.scenarios.scenario import Scenario
 
-Labels = tuple[str, ...]
-Position = tuple[Labels, Labels]
+AxisLabels = tuple[str, ...]
+Position = tuple[AxisLabels, AxisLabels]
 
 
 class Layout(NamedTuple):
@@ -32,18 +32,18 @@ class Layout(NamedTuple):
     rows, columns: the labels of each row and each column, in order.
     places: what stands at each (row, column).
     named: the columns whose cells show their quantity's name beside their value.
-    contests: the groups of cells in which the best is marked.
+    competitions: the groups of cells in which the best is marked.
 
     A label is a level of the entry's `rows` or `columns`, an inset's title, a column that rivals
     share, or in place of a statistic the `cell` pattern that holds it.
     """
 
     entry: TableEntry
-    rows: list[Labels]
-    columns: list[Labels]
+    rows: list[AxisLabels]
+    columns: list[AxisLabels]
     places: dict[Position, Place]
-    named: set[Labels]
-    contests: list[Competition]
+    named: set[AxisLabels]
+    competitions: list[Competition]
 
     @property
     def cells(self) -> list[Cell]:
@@ -64,7 +64,7 @@ def lay_out(
     with located("select"):
         chosen = select_checked(entry.select, cells)
     with located("show"):
-        chosen = _without_echoes(entry, select_checked(entry.show, chosen), unasked)
+        chosen = _without_unasked_twins(entry, select_checked(entry.show, chosen), unasked)
     chosen = _with_summaries_once(entry, chosen, scenario_of)
     with located("cell"):
         patterns = patterns_of(entry.cell, levels_of("statistic", chosen))
@@ -76,8 +76,8 @@ def lay_out(
     columns = list(dict.fromkeys(column for _, column in placed))
     rows = _fold_short_rows(rows, columns, placed)
     with located("best"):
-        contests = contests_of(entry, placed, scenario_of)
-    layout = Layout(entry, rows, columns, placed, named, contests)
+        competitions = competitions_of(entry, placed, scenario_of)
+    layout = Layout(entry, rows, columns, placed, named, competitions)
     _check_keys(layout)
     return layout
 
@@ -101,7 +101,7 @@ class _Pivot:
             return self._patterns.get(cell.statistic, cell.statistic)
         return self._shared.get(cell, cell.quantity) if name == "quantity" else cell.get(name)
 
-    def _labels(self, cell: Cell, names: Sequence[str]) -> Labels:
+    def _labels(self, cell: Cell, names: Sequence[str]) -> AxisLabels:
         return tuple(self._label(cell, name) for name in names)
 
     def _ranks_of(self, name: str) -> dict[str, int]:
@@ -118,7 +118,7 @@ class _Pivot:
     def _sorted(self, cells: Sequence[Cell], names: Sequence[str]) -> list[Cell]:
         return sorted(cells, key=lambda c: [self._ranks[n][self._label(c, n)] for n in names])
 
-    def arrange(self) -> tuple[list[Labels], dict[Position, Place], set[Labels]]:
+    def arrange(self) -> tuple[list[AxisLabels], dict[Position, Place], set[AxisLabels]]:
         """The rows, the places in the order of their columns, and the columns of named cells."""
         entry = self._entry
         inset_of = {quantity: inset for inset in entry.insets for quantity in inset.quantities}
@@ -130,8 +130,8 @@ class _Pivot:
         for row in rows:
             blocks[row[:-1]].append(row)
 
-        found: dict[Position, dict[str, Cell]] = defaultdict(dict)
-        named, first_shared = set(), dict[Labels, Labels]()
+        occupants: dict[Position, dict[str, Cell]] = defaultdict(dict)
+        named, first_shared = set(), dict[AxisLabels, AxisLabels]()
         for term in entry.show:
             for cell in self._sorted(select([term], self._cells), entry.columns):
                 row, column = self._labels(cell, entry.rows), self._labels(cell, entry.columns)
@@ -146,8 +146,8 @@ class _Pivot:
                 elif self._shared.get(cell):
                     group = column[: entry.columns.index("quantity") + 1]
                     named.add(first_shared.setdefault(group, column))
-                self._add(cell, found[row, column])
-        return rows, {at: self._place(cells) for at, cells in found.items()}, named
+                self._add(cell, occupants[row, column])
+        return rows, {at: self._place(cells) for at, cells in occupants.items()}, named
 
     def _add(self, cell: Cell, occupants: dict[str, Cell]) -> None:
         """Put a cell among a place's occupants, which only a `cell` pattern lets it share."""
@@ -161,7 +161,9 @@ class _Pivot:
         return place_of(pattern, cells) if pattern else Place(tuple(cells.values()))
 
 
-def _without_echoes(entry: TableEntry, cells: list[Cell], unasked: Collection[Cell]) -> list[Cell]:
+def _without_unasked_twins(
+    entry: TableEntry, cells: list[Cell], unasked: Collection[Cell]
+) -> list[Cell]:
     """Drop each unasked cell that has an asked twin, unless the table picks methods or losses."""
 
     def subject(cell: Cell) -> Cell:
@@ -221,8 +223,8 @@ def _check_keys(layout: Layout) -> None:
 
 
 def _fold_short_rows(
-    rows: list[Labels], columns: list[Labels], placed: dict[Position, Place]
-) -> list[Labels]:
+    rows: list[AxisLabels], columns: list[AxisLabels], placed: dict[Position, Place]
+) -> list[AxisLabels]:
     """Join each row that lacks the inner labels to the next one, if they share no column.
 
     Return the rows that remain. `placed` is changed to match.

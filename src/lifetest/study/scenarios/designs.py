@@ -64,11 +64,11 @@ def populations(settings: Settings, numbers: Numbers) -> Iterator[Population]:
         yield Population("", settings, numbers)
     for name, entry in settings.groups.items():
         given = entry.model_fields_set & GroupEntry.model_fields.keys()
-        own = {key: getattr(entry, key) for key in given}
-        if "censoring" in own and not takes_removals(entry.censoring.kind):
-            own.setdefault("removals", None)
+        overrides = {key: getattr(entry, key) for key in given}
+        if "censoring" in overrides and not takes_removals(entry.censoring.kind):
+            overrides.setdefault("removals", None)
         constants = evaluate_constants(f"groups.{name}", entry.constants, numbers)
-        yield Population(name, settings.model_copy(update=own), constants)
+        yield Population(name, settings.model_copy(update=overrides), constants)
 
 
 def model_of(
@@ -89,7 +89,7 @@ def model_of(
     parts = [
         part._replace(terms=[*RIGHT_CENSORED, *terms.get(each.name, [])] if each.is_tested else [])
         for each in populations(settings, numbers)
-        for part in parts_of(each, factors)
+        for part in lifetimes_of(each, factors)
     ]
     is_blind = any("unobserved" in test for test in tests.values())
     model = define_lifetimes(
@@ -99,7 +99,7 @@ def model_of(
     return model
 
 
-def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[LifetimeSpec]:
+def lifetimes_of(population: Population, factors: Mapping[str, Level]) -> Iterator[LifetimeSpec]:
     """The lifetimes of one population: one for each competing cause, or else just one."""
     name, settings, numbers = population
     # In a link, a name with a true value or with bounds is a parameter, even if it is a factor.
@@ -115,11 +115,13 @@ def parts_of(population: Population, factors: Mapping[str, Level]) -> Iterator[L
 
 def _check_constants(settings: Settings, model: Definition) -> None:
     """Refuse a group's constant that has a parameter's name, or that another group lacks."""
-    own = {name for each in model["lifetimes"] for name in each["distribution"]["parameters"]}
+    of_distributions = {
+        name for each in model["lifetimes"] for name in each["distribution"]["parameters"]
+    }
     for group, entry in settings.groups.items():
-        for name in sorted({*own, *model["parameters"]} & entry.constants.keys()):
+        for name in sorted({*of_distributions, *model["parameters"]} & entry.constants.keys()):
             lacking = [g for g, other in settings.groups.items() if name not in other.constants]
-            if lacking and name not in {*own, *settings.truth, *settings.bounds}:
+            if lacking and name not in {*of_distributions, *settings.truth, *settings.bounds}:
                 raise InputError(f"groups.{lacking[0]}: the link needs its {name}. Give it one.")
             raise InputError(
                 f"groups.{group}.{name}: a parameter has this name. Give true values under `truth`."

@@ -42,13 +42,13 @@ def expand(entry: Mapping[str, Any]) -> Iterator[Combination]:
     axes = [list(_options(str(name), value)) for name, value in entry.items()]
     if math.prod(map(len, axes)) > MAX_SCENARIOS:
         raise InputError(f"this makes over {MAX_SCENARIOS} scenarios. Split the study.")
-    for parts in product(*axes):
+    for options in product(*axes):
         merged = Combination({}, {}, {})
-        for part in parts:
-            if twice := merged.factors.keys() & part.factors.keys():
+        for option in options:
+            if twice := merged.factors.keys() & option.factors.keys():
                 raise InputError(f"the factor '{min(twice)}' is given twice. Keep one.")
-            for whole, piece in zip(merged, part, strict=True):
-                whole.update(piece)
+            for merged_field, field in zip(merged, option, strict=True):
+                merged_field.update(field)
         yield merged
 
 

@@ -12,7 +12,7 @@ from lifetest.methods.registry import METHODS
 OWN_CODE = "methods.py"
 
 
-def listed(entries: Iterable[str | Mapping[str, str]]) -> list[tuple[str, str]]:
+def labelled_methods(entries: Iterable[str | Mapping[str, str]]) -> list[tuple[str, str]]:
     """Flatten the entries under `methods` into distinct (label in the results, method) pairs."""
     groups = ({entry: entry} if isinstance(entry, str) else entry for entry in entries)
     return list(dict.fromkeys(pair for group in groups for pair in group.items()))
@@ -20,18 +20,18 @@ def listed(entries: Iterable[str | Mapping[str, str]]) -> list[tuple[str, str]]:
 
 def check_name(label: str, name: str, code: Path) -> None:
     """Refuse an unknown method, and a name that could be taken for another method's."""
-    functions, others = own_names(code)
+    functions, others = names_defined_in(code)
     if name not in METHODS and name not in functions | others:
         raise unknown("method", name, [*METHODS, *sorted(functions)])
     if name in METHODS and name in functions:
         raise InputError(
             f"{name} is built in, and {OWN_CODE} defines it too. Rename that function."
         )
-    if not is_free(label, name) or (label.lower() != name and label in functions - {name}):
+    if not is_label_free(label, name) or (label.lower() != name and label in functions - {name}):
         raise InputError(f"'{label}' is the name of another method. Choose a new one.")
 
 
-def is_free(label: str, name: str) -> bool:
+def is_label_free(label: str, name: str) -> bool:
     """Whether the method `name` may have this label, which no other built-in method may bear."""
     return label.lower() == name or label.lower() not in METHODS
 
@@ -51,7 +51,7 @@ def check_meanings(pairs: Iterable[tuple[str, str]]) -> None:
         raise InputError(*clashes)
 
 
-def own_names(code: Path) -> tuple[set[str], set[str]]:
+def names_defined_in(code: Path) -> tuple[set[str], set[str]]:
     """The public functions that a Python file defines, and its other names, without running it."""
     if not code.exists():
         return set(), set()

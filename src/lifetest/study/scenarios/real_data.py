@@ -78,7 +78,7 @@ def model_of(
     parts = [
         part if each.is_tested else part._replace(terms=())
         for each in populations
-        for part in designs.parts_of(each, factors)
+        for part in designs.lifetimes_of(each, factors)
     ]
     if not (groups or causes or settings.link):
         with located("distribution"):
@@ -87,9 +87,9 @@ def model_of(
     return model_of_parts(data, parts, structure)
 
 
-def _check_listed(kind: str, found: Sequence[str], listed: Sequence[str]) -> None:
+def _check_listed(kind: str, in_data: Sequence[str], listed: Sequence[str]) -> None:
     """Refuse a group or cause of the data that the study does not list."""
-    for name in (name for name in found if name not in listed):
+    for name in (name for name in in_data if name not in listed):
         raise InputError(f"data: {unknown(kind, name, listed)} Or add it to `{kind}s`.")
 
 

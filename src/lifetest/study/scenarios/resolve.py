@@ -27,12 +27,17 @@ from lifetest.study.format.schema import (
 from lifetest.study.scenarios import designs, real_data
 from lifetest.study.scenarios import settings as reading
 from lifetest.study.scenarios.factors import Level, scenario_label
-from lifetest.study.scenarios.method_names import OWN_CODE, check_name, listed, own_names
+from lifetest.study.scenarios.method_names import (
+    OWN_CODE,
+    check_name,
+    labelled_methods,
+    names_defined_in,
+)
 from lifetest.study.scenarios.scenario import FirstAnswer, Scenario
 
-Part = TypeVar("Part")
+Value = TypeVar("Value")
 
-# These stand in for wrong parts, so that the others can still be checked.
+# These stand in for wrong settings, so that the others can still be checked.
 _ANY_DISTRIBUTION = define_distribution(**CATALOG["exponential"])
 _ANY_CHAIN = reading.chain_of(ChainEntry(), (), {})
 _SCHEME = (*designs.SCHEME_KEYS, "groups", "joint", "data", "observed")
@@ -46,9 +51,9 @@ class _Reader(Mistakes):
         self._settings = settings
         self._truths = [*settings.truth, *getattr(settings.distribution, "parameters", ())]
 
-    def part(
-        self, key: str, read: Callable[[], Part], stand_in: Part, *needs: str, place: str = ""
-    ) -> Part:
+    def setting(
+        self, key: str, read: Callable[[], Value], stand_in: Value, *needs: str, place: str = ""
+    ) -> Value:
         """Return `read()`, or else record its mistakes under `key` and return `stand_in`.
 
         It is not tried if a key that it `needs` is wrong. `place` goes in front of its messages.
@@ -105,66 +110,68 @@ def _read(
     settings: Settings,
 ) -> Scenario:
     """Resolve every setting but the methods, with a stand-in for each that is wrong."""
-    part, data = reader.part, folder / settings.data if settings.data else None
+    setting, data = reader.setting, folder / settings.data if settings.data else None
     read_numbers = partial(reading.numbers_of, factors)
-    constants = part("constants", partial(read_numbers, settings.constants), read_numbers({}))
+    constants = setting("constants", partial(read_numbers, settings.constants), read_numbers({}))
     read: Callable[..., Definition] = partial(designs.model_of, settings, factors, constants)
-    rows = data and part("data", partial(real_data.read, data, settings, constants), None, "data")
+    rows = data and setting(
+        "data", partial(real_data.read, data, settings, constants), None, "data"
+    )
     if rows:
         read = partial(real_data.model_of, rows, settings, factors, constants)
     elif not data:
-        part("at", partial(real_data.check_unused, settings), None, "data")
+        setting("at", partial(real_data.check_unused, settings), None, "data")
     # A file that cannot be read hides its groups and causes.
     needs_file = ["data"] * bool(data and (settings.group or settings.cause or settings.link))
-    model = part("distribution", read, _ANY_DISTRIBUTION, *designs.MODEL_KEYS, *needs_file)
+    model = setting("distribution", read, _ANY_DISTRIBUTION, *designs.MODEL_KEYS, *needs_file)
     truth: dict[str, float] = {}
     if data:
         factors = {"data": data.stem, **factors}
     else:
         needs = "distribution", "truth", "data"
         read_truth = partial(define_truth, settings.truth, model, constants)
-        truth = part("truth", read_truth, truth, *needs, place="truth")
+        truth = setting("truth", read_truth, truth, *needs, place="truth")
     numbers = truth | constants
     test: Design | None = None
     if rows:
         read_test = partial(real_data.life_test_of_data, rows, model, settings, factors, numbers)
-        test = part("censoring", read_test, None, "distribution", *_SCHEME)
+        test = setting("censoring", read_test, None, "distribution", *_SCHEME)
     elif data:
         reader.failed.add("censoring")
-    elif {name for _, name in listed(settings.methods)} != {"truth"}:
+    elif {name for _, name in labelled_methods(settings.methods)} != {"truth"}:
         read_scheme = partial(designs.design_of, settings, factors, numbers)
-        test = part(
+        test = setting(
             "censoring", read_scheme, None, *_SCHEME, *["distribution"] * bool(settings.groups)
         )
         if test and any(map(extra_terms, tests_of(test))):
-            model = part("distribution", partial(read, test), model, "distribution")
+            model = setting("distribution", partial(read, test), model, "distribution")
     check = partial(check_model, model, list(truth.values()))
-    part("formula", check, None, "distribution", "truth", place="distribution")
+    setting("formula", check, None, "distribution", "truth", place="distribution")
     pairs = [pair for entry in settings.quantities for pair in entry.items()]
     read_quantities = partial(define_quantities, pairs, model, numbers)
-    quantities = part("quantities", read_quantities, None, "distribution", place="quantities")
+    quantities = setting("quantities", read_quantities, None, "distribution", place="quantities")
     if not data and reader.none_in("censoring"):
-        for each in predictions_among(quantities or _sound_alone(pairs, model, numbers)):
-            check_units = partial(reading.check_prediction, each, test)
-            part("predictions", check_units, None, place=f"quantities: {each.label}")
+        for prediction in predictions_among(quantities or _sound_alone(pairs, model, numbers)):
+            check_units = partial(reading.check_prediction, prediction, test)
+            setting("predictions", check_units, None, place=f"quantities: {prediction.label}")
     criteria = partial(designs.criteria_of, test, model, pairs, numbers)
-    plan_criteria: list[Quantity] = part(
+    plan_criteria: list[Quantity] = setting(
         "removals", criteria, [], "distribution", "quantities", place="removals.optimal"
     )
     priors = {}
     for name, entry in settings.priors.items():
         read_prior = partial(define_prior, entry, model, numbers)
-        if prior := part("priors", read_prior, None, "distribution", place=f"priors.{name}"):
+        if prior := setting("priors", read_prior, None, "distribution", place=f"priors.{name}"):
             priors[name] = prior
     losses = [
-        part("losses", partial(define_loss, text, numbers), None, place="losses")
+        setting("losses", partial(define_loss, text, numbers), None, place="losses")
         for text in settings.losses
     ]
     steps = {} if "distribution" in reader.failed else settings.chain.step
     chain = settings.chain.model_copy(update={"step": steps})
 
     def count(key: str, formula: str, low: int, high: int) -> int:
-        return part(key, partial(reading.whole_number, key, formula, numbers, low, high), low)
+        return setting(key, partial(reading.whole_number, key, formula, numbers, low, high), low)
 
     return Scenario(
         section=section,
@@ -185,12 +192,12 @@ def _read(
         own_shapes={},
         priors=priors,
         losses=list(dict.fromkeys(loss or define_loss("squared", {}) for loss in losses)),
-        chain=part(
+        chain=setting(
             "chain", lambda: reading.chain_of(chain, model["parameters"], numbers), _ANY_CHAIN
         ),
-        level=part("level", lambda: reading.level_of(settings.level, numbers), 0.95),
+        level=setting("level", lambda: reading.level_of(settings.level, numbers), 0.95),
         replications=count("replications", settings.replications, 2, MAX_REPLICATIONS),
-        method_settings=part(
+        method_settings=setting(
             "settings", partial(reading.method_settings_of, settings, numbers), default_settings()
         ),
     )
@@ -215,10 +222,10 @@ def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer
     entries, named, shapes = scenario.settings.methods, {}, {}
     if not entries:
         reader.messages.append("methods: the list is empty. Name at least one, such as mle.")
-    reader.part(OWN_CODE, partial(own_names, scenario.own_code), None)
+    reader.setting(OWN_CODE, partial(names_defined_in, scenario.own_code), None)
     can_sample = reader.none_in(OWN_CODE, "formula", "censoring", "quantities", "level")
     for number, entry in enumerate(entries if reader.none_in("methods") else [], start=1):
-        for label, name in listed([entry]):
+        for label, name in labelled_methods([entry]):
             with reader.noted("methods"):
                 with located(f"methods[{number}]"):
                     if reader.none_in(OWN_CODE):
@@ -234,9 +241,11 @@ def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer
                         shapes[name] = first_answer(scenario, name)
                 named[label] = name
     for name in [name for name in named.values() if name in METHODS and scenario.data]:
-        for each in method_named(name).companions(name):
-            if each not in named.values() and not method_named(each).refusal(scenario.options):
-                named[each] = each
+        for companion in method_named(name).companions(name):
+            if companion not in named.values() and not method_named(companion).refusal(
+                scenario.options
+            ):
+                named[companion] = companion
     if _is_summarised(scenario) and SUMMARY not in named.values():
         named[SUMMARY] = SUMMARY
     aliases = {label: name for label, name in named.items() if label != name}

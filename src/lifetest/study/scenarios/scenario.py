@@ -24,7 +24,7 @@ from lifetest.registries import load
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.schema import Settings
 from lifetest.study.scenarios.factors import Level
-from lifetest.study.scenarios.method_names import listed
+from lifetest.study.scenarios.method_names import labelled_methods
 from lifetest.study.scenarios.real_data import columns_of
 
 # How many numbers an own method gives for each quantity that it knows: one, or two limits.
@@ -186,7 +186,7 @@ class Scenario:
     def unasked(self) -> list[Cell]:
         """Its cells that nobody asked for: an unlisted method's, or a mean or sd given twice."""
         squared = {cell._replace(loss="") for cell in self.cells if cell.loss == "squared"}
-        asked = dict(listed(self.settings.methods))
+        asked = dict(labelled_methods(self.settings.methods))
         return [cell for cell in self.cells if cell.method not in asked or cell in squared]
 
 

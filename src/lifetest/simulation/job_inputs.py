@@ -1,7 +1,6 @@
-"""Read what the stages pass to each other, and run a method's job."""
+"""Read a job's input files: its model, its quantities, its samples and earlier answers."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -9,17 +8,16 @@ from typing import Any, Generic, TypeVar
 from lifetest.censoring.observations import Observed, observed_from
 from lifetest.censoring.sample import Samples
 from lifetest.errors import InputError
-from lifetest.files.store import JoinedPieces, read_checked, read_pieces, write_pieces
-from lifetest.inference.status import usable
-from lifetest.methods.driver import Call, perform
+from lifetest.files.store import JoinedPieces, read_checked, read_pieces
+from lifetest.methods.driver import Call
 from lifetest.methods.protocol import Answer, Effort, Problem
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.runner.job import Job
 from lifetest.runner.settings import MethodSettings, SampleSettings
-from lifetest.simulation.answers import Arrays, from_arrays, to_arrays
+from lifetest.simulation.answers import Arrays, from_arrays
 from lifetest.simulation.designs import design_of_job
-from lifetest.simulation.replacements import step
+from lifetest.simulation.replacements import step_function
 from lifetest.simulation.streams import streams
 
 Given = TypeVar("Given", bound=SampleSettings)
@@ -34,7 +32,7 @@ def _observed(job: Job[SampleSettings], piece: Arrays | None) -> Observed:
     return observed_from([piece] if piece else list(stored))
 
 
-class Inputs(Generic[Given]):
+class JobInputs(Generic[Given]):
     """A job's input files, each read when it is first used, or just one `piece` of some."""
 
     def __init__(self, job: Job[Given], piece: Mapping[str, Arrays] | None = None) -> None:
@@ -78,7 +76,7 @@ class Inputs(Generic[Given]):
             effort=Effort.THOROUGH if settings["is_real"] else Effort.SIMULATION,
             streams=partial(streams, settings["streams"]),
             code=lambda kind, _: Path(job.files[kind]) if kind in job.files else job.path(kind),
-            step=partial(step, job),
+            step=partial(step_function, job),
             replicates=job.replicates,
             life_test=design_of_job(job),
             truth=tuple(settings["truth"]),
@@ -94,7 +92,7 @@ class Inputs(Generic[Given]):
         return dict(zip(self.quantities.labels, values[:, 0], strict=True))
 
 
-class MethodInputs(Inputs[MethodSettings]):
+class MethodInputs(JobInputs[MethodSettings]):
     """The inputs of a job that runs one method."""
 
     @cached_property
@@ -106,29 +104,3 @@ class MethodInputs(Inputs[MethodSettings]):
     def given(self) -> dict[str, Answer]:
         """The answers of the other methods that this one needs, by name."""
         return {name: self.answer(f"given/{name}") for name in self.call.needs}
-
-
-def run_method(job: Job[MethodSettings]) -> None:
-    """Run a job's method on one piece of its replicates after another, and store the answers."""
-    missing: Counter[str] = Counter()
-
-    def answer(inputs: MethodInputs) -> Arrays:
-        found = perform(inputs.call, inputs.problem, inputs.given)
-        for output, estimate in found.estimates.items():
-            missing[f"{output.name} {output.loss}".strip()] += int((~usable(estimate.status)).sum())
-        return to_arrays(found)
-
-    write_pieces(job.target, map(answer, _pieces(job)))
-    for name, count in missing.items():
-        print(f"{name}: {count} have no value")
-
-
-def _pieces(job: Job[MethodSettings]) -> Iterator[MethodInputs]:
-    """The inputs for each piece of the job's replicates, or for the job itself if it has none."""
-    if not job.replicates:
-        yield MethodInputs(job)
-    # The inputs of the same block are cut into the same pieces.
-    blocks = [name for name in job.inputs if job.paths(name)[0].stem == job.target.stem]
-    sources = {name: read_pieces(job.path(name)) for name in blocks}
-    for part in job.pieces():
-        yield MethodInputs(part, {name: next(pieces) for name, pieces in sources.items()})
