@@ -71,7 +71,7 @@ class TextRun(NamedTuple):
 def text_runs(text: str) -> Iterator[TextRun]:
     r"""Split an author's text into plain and mathematical stretches, refusing any unlisted TeX.
 
-    >>> [run.text for run in runs(r"$5 for \(\sigma_1^2 \le \frac{n}{m + 1}\)")]
+    >>> [run.text for run in text_runs(r"$5 for \(\sigma_1^2 \le \frac{n}{m + 1}\)")]
     ['$5 for ', 'σ₁² ≤ n/(m + 1)']
     """
     for index, stretch in enumerate(_SPAN.split(text)):
