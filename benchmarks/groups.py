@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measures import Report, Timing, cpu_seconds, on_cores
-from lifetest.censoring.observations import Observations, Observed, group_by_term
+from lifetest.censoring.by_term import group_by_term
+from lifetest.censoring.observations import Observations, Observed
 from lifetest.censoring.sample import Samples
 from lifetest.files.store import write_checked
 from lifetest.inference.kernel import load_kernel

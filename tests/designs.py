@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lifetest.censoring.observations import Observations, group_by_term, terms_in
+from lifetest.censoring.by_term import group_by_term, terms_in
+from lifetest.censoring.observations import Observations
 from lifetest.inference import mle
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities

@@ -1,14 +1,19 @@
 import ast
 import doctest
 import importlib
+import inspect
 import re
 import subprocess
 import sys
 from collections import Counter
 from graphlib import TopologicalSorter
+from typing import get_type_hints
 
 import pytest
 
+from lifetest.inference.compiled.backend import Compiled
+from lifetest.models.compiled_code import CompiledCode
+from lifetest.models.model import Model
 from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
 from lifetest.runner.keys import import_statements, reached_sources, script_of
 from lifetest.runner.run import Run
@@ -101,6 +106,27 @@ def test_no_module_imports_itself_through_others():
 )
 def test_the_layer_check_sees_every_form_of_import(line):
     assert misplaced_imports("lifetest.models.spec.any", f"def late():\n    {line}")
+
+
+def test_only_the_methods_backend_imports_the_compiled_code():
+    """Everything else reaches it through `Model.compiled`."""
+    importers = {
+        module_of(path)
+        for path in SOURCES
+        if path.parent != PACKAGE / "inference" / "compiled"
+        and any("lifetest.inference.compiled" in name for name in imported_by(path.read_bytes()))
+    }
+    assert importers == {"lifetest.methods.backend"}
+
+
+def test_a_models_compiled_code_is_typed_so_that_its_layer_is_checked():
+    assert get_type_hints(Model)["compiled"] == CompiledCode | None
+    offered, declared = (
+        {name: inspect.signature(member) for name, member in vars(each).items() if name[0] != "_"}
+        for each in (Compiled, CompiledCode)
+    )
+    assert offered == declared
+    assert not re.search(r"\bAny\b", inspect.getsource(CompiledCode))
 
 
 def test_the_layout_of_every_source_shows_all_its_imports():

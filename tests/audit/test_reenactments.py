@@ -60,7 +60,7 @@ def test_algorithm_1_draws_beta_from_the_printed_gamma():
     samples, _, (draws,) = chains(
         code("shi2021")["algorithm_1"], "generalized_bilal", [1, 2], 1, 800
     )
-    (beta, shape), (times, counts) = np.exp(draws).T, samples.departures
+    (beta, shape), (times, counts) = np.exp(draws).T, np.concatenate(samples, axis=-1)
     rates = 3 + 2 * (counts * times ** shape[:-1, None]).sum(axis=1)
     assert stats.ks_1samp(beta[1:] * rates, stats.gamma(15 + 1).cdf).pvalue > 0.01
     assert 0.2 < np.mean(np.diff(shape) != 0) < 0.9

@@ -12,10 +12,11 @@ from rig import Rig, Unit
 from ruamel.yaml import YAML
 from scipy import stats
 
+from lifetest.censoring.by_term import group_by_term
 from lifetest.censoring.design import most_events
 from lifetest.censoring.design import tests_of as each_test
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.observations import as_observations, causes_of, group_by_term, groups_of
+from lifetest.censoring.observations import as_observations, causes_of, groups_of
 from lifetest.censoring.sample import Samples
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.simulation.one_test import sampling_model

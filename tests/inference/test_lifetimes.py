@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from lifetest.censoring.observations import NO_CAUSE, Observations, group_by_term
+from lifetest.censoring.by_term import group_by_term
+from lifetest.censoring.observations import NO_CAUSE, Observations
 from lifetest.errors import InputError
 from lifetest.files.store import write_checked
 from lifetest.inference.kernel import load_kernel

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.mle import fit
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.profile_curves import profile_surface, profile_trace
@@ -18,7 +19,7 @@ FAILED, CENSORED = (events.one_by_one().times[0] for events in SAMPLE)
 
 
 def traced(model):
-    surface, mle = Objective(model, SAMPLE), fit(model, SAMPLE)
+    surface, mle = Objective(model, TermRows.of(SAMPLE)), fit(model, SAMPLE)
     return surface, mle, [profile_trace(surface, mle, i, 3, 9) for i in range(model.dimension)]
 
 

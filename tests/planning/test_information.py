@@ -5,9 +5,10 @@ import pytest
 from formulas import scenarios, simulated
 from scipy import stats
 
+from lifetest.censoring.by_term import group_by_term
 from lifetest.censoring.design import tests_of as each_test
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.observations import as_observations, group_by_term
+from lifetest.censoring.observations import as_observations
 from lifetest.censoring.schemes.presets import PRESETS
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.information import expectation_of

@@ -29,7 +29,7 @@ from lifetest.errors import InputError, located
 from lifetest.models.model import Model
 from lifetest.models.spec.formula import Tree
 
-__all__ = ["censor", "planned_removals", "recorded_sample", "simulate", "stopped", "stopping_point"]
+__all__ = ["censor", "planned_removals", "recorded_sample", "simulate", "stopped"]
 
 # Long tests are run a few at a time, which bounds the memory.
 _UNITS_AT_ONCE = 500_000

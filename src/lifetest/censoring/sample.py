@@ -86,19 +86,8 @@ class Samples(NamedTuple):
         """See `TermRows.as_right_censored`."""
         return self
 
-    @property
-    def departures(self) -> Events:
-        """The units that leave at each time, whether they failed or were withdrawn."""
-        return Events.of(self.failures.as_rows().merged(self.withdrawals.as_rows()))
-
     def take(self, rows: Any) -> "Samples":
         return Samples(*(events.take(rows) for events in self))
-
-    def thinned(self, size: int) -> "Samples":
-        return Samples(*(Events.of(rows.thinned(size)) for rows in self.terms.values()))
-
-    def packed(self) -> "Samples":
-        return Samples(*(Events.packed(*events) for events in self))
 
     def rows(self) -> list[tuple[float, int, int]]:
         """The first sample as a data file's time, status and count, in order of time."""

@@ -17,8 +17,9 @@ _TIE = 1e-7
 
 def spacings(data: LikelihoodData) -> TermRows:
     """Each lifetime of right-censored data has spacings of its own."""
-    if isinstance(data, Samples):
-        return _of_one(data)
+    data = TermRows.of(data)
+    if data.is_right_censored:
+        return _of_one(data.as_right_censored)
     terms: dict[str, Rows] = {}
     for index in sorted({lifetime_of(key) for key in data.terms}):
         own = _of_one(data.of_lifetimes([index]).as_right_censored)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest.censoring.observations import NO_CAUSE, Observations, terms_in
+from lifetest.censoring.by_term import terms_in
+from lifetest.censoring.observations import NO_CAUSE, Observations
 from lifetest.datafile.labels import as_word
 from lifetest.datafile.life_data import LifeData
 from lifetest.errors import InputError, located, shorten, unknown

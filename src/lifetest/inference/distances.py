@@ -1,7 +1,7 @@
 """Distances between F and a sample's plotting positions, as surfaces for the MLE's search."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,9 +9,9 @@ import numpy as np
 
 from lifetest.arrays import Floats, Integers, ordered_sum
 from lifetest.censoring.sample import Samples
-from lifetest.inference.optimize.multistart import spread_starts
 from lifetest.inference.optimize.newton import newton
 from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.spread_starts import spread_starts
 from lifetest.models.jets import Jet, assemble, partials
 
 _FAILURES_AT_ONCE = 16_000
@@ -107,7 +107,6 @@ class NegativeDistance(Objective):
     support (0 is the lower) and a count, it leaves out so many there, and no other may lie beyond.
     """
 
-    samples: Samples = field(kw_only=False)
     distance: Distance
     size: int | None = None
     skipped: tuple[int, int] | None = None
@@ -118,8 +117,8 @@ class NegativeDistance(Objective):
     @cached_property
     def positions(self) -> Positions:
         whole, failures = (
-            self.distance.positions(self.samples),
-            self.samples.failures.units[:, None],
+            self.distance.positions(self.samples.as_right_censored),
+            self.samples.as_right_censored.failures.units[:, None],
         )
         ranks = np.arange(whole.times.shape[1])
         if self.skipped:
@@ -140,7 +139,7 @@ class NegativeDistance(Objective):
 
         Those failures add a constant, so each such minimum is one of the others' distance alone.
         """
-        failures = self.samples.failures.units
+        failures = self.samples.as_right_censored.failures.units
         if not self.model.ends or self.distance.loss is logarithmic_loss:
             return
         # A logarithmic loss keeps every failure within the support.

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest.arrays import Floats, Integers, ordered_sum
 from lifetest.censoring.rows import Rows
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.models.integrals.tanh_sinh import on_nodes
 from lifetest.models.jets import Differentiable, Jet, assemble, partials
 from lifetest.models.model import Model
@@ -30,7 +30,7 @@ def log_likelihood(model: Model, samples: LikelihoodData, u: Floats, order: int 
 
 def log_likelihood_of_rows(
     model: Model,
-    samples: LikelihoodData,
+    samples: TermRows,
     rows: Integers,
     u: Floats,
     order: int = 0,
@@ -38,8 +38,8 @@ def log_likelihood_of_rows(
 ) -> Jet:
     """At a point for each of these rows, which may repeat. `in_lanes` uses any compiled code."""
     compiled = in_lanes and len(rows) and model.compiled
-    if compiled and (jet := compiled.jet(samples, rows, u, order)):
-        return list(jet)
+    if compiled and (jet := compiled.jet(samples.terms, rows, u, order)):
+        return jet
     size = 1 + _EVENTS_AT_ONCE // max(1, *(each.width for each in samples.terms.values()))
     parts = [
         log_likelihood(model, samples.take(rows[chunk]), u[chunk], order)

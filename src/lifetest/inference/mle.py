@@ -1,32 +1,21 @@
 """Maximum likelihood for a block of samples, with the delta method and the optimality criteria."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quadratic_form
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize.boundary import ON_CORNER, ON_EDGE
 from lifetest.inference.optimize.label_switching import relabelled
 from lifetest.inference.optimize.multistart import global_maximum
 from lifetest.inference.optimize.no_failures import has_vanished_hazard, with_partial_estimates
-from lifetest.inference.optimize.objective import Objective, is_bounded
+from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.optimize.validity import checked_status
 from lifetest.inference.status import STATUS_TYPE, Estimate, Maximum, Status, mark, reason, usable
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.formula import Tree
-
-__all__ = [
-    "fit",
-    "information_criterion",
-    "is_bounded",
-    "is_irregular",
-    "plug_in",
-    "with_errors",
-    "with_reasons",
-]
 
 INFINITE = reason("the quantity is infinite")
 NOT_INTEGRATED = reason(
@@ -42,7 +31,7 @@ def fit(
     model: Model,
     samples: LikelihoodData,
     start: Floats | None = None,
-    objective_of: Callable[[Model, Any], Objective] = Objective,
+    objective_of: Callable[[Model, TermRows], Objective] = Objective,
 ) -> Maximum:
     """The MLE and the inverse observed information, in working coordinates.
 
@@ -51,6 +40,7 @@ def fit(
     and nor has one in which a group or a cause with no failure has run off.
     Another `objective_of` puts its objective in the likelihood's place.
     """
+    samples = TermRows.of(samples)
     size, dimension, free = samples.size, model.dimension, np.array(model.free)
     result = Maximum(
         np.zeros((size, dimension)),
@@ -121,6 +111,17 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
         status = mark(status, is_outside & np.isnan(values), reason(cause))
     estimate = with_reasons(quantities, values, status)
     return estimate, np.where(np.isnan(estimate.values[..., 0]), np.nan, np.sqrt(variances))
+
+
+def compiled_plug_in(model: Model, quantities: Quantities, mle: Maximum) -> Floats | None:
+    """The values and standard errors of `plug_in` at regular maxima, as [2, replicate, quantity].
+
+    They come from the `model`'s compiled code, and are None if that cannot give them.
+    """
+    if not model.compiled or any(quantities.integrals):
+        return None
+    identity = quantities.source, *quantities.labels
+    return model.compiled.delta_method(quantities.functions, identity, mle.point, mle.covariance)
 
 
 def with_errors(model: Model, point: Estimate, se: Floats) -> tuple[Estimate, Floats]:

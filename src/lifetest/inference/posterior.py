@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.modes.prior_modes import PriorPeaks, prior_peaks
 from lifetest.inference.modes.spikes import mode_beside_spike
 from lifetest.inference.modes.survey import PriorShape, Survey, survey
+from lifetest.inference.optimize.grid_search import GRID_SIZES, best_on_grid, maximise
 from lifetest.inference.optimize.multistart import global_maximum
-from lifetest.inference.optimize.newton import GRID_SIZES, best_on_grid, maximise
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.optimize.pattern_search import nonsmooth_maxima
 from lifetest.inference.priors.families import is_proper, prior_centre, prior_range, slowest_fall
@@ -86,7 +86,7 @@ class Posterior:
     ) -> Objective:
         """Over every coordinate, since a prior determines those that the likelihood leaves free."""
         whole = replace(self.model, free=list(range(self.model.dimension)))
-        return Objective(whole, samples, log_prior)
+        return Objective(whole, TermRows.of(samples), log_prior)
 
     def _guide(self, order: int, u: Floats) -> Jet:
         return self.log_guide.jet(order, u, self.hyperparameters)

@@ -10,9 +10,10 @@ from statistics import NormalDist
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.mle import is_irregular
-from lifetest.inference.optimize.newton import LocalOptima, newton
+from lifetest.inference.optimize.constrained import PenalisedObjective, outer
+from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
 from lifetest.models import coordinates
@@ -43,6 +44,7 @@ def profile_intervals(
 ) -> Estimate:
     """The stretch around each estimate in `point` where the profile's deviance is not critical."""
     status = mark(point.status, is_irregular(mle)[:, None], _IRREGULAR)
+    objective = Objective(quantities.model, TermRows.of(samples))
     limits = np.repeat(point.values, 2, axis=-1)
     for index, function in enumerate(quantities.functions):
         only, ends = replace(quantities, functions=[function]), quantities.limits[index]
@@ -52,7 +54,7 @@ def profile_intervals(
         # A constant has no profile, and is its own interval.
         rows, errors = rows[errors != 0], errors[errors != 0]
         if rows.size:
-            walk = _LimitSearch(only, ends, Objective(quantities.model, samples), mle, rows, errors)
+            walk = _LimitSearch(only, ends, objective, mle, rows, errors)
             found = walk.limits(NormalDist().inv_cdf((1 + level) / 2))
             limits[rows, index] = coordinates.to_natural(found, ends)
             is_open = np.isin(np.arange(samples.size), rows[np.isinf(found).any(axis=1)])
@@ -154,24 +156,18 @@ class _LimitSearch:
         )
 
     def _climb(self, tasks: Integers, starts: Floats) -> LocalOptima:
-        return newton(self._with_spring, tasks, starts, self.objective.logarithmic)
+        def distance(index: Integers, points: Floats, order: int) -> Jet:
+            return self._distance(tasks[index], points, order)
+
+        rows, targets = self.rows[tasks], self.targets[tasks]
+        return PenalisedObjective(
+            self.objective, rows, starts, distance, targets, _STIFFNESS
+        ).maximum()
 
     def _root_deviance(self, tasks: Integers, points: Floats) -> Floats:
         """Negative where the likelihood is higher than at the MLE."""
         fall = self.mle.value[tasks] - self.objective(self.rows[tasks], points, 0)[0]
         return np.where(fall < -_ACCURACY, -1, np.sqrt(2 * np.maximum(fall, 0)))
-
-    def _with_spring(self, tasks: Integers, points: Floats, order: int) -> Jet:
-        jet, distance = (
-            self.objective(self.rows[tasks], points, order),
-            self._distance(tasks, points, order),
-        )
-        pull = _STIFFNESS * (self.targets[tasks] - distance[0])
-        jet[0] -= pull**2 / (2 * _STIFFNESS)
-        if order:
-            jet[1] += pull[:, None] * distance[1]
-            jet[2] += pull[:, None, None] * distance[2] - _STIFFNESS * _outer(distance[1])
-        return jet
 
     def _distance(self, tasks: Integers, points: Floats, order: int) -> Jet:
         """Its jet, of order 0 or 2."""
@@ -187,10 +183,6 @@ class _LimitSearch:
                 coordinates.log_jacobian(working + step, self.ends) for step in (-1e-4, 0, 1e-4)
             )
             slope, bend = gradient / np.exp(here)[:, None], (ahead - behind) / 2e-4
-            curvature = hessian / np.exp(here)[:, None, None] - bend[:, None, None] * _outer(slope)
+            curvature = hessian / np.exp(here)[:, None, None] - bend[:, None, None] * outer(slope)
             jet += [slope / units[:, None], curvature / units[:, None, None]]
         return jet
-
-
-def _outer(vectors: Floats) -> Floats:
-    return vectors[:, :, None] * vectors[:, None, :]

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
-from lifetest.inference.optimize.newton import newton
+from lifetest.inference.optimize.constrained import ConstrainedObjective
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum
-from lifetest.models.jets import Jet
 
 # The standard errors at which a profile is tried, to find how far it must be drawn.
 _PROBES = np.array([0.25, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 15, 20])
@@ -79,36 +78,28 @@ def _highest(
 ) -> ProfileGrid:
     """Climb in the other coordinates, then again wherever a neighbour's point is a better start."""
     shape, points = starts.shape[:-1], starts.reshape(-1, starts.shape[-1]).copy()
-    rest = [index for index in range(points.shape[1]) if index not in held]
-
-    def reduced(tasks: Integers, moved: Floats, order: int) -> Jet:
-        whole = points[tasks]
-        whole[:, rest] = moved
-        jet = objective(np.zeros_like(tasks), whole, order)
-        return [jet[0], jet[1][:, rest], jet[2][:, rest][:, :, rest]] if order else jet
-
+    free, rows = np.setdiff1d(np.arange(points.shape[1]), held), np.zeros(len(points), dtype=int)
+    values, trials = np.full(len(points), -np.inf), points.copy()
     tasks: Integers = np.arange(len(points))
-    values, trials = np.full(len(points), -np.inf), points[:, rest]
-    if not rest:
-        values = np.fmax(values, reduced(tasks, trials, 0)[0])
-    for _ in range(_MOST_SWEEPS if rest else 0):
-        found = newton(reduced, tasks, trials, objective.logarithmic[rest])
+    if not free.size:
+        values = np.fmax(values, objective(rows, points, 0)[0])
+    for _ in range(_MOST_SWEEPS if free.size else 0):
+        optima = ConstrainedObjective(objective, rows[tasks], trials, free).maximum()
         # Beside a threshold the likelihood can rise without end, which the MLE ignores too.
-        is_sound = (found.value < mle.value[0] + _GAIN) | (not objective.model.ends)
-        is_better = is_sound & (found.value > values[tasks] + _GAIN)
+        is_sound = (optima.value < mle.value[0] + _GAIN) | (not objective.model.ends)
+        is_better = is_sound & (optima.value > values[tasks] + _GAIN)
         better = tasks[is_better]
-        points[np.ix_(better, rest)], values[better] = (
-            found.point[is_better],
-            found.value[is_better],
-        )
+        points[better], values[better] = optima.point[is_better], optima.value[is_better]
         tasks, sources = _neighbours(better, shape)
         if not tasks.size:
             break
-        promised = np.fmax(reduced(tasks, points[sources][:, rest], 0)[0], -np.inf)
+        trials = points[tasks]
+        trials[:, free] = points[np.ix_(sources, free)]
+        promised = np.fmax(objective(rows[tasks], trials, 0)[0], -np.inf)
         order = np.argsort(-promised, kind="stable")
         order = order[promised[order] > values[tasks[order]] + _GAIN]
         tasks, firsts = np.unique(tasks[order], return_index=True)
-        trials = points[sources[order[firsts]]][:, rest]
+        trials = trials[order[firsts]]
         if not tasks.size:
             break
     falls = np.where(np.isfinite(values), mle.value[0] - values, np.nan)

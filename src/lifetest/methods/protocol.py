@@ -11,8 +11,9 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
+from lifetest.censoring.by_term import group_by_term
 from lifetest.censoring.design import Design
-from lifetest.censoring.observations import Observed, group_by_term
+from lifetest.censoring.observations import Observed
 from lifetest.censoring.sample import Samples
 from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.losses import Loss

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.models import coordinates
+from lifetest.models.compiled_code import CompiledCode
 from lifetest.models.inversion import invert
 from lifetest.models.jets import Differentiable, Jet
 
@@ -85,7 +86,7 @@ class Model:
     conditions: a few values of the covariates, as [condition, covariate].
     source: the generated code that it was built from.
 
-    With `compiled` code, from `compiled.model.in_lanes`, its fits and the draws of its resamples
+    With `compiled` code, from `with_compiled_code`, its fits and the draws of its resamples
     run in the vector lanes.
     """
 
@@ -103,7 +104,7 @@ class Model:
     lifetimes: list[Lifetime] = field(default_factory=list)
     conditions: Sequence[Sequence[float]] = ((),)
     source: str = ""
-    compiled: Any = None
+    compiled: CompiledCode | None = None
 
     @classmethod
     def from_source(cls, source: str) -> "Model":

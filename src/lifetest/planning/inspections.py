@@ -4,14 +4,9 @@ import numpy as np
 from scipy.stats import binom
 
 from lifetest.arrays import Floats
+from lifetest.censoring.by_term import group_by_term
 from lifetest.censoring.design import LifeTest, sizes_of
-from lifetest.censoring.observations import (
-    NO_CAUSE,
-    Observations,
-    causes_of,
-    group_by_term,
-    groups_of,
-)
+from lifetest.censoring.observations import NO_CAUSE, Observations, causes_of, groups_of
 from lifetest.censoring.schemes.removals import removal_count
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.planning.expectation import Expectation

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from lifetest.arrays import Floats
+from lifetest.censoring.by_term import group_by_term
 from lifetest.censoring.design import Design, LifeTest, extra_terms, sizes_of
 from lifetest.censoring.generate.stopping import stopping_point
 from lifetest.censoring.life_test import simulate
-from lifetest.censoring.observations import Observations, as_observations, group_by_term, groups_of
+from lifetest.censoring.observations import Observations, as_observations, groups_of
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.models.model import Model
 from lifetest.planning.expectation import Expectation, stopping_moments

@@ -11,9 +11,10 @@ from benchmarks.other_fits import STUDIES, design_of
 from benchmarks.zoo import lanes
 from benchmarks.zoo.families import FAMILIES
 from lifetest.censoring.spacings import spacings
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference import mle
 from lifetest.inference.compiled.backend import with_compiled_code
-from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.status import Status
 from lifetest.simd.linear import eigen
 from lifetest.simd.machine import Library, Routine, this_cpu
@@ -35,11 +36,17 @@ def test_a_family_of_the_zoo_has_the_same_fits_and_draws_in_the_lanes(family, cp
 
 
 def climbed(model, data, start):
-    """In the lanes alone: the summits, and the rows that they leave to NumPy."""
-    rows, compiled = np.arange(data.size), with_compiled_code(model)
-    starts = np.tile(model.to_working(start), (data.size, 1))
-    surface = Objective(compiled, data)
-    return compiled.compiled.newton(surface, rows, starts, np.full(data.size, -np.inf))
+    """Newton's method in the lanes alone: its outcome, and the rows that it leaves to NumPy."""
+    rows, starts = np.arange(data.size), np.tile(model.to_working(start), (data.size, 1))
+    outcome = with_compiled_code(model).compiled.newton(
+        data.terms,
+        np.eye(model.dimension),
+        is_bounded(model),
+        rows,
+        starts,
+        np.full(data.size, -np.inf),
+    )
+    return outcome, np.flatnonzero(outcome.is_undecided)
 
 
 def test_the_lanes_alone_reach_the_exponentials_closed_form():
@@ -82,7 +89,10 @@ def test_a_lane_with_no_maximum_goes_to_the_general_fitter(name, truth, failures
 def test_a_fit_does_not_depend_on_its_lane_or_its_neighbours(rows):
     samples = engine.draw("inverse_weibull", [2.0, 1.5], 60, "type1", n=12, T=1.5)
     model = with_compiled_code(engine.model("inverse_weibull"))
-    together, apart = mle.fit(model, samples), mle.fit(model, samples.take(rows).packed())
+    together, apart = (
+        mle.fit(model, samples),
+        mle.fit(model, TermRows.of(samples).take(rows).packed()),
+    )
     for whole, part in zip(together.take(rows), apart, strict=True):
         np.testing.assert_array_equal(whole, part)
 
@@ -102,7 +112,7 @@ def test_the_compiled_delta_method_is_numpys():
     quantities = engine.quantities("weibull", "shape", "reliability(1)", "quantile(0.1)", "mean")
     found = mle.fit(quantities.model, engine.draw("weibull", [1.5, 2.0], 21, n=15))
     point, se = mle.plug_in(quantities, found)
-    compiled = with_compiled_code(quantities.model).compiled.delta_method(quantities, found)
+    compiled = mle.compiled_plug_in(with_compiled_code(quantities.model), quantities, found)
     assert compiled == pytest.approx(np.stack([point.values[..., 0], se]), rel=1e-12)
 
 

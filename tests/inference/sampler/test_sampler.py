@@ -220,9 +220,10 @@ def test_a_widened_box_does_not_loosen_the_accuracy(low):
 
 
 @given(st.lists(st.tuples(st.integers(1, 6), st.booleans(), st.integers(0, 9)), min_size=1))
-def test_departures_count_every_unit_once_at_its_time(rows):
+def test_merged_rows_count_every_unit_once_at_its_time(rows):
     first = Samples.single(*zip(*rows, strict=True))
-    times, counts = Samples.joined([first, Samples.single(np.arange(1, 9))]).departures
+    terms = Samples.joined([first, Samples.single(np.arange(1, 9))]).terms
+    (times,), counts = terms["failures"].merged(terms["withdrawals"])
     expected = Counter(time for time, _, count in rows for _ in range(count))
     assert [pair for pair in zip(times[0], counts[0], strict=True) if pair[1]] == sorted(
         expected.items()

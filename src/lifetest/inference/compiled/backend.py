@@ -1,6 +1,6 @@
 """Compile what a model's fits and resamples need, when they first need it, and call it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
@@ -9,8 +9,7 @@ from typing import Any
 import llvmlite
 import numpy as np
 
-from lifetest.arrays import Floats, Integers
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.errors import InputError
 from lifetest.inference.compiled import likelihood
 from lifetest.inference.compiled.inversion import TABLE_HAZARDS, inversion_routine
@@ -21,12 +20,9 @@ from lifetest.inference.compiled.routines import (
     newton_routine,
     values_routine,
 )
-from lifetest.inference.optimize.newton import LocalOptima
-from lifetest.inference.optimize.objective import Objective
-from lifetest.inference.status import STATUS_TYPE, Maximum, Status
-from lifetest.models.jets import Jet, assemble, partials
+from lifetest.models.compiled_code import CompiledCode, NewtonOutcome, TermArrays
+from lifetest.models.jets import Differentiable, Jet, assemble, partials
 from lifetest.models.model import Model
-from lifetest.models.quantities import Quantities
 from lifetest.models.terms import TERMS, term_of
 from lifetest.simd.cache import cached_library
 from lifetest.simd.functions import NotCompilable
@@ -68,7 +64,7 @@ def _compiler() -> list[object]:
     return [llvmlite.__version__, *(path.read_bytes() for path in paths)]
 
 
-class Compiled:
+class Compiled(CompiledCode):
     """What the lanes cannot serve or settle is handed back, for the NumPy code to do."""
 
     def __init__(self, model: Model, folder: Path | None, cpu: Cpu) -> None:
@@ -97,17 +93,21 @@ class Compiled:
                 self._libraries[key] = None
         return self._libraries[key]
 
-    def _on(
-        self, objective: Objective, maker: Callable[..., Routine], *more: int, **arrays: Any
+    def _run(
+        self,
+        maker: Callable[..., Routine],
+        terms: TermArrays,
+        basis: Floats,
+        *settings: int,
+        **arrays: Any,
     ) -> bool:
-        """Run a routine on the surface's samples, if its likelihood can be compiled."""
-        model, size = self.model, len(objective.model.free)
+        """Run a routine of the likelihood on these data, and tell whether it could be compiled."""
+        model = self.model
         has_integrals = any(TERMS[term_of(key)].integral for key in model.terms)
         if has_integrals or model.dimension > _MOST_PARAMETERS:
             return False
-        if library := self._library(maker, size, *more):
-            basis = objective.to_full_coordinates(np.eye(size)).T
-            data = likelihood.arrays_of(model.terms, objective.samples, basis, self.lanes)
+        if library := self._library(maker, basis.shape[1], *settings):
+            data = likelihood.arrays_of(model.terms, terms, basis, self.lanes)
             library.bind("run", **data, **arrays)()
         return bool(library)
 
@@ -118,66 +118,69 @@ class Compiled:
         return np.ascontiguousarray(np.moveaxis(groups, 1, -1))
 
     def newton(
-        self, objective: Objective, rows: Integers, start: Floats, to_beat: Floats
-    ) -> tuple[LocalOptima, Integers]:
-        """The summits, and the climbs that are left undecided among them."""
-        count, size = start.shape
+        self,
+        terms: TermArrays,
+        basis: Floats,
+        logarithmic: Booleans,
+        rows: Integers,
+        starts: Floats,
+        to_beat: Floats,
+    ) -> NewtonOutcome:
+        count, size = starts.shape
         groups, lanes = -(-count // self.lanes), self.lanes
-        found = {
-            "points": self._grouped(start),
+        inputs = {"samples": self._grouped(rows.astype(np.int64)), "logarithmic": 1.0 * logarithmic}
+        results = {
+            "points": self._grouped(starts),
             "values": self._grouped(to_beat),
             "covariances": np.zeros((groups, size, size, lanes)),
             "stages": np.full((groups, lanes), float(Stage.UNDECIDED)),
         }
-        samples, logarithmic = self._grouped(rows.astype(np.int64)), 1.0 * objective.logarithmic
-        self._on(objective, newton_routine, samples=samples, logarithmic=logarithmic, **found)
-        point, value, covariance, stage = (_ungrouped(each, count) for each in found.values())
+        self._run(newton_routine, terms, basis, **inputs, **results)
+        point, value, covariance, stage = (_ungrouped(each, count) for each in results.values())
         is_maximum = stage == Stage.MAXIMUM
         value[~is_maximum] = covariance[~is_maximum] = np.nan
-        status = np.where(is_maximum, Status.OK, Status.NO_MAXIMUM).astype(STATUS_TYPE)
-        left = np.flatnonzero(~is_maximum & (stage != Stage.GIVEN_UP))
-        is_absent = np.isnan(start[left]).any(axis=1)
-        point[left] = start[left]
-        summits = LocalOptima(
-            rows.copy(), point, value, covariance, status, np.zeros_like(start, bool)
-        )
-        return summits, left[~is_absent]
+        is_undecided = ~is_maximum & (stage != Stage.GIVEN_UP)
+        point[is_undecided] = starts[is_undecided]
+        is_undecided[is_undecided] = ~np.isnan(starts[is_undecided]).any(axis=1)
+        return NewtonOutcome(point, value, covariance, is_maximum, is_undecided)
 
-    def values(self, objective: Objective, points: Floats) -> Floats | None:
-        """[sample, point] at points[sample, point, coordinate]."""
-        samples, grouped = self._grouped(np.arange(len(points))), self._grouped(points)
+    def values(
+        self, terms: TermArrays, basis: Floats, rows: Integers, points: Floats
+    ) -> Floats | None:
+        samples, grouped = self._grouped(rows.astype(np.int64)), self._grouped(points)
         values = np.zeros((len(samples), points.shape[1], self.lanes))
-        has_run = self._on(
-            objective, values_routine, samples=samples, points=grouped, values=values
-        )
-        return _ungrouped(values, len(points)) if has_run else None
+        if self._run(values_routine, terms, basis, samples=samples, points=grouped, values=values):
+            return _ungrouped(values, len(points))
+        return None
 
-    def jet(self, samples: LikelihoodData, rows: Integers, u: Floats, order: int) -> Jet | None:
-        """That of the log-likelihood of each of these rows, at its own point."""
+    def jet(self, terms: TermArrays, rows: Integers, u: Floats, order: int) -> Jet | None:
         size = self.model.dimension
         if any(order >= len(term.by_order) for term in self.model.terms.values()):
             return None
-        objective = Objective(replace(self.model, free=list(range(size))), samples)
-        tasks, points = self._grouped(rows.astype(np.int64)), self._grouped(u)
-        entries = np.zeros((len(tasks), len(partials(size, order)), self.lanes))
-        if self._on(objective, jet_routine, order, samples=tasks, points=points, entries=entries):
+        samples, points = self._grouped(rows.astype(np.int64)), self._grouped(u)
+        entries = np.zeros((len(samples), len(partials(size, order)), self.lanes))
+        arrays = {"samples": samples, "points": points, "entries": entries}
+        if self._run(jet_routine, terms, np.eye(size), order, **arrays):
             return assemble(list(_ungrouped(entries, len(rows)).T), size, order)
         return None
 
-    def delta_method(self, quantities: Quantities, found: Maximum) -> Floats | None:
-        """[(value, standard error), replicate, quantity], where no integral is needed."""
-        identity = quantities.source, *quantities.labels
-        if any(quantities.integrals):
+    def delta_method(
+        self,
+        functions: Sequence[Differentiable],
+        identity: tuple[str, ...],
+        points: Floats,
+        covariances: Floats,
+    ) -> Floats | None:
+        dimension = self.model.dimension
+        library = self._library(delta_routine, identity, functions=functions, dimension=dimension)
+        if not library:
             return None
-        if not (library := self._library(delta_routine, identity, quantities=quantities)):
-            return None
-        points, covariances = self._grouped(found.point), self._grouped(found.covariance)
-        out = np.zeros((len(points), 2, len(quantities.functions), self.lanes))
-        library.bind("run", points=points, covariances=covariances, out=out)()
-        return _ungrouped(out, len(found.point)).swapaxes(0, 1)
+        arrays = {"points": self._grouped(points), "covariances": self._grouped(covariances)}
+        out = np.zeros((len(arrays["points"]), 2, len(functions), self.lanes))
+        library.bind("run", **arrays, out=out)()
+        return _ungrouped(out, len(points)).swapaxes(0, 1)
 
     def times_at(self, u: Floats, hazards: Floats) -> Floats:
-        """At one point. NaN where no time was found."""
         ends = np.array(self.model.limits(u), dtype=float)
         if not (library := self._library(inversion_routine, *np.isfinite(ends).tolist())):
             return np.full(hazards.shape, np.nan)

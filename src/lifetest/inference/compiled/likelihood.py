@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lifetest.censoring.rows import Rows
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.arrays import Floats
+from lifetest.models.compiled_code import TermArrays
 from lifetest.models.jets import Differentiable, partials
 from lifetest.simd import functions as fn
 from lifetest.simd.linear import Matrix, Vector, dot, times
@@ -45,14 +45,15 @@ def declared(terms: Terms) -> dict[str, str]:
     return arrays
 
 
-def arrays_of(terms: Terms, data: LikelihoodData, basis: Any, lanes: int) -> dict[str, Any]:
-    arrays, given = {"basis": basis}, data.terms
+def arrays_of(terms: Terms, data: TermArrays, basis: Floats, lanes: int) -> dict[str, Floats]:
+    """The arrays that `declared` names, for these data. A term that they lack has no rows."""
+    arrays, samples = {"basis": basis}, len(next(iter(data.values()))[1])
     for key, term in terms.items():
-        nothing = np.zeros((_column_count(term), data.size, 0))
-        rows = given.get(key, Rows(nothing, nothing[0]))
-        arrays[f"{key}_columns"] = rows.columns[: len(nothing)]
-        arrays[f"{key}_counts"] = rows.counts
-        arrays[key] = aligned(rows.width, _COLUMNS + len(nothing), lanes)
+        empty = np.zeros((_column_count(term), samples, 0))
+        columns, counts = data.get(key, (empty, empty[0]))
+        arrays[f"{key}_columns"] = columns[: len(empty)]
+        arrays[f"{key}_counts"] = counts
+        arrays[key] = aligned(counts.shape[1], _COLUMNS + len(empty), lanes)
     return {name: np.ascontiguousarray(array, dtype=float) for name, array in arrays.items()}
 
 

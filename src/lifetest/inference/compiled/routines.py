@@ -1,11 +1,12 @@
 """The loops of a fit over its groups of lanes, and the arrays that they read and write."""
 
 import math
+from collections.abc import Sequence
 
 from lifetest.inference.compiled import likelihood
 from lifetest.inference.compiled.newton import newton_in_lanes
+from lifetest.models.jets import Differentiable
 from lifetest.models.model import Model
-from lifetest.models.quantities import Quantities
 from lifetest.simd import functions as fn
 from lifetest.simd.linear import dot, times
 from lifetest.simd.machine import Routine
@@ -74,13 +75,13 @@ def jet_routine(model: Model, size: int, order: int) -> Routine:
     )
 
 
-def delta_routine(quantities: Quantities) -> Routine:
+def delta_routine(functions: Sequence[Differentiable], dimension: int) -> Routine:
     def run(points: Array, covariances: Array, out: Array) -> None:
-        axes = range(quantities.model.dimension)
+        axes = range(dimension)
         for group in loop(points.shape[0]):
             u = [points[group, i] for i in axes]
             covariance = [[covariances[group, i, j] for j in axes] for i in axes]
-            for index, function in enumerate(quantities.functions):
+            for index, function in enumerate(functions):
                 value, *gradient = map(lift, likelihood.traced(function.by_order[1], u, None))
                 error = fn.sqrt(dot(gradient, times(covariance, gradient)))
                 out[group, 0, index] = value

@@ -7,7 +7,7 @@ from itertools import combinations, product
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.likelihood import log_likelihood_of_rows
 from lifetest.inference.losses import Loss
 from lifetest.inference.optimize.objective import is_bounded
@@ -52,7 +52,7 @@ def infinite_expectations(
     rows = np.flatnonzero(mode.status == Status.OK)
     if not (rows.size and is_open.any()):
         return found
-    samples, mode = samples.take(rows).thinned(_MOST_EVENTS), mode.take(rows)
+    samples, mode = TermRows.of(samples).take(rows).thinned(_MOST_EVENTS), mode.take(rows)
     at_mode = _log_terms(quantities, transforms, mode.point)[0][is_open]
     levels = at_mode + posterior.log_density(samples, mode.point)[0]
     # Replicates with nearly the same mode share their far points, and so the quantities there.
@@ -158,7 +158,7 @@ class _FarPoints:
         is_hopeless = ~(self.terms[:, 0] > np.nan_to_num(self.terms[:, 0, :1], nan=0) - _HOPELESS)
         self.can_tell = (self.is_cut | self.is_furthest | cancels) & ~is_hopeless
 
-    def diverge(self, samples: LikelihoodData, levels: Floats) -> Booleans:
+    def diverge(self, samples: TermRows, levels: Floats) -> Booleans:
         """[replicate, expectation], given the log integrand at each mode."""
         tried = np.flatnonzero(self.can_tell.any(axis=0))
         far = self._log_integrand(samples, 0, tried)
@@ -173,7 +173,7 @@ class _FarPoints:
         ]
         return is_certain | (is_rising | (is_level & is_near[..., doubtful])).any(axis=-1)
 
-    def _log_integrand(self, samples: LikelihoodData, ring: int, chosen: np.ndarray) -> Floats:
+    def _log_integrand(self, samples: TermRows, ring: int, chosen: np.ndarray) -> Floats:
         """[replicate, expectation, chosen point]"""
         rows, columns = np.indices((samples.size, len(chosen))).reshape(2, -1)
         points = self.points[ring, chosen[columns]]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.censoring.term_rows import LikelihoodData, width_of
+from lifetest.censoring.term_rows import LikelihoodData, TermRows, width_of
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.posterior import Posterior
@@ -26,13 +26,13 @@ _HOPELESS = -1e8
 @dataclass(frozen=True)
 class ExtrapolatedPosterior:
     posterior: Posterior
-    sample: LikelihoodData
+    sample: TermRows
 
     @classmethod
     def of_row(
         cls, posterior: Posterior, samples: LikelihoodData, row: int
     ) -> "ExtrapolatedPosterior":
-        return cls(posterior, samples.take([row]).packed())
+        return cls(posterior, TermRows.of(samples).take([row]).packed())
 
     @property
     def events(self) -> int:

@@ -1,14 +1,18 @@
 """Find the modes of each posterior: near the MLE, near the prior's, and over the data's scale."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
-from lifetest.inference.modes.tail_mass import conditional_maximum, log_mass
+from lifetest.inference.modes.tail_mass import log_mass
+from lifetest.inference.optimize.conditional_maximum import ROUGH_GAIN, conditional_maximum
 from lifetest.inference.optimize.label_switching import exchanges_of
 from lifetest.inference.optimize.newton import LocalOptima, newton
 from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.spread_starts import spread_starts
 from lifetest.inference.optimize.starts import start_library
 from lifetest.inference.status import Status
 from lifetest.models.model import Model
@@ -81,7 +85,10 @@ def _near_prior(
         rows = np.flatnonzero((objective.log_prior(0, moved)[0] > level + _CONFLICT) | is_lost)
         if rows.size:
             held, floor = np.full(len(rows), axis), np.full(len(rows), -np.inf)
-            yield rows, conditional_maximum(objective, rows, moved[rows], held, floor, 0.1)[0]
+            yield (
+                rows,
+                conditional_maximum(objective, rows, moved[rows], held, floor, ROUGH_GAIN).points,
+            )
             disagrees[rows] = True
     if np.isfinite(centre).sum() > 1:
         yield np.flatnonzero(disagrees), np.where(np.isfinite(centre), centre, here[disagrees])
@@ -93,7 +100,7 @@ def _under_peak(objective: Objective, first: LocalOptima, peak: Floats) -> Float
     if np.isfinite(peak).all():
         return moved
     held, floor = np.full(len(moved), np.isfinite(peak).argmax()), np.full(len(moved), -np.inf)
-    return conditional_maximum(objective, first.rows, moved, held, floor, 0.1)[0]
+    return conditional_maximum(objective, first.rows, moved, held, floor, ROUGH_GAIN).points
 
 
 def _spread(model: Model, objective: Objective) -> Iterator[tuple[Integers, Floats]]:
@@ -101,15 +108,10 @@ def _spread(model: Model, objective: Objective) -> Iterator[tuple[Integers, Floa
     rows = np.flatnonzero(objective.samples.as_right_censored.failures.units > 0)
     if model.dimension < 3 or not (model.identifiable and rows.size):
         return
-    if (library := start_library(model)).freedom < 3:
+    if start_library(model).freedom < 3:
         return
-    starts = library.starts(objective.samples.take(rows))
-    shapes, own = starts.shape[1], np.arange(len(rows))
-    values = objective.thinned(_RANKING_EVENTS)(
-        rows.repeat(shapes), starts.reshape(-1, model.dimension), 0
-    )[0]
-    values = np.where(np.isfinite(values), values, -np.inf).reshape(len(rows), shapes)
-    for _ in range(_SPREAD_STARTS):
-        best = values.argmax(axis=1)
-        yield rows, starts[own, best]
-        values[library.nearness[best] < shapes / (2.5 * _SPREAD_STARTS)] = -np.inf
+    # The library is cached by the model itself, of which the objective may hold a copy.
+    with_failures = replace(objective, model=model, samples=objective.samples.take(rows))
+    starts = spread_starts(with_failures, _SPREAD_STARTS, _RANKING_EVENTS, fall_back=True)
+    for points in islice(starts, _SPREAD_STARTS):
+        yield rows, points

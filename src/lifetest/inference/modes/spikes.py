@@ -7,7 +7,7 @@ and the failure it has a smooth peak, which lies amid the mass.
 import numpy as np
 
 from lifetest.arrays import Floats, Integers
-from lifetest.inference.optimize.newton import maximise
+from lifetest.inference.optimize.grid_search import maximise
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum
 from lifetest.models.jets import Jet

@@ -77,14 +77,14 @@ def survey(
     climbs = LocalOptima(np.arange(count), *first, np.zeros(first.point.shape, dtype=bool))
     modes = find_modes(model, objective, climbs, *prior.peaks)
     origin = modes.take(is_first_of_sample(modes))
-    rows, origins = origin.rows, _as_maximum(origin)
+    rows, origins = origin.rows, origin.as_maximum()
     walks = trace_marginals(objective, rows, origins)
     further = modes_from(objective, climbs, [(rows[walks.ascent_rows], walks.ascents)])
     if further.rows.size:
         modes = distinct_modes(LocalOptima.joined([modes, further]))
 
     mode, is_chief = first.take(np.arange(count)), is_first_of_sample(modes)
-    for whole, part in zip(mode, _as_maximum(modes.take(is_chief)), strict=True):
+    for whole, part in zip(mode, modes.take(is_chief).as_maximum(), strict=True):
         whole[rows] = part
     masses = log_mass(modes.value, modes.covariance)
     totals = np.full(count, -np.inf)
@@ -114,10 +114,6 @@ def survey(
         mode.status[improper] = IMPROPER
         mode.point[improper] = mode.value[improper] = mode.covariance[improper] = np.nan
     return Survey(mode, modes, span, outlying, is_displaced)
-
-
-def _as_maximum(found: LocalOptima) -> Maximum:
-    return Maximum(found.point, found.value, found.covariance, found.status)
 
 
 def _runs_away(objective: Objective, rows: Integers, mode: Maximum) -> Booleans:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum
+from lifetest.arrays import Booleans, Floats, Integers
+from lifetest.inference.optimize.conditional_maximum import ROUGH_GAIN, conditional_maximum
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Maximum
 
@@ -18,12 +19,10 @@ _FIRST, _GROWTH, _STATIONS = 7.0, 3.0, 14
 _FIRST_LOG, _LAST_LOG = 15.0, 600.0
 # A walk ends when its surroundings hold so many e-folds less than the mode's.
 _FADED = 16.0
-_FLATTEST_LOG = 1e-4
-_MOST_STEPS = 30
 # On a log scale, the fall for each unit that errors in the heights can fake.
 _NOISY_FALL = 1e-3
-# Up an exponential wall Newton's steps are far too short, and on a plain far too long.
-_USUAL, _LONGER, _SHORTER = np.array([1, 3]), np.array([9, 40]), 4.0 ** -np.array([1, 2, 4])
+# Beyond the first two stations the heights must be precise, since their differences are tested.
+_FINE_GAIN = 1e-7
 
 
 class MarginalTraces(NamedTuple):
@@ -94,10 +93,10 @@ def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> Marg
         if station:
             # A ridge that has turned is better met by moving the one coordinate alone.
             straight = np.where(np.arange(dimension) == axis[:, None], starts, last)
-            starts = _highest(objective, tasks, np.stack([starts, straight], axis=1))[0]
+            starts = objective.best_of(tasks, np.stack([starts, straight], axis=1))[0]
         floor = masses[active] - np.log(distance[active]) - _FADED
         reached, height, slope = conditional_maximum(
-            objective, tasks, starts, axis, floor, 1e-7 if station > 1 else 0.1
+            objective, tasks, starts, axis, floor, _FINE_GAIN if station > 1 else ROUGH_GAIN
         )
         heights[active, station] = np.where(np.isfinite(height), height - masses[active], np.nan)
         points[active], headings[active] = reached, (reached - last) / stride[:, None]
@@ -112,78 +111,3 @@ def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> Marg
         np.concatenate(ascent_rows),
         np.concatenate(ascents),
     )
-
-
-def conditional_maximum(
-    objective: Objective,
-    rows: Integers,
-    starts: Floats,
-    held: Integers,
-    floor: Floats,
-    enough: float,
-) -> tuple[Floats, Floats, Floats]:
-    """Climb in all but the `held` coordinate, until a step would gain less than `enough`.
-
-    Gives the points, and the held coordinate's log marginal density and its slope. A climb that
-    cannot bring the former up to its `floor` is given up.
-    """
-    points, dimension = starts.copy(), starts.shape[1]
-    heights, slopes = np.full((2, len(rows)), np.nan)
-    others = (held[:, None] + np.arange(1, dimension)) % dimension
-    active = np.arange(len(rows))
-    for _ in range(_MOST_STEPS):
-        value, gradient, hessian = objective(rows[active], points[active], 2)
-        free, own = others[active], np.arange(len(active))[:, None]
-        curvature = -hessian[own[..., None], free[:, :, None], free[:, None]]
-        curvature += _FLATTEST_LOG * np.eye(dimension - 1) * objective.logarithmic[free][:, None]
-        step, log_volume = _newton(curvature, gradient[own, free])
-        gain = ordered_sum(step * gradient[own, free]) / 2
-        heights[active] = value + log_volume + np.minimum(gain, enough)
-        cross = hessian[own, held[active, None], free]
-        slopes[active] = gradient[own[:, 0], held[active]] + ordered_sum(cross * step)
-        going = (gain > enough) & (value + log_volume + 2.5 * gain > floor[active])
-        if not (active := active[going]).size:
-            break
-        moves = np.zeros((len(active), dimension))
-        np.put_along_axis(moves, free[going], step[going], axis=1)
-        best, reached = _along(objective, rows[active], points[active], moves, value[going])
-        gains = reached > value[going]
-        points[active[gains]] = best[gains]
-        if not (active := active[gains]).size:
-            break
-    return points, heights, slopes
-
-
-def _along(
-    objective: Objective, rows: Integers, points: Floats, steps: Floats, values: Floats
-) -> tuple[Floats, Floats]:
-    """The best of a few multiples of each step, and its value."""
-    best, reached = _highest(objective, rows, points[:, None] + _USUAL[:, None] * steps[:, None])
-    is_lost = reached <= values
-    is_short = (best == points + _USUAL[-1] * steps).all(axis=1) & ~is_lost
-    for is_tried, multiples in (is_short, _LONGER), (is_lost, _SHORTER):
-        if (again := np.flatnonzero(is_tried)).size:
-            tried = points[again, None] + multiples[:, None] * steps[again, None]
-            other, height = _highest(objective, rows[again], tried)
-            best[again] = np.where((height > reached[again])[:, None], other, best[again])
-            reached[again] = np.maximum(height, reached[again])
-    return best, reached
-
-
-def _highest(objective: Objective, rows: Integers, tried: Floats) -> tuple[Floats, Floats]:
-    """The best of each row's `tried[row, trial]`, and its value."""
-    count, trials, dimension = tried.shape
-    values = objective(rows.repeat(trials), tried.reshape(-1, dimension), 0)[0]
-    values = np.where(np.isfinite(values), values, -np.inf).reshape(count, trials)
-    return tried[np.arange(count), values.argmax(axis=1)], values.max(axis=1)
-
-
-def _newton(curvature: Floats, gradient: Floats) -> tuple[Floats, Floats]:
-    """An uphill step, and the log volume of the normal with that curvature."""
-    scale = np.sqrt(np.abs(np.diagonal(curvature, axis1=1, axis2=2)))
-    scaled = curvature / scale[:, :, None] / scale[:, None]
-    is_sound = np.asarray(np.isfinite(scaled).all(axis=(1, 2)))
-    sizes, vectors = np.linalg.eigh(np.where(is_sound[:, None, None], scaled, 0))
-    sizes = np.where(is_sound[:, None], np.maximum(np.abs(sizes), 1e-12), np.nan)
-    step = apply(vectors, apply(vectors.swapaxes(1, 2), gradient / scale) / sizes) / scale
-    return step, ordered_sum(np.log(2 * np.pi / sizes) / 2 - np.log(scale))

@@ -9,7 +9,8 @@ from itertools import combinations
 import numpy as np
 
 from lifetest.arrays import Floats, Integers, apply, ordered_sum
-from lifetest.inference.optimize.newton import LocalOptima, newton
+from lifetest.inference.optimize.constrained import ConstrainedObjective
+from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Status, reason
 from lifetest.models.jets import Differentiable, Jet
@@ -28,54 +29,66 @@ ON_CORNER = reason("the maximum lies on a corner of the likelihood", kept=True)
 _EDGE_MARGIN, _CORNER_MARGIN = 1e-13, 1e-9
 # If closing that gap would gain more than this, the likelihood is unbounded there.
 _LARGEST_GAIN = 0.01
+# A corner is tried on so many of the failures nearest to it, which bounds the time.
 _CORNER_TRIALS = 200
+# Coordinates in which the places' slopes have a smaller determinant cannot be solved for.
+_SINGULAR = 1e-9
+# After so many steps a place must have been this near to its time, relative to its size.
+_SOLVING_STEPS, _SOLVED = 5, 1e-7
 
 
 def edge_maxima(objective: Objective, rows: Integers, starts: Floats) -> Iterator[LocalOptima]:
-    """From each start, with each abrupt end on the outermost failure, and with each two of them."""
+    """Yield the maxima with each abrupt end of the support, and each two, on the outermost failure.
+
+    A run's value is -inf unless the likelihood would rise if its ends moved on past the failures.
+    """
     abrupt = [end for end in objective.model.ends if end.abrupt]
     for ends in (*combinations(abrupt, 1), *combinations(abrupt, 2)):
-        sides = np.sign(
-            np.stack([end.side.jet(0, objective.to_full_coordinates(starts))[0] for end in ends], 1)
-        )
+        u = objective.to_full_coordinates(starts)
+        sides = np.sign(np.stack([end.side.jet(0, u)[0] for end in ends], 1))
         first, last = np.stack([objective.failure_range(rows, end) for end in ends], axis=-1)
-        times = np.where(sides > 0, first, last)
-        pins = _BoundaryConstraint(
-            objective, rows, starts, [end.at for end in ends], times, sides * _EDGE_MARGIN
+        places, times = [end.at for end in ends], np.where(sides > 0, first, last)
+        constraint = _BoundaryConstraint(
+            objective, rows, starts, places, times, sides * _EDGE_MARGIN
         )
-        if pins.solved:
-            found, pulls = pins.climbed()
-            is_held = (found.status == Status.OK) & (pulls * sides > 0).all(axis=1)
+        if constraint.solved:
+            optima, multipliers = constraint.maximum_and_multipliers()
+            is_binding = (optima.status == Status.OK) & (multipliers * sides > 0).all(axis=1)
             for (lower, upper), code in ON_EDGE.items():
-                is_so = ((sides > 0).any(axis=1) == lower) & ((sides < 0).any(axis=1) == upper)
-                found.status[is_held & is_so] = code
-            found.value[~is_held] = -np.inf
-            # The distance of an end from its failure is nearly exponential, with the pull as rate.
-            yield pins.widened(found, 1 / pulls)
+                has_sides = ((sides > 0).any(axis=1) == lower) & ((sides < 0).any(axis=1) == upper)
+                optima.status[is_binding & has_sides] = code
+            optima.value[~is_binding] = -np.inf
+            # An end's distance from its failure is nearly exponential, with the multiplier as rate.
+            yield constraint.with_errors_of_places(optima, 1 / multipliers)
 
 
 def corner_maxima(objective: Objective, rows: Integers, starts: Floats) -> Iterator[LocalOptima]:
-    """From each start, with each corner just before and just after each failure near it."""
+    """Yield the maxima with each corner just before, and just after, each failure near to it."""
     times, counts = objective.samples.as_right_censored.failures.take(rows)
     first, last = objective.failure_range(rows)
     for corner in objective.model.corners:
         distances = np.abs(times - corner.jet(0, objective.to_full_coordinates(starts))[0][:, None])
         nearest = np.argsort(np.where(counts > 0, distances, np.inf), axis=1, kind="stable")
         tasks, ranks = np.nonzero(np.take_along_axis(counts, nearest[:, :_CORNER_TRIALS], 1))
-        pinned = times[tasks, nearest[tasks, ranks], None]
-        for sides in (np.ones_like(pinned), -np.ones_like(pinned)):
-            pins = _BoundaryConstraint(
-                objective, rows[tasks], starts[tasks], [corner], pinned, sides * _CORNER_MARGIN
+        failures = times[tasks, nearest[tasks, ranks], None]
+        for sides in (np.ones_like(failures), -np.ones_like(failures)):
+            constraint = _BoundaryConstraint(
+                objective, rows[tasks], starts[tasks], [corner], failures, sides * _CORNER_MARGIN
             )
-            if pins.solved:
-                found, _ = pins.climbed()
-                found.status[found.status == Status.OK] = ON_CORNER
+            if constraint.solved:
+                optima, _ = constraint.maximum_and_multipliers()
+                optima.status[optima.status == Status.OK] = ON_CORNER
                 # Only a chain's first steps rest on this rough spread.
-                yield pins.widened(found, ((last - first) / counts.sum(axis=1))[tasks, None])
+                spacing = (last - first) / counts.sum(axis=1)
+                yield constraint.with_errors_of_places(optima, spacing[tasks, None])
 
 
-class _BoundaryConstraint:
-    """The surface of the `rest` of the coordinates, with `places` held at `times[task, place]`."""
+class _BoundaryConstraint(ConstrainedObjective):
+    """An objective with one or two `places`, ends or corners, held at `times[task, place]`.
+
+    Each stays short of its time by its share in `margins`. The `solved` coordinates follow the
+    free ones to keep it there. If none can, `solved` is empty and the constraint is of no use.
+    """
 
     def __init__(
         self,
@@ -86,64 +99,74 @@ class _BoundaryConstraint:
         times: Floats,
         margins: Floats,
     ) -> None:
-        self.objective, self.rows, self.starts = objective, rows, starts
-        self.places, self.times, self.margins = places, times, margins
         count, model = starts.shape[1], objective.model
-        slopes = self._places(probe_points(count)[:1], 1)[1][0]
+        super().__init__(objective, rows, starts, np.arange(count))
+        self.places, self.times, self.margins = places, times, margins
+        slopes = self._place_jets(probe_points(count)[:1], 1)[1][0]
         order = sorted(range(count), key=lambda index: model.formula_order[model.free[index]])
         choices = map(list, combinations(order, len(places)))
-        self.solved = next((c for c in choices if abs(np.linalg.det(slopes[:, c])) > 1e-9), [])
-        self.rest = [index for index in range(count) if index not in self.solved]
+        self.solved = next((c for c in choices if abs(np.linalg.det(slopes[:, c])) > _SINGULAR), [])
+        self.free = np.delete(self.free, self.solved)
 
-    def climbed(self) -> tuple[LocalOptima, Floats]:
-        """The maxima, and the slope of the surface as each place moves on."""
-        tasks, rest = np.arange(len(self.rows)), self.starts[:, self.rest]
-        if self.rest:
-            found = newton(self._reduced, tasks, rest, self.objective.logarithmic[self.rest])
-        else:
-            (value,) = self._reduced(tasks, rest, 0)
-            status = np.where(np.isfinite(value), Status.OK, Status.NO_MAXIMUM).astype(np.int32)
-            found = LocalOptima(tasks, rest, value, np.zeros((len(tasks), 0, 0)), status, rest > 0)
-        points = self._held(tasks, found.point)
-        tangents, normals = self._directions(points)
-        covariance = _congruent(tangents, found.covariance)
-        pulls = apply(normals.mT, self.objective(self.rows, points, 1)[1])
-        gains = np.abs(pulls * (self._places(points, 0)[0] - self.times))
-        found.value[~(gains < _LARGEST_GAIN).all(axis=1)] = -np.inf
-        vanishes = np.zeros(points.shape, dtype=bool)
-        vanishes[:, self.rest] = found.vanishes
-        return LocalOptima(
-            self.rows, points, found.value, covariance, found.status, vanishes
-        ), pulls
+    def maximum_and_multipliers(self) -> tuple[LocalOptima, Floats]:
+        """The maxima and their Lagrange multipliers: the objective's slope in each place.
 
-    def widened(self, found: LocalOptima, spreads: Floats) -> LocalOptima:
-        """With the variance that comes from each place's own error."""
-        variances = spreads[:, None] ** 2 * np.eye(len(self.places))
-        added = _congruent(self._directions(found.point)[1], variances)
-        return found._replace(covariance=found.covariance + added)
+        The value is -inf where the likelihood is unbounded as a place nears its failure.
+        """
+        optima = self.maximum()
+        _, normals = self._directions(optima.point)
+        multipliers = apply(normals.mT, self.objective(self.rows, optima.point, 1)[1])
+        gains = np.abs(multipliers * (self._place_jets(optima.point, 0)[0] - self.times))
+        optima.value[~(gains < _LARGEST_GAIN).all(axis=1)] = -np.inf
+        return optima, multipliers
 
-    def _places(self, points: Floats, order: int) -> Jet:
-        """[task, place, coordinates...]"""
-        u = self.objective.to_full_coordinates(points)
-        jets = [self.objective.restricted(place.jet(order, u)) for place in self.places]
-        return [np.stack(parts, axis=1) for parts in zip(*jets, strict=True)]
+    def with_errors_of_places(self, optima: LocalOptima, sds: Floats) -> LocalOptima:
+        """Add to the covariance what comes from the places' own errors, `sds[task, place]`."""
+        variances = sds[:, None] ** 2 * np.eye(len(self.places))
+        added = _congruent(self._directions(optima.point)[1], variances)
+        return optima._replace(covariance=optima.covariance + added)
 
-    def _held(self, tasks: Integers, rest: Floats) -> Floats:
-        """Newton's method in the natural parameters, in which a place is mostly linear."""
-        model, whole = self.objective.model, self.objective.to_full_coordinates
-        points, solved = self.starts[tasks], np.array(model.free)[self.solved]
-        points[:, self.rest] = rest
-        for _ in range(5):
-            natural, stretch = model.to_natural(whole(points)), model.jacobian(whole(points))
-            at, slopes = self._places(points, 1)
+    def complete(self, tasks: Integers, free_values: Floats) -> Floats:
+        """Solve for the places by Newton's method, or give NaN.
+
+        It works in the natural parameters, in which a place is mostly linear.
+        """
+        model, points = self.objective.model, super().complete(tasks, free_values)
+        solved = np.array(model.free)[self.solved]
+        for _ in range(_SOLVING_STEPS):
+            u = self.objective.to_full_coordinates(points)
+            natural, stretch = model.to_natural(u), model.jacobian(u)
+            at, slopes = self._place_jets(points, 1)
             size = np.abs(at) + apply(np.abs(slopes), np.abs(natural / stretch)[:, model.free])
             excess = at - (self.times[tasks] - self.margins[tasks] * size)
             natural[:, solved] -= stretch[:, solved] * apply(self._inverse(slopes), excess)
             points[:, self.solved] = model.to_working(natural)[:, solved]
-        return np.where((np.abs(excess) < 1e-7 * size).all(axis=1, keepdims=True), points, np.nan)
+        is_solved = (np.abs(excess) < _SOLVED * size).all(axis=1, keepdims=True)
+        return np.where(is_solved, points, np.nan)
+
+    def reduce(self, tasks: Integers, points: Floats, jet: Jet) -> Jet:
+        """The gradient, and the Lagrangian's Hessian, along the tangents of the constraint."""
+        if len(jet) == 1:
+            return jet
+        tangents, normals = self._directions(points)
+        multipliers = apply(normals.mT, jet[1])
+        bending = ordered_sum(
+            np.moveaxis(self._place_jets(points, 2)[2] * multipliers[..., None, None], 1, -1)
+        )
+        return [jet[0], apply(tangents.mT, jet[1]), _congruent(tangents.mT, jet[2] - bending)]
+
+    def full_covariance(self, points: Floats, covariance: Floats) -> Floats:
+        """The covariance of all coordinates, as the solved ones follow the free ones."""
+        return _congruent(self._directions(points)[0], covariance)
+
+    def _place_jets(self, points: Floats, order: int) -> Jet:
+        """The places and their derivatives, as [task, place, coordinates...]."""
+        u = self.objective.to_full_coordinates(points)
+        jets = [self.objective.restricted(place.jet(order, u)) for place in self.places]
+        return [np.stack(parts, axis=1) for parts in zip(*jets, strict=True)]
 
     def _inverse(self, slopes: Floats) -> Floats:
-        """Of the square matrix of one or two places in the solved coordinates."""
+        """Invert the places' slopes in the solved coordinates, a matrix of size 1 or 2."""
         matrix = slopes[..., self.solved]
         if len(self.solved) == 1:
             return 1 / matrix
@@ -151,24 +174,15 @@ class _BoundaryConstraint:
         return np.moveaxis(np.array([[d, -b], [-c, a]]) / (a * d - b * c), -1, 0)
 
     def _directions(self, points: Floats) -> tuple[Floats, Floats]:
-        """[task, coordinate, ...]: the move for a step in each of the rest, and in each place."""
-        slopes = self._places(points, 1)[1]
+        """How a point moves for a unit step in each free coordinate, and in each place.
+
+        These tangents and normals are [task, coordinate, step].
+        """
+        slopes = self._place_jets(points, 1)[1]
         normals = np.zeros((*points.shape, len(self.places)))
         normals[:, self.solved] = self._inverse(slopes)
-        steps = np.eye(points.shape[1])[:, self.rest]
-        return steps - _product(normals, slopes[..., self.rest]), normals
-
-    def _reduced(self, tasks: Integers, rest: Floats, order: int) -> Jet:
-        points = self._held(tasks, rest)
-        jet = self.objective(self.rows[tasks], points, order)
-        if not order:
-            return jet
-        tangents, normals = self._directions(points)
-        pulls = apply(normals.mT, jet[1])
-        bending = ordered_sum(
-            np.moveaxis(self._places(points, 2)[2] * pulls[..., None, None], 1, -1)
-        )
-        return [jet[0], apply(tangents.mT, jet[1]), _congruent(tangents.mT, jet[2] - bending)]
+        steps = np.eye(points.shape[1])[:, self.free]
+        return steps - _product(normals, slopes[..., self.free]), normals
 
 
 def _product(left: Floats, right: Floats) -> Floats:

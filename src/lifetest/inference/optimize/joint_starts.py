@@ -12,7 +12,7 @@ import numpy as np
 from lifetest.arrays import Floats, apply, ordered_sum
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Events, Samples
-from lifetest.censoring.term_rows import LikelihoodData, TermRows
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
@@ -59,9 +59,8 @@ class JointStartLibrary:
                 whitening = np.linalg.inv(triangle) / self.sizes[is_real, None]
                 self.basis[np.ix_(is_real, is_real)] = whitening
 
-    def starts(self, samples: LikelihoodData) -> Floats:
+    def starts(self, samples: TermRows) -> Floats:
         """[replicate, shape, coordinate]"""
-        assert isinstance(samples, TermRows)
         samples, shapes = samples.thinned(_MOST_ROWS), np.arange(len(self.shapes))
         own = [
             library.moved_onto(self._anchors(samples, *cell))[:, shapes % len(library.shapes)]
@@ -96,7 +95,9 @@ class JointStartLibrary:
         half = 0.5 * ((failures.units == 0)[:, None] & np.isfinite(latest))
         own = SampleQuantiles.of(Samples(Events(*np.dstack([failures, [latest, half]])), left))
         if (is_empty := failures.units + left.units == 0).any():
-            for mine, pooled in zip(own, SampleQuantiles.of(samples), strict=True):
+            for mine, pooled in zip(
+                own, SampleQuantiles.of(samples.as_right_censored), strict=True
+            ):
                 mine[is_empty] = pooled[is_empty]
         return own
 

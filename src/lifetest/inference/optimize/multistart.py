@@ -7,11 +7,13 @@ from itertools import islice, starmap
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize import boundary
-from lifetest.inference.optimize.newton import GRID_SIZES, LocalOptima, best_on_grid
-from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.grid_search import GRID_SIZES, best_on_grid
+from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.objective import Objective, with_all_free
 from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
+from lifetest.inference.optimize.spread_starts import spread_starts
 from lifetest.inference.optimize.starts import start_library
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status, reason, usable
 from lifetest.models.integrals.properties import total_mass
@@ -33,7 +35,7 @@ RISES_TO_EDGE = reason(
 _CLIMBS = {1: 2, 2: 3, 3: 10, 4: 16}
 _MOST_CLIMBS = 24
 # Starts are ranked on so many quantiles of a sample, and climbed on so many before all its events.
-_RANKING_EVENTS, _CLIMBING_EVENTS = 24, 400
+_CLIMBING_EVENTS = 400
 _EXCESS, _AT_BOUND, _BESIDE = 1e-5, 12.0, 0.1
 _LOOSE_VARIANCE = 0.3
 _STARTS_AT_ONCE = 400_000
@@ -47,7 +49,7 @@ def global_maximum(objective: Objective) -> Maximum:
     Each sample needs a failure. A status that is usable but not OK tells the kind of maximum.
     Where there is no maximum, `point` is where the highest climb stopped.
     """
-    found = [part.in_coordinates(_verdict(part, _summits(part))) for part in _parts(objective)]
+    found = [part.without_basis(_verdict(part, _summits(part))) for part in _parts(objective)]
     return Maximum(*map(np.concatenate, zip(*found, strict=True)))
 
 
@@ -79,8 +81,7 @@ def posterior_mode(
 
     `log_prior(order, u)` is the prior's jet. Each sample needs a failure.
     """
-    whole = model if model.identifiable else replace(model, free=list(range(model.dimension)))
-    found = global_maximum(Objective(whole, samples, log_prior))
+    found = global_maximum(Objective(with_all_free(model), TermRows.of(samples), log_prior))
     for array in (found.point, found.value, found.covariance):
         array[~usable(found.status)] = np.nan
     status = np.where(usable(found.status), Status.OK, Status.NO_POSTERIOR_MODE)
@@ -124,19 +125,6 @@ def _summits(objective: Objective) -> LocalOptima:
     return found
 
 
-def spread_starts(objective: Objective, count: int) -> Iterator[Floats]:
-    """For each sample its best start, then the best that is not near an earlier one, and so on."""
-    library, samples = start_library(objective.model), objective.samples
-    starts = objective.from_full_coordinates(library.starts(samples))
-    rows, shapes = np.arange(samples.size), starts.shape[1]
-    values = objective.thinned(_RANKING_EVENTS).values(starts)
-    values = np.where(np.isfinite(values), values, -np.inf)
-    while True:
-        best = values.argmax(axis=1)
-        yield np.where(np.isfinite(values[rows, best, None]), starts[rows, best], np.nan)
-        values[library.nearness[best] < shapes / (2.5 * count)] = -np.inf
-
-
 def _is_doubtful(objective: Objective, found: LocalOptima) -> Booleans:
     """For each sample, whether it has no maximum, or several, or one that leaves a shape open."""
     is_maximum = _is_maximum(found)
@@ -166,8 +154,7 @@ def _refined(objective: Objective, found: LocalOptima) -> LocalOptima:
     if (tasks := np.flatnonzero(redone)).size:
         again = objective.newton(found.rows[tasks], found.point[tasks])
         again.vanishes[...] |= found.vanishes[tasks]
-        for whole, part in zip(found, again, strict=True):
-            whole[tasks] = part
+        found.put(tasks, again)
     return found
 
 
@@ -247,7 +234,7 @@ def _is_at_edge(objective: Objective, found: LocalOptima) -> Booleans:
     """Whether a climb has pressed a moving end of the support against a failure."""
     at_edge = np.zeros(len(found.rows), dtype=bool)
     for end in objective.model.ends:
-        middle = SampleQuantiles.of(objective.samples).times[found.rows, 1]
+        middle = SampleQuantiles.of(objective.samples.as_right_censored).times[found.rows, 1]
         at = end.at.jet(0, objective.to_full_coordinates(found.point))[0]
         for time in objective.failure_range(found.rows, end):
             reach = 1e-6 * np.abs(middle - time) + 1e-11 * np.abs(time)

@@ -1,7 +1,6 @@
 """Maximise many smooth functions at once, with no starting values."""
 
 from collections.abc import Callable, Sequence
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +11,6 @@ from lifetest.models.jets import Jet
 
 # objective(rows, points, order) is the jet of function rows[i] at points[i].
 BatchFunction = Callable[[Integers, Floats, int], Jet]
-
-# Points on each axis of the grids of starts: a finer one is tried where a coarser one fails.
-GRID_SIZES = (3, 21)
-_MAX_GRID_POINTS = 10_000
-_MOST_CROSSED_AXES = 4
-_GRID_ROWS_AT_ONCE = 2048
 
 MAX_ITERATIONS = 300
 PATIENCE = 12
@@ -56,63 +49,30 @@ class LocalOptima(NamedTuple):
     def take(self, index: Any) -> "LocalOptima":
         return LocalOptima(*(field[index] for field in self))
 
+    def put(self, index: Any, others: "LocalOptima") -> None:
+        """Overwrite the runs that a NumPy index selects with the `others`."""
+        for field, replacement in zip(self, others, strict=True):
+            field[index] = replacement
 
-def maximise(
-    objective: BatchFunction,
-    count: int,
-    logarithmic: Booleans,
-    start: Floats | None = None,
-    grid_sizes: Sequence[int] = GRID_SIZES,
-) -> Maximum:
-    """Maximise `count` functions. `logarithmic` marks the coordinates on a log or logit scale."""
-    dimension = len(logarithmic)
-    best = _blank(count, dimension)
+    def as_maximum(self) -> Maximum:
+        """The points, values, covariances and statuses, sharing their arrays."""
+        return Maximum(self.point, self.value, self.covariance, self.status)
 
-    def attempt(rows: Integers, points: Floats) -> None:
-        found = newton(objective, rows, points, logarithmic)
-        best.status[rows] = found.status
-        found = found.take(found.status == Status.OK)
-        best.point[found.rows], best.value[found.rows] = found.point, found.value
-        best.covariance[found.rows] = found.covariance
-
-    if start is not None and (given := np.flatnonzero(np.isfinite(start).all(axis=1))).size:
-        attempt(given, start[given])
-    for size in grid_sizes:
-        if (pending := np.flatnonzero(best.status != Status.OK)).size:
-            attempt(pending, best_on_grid(objective, pending, dimension, size))
-    return best
+    def only_maxima(self) -> Maximum:
+        """A copy with NaN for each run that did not end at a regular maximum."""
+        maxima, is_regular = blank_maximum(*self.point.shape), self.status == Status.OK
+        for field, found in zip(maxima, self.as_maximum(), strict=True):
+            field[is_regular] = found[is_regular]
+        return maxima._replace(status=self.status.copy())
 
 
-def _blank(count: int, dimension: int) -> Maximum:
+def blank_maximum(count: int, dimension: int) -> Maximum:
     return Maximum(
         np.full((count, dimension), np.nan),
         np.full(count, np.nan),
         np.full((count, dimension, dimension), np.nan),
         np.full(count, Status.NO_MAXIMUM, dtype=STATUS_TYPE),
     )
-
-
-def _grid(dimension: int, size: int) -> Floats:
-    # Spacing by sinh reaches parameters of 1e-20 and 1e20 while staying dense near 1.
-    reach = 4.5 * min(1, size / 12)
-    if dimension <= _MOST_CROSSED_AXES:
-        size = min(size, int(_MAX_GRID_POINTS ** (1 / dimension)))
-        return np.array(list(product(np.sinh(np.linspace(-reach, reach, size)), repeat=dimension)))
-    # Crossing so many axes would leave two or three levels on each. Scatter the points instead.
-    count, rng = min(size**3, _MAX_GRID_POINTS), np.random.default_rng(0)
-    return np.sinh(reach * rng.random((count, 1)) * rng.uniform(-1, 1, (count, dimension)))
-
-
-def best_on_grid(objective: BatchFunction, rows: Integers, dimension: int, size: int) -> Floats:
-    grid = _grid(dimension, size)
-    pairs = np.arange(len(rows) * len(grid))
-    values = np.concatenate(
-        [
-            objective(rows[chunk // len(grid)], grid[chunk % len(grid)], 0)[0]
-            for chunk in np.split(pairs, pairs[_GRID_ROWS_AT_ONCE::_GRID_ROWS_AT_ONCE])
-        ]
-    ).reshape(len(rows), len(grid))
-    return grid[np.where(np.isfinite(values), values, -np.inf).argmax(axis=1)]
 
 
 def newton(
@@ -163,7 +123,7 @@ def newton(
         active, jet = active[moved], [part[moved] for part in jet]
     ended = np.flatnonzero(~given_up & np.isfinite(points).all(axis=1))
     found = LocalOptima(
-        rows.copy(), points, *_blank(*points.shape)[1:], np.zeros(points.shape, bool)
+        rows.copy(), points, *blank_maximum(*points.shape)[1:], np.zeros(points.shape, bool)
     )
     jet = objective(rows[ended], points[ended], 2)
     found.value[ended] = jet[0]

@@ -1,17 +1,14 @@
 """Samples in which a group or a cause has no failure, so that its own parameters run off."""
 
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import LikelihoodData, TermRows
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.likelihood import log_likelihood
-from lifetest.inference.optimize.newton import maximise
-from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.constrained import maximum_with_held
 from lifetest.inference.status import Maximum, Status, details_of, reason, usable, with_details
-from lifetest.models.jets import Jet
 from lifetest.models.model import Model
 from lifetest.models.probe_points import probe_points
 
@@ -19,7 +16,7 @@ from lifetest.models.probe_points import probe_points
 _LET_GO = 1e-6
 
 
-def with_partial_estimates(model: Model, samples: LikelihoodData, found: Maximum) -> Maximum:
+def with_partial_estimates(model: Model, samples: TermRows, found: Maximum) -> Maximum:
     """Name those lifetimes where there is no maximum, and estimate what the others determine.
 
     `found.point` is where the search stopped. In the result it is NaN for what is undetermined.
@@ -27,7 +24,7 @@ def with_partial_estimates(model: Model, samples: LikelihoodData, found: Maximum
     stopped, lacks = found.point.copy(), ~usable(found.status)
     for array in (found.point, found.value, found.covariance):
         array[lacks] = np.nan
-    if not (model.lifetimes and isinstance(samples, TermRows) and lacks.any()):
+    if not (model.lifetimes and lacks.any()):
         return found
     seen = _fitted_lifetimes(model)
     has_causes = bool(model.lifetimes[seen[0]].cause)
@@ -60,22 +57,22 @@ def lacks_failures(code: int) -> bool:
 
 
 def _name_the_unbounded(
-    model: Model, samples: LikelihoodData, stopped: Floats, rows: Integers, status: Integers
+    model: Model, samples: TermRows, stopped: Floats, rows: Integers, status: Integers
 ) -> None:
     """Where every lifetime has a failure, name one whose own parameters still have no maximum."""
     seen = _fitted_lifetimes(model)
     for index in seen if rows.size else []:
         is_own = ~_reached(model, [other for other in seen if other != index])
         if is_own.any():
-            found = maximum_of_part(model, samples.take(rows), stopped[rows], is_own)[1]
+            found = maximum_with_held(model, samples.take(rows), stopped[rows], is_own)
             named = f"the parameters of {model.lifetimes[index].name} have no finite maximum"
             status[rows[found.status != Status.OK]] = reason(named)
 
 
-def has_vanished_hazard(model: Model, samples: LikelihoodData, points: Floats) -> Booleans:
+def has_vanished_hazard(model: Model, samples: TermRows, points: Floats) -> Booleans:
     """Whether a lifetime with no failure has become certain to outlast all its units there."""
     found = np.zeros(samples.size, dtype=bool)
-    if isinstance(samples, TermRows) and samples.size:
+    if samples.size:
         for own in (samples.of_lifetimes([index]) for index in _fitted_lifetimes(model)):
             is_idle = (own.as_right_censored.failures.units == 0) & (
                 own.as_right_censored.withdrawals.units > 0
@@ -93,32 +90,13 @@ def _fitted_lifetimes(model: Model) -> list[int]:
 
 
 def _with_the_rest_held(
-    model: Model, samples: LikelihoodData, stopped: Floats, is_shared: Booleans
+    model: Model, samples: TermRows, stopped: Floats, is_shared: Booleans
 ) -> tuple[Floats, Floats]:
     """The shared coordinates' maximum and covariance, where the others have ceased to matter."""
-    part, found = maximum_of_part(model, samples, stopped, is_shared)
+    maximum = maximum_with_held(model, samples, stopped, is_shared)
     curvatures = np.diagonal(log_likelihood(model, samples, stopped, 2)[2], axis1=1, axis2=2)
     is_known = is_shared & (np.abs(curvatures[:, ~is_shared]) < _LET_GO).all(axis=1, keepdims=True)
-    return np.where(
-        is_known, part.to_full_coordinates(found.point), np.nan
-    ), part.to_full_coordinates(part.to_full_coordinates(found.covariance).mT)
-
-
-def maximum_of_part(
-    model: Model, samples: LikelihoodData, stopped: Floats, is_free: Booleans
-) -> tuple[Objective, Maximum]:
-    """Over some coordinates, with the others held where they `stopped`."""
-    whole = Objective(model, samples)
-    part = replace(whole, model=replace(model, free=np.flatnonzero(is_free).tolist()))
-
-    def objective(rows: Integers, points: Floats, order: int) -> Jet:
-        return part.restricted(
-            whole(rows, np.where(is_free, part.to_full_coordinates(points), stopped[rows]), order)
-        )
-
-    return part, maximise(
-        objective, samples.size, part.logarithmic, part.from_full_coordinates(stopped), ()
-    )
+    return np.where(is_known, maximum.point, np.nan), maximum.covariance
 
 
 def _reached(model: Model, lifetimes: list[int]) -> Booleans:

@@ -1,80 +1,104 @@
-"""What a search climbs: the log-likelihood of a block of samples, over the free coordinates."""
+"""The function that a search maximises: a block's log-likelihoods, perhaps with a log prior."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, apply
-from lifetest.censoring.term_rows import LikelihoodData, TermRows
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.likelihood import log_likelihood_of_rows
 from lifetest.inference.optimize.newton import LocalOptima, newton
-from lifetest.inference.status import Maximum, usable
+from lifetest.inference.status import STATUS_TYPE, Maximum, Status, usable
+from lifetest.models.compiled_code import CompiledCode
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model, MovingEnd
 
 
 def is_bounded(model: Model) -> Booleans:
+    """For each parameter, whether it has a finite bound, and so a log or logit coordinate."""
     return np.isfinite(np.array(model.bounds, dtype=float)).any(axis=1)
+
+
+def with_all_free(model: Model) -> Model:
+    """The model with every coordinate free, including any that a declared ridge holds at zero."""
+    return model if model.identifiable else replace(model, free=list(range(model.dimension)))
+
+
+def restrict_jet(jet: Jet, free: Integers) -> Jet:
+    """Keep only the derivatives in the `free` coordinates, which may be [task, coordinate]."""
+    free, restricted = np.atleast_2d(free), jet[:1]
+    for rank, derivatives in enumerate(jet[1:], start=1):
+        axes = range(1, rank + 1)
+        tasks = np.expand_dims(np.arange(len(derivatives)), tuple(axes))
+        indices = (np.expand_dims(free, [a for a in axes if a != axis]) for axis in axes)
+        restricted.append(derivatives[tasks, *indices])
+    return restricted
 
 
 @dataclass(frozen=True)
 class Objective:
-    """A `newton.Objective`. `log_prior(order, u)` is the jet of anything to add to it.
+    """The log-likelihood of each sample of a block, as a `newton.BatchFunction`.
 
-    The columns of a `basis` take the place of coordinates that are nearly collinear.
+    Its points hold the model's free coordinates. `log_prior(order, u)` is the jet of anything to
+    add to it. With a `basis`, a point holds multiples of its columns instead, which take the place
+    of coordinates that are nearly collinear.
     """
 
     model: Model
-    samples: LikelihoodData
+    samples: TermRows
     log_prior: Callable[[int, Floats], Jet] | None = None
     basis: Floats | None = None
 
     @property
     def logarithmic(self) -> Booleans:
+        """For each coordinate of a point, whether it is on a log or logit scale."""
         return is_bounded(self.model)[self.model.free]
 
     def thinned(self, size: int) -> "Objective":
+        """A cheaper approximation, on at most `size` rows of each term of each sample."""
         return replace(self, samples=self.samples.thinned(size))
 
     def further_starts(self, to_beat: Floats) -> Iterator[tuple[Integers, Floats]]:
-        """Rows and points that may lead above the best values so far. A likelihood knows none."""
+        """Yield rows and starts that may lead above each sample's best value so far.
+
+        A likelihood has none. A subclass whose local maxima have a known pattern gives them here.
+        """
         return iter(())
 
     def to_full_coordinates(self, points: Floats) -> Floats:
-        """On a declared ridge the coordinates that are not free stay at zero."""
+        """All of the model's working coordinates at these points. Those not free are zero."""
         u = np.zeros((*points.shape[:-1], self.model.dimension))
         u[..., self.model.free] = points if self.basis is None else apply(self.basis, points)
         return u
 
     def from_full_coordinates(self, u: Floats) -> Floats:
-        """The inverse of `whole`."""
-        return (
-            u[..., self.model.free]
-            if self.basis is None
-            else apply(np.linalg.inv(self.basis).astype(float), u)
-        )
-
-    def in_coordinates(self, found: Maximum) -> Maximum:
-        """A maximum in the free coordinates themselves."""
+        """The points that stand for the model's working coordinates u."""
         if self.basis is None:
-            return found
-        covariance = apply(self.basis, apply(self.basis, found.covariance).mT)
-        return found._replace(point=self.to_full_coordinates(found.point), covariance=covariance)
+            return u[..., self.model.free]
+        return apply(np.linalg.inv(self.basis).astype(float), u)
+
+    def without_basis(self, maximum: Maximum) -> Maximum:
+        """Express a maximum of this objective in the free coordinates, in place of the `basis`."""
+        if self.basis is None:
+            return maximum
+        covariance = apply(self.basis, apply(self.basis, maximum.covariance).mT)
+        point = self.to_full_coordinates(maximum.point)
+        return maximum._replace(point=point, covariance=covariance)
 
     def restricted(self, jet: Jet) -> Jet:
-        for rank in range(1, 0 if self.model.identifiable else len(jet)):
-            for axis in range(1, rank + 1):
-                jet[rank] = jet[rank].take(self.model.free, axis=axis)
+        """Turn derivatives in all of the model's coordinates into derivatives in a point's."""
+        if not self.model.identifiable:
+            jet = restrict_jet(jet, np.array(self.model.free))
         if self.basis is not None:
             jet[1:] = [apply(self.basis.T, part) for part in jet[1:]]
             jet[2:] = [apply(self.basis.T, part.mT) for part in jet[2:]]
         return jet
 
     def __call__(self, rows: Integers, points: Floats, order: int) -> Jet:
+        """The value and derivatives, up to `order`, for the sample rows[i] at points[i]."""
         u = self.to_full_coordinates(points)
-        # What the lanes' own climb could not settle is left to NumPy's code.
+        # A plain likelihood only gets here if the compiled Newton's method could not settle it.
         in_lanes = self.log_prior is not None
         jet = log_likelihood_of_rows(self.model, self.samples, rows, u, order, in_lanes)
         if self.log_prior:
@@ -82,39 +106,53 @@ class Objective:
         return self.restricted(jet)
 
     @property
-    def _compiled(self) -> Any:
-        """The compiled code knows nothing but the likelihood itself."""
+    def _compiled(self) -> CompiledCode | None:
+        """The model's compiled code, if this is the plain likelihood, which is all it knows."""
         return self.model.compiled if type(self) is Objective and not self.log_prior else None
 
+    @property
+    def _directions(self) -> Floats:
+        """The matrix of `to_full_coordinates`."""
+        return self.to_full_coordinates(np.eye(len(self.model.free))).T
+
     def newton(
-        self, rows: Integers, start: Floats, known: LocalOptima | None = None
+        self, rows: Integers, starts: Floats, known: LocalOptima | None = None
     ) -> LocalOptima:
-        """`newton.climb`, in the vector lanes as far as they can settle it."""
-        if not self._compiled:
-            return newton(self, rows, start, self.logarithmic, known)
+        """Run `newton.newton` on this objective, in compiled code for the runs it can settle."""
+        if not (compiled := self._compiled):
+            return newton(self, rows, starts, self.logarithmic, known)
         to_beat = np.full(len(rows), -np.inf)
         if known:
             to_beat = np.where(usable(known.status), known.value, to_beat)
-        found, left = self._compiled.newton(self, rows, start, to_beat)
-        if left.size:
-            rest = newton(
-                self, rows[left], start[left], self.logarithmic, known and known.take(left)
-            )
-            for whole, part in zip(found, rest, strict=True):
-                whole[left] = part
-        return found
+        point, value, covariance, is_maximum, is_undecided = compiled.newton(
+            self.samples.terms, self._directions, self.logarithmic, rows, starts, to_beat
+        )
+        status = np.where(is_maximum, Status.OK, Status.NO_MAXIMUM).astype(STATUS_TYPE)
+        vanishes = np.zeros(starts.shape, dtype=bool)
+        optima = LocalOptima(rows.copy(), point, value, covariance, status, vanishes)
+        if (left := np.flatnonzero(is_undecided)).size:
+            known = known and known.take(left)
+            optima.put(left, newton(self, rows[left], starts[left], self.logarithmic, known))
+        return optima
 
-    def values(self, points: Floats) -> Floats:
-        """[sample, point] at points[sample, point, coordinate]."""
-        if self._compiled and (found := self._compiled.values(self, points)) is not None:
-            return found
-        rows = np.arange(len(points)).repeat(points.shape[1])
-        return self(rows, points.reshape(-1, points.shape[-1]), 0)[0].reshape(points.shape[:2])
+    def values(self, rows: Integers, points: Floats) -> Floats:
+        """The value for the sample rows[i] at each of points[i, trial]; -inf where not finite."""
+        values = None
+        if compiled := self._compiled:
+            values = compiled.values(self.samples.terms, self._directions, rows, points)
+        if values is None:
+            (values,) = self(rows.repeat(points.shape[1]), points.reshape(-1, points.shape[2]), 0)
+        return np.where(np.isfinite(values), values, -np.inf).reshape(points.shape[:2])
+
+    def best_of(self, rows: Integers, points: Floats) -> tuple[Floats, Floats]:
+        """The highest of points[i, trial] for the sample rows[i], and its value."""
+        values = self.values(rows, points)
+        return points[np.arange(len(rows)), values.argmax(axis=1)], values.max(axis=1)
 
     def failure_range(self, rows: Integers, end: MovingEnd | None = None) -> tuple[Floats, Floats]:
-        """The first and the last failure, of the lifetimes that have this end."""
+        """Each row's first and last failure time, among the lifetimes that have `end` if given."""
         samples = self.samples
-        if end and self.model.lifetimes and isinstance(samples, TermRows):
+        if end and self.model.lifetimes:
             samples = samples.of_lifetimes(end.lifetimes)
         times, counts = samples.as_right_censored.failures
         first = np.min(times, axis=1, where=counts > 0, initial=np.inf)

@@ -36,11 +36,9 @@ def nonsmooth_maxima(objective: Objective, rows: Integers, starts: Floats) -> Lo
             break
         steps = lengths[active, None] * np.sqrt(variances[active])
         tried = points[active, None] + steps[:, None] * moves
-        heights = objective(rows[active].repeat(len(moves)), np.concatenate(tried), 0)[0]
-        heights = np.where(np.isfinite(heights), heights, -np.inf).reshape(len(active), -1)
-        best, gains = heights.argmax(axis=1), heights.max(axis=1) > values[active]
-        points[active[gains]] = tried[gains, best[gains]]
-        values[active[gains]] = heights[gains, best[gains]]
+        best, heights = objective.best_of(rows[active], tried)
+        gains = heights > values[active]
+        points[active[gains]], values[active[gains]] = best[gains], heights[gains]
         lengths[active] *= np.where(gains, 1.5, 0.4)
         active = active[lengths[active] > _SHORTEST]
     ended = np.flatnonzero(lengths <= _SHORTEST)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifetest.arrays import Floats
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.sample import Samples
 
 FIRST, MIDDLE, LAST = range(3)
 _LEVELS = 8
@@ -22,8 +22,8 @@ class SampleQuantiles(NamedTuple):
     hazards: Floats
 
     @classmethod
-    def of(cls, data: LikelihoodData, more: Sequence[float] = ()) -> "SampleQuantiles":
-        failures, withdrawals = data.as_right_censored
+    def of(cls, samples: Samples, more: Sequence[float] = ()) -> "SampleQuantiles":
+        failures, withdrawals = samples
         times, counts = (np.hstack(each) for each in zip(failures, withdrawals, strict=True))
         order = np.argsort(times, axis=1, kind="stable")
         is_failure, firsts = order < failures.times.shape[1], np.arange(len(times))[:, None]

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import LikelihoodData
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.optimize.joint_starts import JointStartLibrary
 from lifetest.inference.optimize.sample_quantiles import FIRST, LAST, MIDDLE, SampleQuantiles
 from lifetest.models.coordinates import to_working
@@ -53,8 +53,9 @@ class StartLibrary:
         # [shape, other]: 0 for the shape itself, 1 for its nearest neighbour, and so on.
         self.nearness: Integers = np.argsort(np.argsort(distances.round(6), stable=True))
 
-    def starts(self, samples: LikelihoodData) -> Floats:
-        return self.moved_onto(SampleQuantiles.of(samples, _MORE_FAILURES if self._is_lone else ()))
+    def starts(self, samples: TermRows) -> Floats:
+        more = _MORE_FAILURES if self._is_lone else ()
+        return self.moved_onto(SampleQuantiles.of(samples.as_right_censored, more))
 
     def moved_onto(self, anchors: SampleQuantiles) -> Floats:
         """[replicate, shape, coordinate]; NaN where a shape cannot be moved onto the sample."""

@@ -3,9 +3,9 @@
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import LikelihoodData, TermRows
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.likelihood import log_integrals
-from lifetest.inference.optimize.no_failures import maximum_of_part
+from lifetest.inference.optimize.constrained import maximum_with_held
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.status import Maximum, Status, mark, reason, usable
 from lifetest.models.model import Model
@@ -24,7 +24,7 @@ _SPILLED, _NODES_ERROR = 1e-4, 1e-3
 _LOOSE, _MOVE, _LEAST_LOSS = 25.0, 0.25, 0.05
 
 
-def checked_status(model: Model, samples: LikelihoodData, found: Maximum) -> Integers:
+def checked_status(model: Model, samples: TermRows, found: Maximum) -> Integers:
     status = found.status.copy()
     has_point = usable(status) | (status == Status.NO_MAXIMUM)
     for own, points in model.distributions(found.point):
@@ -33,12 +33,12 @@ def checked_status(model: Model, samples: LikelihoodData, found: Maximum) -> Int
             values = dict(zip(own.parameters, own.to_natural(points[row]), strict=True))
             if find_problem(own.definition_to_check, values, limits=False):
                 status[row] = NOT_A_DISTRIBUTION
-    if isinstance(samples, TermRows):
+    if not samples.is_right_censored:
         status[_is_level(model, samples, found)] = Status.NO_MAXIMUM
     return mark(status, _is_coarse(model, samples, found.point), COARSE_SHARES)
 
 
-def _is_level(model: Model, samples: LikelihoodData, found: Maximum) -> Booleans:
+def _is_level(model: Model, samples: TermRows, found: Maximum) -> Booleans:
     """Whether a curved ridge runs on from the point, as where intervals share only an end."""
     is_level = np.zeros(samples.size, dtype=bool)
     for index in np.flatnonzero(is_bounded(model)):
@@ -47,7 +47,7 @@ def _is_level(model: Model, samples: LikelihoodData, found: Maximum) -> Booleans
         others = np.isin(np.arange(model.dimension), np.setdiff1d(model.free, index))
         for move in (_MOVE, -_MOVE) if rows.size and others.any() else ():
             moved = found.point[rows] + move * found.covariance[rows, index] / variances[rows, None]
-            reached = maximum_of_part(model, samples.take(rows), moved, others)[1].value
+            reached = maximum_with_held(model, samples.take(rows), moved, others).value
             least = _LEAST_LOSS * move**2 / (2 * variances[rows])
             is_level[rows] |= found.value[rows] - reached < least
     return is_level
@@ -64,7 +64,7 @@ def _spills(model: Model, points: Floats) -> Booleans:
     return found
 
 
-def _is_coarse(model: Model, samples: LikelihoodData, points: Floats) -> Booleans:
+def _is_coarse(model: Model, samples: TermRows, points: Floats) -> Booleans:
     """Whether the nodes that share out an interval among causes miss some of its probability."""
     found = np.zeros(len(points), dtype=bool)
     for key, rows in samples.terms.items():

@@ -9,6 +9,7 @@ from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.observations import Observed
 from lifetest.censoring.sample import Samples
 from lifetest.censoring.spacings import spacings
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference import mle
 from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary
 from lifetest.inference.bootstrap.refit import Fitter, Parent, fit_resamples, meets_second_maximum
@@ -132,7 +133,7 @@ def _parents(
     """
     starts = np.full_like(maximum.point, np.nan)
     if (regular := np.flatnonzero(maximum.status == Status.OK)).size:
-        surface = Objective(compiled_model(problem), problem.data.take(regular))
+        surface = Objective(compiled_model(problem), TermRows.of(problem.data).take(regular))
         alone = regular[~has_second_maximum(surface, maximum.point[regular])]
         starts[alone] = maximum.point[alone]
     numbers = range(RUNS) if problem.effort == Effort.THOROUGH else problem.replicates
@@ -183,8 +184,7 @@ def _estimates(problem: Problem, fits: Maximum, with_errors: bool) -> Floats:
     """
     plug_in, model = problem.step("delta_method", mle.plug_in), compiled_model(problem)
     is_plain = plug_in is mle.plug_in and not (model.ends or model.corners)
-    assert model.compiled
-    if is_plain and (both := model.compiled.delta_method(problem.estimands, fits)) is not None:
+    if is_plain and (both := mle.compiled_plug_in(model, problem.estimands, fits)) is not None:
         return both
     estimands = problem.estimands.interpolated_near(fits.point)
     values = estimands.values(fits.point).T
@@ -202,7 +202,7 @@ def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
 def _has_second_maximum(problem: Problem, samples: Observed, starts: Floats) -> Booleans:
     data, has_second = problem.objective(samples), np.zeros(samples.size, dtype=bool)
     if (rows := np.flatnonzero(data.as_right_censored.failures.units > 0)).size:
-        surface = Objective(compiled_model(problem), data.take(rows))
+        surface = Objective(compiled_model(problem), TermRows.of(data).take(rows))
         has_second[rows] = has_second_maximum(surface, starts[rows])
     return has_second
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lifetest.arrays import Floats
+from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.mle import is_irregular
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.profile_curves import profile_surface, profile_trace
@@ -41,7 +42,9 @@ def draw_likelihood(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
             for axes in own[:count]:
                 style.leave_empty(axes, reason)
         else:
-            _draw(own[:count], Objective(problem.model, problem.data), mle, subject, plan)
+            _draw(
+                own[:count], Objective(problem.model, TermRows.of(problem.data)), mle, subject, plan
+            )
         style.title(own[0], title)
     style.legend(figure)
 

@@ -1,0 +1,34 @@
+"""Choose the starts of a multistart search: high on the objective, and far from one another."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lifetest.arrays import Floats
+from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.starts import start_library
+
+# Candidates are only ranked, so a sample thinned to so many rows serves.
+_RANKING_ROWS = 24
+# The expected starts together rule out at most one candidate in so many, which leaves some for
+# the further starts of a doubtful search.
+_SPARE = 2.5
+
+
+def spread_starts(
+    objective: Objective, count: int, ranking_rows: int = _RANKING_ROWS, fall_back: bool = False
+) -> Iterator[Floats]:
+    """Yield, without end, a start for each sample: the best that is not near an earlier one.
+
+    The candidates are those of the model's `start_library`, and each sample needs a failure. The
+    larger the expected `count`, the closer starts may lie. A sample that has no candidate with a
+    finite value left gets NaN, or with `fall_back` its first candidate.
+    """
+    library, rows = start_library(objective.model), np.arange(objective.samples.size)
+    candidates = objective.from_full_coordinates(library.starts(objective.samples))
+    values = objective.thinned(ranking_rows).values(rows, candidates)
+    while True:
+        best = values.argmax(axis=1)
+        is_offered = np.isfinite(values[rows, best, None]) | fall_back
+        yield np.where(is_offered, candidates[rows, best], np.nan)
+        values[library.nearness[best] < candidates.shape[1] / (_SPARE * count)] = -np.inf
