@@ -1,6 +1,6 @@
 """Draw a study's figures."""
 
-from lifetest.reporting.figures.catalog import write_figures
+from lifetest.reporting.figures.write import write_figures
 from lifetest.runner.job import run
 from lifetest.runner.report_jobs import study_report
 

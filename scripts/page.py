@@ -1,7 +1,7 @@
 """Write a study's page."""
 
 from lifetest.audit.diff import diff
-from lifetest.reporting.pages.page import write_page
+from lifetest.reporting.pages.study_page import write_page
 from lifetest.runner.job import run
 from lifetest.runner.report_jobs import study_report
 

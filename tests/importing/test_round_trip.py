@@ -10,10 +10,10 @@ import pytest
 from lifetest.importing.matching.match import lay_over
 from lifetest.importing.readers.documents import choose, read_tables, without_columns
 from lifetest.importing.scales import scales_of
-from lifetest.reporting.pages.audited import Audited
-from lifetest.reporting.pages.html import render
 from lifetest.reporting.pages.page_tables import PageTables
-from lifetest.reporting.tables.grid import fill
+from lifetest.reporting.pages.render import render
+from lifetest.reporting.pages.study_audit import StudyAudit
+from lifetest.reporting.tables.grid import fill_table
 from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
 from lifetest.simulation.performance import exact_summary
@@ -45,14 +45,14 @@ def test_our_tables_import_back_from_latex_html_and_csv(folder, tmp_path):
     study = replace(study, file=study.file.model_copy(update={"tables": [*shapes.values()]}))
     results = {result.cell: result for result in invented(study)}
     write_tables(tmp_path, study, list(results.values()))
-    audit = Audited(study, [], None, [], [], Gaps([], [], ""))
+    audit = StudyAudit(study, [], None, [], [], Gaps([], [], ""))
     # With a score, the page holds three views of each cell.
     score = SimpleNamespace(verdicts=Counter())
     shown = PageTables(audit, results)
-    render("tables.html", tmp_path / "page.html", shown=shown, score=score, gaps=audit.gaps)
+    render("tables.html", tmp_path / "page.html", page_tables=shown, score=score, gaps=audit.gaps)
     page = read_tables(tmp_path / "page.html")
     for layout in study.tables:
-        number, grid = layout.entry.number, fill(layout, results)
+        number, grid = layout.entry.number, fill_table(layout, results)
         written = {n.result.cell: n.text for n in grid.numbers() if n.result.value is not None}
         files = [read_tables(tmp_path / f"table{number}.{kind}") for kind in ("tex", "csv")]
         for tables in (*files, page):

@@ -52,10 +52,10 @@ def begin():
 
 def conclude():
     """Record that the reports are up to date, and print the summary of the run."""
-    from lifetest.reporting.console.terminal import summary
+    from lifetest.reporting.console.run_summary import run_summary
 
     record_finished(run_plan())
-    print(summary(run_plan()))
+    print(run_summary(run_plan()))
 
 
 def guard_deletion():

@@ -28,7 +28,8 @@ from lifetest.fitting.quantities import constants_note, fixed_lifetimes
 from lifetest.fitting.signatures import Keyword, with_keywords
 from lifetest.methods.registry import declared_settings
 from lifetest.reporting.console import blocks, fit_text
-from lifetest.reporting.plot_files import check_plot
+from lifetest.reporting.figures.plot_options import check_plot
+from lifetest.reporting.json_values import without_nan
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -87,7 +88,7 @@ class Fit:
         """The whole fit as the dict that `lifetest fit --json` writes, with None for no value."""
         data, result = self._data, self._result
         link, at = dict(self._structure.link), conditions_of(data, self._structure)
-        return blocks.without_nan(
+        return without_nan(
             {
                 "distribution": self.distribution.name,
                 "formula": self.distribution.formula,
@@ -122,12 +123,14 @@ class Fit:
 def plot_fits(path: Path, fits: Sequence[Fit], show: Sequence[str]) -> None:
     """Save one plot of several fits, which must share their data and their settings."""
     from lifetest.reporting.figures.one_fit import save_fit_plot
-    from lifetest.reporting.figures.probability import Bounds
+    from lifetest.reporting.figures.probability import ConfidenceBounds
 
     check_plot(path, show)
     models = {each.distribution.name: (each._result.model, each._result.mle) for each in fits}
     settings = fits[0]._settings
-    save_fit_plot(path, fits[0]._data, models, show, Bounds(settings.level, settings.side))
+    save_fit_plot(
+        path, fits[0]._data, models, show, ConfidenceBounds(settings.level, settings.side)
+    )
 
 
 @checked

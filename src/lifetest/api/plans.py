@@ -20,7 +20,8 @@ from lifetest.models.spec.validation import check_distribution
 from lifetest.models.symbolic.generate import quantities_source
 from lifetest.reporting.console import blocks
 from lifetest.reporting.console.plan_text import CAVEAT, plan_blocks
-from lifetest.reporting.plot_files import check_plot
+from lifetest.reporting.figures.plot_options import check_plot
+from lifetest.reporting.json_values import without_nan
 
 if TYPE_CHECKING:
     from lifetest.planning.search import EvaluatedPlans
@@ -122,7 +123,7 @@ def plan(
         )
         report, tried = advise(question)
     report |= {"distribution": chosen.name, "truth": values, "caveat": CAVEAT}
-    return Plan(blocks.without_nan(report), tried)
+    return Plan(without_nan(report), tried)
 
 
 def _standard_error(quantity: Mapping[str, Any], wanted: float | str, truth: float) -> float:

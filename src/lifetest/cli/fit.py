@@ -148,7 +148,7 @@ def fit(
     from lifetest.fitting.analysis import FitSettings
     from lifetest.fitting.quantities import constants_note
     from lifetest.reporting.console import blocks, fit_text
-    from lifetest.reporting.plot_files import check_plot
+    from lifetest.reporting.figures.plot_options import check_plot
 
     roles = {role: declared[role] for role in ROLES}
     method_settings = {each.name: declared[each.name] for each in declared_settings()}

@@ -57,7 +57,7 @@ def import_table(
 
     from lifetest.importing import saving, scales
     from lifetest.importing.matching.match import lay_over
-    from lifetest.reporting.pages.html import counted
+    from lifetest.reporting.wording import counted
 
     loaded, layout = _layout(study, table)
     path, entry = saving.published_path(loaded), layout.entry

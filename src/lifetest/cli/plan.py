@@ -45,7 +45,7 @@ def plan(
 ) -> None:
     """Find the best plan of removals for a life test, and the units that it needs."""
     from lifetest.api import plan as find_plan
-    from lifetest.reporting.plot_files import check_plot
+    from lifetest.reporting.figures.plot_options import check_plot
 
     check_outputs({"--plot": plot})
     if plot:

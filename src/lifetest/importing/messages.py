@@ -8,7 +8,7 @@ from lifetest.errors import shorten
 from lifetest.importing.matching.match import Overlay
 from lifetest.importing.readers.printed import PrintedTable
 from lifetest.importing.saving import Merge
-from lifetest.reporting.pages.html import counted
+from lifetest.reporting.wording import counted
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.published import Published
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from lifetest.audit.claims import JudgedClaim
 from lifetest.audit.conclusions import Level, Outcome, Subgroup
 from lifetest.files.tables import write_csv
-from lifetest.reporting.labels import assignment, listing
+from lifetest.reporting.labels import named_level
+from lifetest.reporting.wording import join_words
 from lifetest.study.claims import Claim
 
 _SIDE_COLUMNS = ("", "_pairs", "_supporting", "_opposing", "_where", "_text")
@@ -21,7 +22,12 @@ _PHRASES = {"prior": "the {} prior", "loss": "{} loss", "statistic": "the {}"}
 def write_claims(path: Path, judged: Sequence[JudgedClaim]) -> None:
     def side(claim: Claim, outcome: Outcome) -> tuple[object, ...]:
         counts = outcome.pairs, outcome.supporting, outcome.opposing
-        return outcome.verdict, *counts, where(claim, outcome), in_sentences(claim, outcome)
+        return (
+            outcome.verdict,
+            *counts,
+            where_it_holds(claim, outcome),
+            in_sentences(claim, outcome),
+        )
 
     rows = [
         (c.id, c.claim, c.source, c.expects, *side(c, printed), *side(c, ours))
@@ -32,14 +38,14 @@ def write_claims(path: Path, judged: Sequence[JudgedClaim]) -> None:
 
 def in_sentences(claim: Claim, outcome: Outcome) -> str:
     if not outcome.pairs:
-        return where(claim, outcome)
+        return where_it_holds(claim, outcome)
     plural = "s" * (outcome.pairs > 1)
     between = " of one level with the next" * (claim.expects == "no_trend")
-    counts = f"Of {outcome.pairs:,} comparison{plural}{between}, {_counts(claim, outcome)}."
-    return f"{counts} {where(claim, outcome)}".strip()
+    counts = f"Of {outcome.pairs:,} comparison{plural}{between}, {_counts_text(claim, outcome)}."
+    return f"{counts} {where_it_holds(claim, outcome)}".strip()
 
 
-def where(claim: Claim, outcome: Outcome) -> str:
+def where_it_holds(claim: Claim, outcome: Outcome) -> str:
     """Where a claim holds and where not, or why it was not tested."""
     if not outcome.pairs:
         return claim.untestable or "No comparison has a value on both sides."
@@ -54,30 +60,30 @@ def where(claim: Claim, outcome: Outcome) -> str:
     # "A against B and C against D" needs its second "for".
     again = "for " * any(part.smaller != part.larger for part in outcome.parts)
     return " ".join(
-        f"{lead} for {listing([parts[0], *(again + part for part in parts[1:])])}."
+        f"{lead} for {join_words([parts[0], *(again + part for part in parts[1:])])}."
         for lead, parts in ((good, clean), (bad, rest))
         if parts
     )
 
 
-def _counts(claim: Claim, outcome: Outcome) -> str:
+def _counts_text(claim: Claim, outcome: Outcome) -> str:
     yes, no = outcome.supporting, outcome.opposing
     if claim.expects == "no_difference":
-        subject = _counted(yes + no, "differ") if yes + no else "none differs"
+        subject = _with_verb(yes + no, "differ") if yes + no else "none differs"
         return f"{subject} by clearly more than {100 * claim.margin:g}%"
     verbs = ("show a fall", "show a rise") if claim.expects == "no_trend" else _FOR_AND_AGAINST
     counts = zip(
         (yes, no, outcome.pairs - yes - no), (*verbs, "are too close to call"), strict=True
     )
     phrases = [
-        f"all {verb}" if count == outcome.pairs > 1 else _counted(count, verb)
+        f"all {verb}" if count == outcome.pairs > 1 else _with_verb(count, verb)
         for count, verb in counts
         if count
     ]
-    return listing(phrases)
+    return join_words(phrases)
 
 
-def _counted(count: int, predicate: str) -> str:
+def _with_verb(count: int, predicate: str) -> str:
     verb, space, rest = predicate.partition(" ")
     if count == 1:
         verb = "is" if verb == "are" else f"{verb}s"
@@ -85,10 +91,12 @@ def _counted(count: int, predicate: str) -> str:
 
 
 def _subject(part: Subgroup) -> str:
-    levels = " against ".join(map(_phrase, dict.fromkeys([part.smaller, part.larger])))
-    return f"{_phrase(('statistic', part.statistic))} of {levels}" if part.statistic else levels
+    levels = " against ".join(map(_level_phrase, dict.fromkeys([part.smaller, part.larger])))
+    return (
+        f"{_level_phrase(('statistic', part.statistic))} of {levels}" if part.statistic else levels
+    )
 
 
-def _phrase(level: Level) -> str:
+def _level_phrase(level: Level) -> str:
     field, label = level
-    return _PHRASES.get(field, "{}").format(assignment(field, label).text)
+    return _PHRASES.get(field, "{}").format(named_level(field, label).text)

@@ -34,7 +34,7 @@ class Label(NamedTuple):
         )
 
 
-def authored(text: str) -> Label:
+def parse_label(text: str) -> Label:
     parts = tuple(text_runs(text))
     return Label("".join(run.text for run in parts), runs=parts)
 
@@ -44,10 +44,6 @@ def capitalised(label: Label) -> Label:
     if label == Label(label.text) and re.match(r"[a-z]{3,}(?!\S)", label.text):
         return Label(label.text[0].upper() + label.text[1:])
     return label
-
-
-def listing(words: Sequence[str], conjunction: str = "and") -> str:
-    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -61,7 +57,7 @@ _NAMED = {
 }
 _STATISTICS = {
     "nll": Label("-log L", r"-\log L"),
-    "ks_p": authored(r"KS \(p\)"),
+    "ks_p": parse_label(r"KS \(p\)"),
     "size": Label("n", "n"),
     "q1": Label("Q₁", "Q_{1}"),
     "q3": Label("Q₃", "Q_{3}"),
@@ -107,21 +103,21 @@ def label_of(field: str, level: str) -> Label:
     return Label(level)
 
 
-def assignment(field: str, level: float | str, name: Label | None = None) -> Label:
+def named_level(field: str, level: float | str, name: Label | None = None) -> Label:
     """A level that can stand alone: `T = 0.6` for a factor, the bare label for a result column."""
     text = level_label(level)
     if field in NAMES or not text:
         return label_of(field, text)
     name = name or symbol(field)
     if name.runs:
-        return authored(f"{name.source} = {Label(text).source}")
+        return parse_label(f"{name.source} = {Label(text).source}")
     if not text.replace(".", "").lstrip("-").isdecimal():
         return Label(f"{name.text} {text}")
     return Label(f"{name.text} = {text}", f"{name.math} = {text}" if name.math else "")
 
 
 def scenario_name(scenario: str) -> str:
-    return ", ".join(assignment(*pair).text for pair in factors_of(scenario).items())
+    return ", ".join(named_level(*pair).text for pair in factors_of(scenario).items())
 
 
 def estimator_name(method: str, prior: str, loss: str) -> Label:
@@ -138,19 +134,7 @@ def cell_name(cell: Cell) -> str:
     return f"{name} at {scenario_name(cell.scenario)}" if cell.scenario else name
 
 
-def percent(count: int, total: int) -> str:
-    """A share that rounding never turns into none or all.
-
-    >>> percent(807, 1417), percent(1, 1000), percent(999, 1000), percent(0, 0)
-    ('57%', '<1%', '>99%', '0%')
-    """
-    rounded = round(100 * count / total) if total else 0
-    if 0 < count < total and rounded in (0, 100):
-        return ">99%" if rounded else "<1%"
-    return f"{rounded}%"
-
-
-def as_note(doubts: Sequence[Doubt]) -> str:
+def doubt_note(doubts: Sequence[Doubt]) -> str:
     """A footnote's sentence for doubts of one reason and outcome."""
     text = describe_doubts(doubts)
     return f"{text[0].upper()}{text[1:]}."

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from lifetest.audit.diff import JudgedCell, expected_false_alarms
-from lifetest.reporting.labels import listing
+from lifetest.reporting.wording import join_words
 
 # By the least share of the decided numbers that must be reproduced.
 _ANSWERS = {0.95: "Yes", 0.75: "Mostly", 0.25: "In part", 0: "Mostly not"}
@@ -21,7 +21,7 @@ class Score(NamedTuple):
     verdicts: Counter[str]
     defined: int
     in_tolerance: int
-    doubted: int
+    covered_by_findings: int
     by_chance: float
     surviving: int
 
@@ -56,10 +56,12 @@ class Score(NamedTuple):
 
     @property
     def answer_rule(self) -> str:
-        return listing([f"“{word}” from {least:.0%}" for least, word in _ANSWERS.items() if least])
+        return join_words(
+            [f"“{word}” from {least:.0%}" for least, word in _ANSWERS.items() if least]
+        )
 
 
-def score(judged: Sequence[JudgedCell], confirmed: Collection[str] = ()) -> Score:
+def score_of(judged: Sequence[JudgedCell], confirmed: Collection[str] = ()) -> Score:
     """`confirmed` holds the ids of the confirmed findings."""
     return Score(
         Counter(each.verdict for each in judged),

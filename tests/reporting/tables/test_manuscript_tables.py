@@ -13,8 +13,8 @@ from lifetest.censoring.sample import Samples
 from lifetest.errors import InputError
 from lifetest.reporting.tables import latex
 from lifetest.reporting.tables.data_tables import samples_table
-from lifetest.reporting.tables.grid import fill
-from lifetest.reporting.tables.pagination import parts_of
+from lifetest.reporting.tables.grid import fill_table
+from lifetest.reporting.tables.pagination import paginate
 from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.config import ROOT
 from lifetest.simulation.performance import exact_summary
@@ -48,7 +48,7 @@ def grid_of(layout, values=()):
     places = (layout.places.get((row, c)) for row in layout.rows for c in layout.columns)
     cells = [cell for place in places if place for cell in place.cells]
     given = dict(zip(cells, values, strict=False))
-    return fill(
+    return fill_table(
         layout, {cell: Result(cell, exact_summary(given.get(cell, 0.5)), 1) for cell in cells}
     )
 
@@ -127,7 +127,7 @@ def test_rivals_share_columns_and_a_wide_table_keeps_its_groups(paper):
         ["shape", "scale"],
         ["α", "β", "λ"],
     ]
-    parts = parts_of(grid_of(paper.tables[0]))
+    parts = paginate(grid_of(paper.tables[0]))
     assert [{column[:2] for column in part.columns} for part in parts] == [
         {("mle", ""), ("mps", "")},
         {("mcmc", "P1")},

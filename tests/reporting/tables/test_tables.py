@@ -5,9 +5,9 @@ import pytest
 from studies import TINY, read_rows, write_study
 
 from lifetest.importing.saving import write_blank
+from lifetest.reporting.latex_text import escape
 from lifetest.reporting.tables.frame import frame_of
 from lifetest.reporting.tables.latex import document
-from lifetest.reporting.tables.latex_text import escape
 from lifetest.reporting.tables.write import write_tables
 from lifetest.runner.config import BUILT_IN_STUDIES
 from lifetest.simulation.performance import exact_summary

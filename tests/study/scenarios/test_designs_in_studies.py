@@ -165,7 +165,7 @@ def test_the_scheme_figure_shows_every_case(load, kind):
 def test_the_failures_up_to_the_first_time_are_drawn_without_removals(load):
     text = ONE + "censoring: generalized_type2_progressive_hybrid\nremovals: {all: 1}"
     first = timelines(load(text).scenarios[0])[0]
-    seen = [(plain(m.math), plain(m.leaving)) for m in first.marks if m.kind == "failure"]
+    seen = [(plain(m.math), plain(m.removal)) for m in first.marks if m.kind == "failure"]
     assert seen == [("1", "R1"), ("2", "R2"), ("m", ""), ("d1", "")]
 
 

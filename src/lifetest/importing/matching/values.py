@@ -11,7 +11,7 @@ from lifetest.importing.matching.forms import Form, Slot, Target
 from lifetest.importing.matching.parts import BodyLine
 from lifetest.importing.matching.tokens import Token, tokens_of
 from lifetest.importing.matching.vocabulary import Vocabulary, facts_of
-from lifetest.reporting.pages.html import counted
+from lifetest.reporting.wording import counted
 from lifetest.study.layouts.cell_patterns import FIELD
 
 

@@ -1,22 +1,10 @@
 """Paragraphs and small tables, for a terminal or a notebook."""
 
 import html
-import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
-Report = Mapping[str, Any]
 # A paragraph, or a table whose first row is its header.
 Block = str | list[list[str]]
-
-
-def without_nan(value: Any) -> Any:
-    """JSON has neither NaN nor infinity."""
-    if isinstance(value, dict):
-        return {key: without_nan(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return list(map(without_nan, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def as_text(blocks: Iterable[Block]) -> str:

@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from lifetest.reporting.console.blocks import Block, Report
+from lifetest.reporting.console.blocks import Block
+
+# A fit, or the account of its data, as in the JSON of `lifetest fit`.
+FitDict = Mapping[str, Any]
 
 _INTERVALS = {
     "transformed": "Wald intervals on a log, logit or log-log scale, so within each range",
@@ -25,7 +28,7 @@ _RESAMPLING = {
 }
 
 
-def _rows(records: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> list[list[str]]:
+def _table(records: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> list[list[str]]:
     def text(value: Any) -> str:
         return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
@@ -36,7 +39,7 @@ def _is_given(value: Any) -> bool:
     return value not in (None, "")
 
 
-def _other_methods(report: Report) -> list[Mapping[str, Any]]:
+def _other_methods(report: FitDict) -> list[Mapping[str, Any]]:
     """The MLE has its own table."""
     return [row for row in report["methods"] if row["method"] != "mle"]
 
@@ -58,13 +61,13 @@ def _condition(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value:g}" for name, value in values.items())
 
 
-def _echo(data: Report) -> Iterator[Block]:
+def _data_blocks(data: FitDict) -> Iterator[Block]:
     read = "Read {units:,} units: {failures:,} failed, {censored:,} censored.".format_map(data)
     ignored = data["ignored_columns"]
     yield read + (f" Ignored columns: {', '.join(ignored)}." if ignored else "")
     if kinds := data.get("kinds"):
         shown = [name for name in kinds[0] if any(row[name] for row in kinds)]
-        header, *rows = _rows(kinds, shown)
+        header, *rows = _table(kinds, shown)
         yield [[_KINDS.get(name, name) for name in header], *rows]
         if (
             any(row["exact"] + row["left"] + row["interval"] for row in kinds if not row["cause"])
@@ -72,11 +75,11 @@ def _echo(data: Report) -> Iterator[Block]:
         ):
             yield "A failure beside - has no known cause. It counts towards the unit's own life."
     if stresses := data.get("stresses"):
-        yield _rows(stresses, list(stresses[0]))
+        yield _table(stresses, list(stresses[0]))
 
 
-def fit_blocks(reports: Sequence[Report]) -> Iterator[Block]:
-    yield from _echo(reports[0]["data"])
+def fit_blocks(reports: Sequence[FitDict]) -> Iterator[Block]:
+    yield from _data_blocks(reports[0]["data"])
     for report in reports:
         level, side = f"{100 * report['level']:g}%", report["side"]
         sides, kind = (["lower", "upper"], "") if side == "both" else ([side], f"one-sided {side} ")
@@ -85,7 +88,7 @@ def fit_blocks(reports: Sequence[Report]) -> Iterator[Block]:
         model += [f"{name}: {_condition(each)}" for name, each in report.get("at", {}).items()]
         yield "\n".join(model)
         if report["quantities"]:
-            yield _rows(report["quantities"], ["quantity", "estimate", "se", *sides])
+            yield _table(report["quantities"], ["quantity", "estimate", "se", *sides])
             has_life = any(row["quantity"].endswith("B10") for row in report["quantities"])
             yield (
                 f"Log-likelihood {report['loglik']:.6f}, AIC {report['aic']:.4f}."
@@ -96,12 +99,12 @@ def fit_blocks(reports: Sequence[Report]) -> Iterator[Block]:
         if report["bayes"]:
             tails = kind or "equal-tailed "
             yield f"Bayes estimates, with {level} {tails}limits and Lindley's value:"
-            yield _rows(report["bayes"], ["quantity", "loss", "estimate", *sides, "lindley"])
+            yield _table(report["bayes"], ["quantity", "loss", "estimate", *sides, "lindley"])
         if others := _other_methods(report):
             has_limits = any(_is_given(row[name]) for row in others for name in sides)
             yield "The methods asked for" + (f", with {level} {kind}limits:" if has_limits else ":")
             columns = ["method", "quantity", "loss", "estimate", "lower", "upper"]
-            yield _rows(
+            yield _table(
                 others, [name for name in columns if any(_is_given(r[name]) for r in others)]
             )
         if bootstrap := report["bootstrap"]:
@@ -114,10 +117,10 @@ def fit_blocks(reports: Sequence[Report]) -> Iterator[Block]:
     if len(ranked) > 1:
         yield "By AIC, best first:"
         records = [{**report, "above best": report["aic"] - ranked[0]["aic"]} for report in ranked]
-        yield _rows(records, ["distribution", "loglik", "aic", "above best"])
+        yield _table(records, ["distribution", "loglik", "aic", "above best"])
 
 
-def csv_rows(reports: Sequence[Report]) -> Iterator[list[Any]]:
+def csv_rows(reports: Sequence[FitDict]) -> Iterator[list[Any]]:
     columns = ["quantity", "loss", "estimate", "se", "lower", "upper", "lindley", "note"]
     yield ["distribution", "method", *columns, "loglik", "aic"]
     for report in reports:

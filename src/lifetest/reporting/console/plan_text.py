@@ -1,10 +1,13 @@
 """Show a plan, given as its dictionary."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from lifetest.reporting.console.blocks import Block, Report
+from lifetest.reporting.console.blocks import Block
+from lifetest.reporting.wording import removals_text
+
+# The advice on a plan, or one plan of it, as in the JSON of `lifetest plan`.
+PlanDict = Mapping[str, Any]
 
 CAVEAT = "A plan rests on the guessed parameters, and on variances that hold for large samples."
 _GOALS = {
@@ -14,17 +17,7 @@ _GOALS = {
 }
 
 
-def removals_text(plan: Sequence[int]) -> str:
-    """As papers write it, with 0*5 for five zeros.
-
-    >>> removals_text([12, 0, 0, 0, 1, 1])
-    '12, 0*3, 1, 1'
-    """
-    runs = ((value, len(list(same))) for value, same in groupby(plan))
-    return ", ".join(f"{v}*{n}" if n > 2 else ", ".join([str(v)] * n) for v, n in runs)
-
-
-def plan_blocks(report: Report) -> Iterator[Block]:
+def plan_blocks(report: PlanDict) -> Iterator[Block]:
     given = ", ".join(f"{name} = {value:.5g}" for name, value in report["factors"].items())
     truth = ", ".join(f"{name} = {value:g}" for name, value in report["truth"].items())
     goal = _GOALS.get(name := report["criterion"], f"the smallest {name.removeprefix('the ')}")
@@ -54,7 +47,7 @@ def plan_blocks(report: Report) -> Iterator[Block]:
     yield CAVEAT
 
 
-def _number(row: Report, key: str) -> str:
+def _number(row: PlanDict, key: str) -> str:
     value: Any = row[key]
     return (
         "-"
@@ -63,7 +56,7 @@ def _number(row: Report, key: str) -> str:
     )
 
 
-def _notes(report: Report, is_simulated: bool) -> Iterator[str]:
+def _notes(report: PlanDict, is_simulated: bool) -> Iterator[str]:
     tried, possible = report["plans_tried"], report["plans_possible"]
     if report["search"] == "local":
         total = f"{possible:,}" if possible < 1e9 else f"about 1e{len(str(possible)) - 1}"

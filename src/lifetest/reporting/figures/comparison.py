@@ -15,6 +15,7 @@ from lifetest.audit.diff import JudgedCell
 from lifetest.audit.verdicts import VERDICTS
 from lifetest.measures.registry import statistic_named
 from lifetest.reporting.figures import style
+from lifetest.reporting.figures.scales import log_axis, signed_log_axis
 from lifetest.reporting.labels import Label
 from lifetest.study.format.cells import Cell
 from lifetest.study.layouts.table import Layout
@@ -54,7 +55,7 @@ def _verdict_legend(figure: Figure, has_lost: bool = False, note: str = "") -> N
     style.legend(figure, 6, note=note)
 
 
-def _sort_of(cell: Cell) -> tuple[str | None, bool]:
+def _kind_of(cell: Cell) -> tuple[str | None, bool]:
     return statistic_named(cell.statistic).kind, cell.is_of_interval
 
 
@@ -63,10 +64,10 @@ def draw_agreement(figure: Figure, judged: Sequence[JudgedCell]) -> None:
     groups = {
         title: members
         for title, sorts in _GROUPS.items()
-        if (members := [each for each in compared if _sort_of(each.published.cell) in sorts])
+        if (members := [each for each in compared if _kind_of(each.published.cell) in sorts])
     }
     if not groups:
-        return style.only_say(figure, _NOTHING)
+        return style.message_figure(figure, _NOTHING)
     for axes, (title, members) in zip(
         style.panels(figure, len(groups), 2, (4.2, 3.6)), groups.items(), strict=True
     ):
@@ -96,9 +97,9 @@ def _diagonal_axes(axes: Axes, values: np.ndarray) -> None:
     if sizes.size and sizes.max() > 100 * np.quantile(sizes, 0.05):
         for name in "xy":
             if ends[0] > 0:
-                style.log_axis(axes, name, ends * [0.6, 1.6])
+                log_axis(axes, name, ends * [0.6, 1.6])
             else:
-                style.signed_log_axis(axes, name, ends, float(np.quantile(sizes, 0.1)) / 10)
+                signed_log_axis(axes, name, ends, float(np.quantile(sizes, 0.1)) / 10)
 
 
 def draw_verdict_map(
@@ -117,7 +118,7 @@ def draw_verdict_map(
         if np.isin(grid, VERDICTS).any():
             grids[layout.entry.number] = grid
     if not grids:
-        return style.only_say(figure, _NOTHING)
+        return style.message_figure(figure, _NOTHING)
     height = float(np.clip(0.085 * max(map(len, grids.values())), 2.3, 6))
     columns = 6 if len(grids) > 12 else 5 if len(grids) > 8 else 4
     panels = style.panels(figure, len(grids), columns, (10.5 / columns, height))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from lifetest.reporting.labels import as_note
+from lifetest.reporting.labels import doubt_note
 from lifetest.simulation.results import Result
 
 _MOST_REASONS = 3
@@ -17,7 +17,7 @@ def footnote(results: Iterable[Result]) -> str:
     alike = defaultdict(list)
     for doubt in (doubt for result in filter(is_doubted, results) for doubt in result.doubts):
         alike[doubt.reason, doubt.outcome].append(doubt)
-    reasons = [as_note(each) for each in sorted(alike.values(), key=len, reverse=True)]
+    reasons = [doubt_note(each) for each in sorted(alike.values(), key=len, reverse=True)]
     if len(reasons) > _MOST_REASONS:
         reasons[_MOST_REASONS:] = ["Other reasons are in results.csv."]
     return " ".join(["*"] * bool(reasons) + reasons)

@@ -12,7 +12,8 @@ from scipy.integrate import cumulative_trapezoid
 from lifetest.arrays import Floats
 from lifetest.inference.nonparametric.empirical import Empirical
 from lifetest.reporting.figures import style
-from lifetest.reporting.figures.probability import Bounds, draw_probability
+from lifetest.reporting.figures.probability import ConfidenceBounds, draw_probability
+from lifetest.reporting.figures.scales import y_limit
 from lifetest.reporting.figures.views import AnyLaw, View
 
 _NAMES = {
@@ -26,13 +27,15 @@ _NAMES = {
 Colours = Mapping[str, int]
 
 
-def draw_views(figure: Figure, views: Sequence[View], show: Sequence[str], bounds: Bounds) -> None:
+def draw_views(
+    figure: Figure, views: Sequence[View], show: Sequence[str], bounds: ConfidenceBounds
+) -> None:
     """A panel for each view and each name in `show`."""
     names = dict.fromkeys(name for view in views for name in view.laws)
     colours = {name: index for index, name in enumerate(names)}
     shown = [(each, name) for view in views for name in show for each in _split(view, name)]
     if not shown:
-        return style.only_say(figure, "The data hold no failure to plot.")
+        return style.message_figure(figure, "The data hold no failure to plot.")
     columns = 2 if len(shown) == 4 or (len(show) == 2 and len(views) > 1) else 3
     size = {1: (5.2, 3.4), 2: (3.7, 2.9)}.get(len(shown), (3.1, 2.6))
     panels = style.panels(figure, len(shown), columns, size)
@@ -78,7 +81,7 @@ def _of_survival(name: str, survival: Floats) -> Floats:
 
 def _curves(name: str, axes: Axes, view: View, colours: Colours) -> None:
     x = _time_axis(view)
-    drawn = _estimate(name, axes, view.data) if view.data else np.empty(0)
+    drawn = _draw_nonparametric(name, axes, view.data) if view.data else np.empty(0)
     curves = [_curve(name, view, law, x) for law in view.laws.values()]
     for label, curve in zip(view.laws, curves, strict=True):
         axes.plot(x, curve, label=label, **style.line_style(colours[label]))
@@ -88,13 +91,13 @@ def _curves(name: str, axes: Axes, view: View, colours: Colours) -> None:
         bottom = max(0, least - 0.05 * (1 - least))
         axes.set_ylim(bottom, 1 + 0.04 * (1 - bottom))
     else:
-        axes.set_ylim(0, style.top_of(curves, drawn))
+        axes.set_ylim(0, y_limit(curves, drawn))
     given = "" if view.entry is None or name == "hazard" else f", if working at {view.entry:.4g}"
     axes.set(xlabel=view.variable, ylabel=_NAMES[name] + given)
     axes.margins(x=0)
 
 
-def _estimate(name: str, axes: Axes, data: Empirical) -> Floats:
+def _draw_nonparametric(name: str, axes: Axes, data: Empirical) -> Floats:
     """Draw the data's own estimate, and return its heights."""
     if name not in ("density", "hazard"):
         heights = _of_survival(name, data.survival)
@@ -113,20 +116,20 @@ def _data_line(axes: Axes, data: Empirical, x: Floats, y: Floats, **look: Any) -
     axes.plot(x, y, form, color=style.GREY, lw=1, label=label, **look)
 
 
-def pp_points(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
+def _pp_points(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
     assert view.data
     times, positions = view.data.positions()
     return -np.expm1(-view.hazard_since_entry(law, times)), positions
 
 
-def qq_points(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
+def _qq_points(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
     assert view.data
     times, positions = view.data.positions()
     return law.times_at(view.hazard_at_entry(law) - np.log1p(-positions)), times
 
 
 def _against_diagonal(name: str, axes: Axes, view: View, colours: Colours) -> None:
-    points_of, title = (pp_points, "probability") if name == "pp" else (qq_points, "quantile")
+    points_of, title = (_pp_points, "probability") if name == "pp" else (_qq_points, "quantile")
     for label, law in view.laws.items():
         x, y = points_of(view, law)
         axes.plot(x, y, label=label, **style.point_style(colours[label], len(x)))
@@ -136,7 +139,7 @@ def _against_diagonal(name: str, axes: Axes, view: View, colours: Colours) -> No
     axes.set(xlim=ends, ylim=ends, xlabel=f"fitted {title}", ylabel=f"observed {title}")
 
 
-def fitted_time_on_test(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
+def _fitted_time_on_test(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
     """The law's transform, scaled at the data's last failure as theirs is."""
     assert view.data
     start, end = view.data.start, view.data.last_failure
@@ -154,7 +157,7 @@ def _time_on_test(axes: Axes, view: View, colours: Colours) -> None:
     axes.plot([0, 1], [0, 1], color="black", lw=0.7)
     _data_line(axes, view.data, *view.data.scaled_time_on_test())
     for label, law in view.laws.items():
-        axes.plot(*fitted_time_on_test(view, law), label=label, **style.line_style(colours[label]))
+        axes.plot(*_fitted_time_on_test(view, law), label=label, **style.line_style(colours[label]))
     axes.set(xlim=(0, 1), ylim=(0, 1.02), ylabel="scaled total time on test")
     axes.set_xlabel("share failed" + ", of that at the last failure" * bool(view.data.survival[-1]))
 

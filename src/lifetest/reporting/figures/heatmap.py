@@ -13,7 +13,8 @@ from lifetest.measures.registry import statistic_named
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.doubts import footnote, is_doubted
 from lifetest.reporting.figures.names import estimator_names, measure_name, scenario_names
-from lifetest.reporting.labels import authored
+from lifetest.reporting.figures.scales import log_axis
+from lifetest.reporting.labels import parse_label
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
 from lifetest.study.layouts.figure import FigurePlan
@@ -41,7 +42,7 @@ def draw_heatmap(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result
         if headings[place + columns : place + columns + 1] != [names]:
             axes.set_xticks(np.arange(len(names)) + 0.5, list(names.values()), **style.SLANTED)
         name = measure_name(own[0].statistic, own[0].quantity, plan.entry.headings)
-        style.title(axes, ", ".join(filter(None, [style.typeset(authored(title)), name])))
+        style.title(axes, ", ".join(filter(None, [style.typeset(parse_label(title)), name])))
     places = len(rows) * sum(map(len, headings))
     if sum(results[cell].value is not None for cell in cells) < places:
         panels[0].fill([], [], color=_MISSING, label="no value")
@@ -85,7 +86,7 @@ def _draw(
     bar = axes.inset_axes((1 + 0.15 / len(columns), 0, 0.2 / len(columns), 1))
     axes.figure.colorbar(mesh, bar).outline.set_visible(False)
     if isinstance(norm, LogNorm):
-        style.log_axis(bar, "y", np.array([norm.vmin, norm.vmax]))
+        log_axis(bar, "y", np.array([norm.vmin, norm.vmax]))
     bar.tick_params(labelsize=8.5, length=2)
 
 

@@ -19,7 +19,7 @@ _PAD = 0.065  # inches, on each side of a panel
 _LEAST_PANEL = 0.6  # of the size that a panel would have with no margins
 
 
-def settle(figure: Figure) -> None:
+def arrange_panels(figure: Figure) -> None:
     """A figure grows if its labels would crowd out the panels."""
     if not figure.axes:
         return

@@ -15,8 +15,9 @@ from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.profile_curves import profile_surface, profile_trace
 from lifetest.inference.status import Maximum, usable
 from lifetest.reporting.figures import style
-from lifetest.reporting.figures.names import symbol_name
-from lifetest.reporting.figures.sources import Sources, distinctions
+from lifetest.reporting.figures.figure_data import FigureData
+from lifetest.reporting.figures.names import subject_titles, symbol_name
+from lifetest.reporting.figures.scales import log_axis
 from lifetest.study.layouts.figure import FigurePlan, Subject
 
 _BLUE, _RED = style.COLOURS[:2]
@@ -26,19 +27,22 @@ _DEPTH = 5.3
 _POINTS = 41
 
 
-def draw_likelihood(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
+def draw_likelihood(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
     """Each subject begins a row."""
     counts = [_panel_count(len(each.parameters), plan.show) for each in plan.subjects]
     columns = 2 if max(counts) == 4 else min(3, max(counts))
     sizes = [columns * math.ceil(count / columns) for count in counts]
     panels = style.panels(figure, sum(sizes), max(columns, 3 * (columns == 1)), (3.1, 2.6))
-    titles = distinctions(plan.subjects, plan.entry.headings)
+    titles = subject_titles(plan.subjects, plan.entry.headings)
     for subject, title, count, size in zip(plan.subjects, titles, counts, sizes, strict=True):
         own, panels = panels[:size], panels[size:]
         for unused in own[count:]:
             unused.remove()
-        problem, mle = sources.inputs(subject.scenario).problem, sources.mle(subject.scenario)
-        if reason := _obstacle(mle):
+        problem, mle = (
+            figure_data.estimates(subject.scenario).problem,
+            figure_data.mle(subject.scenario),
+        )
+        if reason := _why_not_drawn(mle):
             for axes in own[:count]:
                 style.leave_empty(axes, reason)
         else:
@@ -53,7 +57,7 @@ def _panel_count(parameters: int, show: list[str]) -> int:
     return parameters * ("profile" in show) + math.comb(parameters, 2) * ("contour" in show)
 
 
-def _obstacle(mle: Maximum) -> str:
+def _why_not_drawn(mle: Maximum) -> str:
     if not usable(mle.status[0]):
         return "no MLE exists"
     # A climb in several coordinates stalls at an edge, short of the profile.
@@ -108,6 +112,6 @@ def _parameter_axis(axes: Axes, axis: str, name: str, values: Floats) -> None:
     ends = values[[0, -1]]
     axes.set(**{f"{axis}label": name})
     if ends[0] > 0 and ends[1] > 30 * ends[0]:
-        style.log_axis(axes, axis, ends)
+        log_axis(axes, axis, ends)
     else:
         axes.set(**{f"{axis}lim": ends})

@@ -7,67 +7,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.path import Path
 
-from lifetest.arrays import Floats
-from lifetest.measures.registry import statistic_named
 from lifetest.reporting.figures import style
-from lifetest.reporting.figures.doubts import footnote, is_doubted
+from lifetest.reporting.figures.doubts import footnote
+from lifetest.reporting.figures.error_bars import draw_with_errors, scale_y_axis
 from lifetest.reporting.figures.names import bare_level, level_name, measure_name, symbol_name
-from lifetest.reporting.labels import authored
+from lifetest.reporting.labels import parse_label
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import LABEL_NAMES, Cell, factors_of
 from lifetest.study.layouts.figure import FigurePlan
-
-_Z = 1.96
-# Values that differ by more than this factor get a log axis.
-_WIDE = 10
-# Three strokes, above and to the right of the point that they mark.
-_STROKE = np.array([[0, 1], [0, -1], [0.87, 0.5], [-0.87, -0.5], [0.87, -0.5], [-0.87, 0.5]])
-_ASTERISK = Path(_STROKE + 2, [Path.MOVETO, Path.LINETO] * 3)
-
-
-def _with_errors(results: Sequence[Result]) -> tuple[Floats, Floats]:
-    values = np.array([each.value for each in results], dtype=float)
-    return values, _Z * np.array([each.mcse or 0 for each in results])
-
-
-def draw_with_errors(axes: Axes, places: Floats, results: Sequence[Result], **look: Any) -> None:
-    """The bars are one broken line, which is far quicker to draw than many."""
-    values, errors = _with_errors(results)
-    ends = np.array([values - errors, values + errors, np.nan * values]).T
-    axes.plot(np.repeat(places, 3), ends.ravel(), color=look["color"], lw=0.6)
-    axes.plot(places, values, **look)
-    if any(doubted := list(map(is_doubted, results))):
-        axes.plot(
-            places[doubted],
-            values[doubted],
-            ls="",
-            marker=_ASTERISK,
-            ms=13,
-            mew=0.5,
-            c=look["color"],
-        )
-
-
-def fit_axis(axes: Axes, results: Sequence[Result]) -> None:
-    """Every value is in view, and neither a wild one nor a long bar flattens the rest."""
-    values, errors = _with_errors(results)
-    values, errors = values[np.isfinite(values)], errors[np.isfinite(values)]
-    if not values.size:
-        axes.set_yticks([])
-        return style.say(axes, "no value")
-    low, high, usual = values.min(), values.max(), np.quantile(np.abs(values), 0.6, method="lower")
-    if high > _WIDE * low > 0:
-        return style.log_axis(axes, "y", np.array([low / 1.6, high * 1.8]))
-    if max(-low, high) > 2 * _WIDE * (usual + np.median(errors)) and usual > 0:
-        return style.signed_log_axis(axes, "y", np.array([low, high]), usual)
-    bars = np.minimum(errors, max((high - low) / 2, 2 * np.median(errors)))
-    bottom, top = (values - bars).min(), (values + bars).max()
-    margin = (top - bottom) / 20 or abs(top) / 20 or 1
-    is_size = statistic_named(results[0].cell.statistic).kind != "location" and low >= 0
-    axes.set_ylim(max(bottom - margin, 0 if is_size else -np.inf), top + margin)
-    return None
 
 
 def draw_measure(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result]) -> None:
@@ -87,14 +35,14 @@ def draw_measure(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result
             offset = min(0.04, 0.3 / len(lines)) * (index - (len(lines) - 1) / 2)
             places = np.array([levels.index(each.cell.get(x)) for each in line]) + offset
             draw_with_errors(axes, places, line, lw=1, **look)
-        fit_axis(axes, [results[cell] for cell in cells])
+        scale_y_axis(axes, [results[cell] for cell in cells])
         ticks = [bare_level(x, level, headings) for level in levels]
         is_crowded = len(ticks) * max(map(len, ticks)) > 36
         axes.set_xticks(range(len(levels)), ticks, **(style.SLANTED if is_crowded else {}))
         statistic, quantity = (cells[0].get(n) * (n != x) for n in ("statistic", "quantity"))
         name = measure_name(statistic, quantity, headings)
         axes.set(xlabel=symbol_name(x, headings), ylabel=name)
-        style.title(axes, style.typeset(authored(title)))
+        style.title(axes, style.typeset(parse_label(title)))
     note = footnote(results[cell] for _, cells in plan.panels for cell in cells)
     style.legend(figure, 5 if count > 2 else 3, list(colours), note)
 

@@ -13,12 +13,18 @@ from lifetest.censoring.observations import as_observations
 from lifetest.inference.status import usable
 from lifetest.models.model import Model
 from lifetest.reporting.figures import style
+from lifetest.reporting.figures.figure_data import FigureData
 from lifetest.reporting.figures.fits import draw_views
-from lifetest.reporting.figures.names import Headings, differences, symbol_name
-from lifetest.reporting.figures.probability import Bounds
-from lifetest.reporting.figures.sources import Sources, distinctions
+from lifetest.reporting.figures.names import (
+    Headings,
+    distinguishing_labels,
+    subject_titles,
+    symbol_name,
+)
+from lifetest.reporting.figures.probability import ConfidenceBounds
+from lifetest.reporting.figures.scales import y_limit
 from lifetest.reporting.figures.views import View, views_of
-from lifetest.reporting.labels import assignment
+from lifetest.reporting.labels import named_level
 from lifetest.study.layouts.figure import FigurePlan, Subject
 from lifetest.study.scenarios.factors import Level
 
@@ -29,26 +35,26 @@ _AXES = {
 }
 
 
-def curve_of(name: str, model: Model, u: Floats, x: Floats) -> Floats:
+def _curve_of(name: str, model: Model, u: Floats, x: Floats) -> Floats:
     log_pdf, log_sf = model.log_pdf(u, x), model.log_sf(u, x)
     return np.exp({"density": log_pdf, "hazard": log_pdf - log_sf}.get(name, log_sf))
 
 
-def time_axis(model: Model, first: float, last: float) -> Floats:
+def _time_axis(model: Model, first: float, last: float) -> Floats:
     low, high = model.support
     return np.linspace(low if np.isfinite(low) else first, min(last, high), 402)[1:-1]
 
 
-def _finish(axes: Axes, name: str, headings: Headings) -> None:
+def _label_panel(axes: Axes, name: str, headings: Headings) -> None:
     curves = [np.asarray(line.get_ydata()) for line in axes.lines]
-    top = 1.03 if name == "reliability" else style.top_of(curves, np.empty(0))
+    top = 1.03 if name == "reliability" else y_limit(curves, np.empty(0))
     axes.set(xlabel=symbol_name("x", headings), ylabel=_AXES[name], ylim=(0, top))
     axes.margins(x=0)
 
 
-def draw_curves(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
+def draw_curves(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
     scenario = plan.subjects[0].scenario
-    model = sources.inputs(scenario).model
+    model = figure_data.estimates(scenario).model
     given = [[values[name] for name in model.parameters] for values in plan.entry.parameters]
     points = model.to_working(given or [scenario.truth])
     lifetimes = [(each.group, each.cause, each.name) for each in model.lifetimes] or [("", "", "")]
@@ -65,43 +71,45 @@ def draw_curves(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
         style.panels(figure, len(plan.show), 3, (4, 2.9)), plan.show, strict=True
     ):
         for index, ((own, u), label) in enumerate(curves):
-            x = time_axis(own, ends.min(), ends.max())
-            axes.plot(x, curve_of(name, own, u, x), label=label, **style.line_style(index))
-        _finish(axes, name, plan.entry.headings)
+            x = _time_axis(own, ends.min(), ends.max())
+            axes.plot(x, _curve_of(name, own, u, x), label=label, **style.line_style(index))
+        _label_panel(axes, name, plan.entry.headings)
     style.legend(figure)
 
 
 def _curve_label(lifetime: str, model: Model, values: Sequence[float]) -> str:
-    labels = map(assignment, model.parameters, values)
+    labels = map(named_level, model.parameters, values)
     name = lifetime or "whole unit" * any(each.cause for each in model.lifetimes)
     return ", ".join(
-        filter(None, [style.plain(name.replace("_", " ")), *map(style.typeset, labels)])
+        filter(None, [style.escape_dollars(name.replace("_", " ")), *map(style.typeset, labels)])
     )
 
 
-def draw_fit(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
+def draw_fit(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
     """Fits of one sample share their panels. Another sample has its own."""
     samples: dict[object, list[Subject]] = defaultdict(list)
     for subject in plan.subjects:
-        inputs = sources.inputs(subject.scenario)
+        inputs = figure_data.estimates(subject.scenario)
         rows = as_observations(inputs.observed).take([0]).rows
         lifetimes = tuple(each.name for each in inputs.model.lifetimes)
         samples[rows.columns.tobytes(), rows.counts.tobytes(), lifetimes].append(subject)
     headings, views = plan.entry.headings, list[View]()
-    titles = differences([_shared_factors(each) for each in samples.values()], headings)
+    titles = distinguishing_labels([_shared_factors(each) for each in samples.values()], headings)
     for subjects, title in zip(samples.values(), titles, strict=True):
         fits = {}
-        for (scenario, *_), name in zip(subjects, distinctions(subjects, headings), strict=True):
-            mle = sources.mle(scenario)
-            name = name or (style.plain(scenario.section) if len(subjects) > 1 else "fitted")
+        for (scenario, *_), name in zip(subjects, subject_titles(subjects, headings), strict=True):
+            mle = figure_data.mle(scenario)
+            name = name or (
+                style.escape_dollars(scenario.section) if len(subjects) > 1 else "fitted"
+            )
             label = name + " (no MLE)" * (not usable(mle.status[0]))
-            fits[label] = sources.inputs(scenario).model, mle
-        seen = as_observations(sources.inputs(scenario).observed)
-        title = title or style.plain(scenario.section) * (len(samples) > 1)
+            fits[label] = figure_data.estimates(scenario).model, mle
+        seen = as_observations(figure_data.estimates(scenario).observed)
+        title = title or style.escape_dollars(scenario.section) * (len(samples) > 1)
         stresses = scenario.distribution.get("covariates", [])
         for view in views_of(seen, fits, stresses, symbol_name("x", headings)):
             views.append(view._replace(title=", ".join(filter(None, [title, view.title]))))
-    draw_views(figure, views, plan.show, Bounds(plan.level))
+    draw_views(figure, views, plan.show, ConfidenceBounds(plan.level))
 
 
 def _shared_factors(subjects: Sequence[Subject]) -> dict[str, Level]:

@@ -9,15 +9,15 @@ from lifetest.inference.status import usable
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.fits import draw_views
 from lifetest.reporting.figures.names import model_name
-from lifetest.reporting.figures.probability import Bounds
+from lifetest.reporting.figures.probability import ConfidenceBounds
 from lifetest.reporting.figures.views import Fits, views_of
 
 # More probability plots than these must be asked for.
-_MOST_PAPERS = 12
+_MOST_PROBABILITY_PLOTS = 12
 
 
 def save_fit_plot(
-    path: Path, data: LifeData, fits: Fits, show: Sequence[str], bounds: Bounds
+    path: Path, data: LifeData, fits: Fits, show: Sequence[str], bounds: ConfidenceBounds
 ) -> None:
     named = {
         model_name(name) + " (no MLE)" * (not usable(fit[1].status[0])): fit
@@ -26,6 +26,6 @@ def save_fit_plot(
     with style.drawing(path, [path.suffix]) as figure:
         seen = as_observations(data.observed(next(iter(fits.values()))[0]))
         views = list(views_of(seen, named, list(data.covariates), "time"))
-        has_room = sum(len(view.laws) for view in views) <= _MOST_PAPERS
+        has_room = sum(len(view.laws) for view in views) <= _MOST_PROBABILITY_PLOTS
         usual = ["survival", *["probability"] * has_room]
         draw_views(figure, views, list(dict.fromkeys(show)) or usual, bounds)

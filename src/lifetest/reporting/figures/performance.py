@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from lifetest.reporting.figures import style
 from lifetest.reporting.figures.doubts import footnote
-from lifetest.reporting.figures.measures import draw_with_errors, fit_axis
+from lifetest.reporting.figures.error_bars import draw_with_errors, scale_y_axis
 from lifetest.reporting.figures.names import bare_level, estimator_label, measure_name, symbol_name
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import factors_of
@@ -31,7 +31,7 @@ def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
     known = [each.cell for each in results if each.value is not None]
     quantities = list(dict.fromkeys(cell.quantity for cell in known))[:_MOST_QUANTITIES]
     if not quantities:
-        return style.only_say(figure, "No estimator has a bias or an MSE.")
+        return style.message_figure(figure, "No estimator has a bias or an MSE.")
     defined: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for cell in known:
         defined[cell.method, cell.prior][cell.loss] += 1
@@ -64,7 +64,7 @@ def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
         _shade(panel, [(i - 0.5, i + 0.5, 0, 1) for i in range(1, len(places), 2)], "#F3F3F3")
         if statistic == "bias":
             panel.axhline(0, color=style.GREY, lw=0.6)
-        fit_axis(panel, [each for line in own for each in line])
+        scale_y_axis(panel, [each for line in own for each in line])
         panel.set_ylabel(measure_name(statistic, quantity, {}))
     for panel in panels[len(shown) :]:
         _draw_key(panel, key)

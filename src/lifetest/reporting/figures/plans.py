@@ -1,17 +1,18 @@
 """Each plan's precision against its expected duration."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from lifetest.planning.search import EvaluatedPlans
-from lifetest.reporting.console.blocks import Report
 from lifetest.reporting.figures.style import COLOURS, GREY, MARKERS, PALE, drawing, legend, panels
 
 _MOST_POINTS = 4000
 
 
-def save_plans_plot(path: Path, report: Report, tried: EvaluatedPlans) -> None:
+def save_plans_plot(path: Path, report: Mapping[str, Any], tried: EvaluatedPlans) -> None:
     """`tried.losses` are relative to the best plan's."""
     known = np.flatnonzero(np.isfinite(tried.losses + tried.durations))
     order = known[np.argsort(tried.durations[known], kind="stable")]

@@ -7,24 +7,28 @@ from scipy.ndimage import gaussian_filter1d
 
 from lifetest.arrays import Floats
 from lifetest.reporting.figures import style
-from lifetest.reporting.figures.names import symbol_name
-from lifetest.reporting.figures.sources import Sources, distinctions
+from lifetest.reporting.figures.figure_data import FigureData
+from lifetest.reporting.figures.names import subject_titles, symbol_name
+from lifetest.reporting.figures.scales import log_axis
 from lifetest.study.layouts.figure import FigurePlan
 
 _BLUE, _RED = style.COLOURS[:2]
 _BINS, _FINER = 40, 10
-_SHOWN = [0.0005, 0.9995]
+_SHOWN_QUANTILES = [0.0005, 0.9995]
 
 
-def draw_trace(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
+def draw_trace(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
     columns = 3 if len(plan.show) == 1 else len(plan.show)
     size = (4.2, 1.7) if columns == 2 else (3.3, 1.8)
     panels = style.panels(figure, len(plan.subjects) * len(plan.show), columns, size)
     axes = iter(panels)
     for (scenario, prior, quantity, _), title in zip(
-        plan.subjects, distinctions(plan.subjects, plan.entry.headings), strict=True
+        plan.subjects, subject_titles(plan.subjects, plan.entry.headings), strict=True
     ):
-        trace, label = sources.trace(scenario, prior), symbol_name(quantity, plan.entry.headings)
+        trace, label = (
+            figure_data.trace(scenario, prior),
+            symbol_name(quantity, plan.entry.headings),
+        )
         for name in plan.show:
             panel = next(axes)
             panel.locator_params("x", nbins=4)
@@ -49,16 +53,16 @@ def draw_trace(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
 
 def _needs_log(kept: Floats) -> bool:
     """Whether a linear histogram would hold a third of the draws in its first bar."""
-    low, third, high = np.quantile(kept, [_SHOWN[0], 1 / 3, _SHOWN[1]])
+    low, third, high = np.quantile(kept, [_SHOWN_QUANTILES[0], 1 / 3, _SHOWN_QUANTILES[1]])
     return bool(kept.min() > 0 and high > _BINS * third and high > low)
 
 
-def _walk(axes: Axes, draws: Floats, burn_in: int, name: str) -> None:
+def _trace_plot(axes: Axes, draws: Floats, burn_in: int, name: str) -> None:
     axes.plot(draws, color=_BLUE, lw=0.3)
     axes.axvspan(0, burn_in, color=style.PALE, label="burn-in")
     axes.set(xlabel="draw", ylabel=name, xlim=(0, len(draws)))
     if _needs_log(draws[burn_in:]):
-        style.log_axis(axes, "y", np.array([draws[draws > 0].min() / 1.5, draws.max() * 1.5]))
+        log_axis(axes, "y", np.array([draws[draws > 0].min() / 1.5, draws.max() * 1.5]))
 
 
 def densities(draws: Floats) -> tuple[Floats, Floats, Floats]:
@@ -66,7 +70,9 @@ def densities(draws: Floats) -> tuple[Floats, Floats, Floats]:
 
     The kernel is reflected at the ends, so that no mass leaks past a bound of the parameter.
     """
-    low, lower, upper, high = np.quantile(draws, [_SHOWN[0], 0.25, 0.75, _SHOWN[1]])
+    low, lower, upper, high = np.quantile(
+        draws, [_SHOWN_QUANTILES[0], 0.25, 0.75, _SHOWN_QUANTILES[1]]
+    )
     counts, edges = np.histogram(draws, _BINS * _FINER, (low, high))
     step = edges[1] - edges[0]
     # Silverman's rule, widened because a chain's draws are correlated.
@@ -77,7 +83,7 @@ def densities(draws: Floats) -> tuple[Floats, Floats, Floats]:
 
 def _histogram(axes: Axes, draws: Floats, burn_in: int, name: str) -> None:
     kept = draws[burn_in:]
-    low, high = np.quantile(kept, _SHOWN)
+    low, high = np.quantile(kept, _SHOWN_QUANTILES)
     if high - low <= 1e-11 * abs(high):
         return style.leave_empty(axes, f"{name} stays at {high:.4g}")
     is_log = _needs_log(kept)
@@ -85,7 +91,7 @@ def _histogram(axes: Axes, draws: Floats, burn_in: int, name: str) -> None:
     middles = (edges[1:] + edges[:-1]) / 2
     if is_log:
         edges, middles = 10**edges, 10**middles
-        style.log_axis(axes, "x", edges[[0, -1]])
+        log_axis(axes, "x", edges[[0, -1]])
     bars = heights.reshape(_BINS, _FINER).mean(axis=1)
     axes.fill_between(edges[::_FINER], np.append(bars, 0), step="post", color="#A6CEE3", lw=0)
     axes.plot(middles, smooth, color=_BLUE)
@@ -100,21 +106,24 @@ def _running_mean(axes: Axes, draws: Floats, burn_in: int, name: str) -> None:
     axes.set(xlabel="draw", ylabel=f"mean of {name}")
 
 
-_PANELS = {"trace": _walk, "histogram": _histogram, "running_mean": _running_mean}
+_PANELS = {"trace": _trace_plot, "histogram": _histogram, "running_mean": _running_mean}
 
 
-def draw_conditional(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
+def draw_conditional(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
     """One parameter's posterior density, with the others at their means in a chain, or the mode."""
     panels = style.panels(figure, len(plan.subjects), 3, (3.6, 2.8))
     for axes, subject, title in zip(
-        panels, plan.subjects, distinctions(plan.subjects, plan.entry.headings), strict=True
+        panels, plan.subjects, subject_titles(plan.subjects, plan.entry.headings), strict=True
     ):
-        scenario, posteriors = subject.scenario, sources.posteriors(subject.scenario, subject.prior)
+        scenario, posteriors = (
+            subject.scenario,
+            figure_data.posteriors(subject.scenario, subject.prior),
+        )
         model, mode = posteriors.problem.model, posteriors.mode
         index = model.parameters.index(subject.quantity)
         centre, sd = mode.point[0], np.sqrt(mode.covariance[0, index, index])
         if scenario.uses("mcmc"):
-            kept = sources.first_chain(scenario, subject.prior)[scenario.chain.burn_in :]
+            kept = figure_data.first_chain(scenario, subject.prior)[scenario.chain.burn_in :]
             centre, sd = model.to_working(model.to_natural(kept).mean(axis=0)), kept[:, index].std()
         points = np.tile(centre, (800, 1))
         points[:, index] += 5 * sd * np.linspace(-1, 1, len(points))

@@ -11,17 +11,18 @@ from scipy.special import logit, ndtri
 from lifetest.arrays import Floats
 from lifetest.models import coordinates
 from lifetest.reporting.figures import style
+from lifetest.reporting.figures.scales import log_axis
 from lifetest.reporting.figures.views import AnyLaw, FittedLaw, View
 
 
-class Bounds(NamedTuple):
+class ConfidenceBounds(NamedTuple):
     """`side` is both, lower or upper. It is that of the time by which a share has failed."""
 
     level: float
     side: str = "both"
 
 
-class Paper(NamedTuple):
+class ProbabilityPaper(NamedTuple):
     """`height` is the place of a probability on the vertical axis."""
 
     name: str
@@ -29,7 +30,7 @@ class Paper(NamedTuple):
     is_logarithmic: bool
 
 
-def _extreme(shares: Floats) -> Floats:
+def _smallest_extreme(shares: Floats) -> Floats:
     return np.log(-np.log1p(-shares))
 
 
@@ -38,20 +39,20 @@ def _largest_extreme(shares: Floats) -> Floats:
 
 
 _PAPERS = [
-    Paper("Weibull", _extreme, True),
-    Paper("lognormal", ndtri, True),
-    Paper("log-logistic", logit, True),
-    Paper("Fréchet", _largest_extreme, True),
-    Paper("normal", ndtri, False),
-    Paper("smallest extreme value", _extreme, False),
-    Paper("logistic", logit, False),
-    Paper("largest extreme value", _largest_extreme, False),
+    ProbabilityPaper("Weibull", _smallest_extreme, True),
+    ProbabilityPaper("lognormal", ndtri, True),
+    ProbabilityPaper("log-logistic", logit, True),
+    ProbabilityPaper("Fréchet", _largest_extreme, True),
+    ProbabilityPaper("normal", ndtri, False),
+    ProbabilityPaper("smallest extreme value", _smallest_extreme, False),
+    ProbabilityPaper("logistic", logit, False),
+    ProbabilityPaper("largest extreme value", _largest_extreme, False),
 ]
 # The roundest come first, and keep their place where the labels would crowd.
 _PERCENTS = np.array([10, 50, 90, 99, *10.0 ** -np.arange(8), 99.9, 5, 30, 70, 20, 2, 0.5, 0.2, 95])
 
 
-def paper_of(law: AnyLaw) -> Paper:
+def paper_of(law: AnyLaw) -> ProbabilityPaper:
     """That on which the law is straight, or else Weibull or normal paper."""
     shares = np.array([0.01, 0.1, 0.5, 0.9, 0.99])
     times = law.times_at(-np.log1p(-shares))
@@ -64,7 +65,7 @@ def paper_of(law: AnyLaw) -> Paper:
     return papers[0]
 
 
-def quantile_bounds(law: FittedLaw, times: Floats, bounds: Bounds) -> Floats:
+def quantile_bounds(law: FittedLaw, times: Floats, bounds: ConfidenceBounds) -> Floats:
     """[side, time]: Wald's limits of the quantiles at these times, kept within the support."""
     assert law.covariance is not None
     slopes = law.model.log_sf.jet(1, law.u, times)[1] / law.hazard(times)[:, None]
@@ -76,7 +77,9 @@ def quantile_bounds(law: FittedLaw, times: Floats, bounds: Bounds) -> Floats:
     return coordinates.to_natural(centres + np.outer(signs, margins), law.support)
 
 
-def draw_probability(axes: Axes, view: View, colours: Mapping[str, int], bounds: Bounds) -> None:
+def draw_probability(
+    axes: Axes, view: View, colours: Mapping[str, int], bounds: ConfidenceBounds
+) -> None:
     ((label, law),) = view.laws.items()
     paper, colour = paper_of(law), style.line_style(colours[label])["color"]
     seen, positions = view.data.positions() if view.data else np.empty((2, 0))
@@ -103,7 +106,7 @@ def draw_probability(axes: Axes, view: View, colours: Mapping[str, int], bounds:
     axes.set(xlabel=view.variable, ylabel=f"failed (%), on {paper.name} paper")
 
 
-def _time_axis(axes: Axes, paper: Paper, times: Floats, limits: Floats) -> None:
+def _time_axis(axes: Axes, paper: ProbabilityPaper, times: Floats, limits: Floats) -> None:
     """It holds the fit and the data, and the bounds unless they are far wider."""
     places, others = (np.log(t) if paper.is_logarithmic else t for t in (times, limits))
     if (places := places[np.isfinite(places)]).size:
@@ -111,12 +114,12 @@ def _time_axis(axes: Axes, paper: Paper, times: Floats, limits: Floats) -> None:
         others = np.clip(others[np.isfinite(others)], low - span / 2, high + span / 2)
         ends = np.array([others.min(initial=low) - span / 30, others.max(initial=high) + span / 30])
         if paper.is_logarithmic:
-            style.log_axis(axes, "x", np.exp(ends))
+            log_axis(axes, "x", np.exp(ends))
         else:
             axes.set_xlim(*ends)
 
 
-def _percent_axis(axes: Axes, paper: Paper, low: float, high: float) -> None:
+def _percent_axis(axes: Axes, paper: ProbabilityPaper, low: float, high: float) -> None:
     ticks: dict[float, str] = {}
     for percent, height in zip(_PERCENTS, paper.height(_PERCENTS / 100).tolist(), strict=True):
         if low - 1e-9 <= height <= high and all(abs(height - h) > (high - low) / 15 for h in ticks):

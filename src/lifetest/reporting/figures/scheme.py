@@ -12,9 +12,9 @@ from lifetest.censoring.design import LifeTest, tests_of
 from lifetest.censoring.generate.stopping import latest_stop
 from lifetest.censoring.schemes.removals import Inspections
 from lifetest.reporting.figures import style
-from lifetest.reporting.figures.sources import Sources
+from lifetest.reporting.figures.figure_data import FigureData
 from lifetest.reporting.figures.stopping_cases import (
-    Moment,
+    Milestone,
     StoppingCase,
     stopping_cases,
     withdraws,
@@ -36,24 +36,24 @@ _MARKERS: dict[str, dict[str, Any]] = {
 
 
 class Mark(NamedTuple):
-    """One place on a time line. `kind` picks its marker, and `leaving` names a removal there."""
+    """One place on a time line. `kind` picks its marker, and `removal` names a removal there."""
 
     kind: str
     math: str
-    leaving: str = ""
+    removal: str = ""
 
 
 class Timeline(NamedTuple):
     title: str
     marks: tuple[Mark, ...]
     stop: int
-    last_words: str = "all survivors"
+    stop_label: str = "all survivors"
 
 
 _GAP = Mark("", r"\cdots")
 
 
-def draw_scheme(figure: Figure, plan: FigurePlan, sources: Sources) -> None:
+def draw_scheme(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
     scenarios = [subject.scenario for subject in plan.subjects]
     # A scheme that withdraws nobody before the end would hide the rule for removals.
     lines = timelines(next(filter(_has_removals, scenarios), scenarios[0]))
@@ -77,7 +77,7 @@ def timelines(scenario: Scenario) -> list[Timeline]:
     owners: dict[tuple[Timeline, ...], list[str]] = defaultdict(list)
     for test in tests_of(scenario.life_test):
         groups = test.get("groups", [""])
-        owners[tuple(_ways(test, schemes[groups[0]]))] += groups
+        owners[tuple(_timelines_of(test, schemes[groups[0]]))] += groups
     return [
         line._replace(
             title=f"Group{'s' * (len(groups) > 1)} {', '.join(groups)}. " * (len(owners) > 1)
@@ -89,38 +89,38 @@ def timelines(scenario: Scenario) -> list[Timeline]:
     ]
 
 
-def _ways(test: LifeTest, censoring: CensoringEntry) -> Iterator[Timeline]:
+def _timelines_of(test: LifeTest, censoring: CensoringEntry) -> Iterator[Timeline]:
     if "inspections" in test:
-        yield _inspected(test["inspections"], "dropout" in test)
+        yield _inspected_timeline(test["inspections"], "dropout" in test)
         return
     cases = stopping_cases(test, censoring)
     can_run_out = "dropout" in test and latest_stop(test) == math.inf
     if not (can_run_out and test["failures"] == test["units"] and len(cases) == 1):
-        yield from (_watched(test, case) for case in cases)
+        yield from (_monitored_timeline(test, case) for case in cases)
     if can_run_out:
         marks = (*_opening(test, math.inf), _failure(test, "d"), _GAP, Mark("dropout", ""))
         title = "The test stops when its last unit has failed or dropped out."
         yield Timeline(title, marks, len(marks) - 1, "")
 
 
-def _watched(test: LifeTest, case: StoppingCase) -> Timeline:
-    order, times = case.order, [moment for moment in case.order if not moment.is_failure]
+def _monitored_timeline(test: LifeTest, case: StoppingCase) -> Timeline:
+    order, times = case.order, [milestone for milestone in case.order if not milestone.is_failure]
     marks = _opening(test, min((m.value for m in order if m.is_failure), default=math.inf))
     is_planned, stop = True, 0
-    for place, moment in enumerate(order):
+    for place, milestone in enumerate(order):
         is_seen = place <= case.stop
         is_last_failure = place > 0 and order[place - 1][:2] == (True, test["units"])
         marks += [_GAP] * (bool(marks) and marks[-1] != _GAP and not is_last_failure)
-        if moment.is_failure:
-            is_planned &= moment.value < test["failures"]
-            seen = _failure(test, moment.math, is_planned)
+        if milestone.is_failure:
+            is_planned &= milestone.value < test["failures"]
+            seen = _failure(test, milestone.math, is_planned)
             marks.append(seen if is_seen else Mark("failure after the stop", seen.math))
         else:
             # The failures up to a time are as many as it happens, and define the case.
-            count = f"d_{times.index(moment) + 1}" if len(times) > 1 else "d"
+            count = f"d_{times.index(milestone) + 1}" if len(times) > 1 else "d"
             marks += [_failure(test, count, is_planned)] * (is_seen and not is_last_failure)
-            marks.append(Mark("fixed time", moment.math))
-            is_planned &= moment.value < test["removals_until"]
+            marks.append(Mark("fixed time", milestone.math))
+            is_planned &= milestone.value < test["removals_until"]
         stop = len(marks) - 1 if is_seen else stop
     condition = f"${' < '.join(map(_label, order))}$. " * (len(order) > 1)
     ceasing = [m for m in order[: case.stop] if m[:2] == (False, test["removals_until"])]
@@ -151,20 +151,20 @@ def _failure(test: LifeTest, number: str, is_planned: bool = True) -> Mark:
     return Mark("failure", f"x_{{({number})}}", removed)
 
 
-def _inspected(inspections: Inspections, has_dropout: bool) -> Timeline:
+def _inspected_timeline(inspections: Inspections, has_dropout: bool) -> Timeline:
     count, marks = len(inspections["times"]), []
     for number in [*range(1, count + 1)] if count <= 5 else [1, 2, 3, 0, count]:
         kind = "failure at an unknown time" if inspections["only_counts"] else "failure"
-        leaving = f"R_{{{number}}}" if any(inspections["removals"][number - 1 : number]) else ""
-        pair = [Mark(kind, f"d_{{{number}}}"), Mark("inspection", f"t_{{{number}}}", leaving)]
+        removal = f"R_{{{number}}}" if any(inspections["removals"][number - 1 : number]) else ""
+        pair = [Mark(kind, f"d_{{{number}}}"), Mark("inspection", f"t_{{{number}}}", removal)]
         marks += pair if number else [_GAP]
     marks[2:2] = [Mark("dropout", "")] * (has_dropout and count > 1)
     title = f"$d_j$ units fail between $t_{{j-1}}$ and $t_j$. The test stops at $t_{{{count}}}$."
     return Timeline(title, tuple(marks), len(marks) - 1)
 
 
-def _label(moment: Moment) -> str:
-    return f"x_{{({moment.math})}}" if moment.is_failure else moment.math
+def _label(milestone: Milestone) -> str:
+    return f"x_{{({milestone.math})}}" if milestone.is_failure else milestone.math
 
 
 def _draw(axes: Axes, line: Timeline, places: int) -> None:
@@ -175,10 +175,10 @@ def _draw(axes: Axes, line: Timeline, places: int) -> None:
             axes.plot(place, 0, linestyle="", label=mark.kind, **_MARKERS[mark.kind])
         if mark.math:
             axes.text(place, -0.62, f"${mark.math}$", ha="center", va="baseline", fontsize=12.5)
-        if mark.leaving and place < line.stop:
-            _arrow(axes, place, f"${mark.leaving}$", style.GREY, "center")
-    if line.last_words:
-        _arrow(axes, line.stop, line.last_words, style.COLOURS[1], "left")
+        if mark.removal and place < line.stop:
+            _arrow(axes, place, f"${mark.removal}$", style.GREY, "center")
+    if line.stop_label:
+        _arrow(axes, line.stop, line.stop_label, style.COLOURS[1], "left")
     axes.set(xlim=(-0.8, 1.12 * places), ylim=(-0.95, 1.25))
     style.title(axes, line.title)
     axes.set_axis_off()

@@ -11,11 +11,11 @@ from lifetest.models.spec.formula import Tree, parse, substitute
 from lifetest.reporting.labels import symbol
 from lifetest.study.format.design_schema import CensoringEntry
 
-# With more orders than these, one is shown for each moment that can stop the test.
+# With more orders than these, one is shown for each milestone that can stop the test.
 _MOST_ORDERS = 10
 
 
-class Moment(NamedTuple):
+class Milestone(NamedTuple):
     """A failure's number or a fixed time, with the name that the study gives it."""
 
     is_failure: bool
@@ -26,16 +26,16 @@ class Moment(NamedTuple):
 class StoppingCase(NamedTuple):
     """The test stops at `order[stop]`."""
 
-    order: tuple[Moment, ...]
+    order: tuple[Milestone, ...]
     stop: int
 
 
 def stopping_cases(test: LifeTest, censoring: CensoringEntry) -> list[StoppingCase]:
-    moments = sorted({each[:2]: each for each in _named(test, censoring)}.values())
-    times, failures = ([m for m in moments if m.is_failure == kind] for kind in (False, True))
-    is_few = math.comb(len(moments), len(times)) <= _MOST_ORDERS
+    milestones = sorted({each[:2]: each for each in _milestones(test, censoring)}.values())
+    times, failures = ([m for m in milestones if m.is_failure == kind] for kind in (False, True))
+    is_few = math.comb(len(milestones), len(times)) <= _MOST_ORDERS
     orders = _every_order(failures, times) if is_few else _around_each(failures, times)
-    cases = [StoppingCase(order, _stop(test["stop"], order)) for order in orders]
+    cases = [StoppingCase(order, _stopping_place(test["stop"], order)) for order in orders]
     return cases if is_few else list({case.order[case.stop]: case for case in cases}.values())
 
 
@@ -43,8 +43,8 @@ def withdraws(test: LifeTest) -> bool:
     return has_random_removals(test) or "optimal" in test or any(test["removals"])
 
 
-def _named(test: LifeTest, censoring: CensoringEntry) -> Iterator[Moment]:
-    """The moments of the stopping rule, and those at which removals cease."""
+def _milestones(test: LifeTest, censoring: CensoringEntry) -> Iterator[Milestone]:
+    """The milestones of the stopping rule, and those at which removals cease."""
     written: dict[str, Tree] = {}
     formulas = formulas_of(censoring.kind, censoring.given)
     if test["failures"] == test["units"] and not censoring.kind:
@@ -52,47 +52,53 @@ def _named(test: LifeTest, censoring: CensoringEntry) -> Iterator[Moment]:
     for key in sorted(formulas, key=lambda key: key == "stop"):
         written[key] = substitute(parse(formulas[key]), written) if formulas[key] else ""
     if withdraws(test) and test["failures"] <= most_failures(test):
-        yield Moment(True, test["failures"], _math(written["failures"], test["failures"]))
+        yield Milestone(True, test["failures"], _math(written["failures"], test["failures"]))
     if (until := test["removals_until"]) < math.inf:
-        yield Moment(False, until, _math(written["removals_until"], until))
+        yield Milestone(False, until, _math(written["removals_until"], until))
     yield from _in_rule(test["stop"], written["stop"])
 
 
-def _in_rule(rule: Tree, written: Tree) -> Iterator[Moment]:
+def _in_rule(rule: Tree, written: Tree) -> Iterator[Milestone]:
     """Walk the rule beside the same rule in the study's own symbols."""
     match rule, written:
         case ["failure", number], ["failure", name]:
-            yield Moment(True, number, _math(name, number))
+            yield Milestone(True, number, _math(name, number))
         case [_, *options], [_, *names]:
             for option, name in zip(options, names, strict=True):
                 yield from _in_rule(option, name)
         case float() | int() as time, _:
-            yield Moment(False, time, _math(written, time))
+            yield Milestone(False, time, _math(written, time))
 
 
 def _math(name: Tree, value: float) -> str:
     return (symbol(name).math if isinstance(name, str) else "") or f"{value:g}"
 
 
-def _every_order(failures: list[Moment], times: list[Moment]) -> Iterator[tuple[Moment, ...]]:
+def _every_order(
+    failures: list[Milestone], times: list[Milestone]
+) -> Iterator[tuple[Milestone, ...]]:
     places = range(len(failures) + len(times))
     for chosen in combinations(places, len(failures)):
         queues = iter(times), iter(failures)
         yield tuple(next(queues[place in chosen]) for place in places)
 
 
-def _around_each(failures: list[Moment], times: list[Moment]) -> Iterator[tuple[Moment, ...]]:
-    """Whether a moment stops the test depends only on which others precede it."""
+def _around_each(
+    failures: list[Milestone], times: list[Milestone]
+) -> Iterator[tuple[Milestone, ...]]:
+    """Whether a milestone stops the test depends only on which others precede it."""
     for own, others in ((failures, times), (times, failures)):
         for place in range(len(own)):
             for count in range(len(others) + 1):
                 yield (*own[:place], *others[:count], *own[place:], *others[count:])
 
 
-def _stop(rule: Tree, order: tuple[Moment, ...]) -> int:
+def _stopping_place(rule: Tree, order: tuple[Milestone, ...]) -> int:
     match rule:
         case ["min" | "max" as choice, *options]:
-            return (min if choice == "min" else max)(_stop(option, order) for option in options)
+            return (min if choice == "min" else max)(
+                _stopping_place(option, order) for option in options
+            )
         case ["failure", number]:
-            return [moment[:2] for moment in order].index((True, number))
-    return next(i for i, moment in enumerate(order) if moment[:2] == (False, rule))
+            return [milestone[:2] for milestone in order].index((True, number))
+    return next(i for i, milestone in enumerate(order) if milestone[:2] == (False, rule))

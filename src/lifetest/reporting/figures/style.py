@@ -14,12 +14,11 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from lifetest.arrays import Floats
 from lifetest.files.store import atomic
-from lifetest.reporting.figures.layout import settle
+from lifetest.reporting.figures.layout import arrange_panels
 from lifetest.reporting.labels import Label
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Lines differ in dash too.
@@ -70,7 +69,7 @@ def drawing(path: Path, suffixes: Sequence[str] = (".png", ".pdf")) -> Iterator[
     with matplotlib.style.context(["default", _RC]), np.errstate(all="ignore"):
         figure = Figure(dpi=_SCREEN_DPI)
         yield figure
-        settle(figure)
+        arrange_panels(figure)
         for suffix in suffixes:
             metadata = {{".pdf": "CreationDate", ".svg": "Date"}.get(suffix, "Software"): None}
             with atomic(path.with_suffix(suffix)) as temporary:
@@ -110,7 +109,9 @@ def legend(figure: Figure, columns: int = 4, first: Sequence[str] = (), note: st
     foot = 0.0
     if lines:
         inset = _raised(figure, 0.1, 0.04)
-        text = figure.text(0, 0, plain("\n".join(lines)), size=9, va="bottom", transform=inset)
+        text = figure.text(
+            0, 0, escape_dollars("\n".join(lines)), size=9, va="bottom", transform=inset
+        )
         foot = text.get_window_extent().y1 / figure.dpi
         figure.set_figheight(figure.get_figheight() + foot)
     handles: dict[str, list[Any]] = {label: [] for label in first}
@@ -142,7 +143,7 @@ def _raised(figure: Figure, right: float, up: float) -> Transform:
     return figure.transFigure + ScaledTranslation(right, up, figure.dpi_scale_trans)
 
 
-def only_say(figure: Figure, text: str) -> None:
+def message_figure(figure: Figure, text: str) -> None:
     figure.set_size_inches(5, 1)
     figure.text(0.5, 0.5, text, ha="center")
 
@@ -163,68 +164,24 @@ def title(axes: Axes, text: str) -> None:
     axes.set_title(text, loc="left")
 
 
-def say(axes: Axes, text: str) -> None:
+def write_in_panel(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)
 
 
 def leave_empty(axes: Axes, reason: str) -> None:
-    say(axes, reason)
+    write_in_panel(axes, reason)
     axes.set_axis_off()
 
 
-def top_of(curves: Sequence[Floats], heights: Floats) -> float:
-    """The top of an axis that holds the `heights`, and curves that may be unbounded at an end."""
-    finite = [curve[np.isfinite(curve)] for curve in curves]
-    bulk = max((np.quantile(curve, 0.99) for curve in finite if curve.size), default=0)
-    tallest = heights[np.isfinite(heights)].max(initial=0)
-    return 1.06 * float(np.clip(bulk, tallest, 3 * tallest) if tallest else bulk) or 1.0
-
-
-def log_axis(axes: Axes, name: str, ends: Floats) -> None:
-    """A log scale between these ends, with a few round ticks in plain digits."""
-    axes.set(**{f"{name}scale": "log", f"{name}lim": ends})
-    axis, decades = getattr(axes, f"{name}axis"), np.log10(ends[1]) - np.log10(ends[0])
-    if decades < 0.7:
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    else:
-        steps = (1, 2, 5) if decades < 1.8 else (1, 3) if decades < 2.6 else (1,)
-        axis.set_major_locator(LogLocator(subs=steps, numticks=6))
-    is_plain = ends[0] > 1e-4 and ends[1] < 1e5
-    axis.set_major_formatter(lambda value, _: f"{value:g}" if is_plain else _power_of_ten(value))
-    axis.set_minor_locator(NullLocator())
-
-
-def signed_log_axis(axes: Axes, name: str, ends: Floats, usual: float) -> None:
-    """Linear for values of the `usual` size, and logarithmic beyond them on each side."""
-    linear = 10 ** np.ceil(np.log10(usual))
-    decades = np.ceil(np.log10(np.abs(ends).max() / linear))
-    getattr(axes, f"set_{name}scale")("symlog", linthresh=linear, linscale=max(1, decades / 3))
-    axes.set(**{f"{name}lim": (min(2 * ends[0], -linear / 2), max(2 * ends[1], linear / 2))})
-    axis = getattr(axes, f"{name}axis")
-    powers = linear * 10 ** np.arange(0, decades + 1, max(1, np.ceil(decades / 3)))
-    axis.set_major_locator(FixedLocator([*-powers[::-1], 0, *powers]))
-    is_plain = linear > 1e-4 and powers[-1] < 1e5
-    axis.set_major_formatter(lambda value, _: _digits(value) if is_plain else _power_of_ten(value))
-    axis.set_minor_locator(NullLocator())
-
-
-def _digits(value: float) -> str:
-    return f"{value:g}".replace("-", "\N{MINUS SIGN}")
-
-
-def _power_of_ten(value: float) -> str:
-    mantissa, exponent = f"{value:.5e}".split("e")
-    factor = {1.0: "", -1.0: "-"}.get(float(mantissa), rf"{float(mantissa):g}\cdot")
-    return f"${factor}10^{{{int(exponent)}}}$" if value else "0"
-
-
-def plain(text: str) -> str:
+def escape_dollars(text: str) -> str:
     """A user's dollar sign must not start mathematics."""
     return text.replace("$", r"\$")
 
 
 def typeset(label: Label) -> str:
-    return "".join(f"${_mathtext(run.tex)}$" if run.tex else plain(run.text) for run in label.parts)
+    return "".join(
+        f"${_mathtext(run.tex)}$" if run.tex else escape_dollars(run.text) for run in label.parts
+    )
 
 
 def _mathtext(tex: str) -> str:

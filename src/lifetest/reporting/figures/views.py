@@ -13,7 +13,7 @@ from lifetest.inference.mle import is_irregular
 from lifetest.inference.nonparametric.empirical import Empirical
 from lifetest.inference.status import Maximum
 from lifetest.models.model import Model
-from lifetest.reporting.figures.style import plain
+from lifetest.reporting.figures.style import escape_dollars
 
 _MOST_CONDITIONS = 12
 # Each model with its MLE, by name.
@@ -86,7 +86,7 @@ class View(NamedTuple):
         return 0.0 if self.entry is None else float(law.cumulative_hazard(self.entry))
 
 
-class _Part(NamedTuple):
+class _Stratum(NamedTuple):
     """The `rows` that one of the lifetimes has at a `condition`, or at many if that is None."""
 
     title: str
@@ -100,7 +100,7 @@ def views_of(
 ) -> Iterator[View]:
     """The fits differ in their distribution alone."""
     first = next(iter(fits.values()))[0]
-    for part in _parts(first, seen, stresses):
+    for part in _strata(first, seen, stresses):
         lower, upper, counts, entry = (
             each[0, part.rows] for each in (seen.lower, seen.upper, seen.counts, seen.entry)
         )
@@ -126,7 +126,7 @@ def views_of(
             yield View(part.title, "Cox-Snell residual", data, {name: UnitExponential()})
 
 
-def _law(model: Model, mle: Maximum, part: _Part) -> FittedLaw:
+def _law(model: Model, mle: Maximum, part: _Stratum) -> FittedLaw:
     u, slopes = mle.point[0], np.eye(model.dimension)
     if part.lifetime is not None:
         lifetime = model.lifetimes[part.lifetime]
@@ -135,9 +135,9 @@ def _law(model: Model, mle: Maximum, part: _Part) -> FittedLaw:
     return FittedLaw(model, u, covariance)
 
 
-def _parts(model: Model, seen: Observations, stresses: Sequence[str]) -> Iterator[_Part]:
+def _strata(model: Model, seen: Observations, stresses: Sequence[str]) -> Iterator[_Stratum]:
     if not model.lifetimes:
-        yield _Part("", None, seen.counts[0] > 0)
+        yield _Stratum("", None, seen.counts[0] > 0)
     groups, has_causes, failed = groups_of(model), bool(causes_of(model)), seen.upper[0] < np.inf
     # A cause's own curve can be estimated only if each failure has its time and its cause.
     is_told = ((seen.lower[0] == seen.upper[0]) & (seen.cause[0] != NO_CAUSE))[failed].all()
@@ -145,11 +145,11 @@ def _parts(model: Model, seen: Observations, stresses: Sequence[str]) -> Iterato
         rows = seen.group[0] == groups.index(lifetime.group)
         if lifetime.cause and not is_told:
             continue
-        cause = _introduced("cause", lifetime.cause) or "any cause" * has_causes
-        names = [_introduced("group", lifetime.group), cause]
+        cause = _with_kind("cause", lifetime.cause) or "any cause" * has_causes
+        names = [_with_kind("group", lifetime.group), cause]
         for text, at, condition in _conditions(seen, rows, stresses):
             title = ", ".join(filter(None, [*names, text])).replace("_", " ")
-            yield _Part(plain(title), index, at, condition)
+            yield _Stratum(escape_dollars(title), index, at, condition)
 
 
 def _conditions(
@@ -166,6 +166,6 @@ def _conditions(
             yield text, rows & (table == level).all(axis=1), level
 
 
-def _introduced(kind: str, name: str) -> str:
+def _with_kind(kind: str, name: str) -> str:
     """A bare number would say nothing."""
     return name if any(map(str.isalpha, name)) or not name else f"{kind} {name}"

@@ -1,13 +1,12 @@
 """Describe a study's design in words: data generation, estimands and methods."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lifetest.models.spec.labels import number_label
-from lifetest.reporting.labels import estimator_name, label_of, scenario_name, symbol
-from lifetest.reporting.pages.generation import model_facts, scheme_facts
-from lifetest.simulation.results import Result
+from lifetest.reporting.labels import label_of, scenario_name, symbol
+from lifetest.reporting.pages.data_generation import model_facts, scheme_facts
 from lifetest.study.scenarios.method_names import OWN_CODE
 from lifetest.study.scenarios.scenario import Scenario
 from lifetest.study.study import Study
@@ -19,18 +18,6 @@ class SectionFacts(NamedTuple):
     name: str
     facts: list[tuple[str, list[str]]]
     scenarios: list[str]
-
-
-class Trouble(NamedTuple):
-    """How often one estimator of a section has no value, or a flagged one, for one reason."""
-
-    section: str
-    estimator: str
-    quantities: str
-    reason: str
-    outcome: str
-    estimates: int
-    attempted: int
 
 
 def sections(study: Study, replications: int | None) -> Iterator[SectionFacts]:
@@ -92,37 +79,3 @@ def _method(scenario: Scenario, label: str) -> str:
 
 def _names(names: Iterable[str]) -> str:
     return ", ".join(names)
-
-
-def troubles(results: Sequence[Result]) -> list[Trouble]:
-    """Counts of estimates, each a replicate of one quantity in one scenario."""
-    counts: Counter[tuple[str, str, str, str]] = Counter()
-    quantities: dict[tuple[str, str, str, str], dict[str, None]] = defaultdict(dict)
-    attempted: Counter[tuple[str, str]] = Counter()
-    # Every measure of an estimator rests on the same replicates, so any one of them serves.
-    measured = (
-        each for each in results if each.summary["attempted"] > 1 and not each.cell.get("data")
-    )
-    for result in {each.cell._replace(statistic=""): each for each in measured}.values():
-        cell, summary = result.cell, result.summary
-        estimator = (cell.section, estimator_name(*cell.labels.estimator).text)
-        attempted[estimator] += summary["attempted"]
-        for outcome, found in (
-            ("doubtful but included", summary["flagged"]),
-            ("left out", summary["left_out"]),
-        ):
-            for reason, count in found.items():
-                counts[*estimator, reason, outcome] += count
-                quantities[*estimator, reason, outcome][symbol(cell.quantity).text] = None
-    return [
-        Trouble(
-            section,
-            name,
-            _names(quantities[section, name, reason, outcome]),
-            reason,
-            outcome,
-            count,
-            attempted[section, name],
-        )
-        for (section, name, reason, outcome), count in counts.items()
-    ]

@@ -5,7 +5,8 @@ from typing import Any
 
 from lifetest.audit.diff import JudgedCell
 from lifetest.reporting.labels import cell_name
-from lifetest.reporting.pages.html import GLOSSARY, number
+from lifetest.reporting.pages.glossary import GLOSSARY
+from lifetest.reporting.wording import number_text
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
 
@@ -27,7 +28,7 @@ TERMS = {
 }
 
 
-def details(
+def cell_details(
     cell: Cell, result: Result | None, judged: JudgedCell | None, why_lost: str | None = None
 ) -> list[Any]:
     """Its name, its verdict, and for each of TERMS a text or the ids of some findings."""
@@ -59,12 +60,12 @@ def _against_print(judged: JudgedCell) -> dict[str, str]:
         "Note on the print": published.note,
     }
     if judged.comparison:
-        facts["Tolerance"] = number(judged.comparison.tolerance)
+        facts["Tolerance"] = number_text(judged.comparison.tolerance)
     if judged.reenacted:
         facts["As computed"] = _with_error(judged.reenacted)
     if judged.reenacted_comparison:
         term = "Its tolerance" if judged.comparison else "Tolerance"
-        facts[term] = number(judged.reenacted_comparison.tolerance)
+        facts[term] = number_text(judged.reenacted_comparison.tolerance)
     if judged.survives is not None:
         outcome = "still differs" if judged.survives else "may be chance (†)"
         facts["Among many cells"] = f"Under false-discovery control it {outcome}."
@@ -73,7 +74,7 @@ def _against_print(judged: JudgedCell) -> dict[str, str]:
 
 def _with_error(result: Result) -> str:
     error = f" ± {result.mcse:.2g} (Monte Carlo SE)" if result.mcse else ""
-    return number(result.value) + error
+    return number_text(result.value) + error
 
 
 def _sentence(text: str) -> str:

@@ -8,7 +8,7 @@ from lifetest.audit.held_out import HeldOut
 from lifetest.study.errata import Erratum
 
 
-class Example(NamedTuple):
+class ExampleCell(NamedTuple):
     """If it `depends` on the finding, it agrees only with it, and is else computed as `without`."""
 
     judged: JudgedCell
@@ -16,7 +16,7 @@ class Example(NamedTuple):
     without: float | None = None
 
 
-class Finding(NamedTuple):
+class FindingSummary(NamedTuple):
     """Counts of printed cells. `alone` stop agreeing without it; None if the run did not find out.
 
     `unreproduced` are those that it names and that are explained, undefined or different.
@@ -29,32 +29,34 @@ class Finding(NamedTuple):
     alone: int | None
     unreproduced: int
     held_out: HeldOut | None
-    example: Example | None
+    example: ExampleCell | None
 
 
-def findings(
+def summarise_findings(
     errata: Sequence[Erratum], judged: Sequence[JudgedCell], rows: Sequence[Mapping[str, str]]
-) -> list[Finding]:
+) -> list[FindingSummary]:
     """Confirmed findings first, and the largest of them first. `rows` are findings.csv's."""
     by_id = {row["id"]: row for row in rows}
     found = [_finding(erratum, judged, by_id.get(erratum.id, {})) for erratum in errata]
     return sorted(found, key=lambda each: (each.erratum.status, -each.unreproduced))
 
 
-def _finding(erratum: Erratum, judged: Sequence[JudgedCell], row: Mapping[str, str]) -> Finding:
+def _finding(
+    erratum: Erratum, judged: Sequence[JudgedCell], row: Mapping[str, str]
+) -> FindingSummary:
     def count(column: str) -> int:
         return int(row.get(column) or 0)
 
     named = [each for each in judged if erratum.id in each.errata]
     if position := count("example_row"):
         without = float(row["example_without"]) if row["example_without"] else None
-        example: Example | None = Example(judged[position - 1], True, without)
+        example: ExampleCell | None = ExampleCell(judged[position - 1], True, without)
     else:
         # A cell that it merely covers may differ for another reason, and so show nothing of it.
         explained = (each for each in named if each.verdict == "explained")
         example = _typical([each for each in explained if erratum.id in each.applied])
     held_out = HeldOut(*map(count, ("fitted", "held_out", "held_out_agreeing")))
-    return Finding(
+    return FindingSummary(
         erratum,
         count("covered"),
         count("reenacted"),
@@ -66,11 +68,11 @@ def _finding(erratum: Erratum, judged: Sequence[JudgedCell], row: Mapping[str, s
     )
 
 
-def _typical(cells: Sequence[JudgedCell]) -> Example | None:
+def _typical(cells: Sequence[JudgedCell]) -> ExampleCell | None:
     """The median discrepancy among the cells that the fewest other errata touch."""
     fewest = min((len(each.errata) for each in cells), default=0)
     ranked = sorted(
         (each for each in cells if len(each.errata) == fewest),
         key=lambda each: abs(c.difference) / c.tolerance if (c := each.comparison) else 0,
     )
-    return Example(ranked[len(ranked) // 2]) if ranked else None
+    return ExampleCell(ranked[len(ranked) // 2]) if ranked else None

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from lifetest.reporting.pages.audited import Audited, audited
-from lifetest.reporting.pages.html import render
+from lifetest.reporting.pages.render import render
+from lifetest.reporting.pages.study_audit import StudyAudit, audit_of
 from lifetest.runner.run import Run
 
 
@@ -16,12 +16,12 @@ class Overview(NamedTuple):
     `lacked` gives each sentence on what an audit did not have, with the papers that say it.
     """
 
-    papers: list[Audited]
-    others: list[Audited]
+    papers: list[StudyAudit]
+    others: list[StudyAudit]
     lacked: dict[str, list[str]]
 
 
-def overview(studies: Iterable[Audited]) -> Overview:
+def overview_of(studies: Iterable[StudyAudit]) -> Overview:
     studies = list(studies)
     ranks = {each.study.id: each.score.rank for each in studies if each.score}
     papers = [each for each in studies if each.score]
@@ -34,5 +34,5 @@ def overview(studies: Iterable[Audited]) -> Overview:
 
 
 def write_index(path: Path, run: Run) -> None:
-    found = overview(map(audited, run.studies.values()))
+    found = overview_of(map(audit_of, run.studies.values()))
     render("index.html", path, config=run.config, **found._asdict())

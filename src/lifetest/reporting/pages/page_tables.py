@@ -6,20 +6,20 @@ from typing import Any, NamedTuple
 
 from lifetest.audit.diff import JudgedCell
 from lifetest.reporting.labels import Label, cell_name
-from lifetest.reporting.pages.audited import Audited
-from lifetest.reporting.pages.details import details
-from lifetest.reporting.pages.html import number
+from lifetest.reporting.pages.details import cell_details
+from lifetest.reporting.pages.study_audit import StudyAudit
 from lifetest.reporting.tables.digits import NO_VALUE, Digits
-from lifetest.reporting.tables.grid import Entry, Grid, Numeral, fill
+from lifetest.reporting.tables.grid import FormattedNumber, Grid, GridEntry, fill_table
+from lifetest.reporting.wording import number_text
 from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.tex_math import plain
 
 # The table of the numbers that have no place in a layout.
-LOOSE = "text"
+_IN_TEXT = "text"
 
 
-class Shown(NamedTuple):
+class PageCell(NamedTuple):
     """One number. `anchor` is its id in the page, and `name` its quantity, if it shows that.
 
     `before` and `after` are the text that the table's `cell` sets round it.
@@ -37,30 +37,30 @@ class Shown(NamedTuple):
     after: str = ""
 
 
-class Row(NamedTuple):
+class PageRow(NamedTuple):
     """Each label comes with whether it repeats the one above. A place may hold several numbers."""
 
     labels: list[tuple[str, bool]]
-    places: list[list[Shown]]
+    places: list[list[PageCell]]
     starts_block: bool = False
 
 
-class ShownTable(NamedTuple):
-    """`rooms` is the length of each column's longest superscript."""
+class PageTable(NamedTuple):
+    """`superscript_widths` is the length of each column's longest superscript."""
 
     number: str
     title: str
     caption: str
     stubs: list[str]
     headings: list[list[tuple[Label, int]]]
-    rows: list[Row]
-    rooms: list[int]
+    rows: list[PageRow]
+    superscript_widths: list[int]
     footnotes: dict[str, str]
     legend: str = ""
     has_files: bool = True
 
     @property
-    def cells(self) -> list[Shown]:
+    def cells(self) -> list[PageCell]:
         return [cell for row in self.rows for place in row.places for cell in place]
 
     @property
@@ -77,19 +77,19 @@ class ShownTable(NamedTuple):
 class PageTables:
     """`details` holds what each cell's dialog shows, by the cell's anchor."""
 
-    def __init__(self, audit: Audited, results: Mapping[Cell, Result]) -> None:
+    def __init__(self, audit: StudyAudit, results: Mapping[Cell, Result]) -> None:
         self._judged = {_place(each.published.cell): each for each in audit.judged}
         self._lost, self._why_lost = set(map(_place, audit.gaps.lost)), audit.gaps.why_lost
         self._anchors: dict[Any, str] = {}
         self.details: dict[str, list[Any]] = {}
-        self.tables = [self._table(fill(layout, results)) for layout in audit.study.tables]
+        self.tables = [self._table(fill_table(layout, results)) for layout in audit.study.tables]
         if loose := [each for place, each in self._judged.items() if place not in self._anchors]:
-            self.tables.append(self._loose_table(loose))
+            self.tables.append(self._table_of_others(loose))
 
     def anchor(self, judged: JudgedCell) -> str:
         return self._anchors[_place(judged.published.cell)]
 
-    def _table(self, grid: Grid) -> ShownTable:
+    def _table(self, grid: Grid) -> PageTable:
         entry, rows = grid.layout.entry, []
         pairs = zip(grid.full_row_labels(), grid.row_labels(), strict=True)
         for index, (full, new) in enumerate(pairs):
@@ -98,8 +98,8 @@ class PageTables:
                 self._numbers(each, grid, _anchor(entry.number, index, column)) if each else []
                 for column, each in enumerate(grid.body[index])
             ]
-            rows.append(Row(labels, places, grid.starts_block(index)))
-        return ShownTable(
+            rows.append(PageRow(labels, places, grid.starts_block(index)))
+        return PageTable(
             entry.number,
             f"Table {entry.number}",
             plain(entry.caption),
@@ -111,7 +111,7 @@ class PageTables:
             grid.legend().text,
         )
 
-    def _numbers(self, entry: Entry, grid: Grid, anchor: str) -> list[Shown]:
+    def _numbers(self, entry: GridEntry, grid: Grid, anchor: str) -> list[PageCell]:
         shown = [
             self._cell(number, grid, f"{anchor}-{rank}" if rank > 1 else anchor)._replace(
                 before=plain(before)
@@ -124,32 +124,32 @@ class PageTables:
         shown[-1] = shown[-1]._replace(after=plain(entry.around[-1]), marks=entry.superscript)
         return shown
 
-    def _cell(self, number: Numeral, grid: Grid, anchor: str) -> Shown:
+    def _cell(self, number: FormattedNumber, grid: Grid, anchor: str) -> PageCell:
         cell = number.result.cell
         place = _place(cell._replace(table=grid.layout.entry.number))
         judged, is_lost = self._judged.get(place), place in self._lost
         self._anchors[place] = anchor
-        self.details[anchor] = details(
+        self.details[anchor] = cell_details(
             cell, number.result, judged, self._why_lost if is_lost else None
         )
         printed, difference = ("lost", "lost") if is_lost else ("", "")
         if judged:
             printed, difference = _against_print(judged, number.result, grid.digits)
-        return Shown(anchor, number.text, printed, difference, judged, is_best=number.is_best)
+        return PageCell(anchor, number.text, printed, difference, judged, is_best=number.is_best)
 
-    def _loose_table(self, loose: Sequence[JudgedCell]) -> ShownTable:
+    def _table_of_others(self, loose: Sequence[JudgedCell]) -> PageTable:
         rows = []
         for index, judged in enumerate(loose):
             cell, result, comparison = judged.published.cell, judged.result, judged.comparison
-            anchor = self._anchors[_place(cell)] = _anchor(LOOSE, index, 0)
-            self.details[anchor] = details(cell, result, judged)
-            ours = NO_VALUE if result is None or result.value is None else number(result.value)
-            gap = number(comparison.difference) if comparison else NO_VALUE
-            label = cell_name(cell) + ("" if cell.table == LOOSE else f", in Table {cell.table}")
+            anchor = self._anchors[_place(cell)] = _anchor(_IN_TEXT, index, 0)
+            self.details[anchor] = cell_details(cell, result, judged)
+            ours = NO_VALUE if result is None or result.value is None else number_text(result.value)
+            gap = number_text(comparison.difference) if comparison else NO_VALUE
+            label = cell_name(cell) + ("" if cell.table == _IN_TEXT else f", in Table {cell.table}")
             printed = judged.published.printed
-            rows.append(Row([(label, False)], [[Shown(anchor, ours, printed, gap, judged)]]))
+            rows.append(PageRow([(label, False)], [[PageCell(anchor, ours, printed, gap, judged)]]))
         title, headings = "Numbers outside the tables", [[(Label("value"), 1)]]
-        return ShownTable(LOOSE, title, "", ["number"], headings, rows, [0], {}, has_files=False)
+        return PageTable(_IN_TEXT, title, "", ["number"], headings, rows, [0], {}, has_files=False)
 
 
 def _place(cell: Cell) -> tuple[str, Any]:
@@ -165,4 +165,4 @@ def _against_print(judged: JudgedCell, result: Result, digits: Digits) -> tuple[
     published, scale = judged.published, digits.scale(result.cell)
     printed = published.printed if published.scale == scale else f"{published.value / scale:.6g}"
     gap = judged.comparison.difference if judged.comparison else None
-    return printed, NO_VALUE if gap is None else "+" * (gap > 0) + digits.shown(gap, result)
+    return printed, NO_VALUE if gap is None else "+" * (gap > 0) + digits.format(gap, result)

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest.censoring.design import Design, LifeTest, goals_of, has_random_removals, tests_of
 from lifetest.planning.criteria import losses
-from lifetest.reporting.console.plan_text import removals_text
+from lifetest.reporting.wording import removals_text
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.designs import design_of_job
 from lifetest.simulation.results import Result
@@ -18,10 +18,10 @@ from lifetest.study.scenarios.factors import scenario_label
 from lifetest.study.scenarios.scenario import Scenario
 
 # A simulated value within so many Monte Carlo errors of the best shares its place.
-_ERRORS = 2
+_TIE_ERRORS = 2
 
 
-class Standing(NamedTuple):
+class CriterionValue(NamedTuple):
     """`efficiency` is against the best of the plans compared, searched ones too."""
 
     value: float
@@ -29,10 +29,10 @@ class Standing(NamedTuple):
     wins: bool
 
 
-class Entrant(NamedTuple):
+class ComparedPlan(NamedTuple):
     name: str
     removals: str
-    scores: list[Standing]
+    by_criterion: list[CriterionValue]
     is_searched: bool
 
 
@@ -41,7 +41,7 @@ class PlanTable(NamedTuple):
 
     shared: str
     criteria: list[str]
-    entrants: list[Entrant]
+    plans: list[ComparedPlan]
     goals: list[str]
 
 
@@ -70,24 +70,24 @@ def _table(
         values, errors = np.array([[r.value, r.summary["mcse"]] for r in found], dtype=float).T
         loss = np.nan_to_num(losses(criterion["criterion"], len(first.truth), values), nan=np.inf)
         best = np.where(is_searched, np.inf, loss).argmin()
-        gaps = np.abs(values - values[best]) - _ERRORS * np.hypot(errors, errors[best])
+        gaps = np.abs(values - values[best]) - _TIE_ERRORS * np.hypot(errors, errors[best])
         wins = (gaps <= 1e-9 * values[best]) & ~is_searched
         with np.errstate(invalid="ignore"):
-            columns.append(list(map(Standing, values, loss.min() / loss, wins)))
-    entrants = [
-        Entrant(
+            columns.append(list(map(CriterionValue, values, loss.min() / loss, wins)))
+    plans = [
+        ComparedPlan(
             scenario_label({k: v for k, v in each.factors.items() if k not in shared}),
             "; ".join(
                 map(_removals, tests_of(cast(Design, design_of_job(planned.plans[each].job))))
             ),
-            list(scores),
+            list(by_criterion),
             bool(searched),
         )
-        for each, searched, *scores in zip(scenarios, is_searched, *columns, strict=True)
+        for each, searched, *by_criterion in zip(scenarios, is_searched, *columns, strict=True)
     ]
     sought = [(q["criterion"], q["formula"]) for each in scenarios for q in each.plan_criteria]
     goals = [each["label"] for each in criteria if (each["criterion"], each["formula"]) in sought]
-    return PlanTable(scenario_label(shared), [each["label"] for each in criteria], entrants, goals)
+    return PlanTable(scenario_label(shared), [each["label"] for each in criteria], plans, goals)
 
 
 def _removals(test: LifeTest) -> str:

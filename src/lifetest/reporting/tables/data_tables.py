@@ -74,7 +74,7 @@ def _summary(
     for scenario, labels in zip(scenarios, levels, strict=True):
         own = by_scenario[scenario].values()
         digits = Digits(TableEntry(number=SUMMARY, rows=[], columns=[]), own)
-        rows.append([*labels, *(digits.shown(each.value, each) for each in own)])
+        rows.append([*labels, *(digits.format(each.value, each) for each in own)])
     statistics = list(by_scenario[scenarios[0]])
     header = [*map(symbol, names), *(label_of("statistic", name) for name in statistics)]
     caption, csv = "Summary statistics of the data.", [[*names, *statistics], *rows]

@@ -13,7 +13,7 @@ from lifetest.study.format.schema import OTHER_DECIMALS, TableEntry
 
 NO_VALUE = "n.d."
 _USUAL_DECIMALS, _MOST_DECIMALS, _SIGNIFICANT = 4, 7, 3
-_MOST_SIGNIFICANT, _LARGE = 6, 1e6
+_MOST_SIGNIFICANT, _EXPONENT_FROM = 6, 1e6
 
 
 class Digits:
@@ -24,7 +24,7 @@ class Digits:
         alike = defaultdict(list)
         for result in results:
             alike[result.cell.quantity, result.cell.statistic].append(result)
-        self._needed = {key: _needed(group) for key, group in alike.items()}
+        self._needed = {key: _decimals_needed(group) for key, group in alike.items()}
 
     def scale(self, cell: Cell) -> float:
         """A printed number times this is in natural units."""
@@ -37,7 +37,7 @@ class Digits:
                 return given[key]
         return 1 if self.scale(cell) != 1 else given.get(OTHER_DECIMALS)
 
-    def shown(self, value: float | None, result: Result) -> str:
+    def format(self, value: float | None, result: Result) -> str:
         """A value in the result's units; in exponent form if fixed decimals would hide it."""
         if value is None:
             return NO_VALUE
@@ -54,12 +54,12 @@ class Digits:
             least = 0 if cell.statistic == "ess" else least
         else:
             least = 10.0**-decimals if decimals else 0.5
-        if abs(value) >= _LARGE or 0 < abs(value) < least:
+        if abs(value) >= _EXPONENT_FROM or 0 < abs(value) < least:
             return f"{value:.{_SIGNIFICANT - 1}e}"
         return f"{value or 0:.{decimals}f}"
 
 
-def _needed(results: Sequence[Result]) -> int:
+def _decimals_needed(results: Sequence[Result]) -> int:
     """For three digits of the typical value, as far as its Monte Carlo error allows.
 
     Thousands need fewer decimals than usual.

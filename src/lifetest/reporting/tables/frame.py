@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from lifetest.models.spec.labels import canonical
-from lifetest.reporting.labels import Label, assignment, authored, capitalised, label_of, symbol
+from lifetest.reporting.labels import Label, capitalised, label_of, named_level, parse_label, symbol
 from lifetest.study.format.cells import NAMES
 from lifetest.study.layouts.cell_patterns import FIELD, Place
 from lifetest.study.layouts.table import AxisLabels, Layout
@@ -31,31 +31,31 @@ class TableFrame:
         headings = self.layout.entry.headings
         return next((headings[key] for key in map(canonical, keys) if key in headings), None)
 
-    def own_label(self, field: str, level: str) -> Label | None:
+    def custom_label(self, field: str, level: str) -> Label | None:
         """The author's, from `headings`."""
         text = self._heading(f"{field}={level}", level) if level else None
-        return None if text is None else authored(text)
+        return None if text is None else parse_label(text)
 
     def name(self, name: str) -> Label:
         """Of a field or a quantity."""
-        return symbol(name) if (text := self._heading(name)) is None else authored(text)
+        return symbol(name) if (text := self._heading(name)) is None else parse_label(text)
 
     def label(self, field: str, level: str) -> Label:
-        if own := self.own_label(field, level):
+        if own := self.custom_label(field, level):
             return own
         if field == "statistic" and FIELD.search(level):
-            return authored(FIELD.sub(lambda match: self.label(field, match[1]).source, level))
+            return parse_label(FIELD.sub(lambda match: self.label(field, match[1]).source, level))
         return label_of(field, level)
 
     def column_label(self, field: str, level: str) -> Label:
         """A factor's level comes with the factor's name."""
-        if own := self.own_label(field, level):
+        if own := self.custom_label(field, level):
             return own
         if field in NAMES:
             # A parameter, a prior and an own method keep the author's spelling.
             is_ours = field in ("statistic", "loss") or re.fullmatch(r"fit|parameter \d+", level)
             return capitalised(self.label(field, level)) if is_ours else self.label(field, level)
-        return assignment(field, level, self.name(field))
+        return named_level(field, level, self.name(field))
 
     @property
     def stubs(self) -> list[Label]:
@@ -102,7 +102,7 @@ class TableFrame:
         """One for each column. A named column has another before it, with " quantity" added."""
 
         def word(field: str, level: str) -> str:
-            if own := self.own_label(field, level):
+            if own := self.custom_label(field, level):
                 return own.text
             return csv_label(field, level) if field in NAMES else f"{field}={level}"
 

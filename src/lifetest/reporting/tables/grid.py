@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from lifetest.reporting.labels import Label, as_note, authored, listing
+from lifetest.reporting.labels import Label, doubt_note, parse_label
 from lifetest.reporting.tables.digits import NO_VALUE, Digits
 from lifetest.reporting.tables.frame import TableFrame, frame_of
+from lifetest.reporting.wording import join_words
 from lifetest.simulation.results import Doubt, Result
 from lifetest.study.format.cells import Cell
 from lifetest.study.layouts.best_cells import Competition
@@ -17,7 +18,7 @@ from lifetest.study.layouts.cell_patterns import Place
 from lifetest.study.layouts.table import Layout
 
 
-class Numeral(NamedTuple):
+class FormattedNumber(NamedTuple):
     """One number as it is printed. `marks` are the letters of its doubts' footnotes."""
 
     result: Result
@@ -26,10 +27,10 @@ class Numeral(NamedTuple):
     is_best: bool
 
 
-class Entry(NamedTuple):
+class GridEntry(NamedTuple):
     """One place in the body, with the text `around` its numbers. `name` is its quantity."""
 
-    numbers: tuple[Numeral, ...]
+    numbers: tuple[FormattedNumber, ...]
     around: tuple[str, ...]
     name: Label | None
 
@@ -48,10 +49,10 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid(TableFrame):
-    body: list[list[Entry | None]]
+    body: list[list[GridEntry | None]]
     digits: Digits
 
-    def part(self, rows: slice, columns: slice) -> "Grid":
+    def subtable(self, rows: slice, columns: slice) -> "Grid":
         """Without the rows that are empty there."""
         kept = [i for i in range(len(self.rows))[rows] if any(self.places[i][columns])]
         return replace(
@@ -63,7 +64,7 @@ class Grid(TableFrame):
             body=[self.body[i][columns] for i in kept],
         )
 
-    def numbers(self) -> Iterator[Numeral]:
+    def numbers(self) -> Iterator[FormattedNumber]:
         return (n for line in self.body for entry in line if entry for n in entry.numbers)
 
     def legend(self) -> Label:
@@ -71,7 +72,7 @@ class Grid(TableFrame):
         entry, numbers, sentences = self.layout.entry, list(self.numbers()), []
         if entry.cell and "statistic" not in (*self.row_fields, *self.column_fields):
             patterns = [self.label("statistic", pattern).source for pattern in entry.cell]
-            sentences.append(f"Each cell gives {listing(patterns, 'or')}.")
+            sentences.append(f"Each cell gives {join_words(patterns, 'or')}.")
         shown = {number.result.cell for number in numbers}
         aims: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
         is_spread = False
@@ -81,11 +82,13 @@ class Grid(TableFrame):
                 aims[competition.among][form][name] = None
                 is_spread |= not shown.issuperset(competition.ideals)
         for among, forms in aims.items():
-            best = ", and ".join(form.format(listing(list(names))) for form, names in forms.items())
+            best = ", and ".join(
+                form.format(join_words(list(names))) for form, names in forms.items()
+            )
             sentences.append(f"Bold: {best} {among}{', over the whole table' * is_spread}.")
         if any(number.text == NO_VALUE for number in numbers):
             sentences.append(f"{NO_VALUE}: not defined.")
-        return authored(" ".join(sentences))
+        return parse_label(" ".join(sentences))
 
     def _aim(self, competition: Competition) -> tuple[str, str]:
         """What wins, with {} for the name; and that name."""
@@ -102,7 +105,9 @@ class Grid(TableFrame):
         for number in self.numbers():
             for mark, doubt in zip(number.marks, number.result.doubts, strict=True):
                 doubts[mark].append(doubt)
-        return {mark: as_note(doubts[mark]) for mark in sorted(doubts, key=lambda m: (len(m), m))}
+        return {
+            mark: doubt_note(doubts[mark]) for mark in sorted(doubts, key=lambda m: (len(m), m))
+        }
 
     def widest_superscripts(self) -> list[str]:
         """For each column. Its cells leave room for that, so that their digits stay aligned."""
@@ -112,9 +117,9 @@ class Grid(TableFrame):
         ]
 
 
-def fill(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
+def fill_table(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
     frame, digits = frame_of(layout), Digits(layout.entry, (results[c] for c in layout.cells))
-    texts = {cell: digits.shown(results[cell].value, results[cell]) for cell in layout.cells}
+    texts = {cell: digits.format(results[cell].value, results[cell]) for cell in layout.cells}
     best = {cell for each in layout.competitions for cell in _winners(each, texts, digits)}
     marks: dict[tuple[str, str], str] = {}
 
@@ -124,17 +129,17 @@ def fill(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
             (doubt.reason, doubt.outcome), ascii_lowercase[letter] * (rounds + 1)
         )
 
-    def entry(place: Place | None, is_named: bool) -> Entry | None:
+    def entry(place: Place | None, is_named: bool) -> GridEntry | None:
         if place is None:
             return None
         numbers = tuple(
-            Numeral(
+            FormattedNumber(
                 results[cell], texts[cell], tuple(map(mark, results[cell].doubts)), cell in best
             )
             for cell in place.cells
         )
         name = frame.name(place.cells[0].quantity) if is_named else None
-        return Entry(numbers, place.around, name)
+        return GridEntry(numbers, place.around, name)
 
     body = [list(map(entry, line, frame.named)) for line in frame.places]
     return Grid(**vars(frame), body=body, digits=digits)

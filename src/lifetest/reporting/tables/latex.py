@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise, zip_longest
 
-from lifetest.reporting.labels import Label, authored
+from lifetest.reporting.labels import Label, parse_label
+from lifetest.reporting.latex_document import article, typeset
+from lifetest.reporting.latex_text import escape
 from lifetest.reporting.tables.data_tables import DataTable
-from lifetest.reporting.tables.grid import Entry, Grid
-from lifetest.reporting.tables.latex_document import article, typeset
-from lifetest.reporting.tables.latex_text import escape
-from lifetest.reporting.tables.pagination import MAX_ROWS, parts_of
+from lifetest.reporting.tables.grid import Grid, GridEntry
+from lifetest.reporting.tables.pagination import MAX_ROWS, paginate
 
 # A line of footnotes holds about so many characters, and takes this share of a page.
 _NOTE_WIDTH, _NOTE_HEIGHT = 110, 0.015
@@ -23,9 +23,10 @@ def table(grid: Grid) -> str:
     number = [] if entry.label else [rf"\renewcommand{{\thetable}}{{{escape(entry.number)}}}"]
     return "".join(
         _float(
-            [*number, *_caption(typeset(authored(entry.caption)), entry.label, index)], _body(part)
+            [*number, *_caption(typeset(parse_label(entry.caption)), entry.label, index)],
+            _body(part),
         )
-        for index, part in enumerate(parts_of(grid))
+        for index, part in enumerate(paginate(grid))
     )
 
 
@@ -93,7 +94,7 @@ def data_table(table: DataTable) -> str:
                 " & ".join(cells) + r"\tabularnewline"
             ]
         else:
-            pages[-1].append(_line([*map(escape, labels[:1]), *map(_figure, [*labels[1:], text])]))
+            pages[-1].append(_line([*map(escape, labels[:1]), *map(_number, [*labels[1:], text])]))
     head = [
         r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.88\textheight}",
         rf"\begin{{tabular}}{{{align}}}",
@@ -137,7 +138,7 @@ def _by_column(spans: Sequence[tuple[Label, int]]) -> dict[int, tuple[Label, int
     return dict(zip(accumulate((span for _, span in spans), initial=0), spans, strict=False))
 
 
-def _figure(text: str, is_bold: bool = False) -> str:
+def _number(text: str, is_bold: bool = False) -> str:
     """A number in mathematics, for its minus sign. Anything else stays text."""
     if not (match := _NUMBER.fullmatch(text)):
         return escape(text)
@@ -145,22 +146,22 @@ def _figure(text: str, is_bold: bool = False) -> str:
     return rf"$\mathbf{{{text}}}$" if is_bold else f"${text}$"
 
 
-def _longest(column: Sequence[Entry | None]) -> list[int]:
+def _longest(column: Sequence[GridEntry | None]) -> list[int]:
     """For each number of a place, its most characters in this column."""
     lengths = ([len(each.text) for each in entry.numbers] for entry in column if entry)
     return list(map(max, zip_longest(*lengths, fillvalue=0)))
 
 
-def _entry(entry: Entry | None, room: str, lengths: Sequence[int]) -> str:
+def _entry(entry: GridEntry | None, room: str, lengths: Sequence[int]) -> str:
     if entry is None:
         return ""
-    around = [typeset(authored(text)) for text in entry.around]
+    around = [typeset(parse_label(text)) for text in entry.around]
     # Padding keeps the numbers that share a place in line with those above and below.
     for index, number in list(enumerate(entry.numbers))[1:]:
         if lacking := lengths[index] - len(number.text):
             padding, before = rf"\hphantom{{{'0' * lacking}}}", around[index]
             around[index] = padding + before if before.startswith(" ") else before + padding
-    text = entry.joined([_figure(each.text, each.is_best) for each in entry.numbers], around)
+    text = entry.joined([_number(each.text, each.is_best) for each in entry.numbers], around)
     if entry.superscript:
         text += rf"\rlap{{\textsuperscript{{{entry.superscript}}}}}"
     if room:

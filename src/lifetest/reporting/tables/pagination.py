@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from lifetest.reporting.tables.grid import Entry, Grid
+from lifetest.reporting.tables.grid import Grid, GridEntry
 from lifetest.study.layouts.table import AxisLabels
 
 # A part is shrunk to fit its page. Within these sizes, in rows and characters, it stays legible.
@@ -16,20 +16,20 @@ _SAVED = 0.35
 _STRETCH = 1.5
 
 
-def parts_of(grid: Grid) -> list[Grid]:
+def paginate(grid: Grid) -> list[Grid]:
     """By columns, and within them by rows."""
     labels = zip(grid.stubs, *grid.full_row_labels(), strict=True)
     stubs = sum(max(len(each.text) for each in column) + _BETWEEN_COLUMNS for column in labels)
     room, widths = max(MAX_WIDTH - stubs, MAX_WIDTH // 2), _widths(grid)
     parts = []
     for columns in _slices(grid.columns, widths, room):
-        strip = grid.part(slice(None), columns)
+        strip = grid.subtable(slice(None), columns)
         slices = _slices(strip.rows, [1] * len(strip.rows), MAX_ROWS, stretch=1)
-        parts += [strip.part(rows, slice(None)) for rows in slices]
+        parts += [strip.subtable(rows, slice(None)) for rows in slices]
     return parts
 
 
-def _width(entry: Entry | None) -> float:
+def _width(entry: GridEntry | None) -> float:
     if entry is None:
         return 0
     name = len(entry.name.text) + _BETWEEN_COLUMNS if entry.name else 0

@@ -9,12 +9,12 @@ from lifetest.files.tables import write_csv
 from lifetest.reporting.tables import latex
 from lifetest.reporting.tables.data_tables import DataTable
 from lifetest.reporting.tables.frame import csv_label
-from lifetest.reporting.tables.grid import Entry, Grid, fill
+from lifetest.reporting.tables.grid import Grid, GridEntry, fill_table
 from lifetest.simulation.results import Result
 from lifetest.study.study import Study
 
 # The last column of a CSV table that has a doubtful cell.
-NOTES = "notes"
+_NOTES = "notes"
 
 
 def write_tables(
@@ -23,7 +23,7 @@ def write_tables(
     by_cell = {result.cell: result for result in results}
     names = [f"table{layout.entry.number}" for layout in study.tables]
     for name, layout in zip(names, study.tables, strict=True):
-        grid = fill(layout, by_cell)
+        grid = fill_table(layout, by_cell)
         write_csv(folder / f"{name}.csv", _csv_rows(grid))
         write_text(folder / f"{name}.tex", latex.table(grid))
     for table in of_data:
@@ -41,10 +41,10 @@ def _csv_rows(grid: Grid) -> Iterator[list[str]]:
     header = list(grid.row_fields)
     for name, is_named in zip(names, grid.named, strict=True):
         header += [f"{name} quantity", name] if is_named else [name]
-    yield header + [NOTES] * has_notes
+    yield header + [_NOTES] * has_notes
     for row, entries in zip(grid.rows, grid.body, strict=True):
         line = [
-            own.text if (own := grid.own_label(field, level)) else csv_label(field, level)
+            own.text if (own := grid.custom_label(field, level)) else csv_label(field, level)
             for field, level in zip(grid.row_fields, row, strict=True)
         ]
         for entry, is_named in zip(entries, grid.named, strict=True):
@@ -53,7 +53,7 @@ def _csv_rows(grid: Grid) -> Iterator[list[str]]:
         yield line + [_notes(names, entries)] * has_notes
 
 
-def _notes(names: Sequence[str], entries: Sequence[Entry | None]) -> str:
+def _notes(names: Sequence[str], entries: Sequence[GridEntry | None]) -> str:
     """Each doubt of a row, after the columns that it concerns."""
     columns: dict[str, dict[str, None]] = defaultdict(dict)
     for name, entry in zip(names, entries, strict=True):

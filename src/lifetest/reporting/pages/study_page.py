@@ -6,13 +6,15 @@ from pathlib import Path
 
 from lifetest.audit.checks import CHECKS
 from lifetest.methods.registry import method_named
-from lifetest.reporting.gallery import pictures
+from lifetest.reporting.csv_reports import read_report
+from lifetest.reporting.figures.gallery import study_figures
 from lifetest.reporting.pages import design
-from lifetest.reporting.pages.audited import audited, read_report
 from lifetest.reporting.pages.details import TERMS
-from lifetest.reporting.pages.html import render
+from lifetest.reporting.pages.failures import failure_counts
 from lifetest.reporting.pages.page_tables import PageTables
 from lifetest.reporting.pages.plans import plan_tables
+from lifetest.reporting.pages.render import render
+from lifetest.reporting.pages.study_audit import audit_of
 from lifetest.reporting.tables.data_tables import data_tables
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import Result, collect_results
@@ -47,7 +49,7 @@ def _checks(planned: PlannedStudy) -> Iterator[tuple[str, Sequence[dict[str, str
 
 
 def write_page(path: Path, planned: PlannedStudy) -> None:
-    study, audit = planned.study, audited(planned)
+    study, audit = planned.study, audit_of(planned)
     results = {result.cell: result for result in collect_results(study, planned.plans.values())}
     folder = Path(planned.output("page")).parent
     render(
@@ -62,12 +64,12 @@ def write_page(path: Path, planned: PlannedStudy) -> None:
         ],
         audit=audit,
         checks=list(_checks(planned)),
-        shown=PageTables(audit, results),
+        page_tables=PageTables(audit, results),
         data_tables=list(data_tables(planned, list(results.values()))),
         terms=list(TERMS.items()),
-        pictures=[(each, each.size(folder)) for each in pictures(planned)],
+        pictures=[(each, each.size(folder)) for each in study_figures(planned)],
         sections=list(design.sections(study, planned.config.replications)),
-        troubles=design.troubles(list(results.values())),
+        failure_counts=failure_counts(list(results.values())),
         plans=list(plan_tables(planned, results)),
         chains=list(_chains(results)),
     )

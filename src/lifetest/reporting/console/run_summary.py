@@ -1,23 +1,18 @@
 """The summary that ends a run."""
 
-import csv
 from collections import Counter
 from pathlib import Path
 
 from lifetest.audit.held_out import held_out_lines
 from lifetest.audit.verdicts import VERDICTS
-from lifetest.reporting.labels import percent
+from lifetest.reporting.csv_reports import read_report
+from lifetest.reporting.wording import percent
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.runner.run import Run
 
 
-def summary(run: Run) -> str:
+def run_summary(run: Run) -> str:
     return "\n" + "\n".join(map(_study_summary, run.studies.values()))
-
-
-def _rows(planned: PlannedStudy, report: str) -> list[dict[str, str]]:
-    with Path(planned.output(report)).open(encoding="utf-8", newline="") as stream:
-        return list(csv.DictReader(stream))
 
 
 def _study_summary(planned: PlannedStudy) -> str:
@@ -28,7 +23,7 @@ def _study_summary(planned: PlannedStudy) -> str:
         lines[0] += f" ({config.replications} a scenario, as set by --config)"
     current = [name for name in planned.reports if planned.revision(name).is_current]
     if "diff" in current and study.published:
-        rows = _rows(planned, "diff")
+        rows = read_report(planned, "diff")
         verdicts = Counter(row["verdict"] for row in rows)
         reproduced, explained = verdicts["reproduced"], verdicts["explained"]
         either = f"; {percent(reproduced + explained, len(rows))} are reproduced or explained"
@@ -38,7 +33,7 @@ def _study_summary(planned: PlannedStudy) -> str:
             "  " + ", ".join(f"{verdicts[name]:,} {name}" for name in VERDICTS if verdicts[name]),
         ]
     if "findings" in current:
-        lines += [f"  {line}" for line in held_out_lines(_rows(planned, "findings"))]
+        lines += [f"  {line}" for line in held_out_lines(read_report(planned, "findings"))]
     if current:
         lines.append(
             f"  see reports/{study.id}/: "

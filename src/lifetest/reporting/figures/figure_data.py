@@ -1,6 +1,5 @@
 """Load what a figure needs from the cache."""
 
-from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -13,11 +12,9 @@ from lifetest.methods.bayes.mcmc import chains_of
 from lifetest.methods.bayes.posteriors import Posteriors
 from lifetest.methods.protocol import maximum_of
 from lifetest.methods.schedule import key_of
-from lifetest.reporting.figures.names import Headings, differences
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.estimates import Estimates
 from lifetest.simulation.job_inputs import MethodInputs
-from lifetest.study.layouts.figure import Subject
 from lifetest.study.scenarios.scenario import Scenario
 
 
@@ -28,16 +25,16 @@ class TracedChain(NamedTuple):
     truth: dict[str, float]
 
 
-class Sources:
+class FigureData:
     def __init__(self, planned: PlannedStudy) -> None:
         self.planned = planned
-        self.inputs, self.trace = cache(self._inputs), cache(self._trace)
+        self.estimates, self.trace = cache(self._estimates), cache(self._trace)
 
-    def _inputs(self, scenario: Scenario) -> Estimates:
+    def _estimates(self, scenario: Scenario) -> Estimates:
         return Estimates(self.planned.plans[scenario].job)
 
     def mle(self, scenario: Scenario) -> Maximum:
-        return maximum_of(self.inputs(scenario).answers["mle"])
+        return maximum_of(self.estimates(scenario).answers["mle"])
 
     def posteriors(self, scenario: Scenario, prior: str) -> Posteriors:
         """Those of the first block, with the code of a chain if the scenario runs one."""
@@ -54,12 +51,7 @@ class Sources:
         raise InputError(f"{scenario.label}: the posterior has no mode, so it has no chain.")
 
     def _trace(self, scenario: Scenario, prior: str) -> TracedChain:
-        inputs = self.inputs(scenario)
+        inputs = self.estimates(scenario)
         estimands = inputs.problem.estimands
         values = estimands.values(self.first_chain(scenario, prior))
         return TracedChain(dict(zip(estimands.labels, values, strict=True)), inputs.true_values)
-
-
-def distinctions(subjects: Sequence[Subject], headings: Headings) -> list[str]:
-    """For each subject, the factors and the prior in which it differs from the others."""
-    return differences([{**s.scenario.factors, "prior": s.prior} for s in subjects], headings)

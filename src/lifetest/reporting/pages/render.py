@@ -11,42 +11,13 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from lifetest.audit.verdicts import VERDICTS
 from lifetest.files.store import write_text
-from lifetest.reporting.labels import cell_name, label_of, percent, scenario_name
+from lifetest.reporting.labels import cell_name, label_of, scenario_name
+from lifetest.reporting.pages.glossary import GLOSSARY, MARKS, MEANINGS
+from lifetest.reporting.wording import counted, number_text, percent
 from lifetest.runner.config import ROOT
 
-# A verdict never rests on colour alone.
-MARKS = dict(zip(VERDICTS, "✓≈∅?✗", strict=True))
-MEANINGS = {
-    "reproduced": "We followed the paper's stated method, and got this number.",
-    "explained": "We got this number once we repeated slips that we found in the paper.",
-    "undefined": "The stated method has no correct value here. If a slip gives the number, it "
-    "counts as explained instead.",
-    "inconclusive": "We cannot tell. The test is too weak, or we took an input from this number.",
-    "differs": "It is beyond the tolerance, and no slip that we repeated gives it.",
-}
-GLOSSARY = {
-    "Errata": "Slips that we found, and repeated on purpose to see whether they give the printed "
-    "numbers. They are our findings, not corrections that the authors published.",
-    "Tolerance": "The largest gap that still counts as the same number. It allows for rounding, "
-    "and for the chance in any simulation, the paper's and ours.",
-    "As computed": "Our value with the slips repeated. Where it agrees with the print, it is what "
-    "the authors seem to have computed.",
-}
 _PACKAGES = ("lifetest", "snakemake", "numpy", "scipy", "sympy", "llvmlite", "matplotlib")
-
-
-def number(value: float | None) -> str:
-    return "none" if value is None else f"{value:.5g}"
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    """
-    >>> counted(1, "cell"), counted(1200, "cell"), counted(2, "cell is", "cells are")
-    ('1 cell', '1,200 cells', '2 cells are')
-    """
-    return f"{count:,} {one if count == 1 else many or f'{one}s'}"
 
 
 def split_at_citations(text: str, ids: Collection[str]) -> list[str]:
@@ -68,7 +39,7 @@ def render(template: str, path: Path, **values: Any) -> None:
         keep_trailing_newline=True,
     )
     environment.filters |= {
-        "number": number,
+        "number": number_text,
         "thousands": "{:,}".format,
         "cell_name": cell_name,
         "scenario_name": scenario_name,
@@ -81,10 +52,10 @@ def render(template: str, path: Path, **values: Any) -> None:
     environment.globals |= {"marks": MARKS, "meanings": MEANINGS, "glossary": GLOSSARY}
     environment.globals["label_of"] = label_of
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    write_text(path, environment.get_template(template).render(provenance() | values))
+    write_text(path, environment.get_template(template).render(_provenance() | values))
 
 
-def provenance() -> dict[str, Any]:
+def _provenance() -> dict[str, Any]:
     versions = {"Python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
     return {"commit": _commit(), "versions": versions}
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from lifetest.reporting.labels import Label, authored
-from lifetest.reporting.tables.latex_text import escape
+from lifetest.reporting.labels import Label, parse_label
+from lifetest.reporting.latex_text import escape
 
 
 def typeset(label: Label) -> str:
@@ -16,7 +16,7 @@ def figure_float(name: str, number: str, caption: str) -> list[str]:
         r"\begin{figure}[htbp]",
         rf"\centering\renewcommand{{\thefigure}}{{{escape(number)}}}",
         rf"\adjustimage{{max width=\linewidth, max totalheight=0.88\textheight}}{{{name}.pdf}}",
-        rf"\caption{{{typeset(authored(caption))}}}",
+        rf"\caption{{{typeset(parse_label(caption))}}}",
         r"\end{figure}",
     ]
 

@@ -6,15 +6,15 @@ from pathlib import Path
 from lifetest.errors import located
 from lifetest.files.store import write_text
 from lifetest.reporting.figures import measures, models, posteriors
-from lifetest.reporting.figures.coverage import draw_zip
+from lifetest.reporting.figures.figure_data import FigureData
+from lifetest.reporting.figures.gallery import standard_figures
 from lifetest.reporting.figures.heatmap import draw_heatmap
 from lifetest.reporting.figures.likelihoods import draw_likelihood
 from lifetest.reporting.figures.performance import draw_performance
 from lifetest.reporting.figures.scheme import draw_scheme
-from lifetest.reporting.figures.sources import Sources
 from lifetest.reporting.figures.style import drawing
-from lifetest.reporting.gallery import standard_figures
-from lifetest.reporting.tables.latex_document import article, figure_float
+from lifetest.reporting.figures.zip_plot import draw_zip
+from lifetest.reporting.latex_document import article, figure_float
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import collect_results
 
@@ -31,7 +31,7 @@ _OF_RESULTS = {"measure": measures.draw_measure, "heatmap": draw_heatmap}
 
 def write_figures(folder: Path, planned: PlannedStudy) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    study, sources = planned.study, Sources(planned)
+    study, figure_data = planned.study, FigureData(planned)
     results = collect_results(study, planned.plans.values())
     for plan in study.figures:
         number = plan.entry.number
@@ -39,7 +39,7 @@ def write_figures(folder: Path, planned: PlannedStudy) -> None:
             if draw := _OF_RESULTS.get(plan.entry.kind):
                 draw(figure, plan, {result.cell: result for result in results})
             else:
-                _KINDS[plan.entry.kind](figure, plan, sources)
+                _KINDS[plan.entry.kind](figure, plan, figure_data)
     if entries := [plan.entry for plan in study.figures]:
         floats = (figure_float(f"figure{e.number}", e.number, e.caption) for e in entries)
         write_text(folder / "all.tex", article(study.title, [*chain(*floats)]))
@@ -49,4 +49,4 @@ def write_figures(folder: Path, planned: PlannedStudy) -> None:
             draw_performance(figure, results)
     if "zip" in standard and (scenario := planned.zip_plot_scenario):
         with drawing(folder / "zip") as figure:
-            draw_zip(figure, scenario, sources.inputs(scenario))
+            draw_zip(figure, scenario, figure_data.estimates(scenario))

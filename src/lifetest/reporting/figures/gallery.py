@@ -35,9 +35,9 @@ class Picture(NamedTuple):
 
 def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
     """The figures that a simulation gets without asking."""
-    pictures = {}
+    study_figures = {}
     if any(cell.statistic == "mse" for cell in planned.study.cells):
-        pictures["performance"] = Picture(
+        study_figures["performance"] = Picture(
             "figures/performance",
             "Bias and MSE",
             "Each estimator under one loss, with bars of 1.96 Monte Carlo standard errors. "
@@ -46,16 +46,16 @@ def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
     if (scenario := planned.zip_plot_scenario) and any(
         cell.is_of_interval for cell in scenario.cells
     ):
-        pictures["zip"] = Picture(
+        study_figures["zip"] = Picture(
             "figures/zip",
             "Zip plot of coverage",
             f"The intervals of the scenario {scenario_name(scenario.label)}, ranked by how nearly "
             "they miss. Misses below the dotted line mean undercoverage.",
         )
-    return pictures
+    return study_figures
 
 
-def pictures(planned: PlannedStudy) -> Iterator[Picture]:
+def study_figures(planned: PlannedStudy) -> Iterator[Picture]:
     for plan in planned.study.figures:
         number = plan.entry.number
         yield Picture(f"figures/figure{number}", f"Figure {number}", plain(plan.entry.caption))
