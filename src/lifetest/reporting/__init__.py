@@ -1,1 +1,1 @@
-"""Tables, figures and pages."""
+"""Show results to people: as tables, figures, HTML pages and text in a terminal."""

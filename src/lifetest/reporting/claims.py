@@ -1,4 +1,4 @@
-"""Say in sentences how each of a paper's conclusions fared."""
+"""Write claims.csv, which says in counts and sentences how each of a paper's conclusions fared."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,6 +20,8 @@ _PHRASES = {"prior": "the {} prior", "loss": "{} loss", "statistic": "the {}"}
 
 
 def write_claims(path: Path, judged: Sequence[JudgedClaim]) -> None:
+    """Write a row for each claim, with its outcome on the printed tables and on ours."""
+
     def side(claim: Claim, outcome: Outcome) -> tuple[object, ...]:
         counts = outcome.pairs, outcome.supporting, outcome.opposing
         return (
@@ -37,6 +39,7 @@ def write_claims(path: Path, judged: Sequence[JudgedClaim]) -> None:
 
 
 def in_sentences(claim: Claim, outcome: Outcome) -> str:
+    """Say how many comparisons support a claim or contradict it, and where."""
     if not outcome.pairs:
         return where_it_holds(claim, outcome)
     plural = "s" * (outcome.pairs > 1)
@@ -46,7 +49,7 @@ def in_sentences(claim: Claim, outcome: Outcome) -> str:
 
 
 def where_it_holds(claim: Claim, outcome: Outcome) -> str:
-    """Where a claim holds and where not, or why it was not tested."""
+    """Say for which levels a claim holds and for which not, or why it was not tested."""
     if not outcome.pairs:
         return claim.untestable or "No comparison has a value on both sides."
     clean = [_subject(part) for part in outcome.parts if not part.exceptions]
@@ -67,6 +70,7 @@ def where_it_holds(claim: Claim, outcome: Outcome) -> str:
 
 
 def _counts_text(claim: Claim, outcome: Outcome) -> str:
+    """The clause that counts the comparisons for a claim, against it and too close to call."""
     yes, no = outcome.supporting, outcome.opposing
     if claim.expects == "no_difference":
         subject = _with_verb(yes + no, "differ") if yes + no else "none differs"
@@ -84,6 +88,7 @@ def _counts_text(claim: Claim, outcome: Outcome) -> str:
 
 
 def _with_verb(count: int, predicate: str) -> str:
+    """A count and its predicate, whose verb agrees with it: `1 supports it`."""
     verb, space, rest = predicate.partition(" ")
     if count == 1:
         verb = "is" if verb == "are" else f"{verb}s"
@@ -91,6 +96,7 @@ def _with_verb(count: int, predicate: str) -> str:
 
 
 def _subject(part: Subgroup) -> str:
+    """Name a group of comparisons, such as `the MSE of MLE against Lindley`."""
     levels = " against ".join(map(_level_phrase, dict.fromkeys([part.smaller, part.larger])))
     return (
         f"{_level_phrase(('statistic', part.statistic))} of {levels}" if part.statistic else levels

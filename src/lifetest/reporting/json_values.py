@@ -1,11 +1,11 @@
-"""x"""
+"""Make results fit to be written as JSON."""
 
 import math
 from typing import Any
 
 
 def without_nan(value: Any) -> Any:
-    """JSON has neither NaN nor infinity."""
+    """A copy of nested dicts and lists with None for each NaN or infinity, which JSON lacks."""
     if isinstance(value, dict):
         return {key: without_nan(each) for key, each in value.items()}
     if isinstance(value, list):

@@ -13,9 +13,10 @@ from lifetest.study.scenarios.factors import level_label
 
 
 class Label(NamedTuple):
-    """`math` is TeX that we composed or checked. Where it is empty, `text` must be escaped.
+    """A name to be shown, as plain `text` and as TeX where it has mathematics.
 
-    A label that mixes words and mathematics keeps its `runs`.
+    `math` is TeX that we composed or checked. Where it is empty, `text` must be escaped. A label
+    that mixes words and mathematics keeps its `runs`.
     """
 
     text: str
@@ -24,23 +25,25 @@ class Label(NamedTuple):
 
     @property
     def parts(self) -> tuple[TextRun, ...]:
+        """The label as a sequence of runs, each of words or of mathematics."""
         return self.runs or (TextRun(self.text, self.math),)
 
     @property
     def source(self) -> str:
-        """As an author would write it."""
+        """The label as an author would type it, which `parse_label` reads back."""
         return "".join(
             rf"\({run.tex}\)" if run.tex else run.text.replace("\\(", "\\ (") for run in self.parts
         )
 
 
 def parse_label(text: str) -> Label:
+    """Read an author's text, which may hold TeX mathematics, as a label."""
     parts = tuple(text_runs(text))
     return Label("".join(run.text for run in parts), runs=parts)
 
 
 def capitalised(label: Label) -> Label:
-    """A word that heads a column. A symbol keeps its case."""
+    """Begin a label with a capital if it is a plain word. A symbol keeps its case."""
     if label == Label(label.text) and re.match(r"[a-z]{3,}(?!\S)", label.text):
         return Label(label.text[0].upper() + label.text[1:])
     return label
@@ -76,7 +79,7 @@ _FUNCTIONS = {
 
 
 def symbol(name: str) -> Label:
-    """A factor, parameter, quantity or loss.
+    """The label of a factor, parameter, quantity or loss, with Greek letters and subscripts.
 
     >>> symbol("alpha1")[:2]
     ('α₁', '\\\\alpha_{1}')
@@ -93,7 +96,7 @@ def symbol(name: str) -> Label:
 
 
 def label_of(field: str, level: str) -> Label:
-    """One level of a result column or of a factor."""
+    """The label of one level of a factor or of a result column, without the field's name."""
     if field in ("quantity", "loss", "loss_shape"):
         return symbol(level)
     if field == "method" and level in METHODS:
@@ -104,7 +107,10 @@ def label_of(field: str, level: str) -> Label:
 
 
 def named_level(field: str, level: float | str, name: Label | None = None) -> Label:
-    """A level that can stand alone: `T = 0.6` for a factor, the bare label for a result column."""
+    """The label of a level that must stand alone: `T = 0.6` for a factor, `MLE` for a method.
+
+    `name` is shown in place of the factor's own symbol.
+    """
     text = level_label(level)
     if field in NAMES or not text:
         return label_of(field, text)
@@ -117,10 +123,12 @@ def named_level(field: str, level: float | str, name: Label | None = None) -> La
 
 
 def scenario_name(scenario: str) -> str:
+    """A scenario's label in words, such as `n = 30, α = 2`."""
     return ", ".join(named_level(*pair).text for pair in factors_of(scenario).items())
 
 
 def estimator_name(method: str, prior: str, loss: str) -> Label:
+    """The label of a method with its prior and its loss, where it has them."""
     parts = label_of("method", method).text, prior, label_of("loss", loss).text
     return Label(", ".join(filter(None, parts)))
 

@@ -7,11 +7,12 @@ from lifetest.reporting.latex_text import escape
 
 
 def typeset(label: Label) -> str:
+    """A label as LaTeX: its mathematics between dollars, and its words escaped."""
     return "".join(f"${run.tex}$" if run.tex else escape(run.text) for run in label.parts)
 
 
 def figure_float(name: str, number: str, caption: str) -> list[str]:
-    """The float of the PDF file `name`, which keeps its size unless the page is too small."""
+    """The lines of a float for the PDF file `name`, which shrinks only to fit the page."""
     return [
         r"\begin{figure}[htbp]",
         rf"\centering\renewcommand{{\thefigure}}{{{escape(number)}}}",
@@ -22,6 +23,7 @@ def figure_float(name: str, number: str, caption: str) -> list[str]:
 
 
 def article(title: str, body: Sequence[str]) -> str:
+    """A whole LaTeX document round these lines, with the packages that our floats need."""
     lines = [
         r"\documentclass[a4paper]{article}",
         r"\usepackage[T1]{fontenc}",

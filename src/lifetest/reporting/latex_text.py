@@ -26,7 +26,7 @@ _ENDS_IN_COMMAND = re.compile(r".*\\[A-Za-z]+")
 
 
 def escape(text: str) -> str:
-    r"""A character that pdfLaTeX cannot print is named by its code.
+    r"""Turn text into LaTeX that prints it. A character that pdfLaTeX lacks is named by its code.
 
     >>> print(escape("½ dose, ≤ 5% 中"))
     {\textonehalf} dose, \ensuremath{\leq} 5\% {[}U+4E2D{]}
@@ -35,6 +35,7 @@ def escape(text: str) -> str:
 
 
 def _character(character: str) -> str:
+    """One character as LaTeX: itself, a command, a plainer spelling, or its code."""
     if latex := _LATEX.get(character):
         return f"{{{latex}}}" if _ENDS_IN_COMMAND.fullmatch(latex) else latex
     if " " <= character <= "~":

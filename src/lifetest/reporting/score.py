@@ -12,10 +12,14 @@ _ANSWERS = {0.95: "Yes", 0.75: "Mostly", 0.25: "In part", 0: "Mostly not"}
 
 
 class Score(NamedTuple):
-    """`defined` numbers have a value under the stated method.
+    """The counts of a paper's printed numbers, from which its headline shares are taken.
 
-    `in_tolerance` also counts the agreements that are too weak for a verdict. `doubted` numbers
-    are reproduced, although a confirmed finding covers them.
+    `verdicts`: how many have each verdict.
+    `defined`: those that have a value under the stated method.
+    `in_tolerance`: those that agree with a value of ours, even if too weakly for a verdict.
+    `covered_by_findings`: those that are reproduced, although a confirmed finding covers them.
+    `by_chance`: how many would differ in a faultless paper.
+    `surviving`: those that still differ under false-discovery control.
     """
 
     verdicts: Counter[str]
@@ -27,28 +31,32 @@ class Score(NamedTuple):
 
     @property
     def total(self) -> int:
+        """How many numbers the paper prints."""
         return self.verdicts.total()
 
     @property
     def reproduced(self) -> int:
+        """How many of them the stated method gives."""
         return self.verdicts["reproduced"]
 
     @property
     def accounted_for(self) -> int:
+        """How many are reproduced or explained."""
         return self.reproduced + self.verdicts["explained"]
 
     @property
     def rank(self) -> tuple[float, float]:
-        """The higher, the better the paper replicates."""
+        """A key to sort papers by: the share reproduced, and then the share accounted for."""
         return self.reproduced / self.total, self.accounted_for / self.total
 
     @property
     def share_of_defined(self) -> float:
+        """The share reproduced, among the numbers that have a value under the stated method."""
         return self.reproduced / self.defined if self.defined else 0
 
     @property
     def answer(self) -> str:
-        """To the question whether the paper replicates."""
+        """The answer in words to whether the paper replicates, such as `Mostly`."""
         decided = self.total - self.verdicts["inconclusive"]
         if 2 * decided <= self.total:
             return "We cannot tell"
@@ -56,13 +64,14 @@ class Score(NamedTuple):
 
     @property
     def answer_rule(self) -> str:
+        """The shares from which each answer is given, in words."""
         return join_words(
             [f"“{word}” from {least:.0%}" for least, word in _ANSWERS.items() if least]
         )
 
 
 def score_of(judged: Sequence[JudgedCell], confirmed: Collection[str] = ()) -> Score:
-    """`confirmed` holds the ids of the confirmed findings."""
+    """Count the verdicts on a paper's numbers. `confirmed` holds its confirmed findings' ids."""
     return Score(
         Counter(each.verdict for each in judged),
         sum(not each.result or each.result.value is not None for each in judged),

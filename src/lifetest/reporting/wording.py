@@ -1,15 +1,16 @@
-"""x"""
+"""Counts, shares, lists and numbers as they are written in a sentence."""
 
 from collections.abc import Sequence
 from itertools import groupby
 
 
 def join_words(words: Sequence[str], conjunction: str = "and") -> str:
+    """Join words as a sentence lists them: `a, b and c`."""
     return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def percent(count: int, total: int) -> str:
-    """A share that rounding never turns into none or all.
+    """`count` of `total` as a whole percentage, which rounding never turns into none or all.
 
     >>> percent(807, 1417), percent(1, 1000), percent(999, 1000), percent(0, 0)
     ('57%', '<1%', '>99%', '0%')
@@ -21,7 +22,8 @@ def percent(count: int, total: int) -> str:
 
 
 def counted(count: int, one: str, many: str = "") -> str:
-    """
+    """A count with its noun, in the singular or the plural.
+
     >>> counted(1, "cell"), counted(1200, "cell"), counted(2, "cell is", "cells are")
     ('1 cell', '1,200 cells', '2 cells are')
     """
@@ -29,11 +31,12 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def number_text(value: float | None) -> str:
+    """A number to five significant digits, or `none`."""
     return "none" if value is None else f"{value:.5g}"
 
 
 def removals_text(plan: Sequence[int]) -> str:
-    """As papers write it, with 0*5 for five zeros.
+    """A plan of removals as papers write it, with 0*5 for five zeros.
 
     >>> removals_text([12, 0, 0, 0, 1, 1])
     '12, 0*3, 1, 1'

@@ -8,6 +8,8 @@ Block = str | list[list[str]]
 
 
 def as_text(blocks: Iterable[Block]) -> str:
+    """Render paragraphs and tables as plain text, with the columns aligned."""
+
     def aligned(table: list[list[str]]) -> str:
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         return "\n".join(
@@ -19,6 +21,8 @@ def as_text(blocks: Iterable[Block]) -> str:
 
 
 def as_html(blocks: Iterable[Block]) -> str:
+    """Render paragraphs and tables as HTML, with all their text escaped."""
+
     def element(block: Block) -> str:
         if isinstance(block, str):
             return "<p>" + html.escape(block).replace("\n", "<br>") + "</p>"

@@ -1,4 +1,4 @@
-"""Show fits, each given as its dictionary, as text, HTML or CSV."""
+"""Lay out the results of `lifetest fit` as paragraphs and tables, or as the rows of a CSV file."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -29,6 +29,8 @@ _RESAMPLING = {
 
 
 def _table(records: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> list[list[str]]:
+    """A header and a row of text for each record, with `-` for a missing value."""
+
     def text(value: Any) -> str:
         return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
@@ -40,12 +42,12 @@ def _is_given(value: Any) -> bool:
 
 
 def _other_methods(report: FitDict) -> list[Mapping[str, Any]]:
-    """The MLE has its own table."""
+    """The rows of the methods asked for, without the MLE, which has its own table."""
     return [row for row in report["methods"] if row["method"] != "mle"]
 
 
 def _notes(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    """Each note once. One that holds for all of a method's rows names just the method."""
+    """The rows' notes, each once. One that holds for all of a method's rows names just that."""
     subjects: dict[str, dict[str, None]] = {}
     for row in (row for row in rows if row["note"]):
         method = row.get("method")
@@ -62,6 +64,7 @@ def _condition(values: Mapping[str, float]) -> str:
 
 
 def _data_blocks(data: FitDict) -> Iterator[Block]:
+    """Say what was read from the data file: the units of each kind, and the stresses."""
     read = "Read {units:,} units: {failures:,} failed, {censored:,} censored.".format_map(data)
     ignored = data["ignored_columns"]
     yield read + (f" Ignored columns: {', '.join(ignored)}." if ignored else "")
@@ -79,6 +82,7 @@ def _data_blocks(data: FitDict) -> Iterator[Block]:
 
 
 def fit_blocks(reports: Sequence[FitDict]) -> Iterator[Block]:
+    """The paragraphs and tables that describe one or more fits to the same data."""
     yield from _data_blocks(reports[0]["data"])
     for report in reports:
         level, side = f"{100 * report['level']:g}%", report["side"]
@@ -121,6 +125,7 @@ def fit_blocks(reports: Sequence[FitDict]) -> Iterator[Block]:
 
 
 def csv_rows(reports: Sequence[FitDict]) -> Iterator[list[Any]]:
+    """A header, and a row for each estimate of each fit."""
     columns = ["quantity", "loss", "estimate", "se", "lower", "upper", "lindley", "note"]
     yield ["distribution", "method", *columns, "loglik", "aic"]
     for report in reports:

@@ -1,4 +1,4 @@
-"""Show a plan, given as its dictionary."""
+"""Lay out the advice of `lifetest plan` as paragraphs and a table."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -18,6 +18,7 @@ _GOALS = {
 
 
 def plan_blocks(report: PlanDict) -> Iterator[Block]:
+    """The paragraphs and the table that compare the plans and give the sample sizes."""
     given = ", ".join(f"{name} = {value:.5g}" for name, value in report["factors"].items())
     truth = ", ".join(f"{name} = {value:g}" for name, value in report["truth"].items())
     goal = _GOALS.get(name := report["criterion"], f"the smallest {name.removeprefix('the ')}")
@@ -57,6 +58,7 @@ def _number(row: PlanDict, key: str) -> str:
 
 
 def _notes(report: PlanDict, is_simulated: bool) -> Iterator[str]:
+    """Sentences on how the plans were searched, and how to read their table."""
     tried, possible = report["plans_tried"], report["plans_possible"]
     if report["search"] == "local":
         total = f"{possible:,}" if possible < 1e9 else f"about 1e{len(str(possible)) - 1}"

@@ -4,17 +4,21 @@ import time
 from typing import TextIO
 
 _SECONDS_BETWEEN_LINES = 30
+# The time left is not shown before this, since the first jobs are the smallest.
 _SECONDS_TO_SETTLE = 10
 
 
 def time_left(done: int, total: int, elapsed: float) -> str:
-    """At the average pace so far. Jobs differ in size, so this is rough."""
+    """Say how long the other jobs will take at the pace so far. They differ, so it is rough."""
     seconds = elapsed * (total - done) / done
     return f"about {seconds / 60:.0f} min left" if seconds > 90 else f"about {seconds:.0f} s left"
 
 
 class ProgressDisplay:
-    """`latest` describes the job that started last."""
+    """Shows a run's progress: as a bar in a terminal, and elsewhere as an occasional line.
+
+    `latest` describes the job that started last.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         # Every start of Snakemake imports this module, even for another workflow.
@@ -32,12 +36,13 @@ class ProgressDisplay:
         self._started = self._last_line = time.monotonic()
 
     def say(self, text: str) -> None:
+        """Print a message, above the bar if that is shown."""
         self._console.print(text, soft_wrap=True)
 
     def advance(self, done: int, total: int) -> None:
+        """Show that `done` of `total` jobs have finished."""
         now = time.monotonic()
         text = f"{done} of {total} jobs"
-        # The first jobs are the smallest.
         if now - self._started > _SECONDS_TO_SETTLE:
             text += f", {time_left(done, total, now - self._started)}"
         if done == total:
@@ -52,5 +57,6 @@ class ProgressDisplay:
             self.say(f"{text}; {self.latest}")
 
     def close(self) -> None:
+        """Take the bar off the screen."""
         if self._bar.live.is_started:
             self._bar.stop()

@@ -12,6 +12,7 @@ from lifetest.runner.run import Run
 
 
 def run_summary(run: Run) -> str:
+    """The text that ends a run: each study's size, its verdicts, and where its reports are."""
     return "\n" + "\n".join(map(_study_summary, run.studies.values()))
 
 

@@ -1,1 +1,1 @@
-"""Figures, in one style."""
+"""Draw a study's figures and the plots of `lifetest fit` and `plan`, with Matplotlib."""

@@ -25,7 +25,8 @@ _NOTHING = "No printed number has a value of ours to stand beside."
 _LOST = "no printed number in our copy"
 _BLANK = "A blank is a place where the table has no cell."
 _HOLLOW: dict[str, Any] = {"facecolor": "white", "edgecolor": "#999999", "linewidth": 0.4}
-# By the kind of a statistic, and whether it is of an interval.
+# The panels of printed against ours, each with its kinds of statistic and whether they are of an
+# interval.
 _GROUPS = {
     "estimates and biases": [("location", False)],
     "MSEs and standard errors": [("scale", False)],
@@ -35,6 +36,7 @@ _GROUPS = {
 
 
 def write_comparison(folder: Path, study: Study, judged: Sequence[JudgedCell]) -> None:
+    """Save the plot of printed numbers against ours, and the map of verdicts, in the folder."""
     with style.drawing(folder / "published_against_replicated") as figure:
         draw_agreement(figure, judged)
     with style.drawing(folder / "verdict_map") as figure:
@@ -56,10 +58,12 @@ def _verdict_legend(figure: Figure, has_lost: bool = False, note: str = "") -> N
 
 
 def _kind_of(cell: Cell) -> tuple[str | None, bool]:
+    """The kind of a cell's statistic, and whether it is of an interval."""
     return statistic_named(cell.statistic).kind, cell.is_of_interval
 
 
 def draw_agreement(figure: Figure, judged: Sequence[JudgedCell]) -> None:
+    """Plot each printed number against ours, marked by verdict, in a panel for each kind."""
     compared = [each for each in judged if each.comparison]
     groups = {
         title: members
@@ -92,6 +96,7 @@ def draw_agreement(figure: Figure, judged: Sequence[JudgedCell]) -> None:
 
 
 def _diagonal_axes(axes: Axes, values: np.ndarray) -> None:
+    """Draw the line of equality, on log scales if the values differ widely in size."""
     sizes, ends = np.abs(values[values != 0]), np.array([values.min(), values.max()])
     axes.plot(ends, ends, color="black", lw=0.7, zorder=0)
     if sizes.size and sizes.max() > 100 * np.quantile(sizes, 0.05):
@@ -105,6 +110,7 @@ def _diagonal_axes(axes: Axes, values: np.ndarray) -> None:
 def draw_verdict_map(
     figure: Figure, tables: Sequence[Layout], judged: Sequence[JudgedCell]
 ) -> None:
+    """Draw each table as a grid of squares, coloured by the worst verdict in each place."""
     verdicts = {
         (each.published.cell.table, each.published.cell.key): each.verdict for each in judged
     }
@@ -112,8 +118,8 @@ def draw_verdict_map(
     for layout in tables:
         grid = np.full((len(layout.rows), len(layout.columns)), "", dtype=object)
         for (row, column), place in layout.places.items():
-            found = {verdicts.get((layout.entry.number, cell.key)) for cell in place.cells}
-            worst = next((verdict for verdict in reversed(VERDICTS) if verdict in found), _LOST)
+            here = {verdicts.get((layout.entry.number, cell.key)) for cell in place.cells}
+            worst = next((verdict for verdict in reversed(VERDICTS) if verdict in here), _LOST)
             grid[layout.rows.index(row), layout.columns.index(column)] = worst
         if np.isin(grid, VERDICTS).any():
             grids[layout.entry.number] = grid
@@ -139,7 +145,7 @@ def draw_verdict_map(
 
 
 def _squares(axes: Axes, places: np.ndarray, inset: float, **look: Any) -> None:
-    """As one shape, which is far quicker to draw than a mesh."""
+    """Draw a square at each (column, row), as one shape, which is far quicker than a mesh."""
     corners = np.abs(np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) - inset)
     axes.add_artist(
         PathPatch(Outline.make_compound_path_from_polys(places[:, None] + corners), **look)
@@ -147,7 +153,7 @@ def _squares(axes: Axes, places: np.ndarray, inset: float, **look: Any) -> None:
 
 
 def draw_scoreboard(figure: Figure, counts: Mapping[str, Counter[str]]) -> None:
-    """One bar for each study, split by verdict."""
+    """Draw a bar for each study, split by the shares of its verdicts."""
     (axes,) = style.panels(figure, 1, 1, (8, 0.45 * len(counts) + 0.5))
     names = [style.typeset(Label(name)) for name in counts]
     left = np.zeros(len(counts))

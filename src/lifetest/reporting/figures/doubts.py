@@ -10,10 +10,12 @@ _MOST_REASONS = 3
 
 
 def is_doubted(result: Result) -> bool:
+    """Whether a result has a value that is flagged."""
     return result.value is not None and bool(result.doubts)
 
 
 def footnote(results: Iterable[Result]) -> str:
+    """The note that gives the commonest reasons for these results' asterisks, if they have any."""
     alike = defaultdict(list)
     for doubt in (doubt for result in filter(is_doubted, results) for doubt in result.doubts):
         alike[doubt.reason, doubt.outcome].append(doubt)

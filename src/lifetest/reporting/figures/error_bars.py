@@ -1,4 +1,4 @@
-"""x"""
+"""Plot results with their Monte Carlo error bars, on an axis that suits them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +14,7 @@ from lifetest.reporting.figures.doubts import is_doubted
 from lifetest.reporting.figures.scales import log_axis, signed_log_axis
 from lifetest.simulation.results import Result
 
+# A bar reaches so many Monte Carlo standard errors to each side, for 95%.
 _Z = 1.96
 # Values that differ by more than this factor get a log axis.
 _WIDE = 10
@@ -28,9 +29,10 @@ def _values_and_margins(results: Sequence[Result]) -> tuple[Floats, Floats]:
 
 
 def draw_with_errors(axes: Axes, places: Floats, results: Sequence[Result], **look: Any) -> None:
-    """The bars are one broken line, which is far quicker to draw than many."""
+    """Plot results at the horizontal `places`, with error bars and an asterisk on flagged ones."""
     values, errors = _values_and_margins(results)
     ends = np.array([values - errors, values + errors, np.nan * values]).T
+    # The bars are one broken line, which is far quicker to draw than many.
     axes.plot(np.repeat(places, 3), ends.ravel(), color=look["color"], lw=0.6)
     axes.plot(places, values, **look)
     if any(doubted := list(map(is_doubted, results))):
@@ -46,7 +48,10 @@ def draw_with_errors(axes: Axes, places: Floats, results: Sequence[Result], **lo
 
 
 def scale_y_axis(axes: Axes, results: Sequence[Result]) -> None:
-    """Every value is in view, and neither a wild one nor a long bar flattens the rest."""
+    """Choose the vertical limits and scale so that all these results are in view.
+
+    Neither a wild value nor a long bar may flatten the rest.
+    """
     values, errors = _values_and_margins(results)
     values, errors = values[np.isfinite(values)], errors[np.isfinite(values)]
     if not values.size:

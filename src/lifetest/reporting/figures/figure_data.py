@@ -1,4 +1,4 @@
-"""Load what a figure needs from the cache."""
+"""Load the samples, fits and chains that a study's figures need from the cache."""
 
 from functools import cache
 from typing import NamedTuple
@@ -26,6 +26,12 @@ class TracedChain(NamedTuple):
 
 
 class FigureData:
+    """A study's stored samples, fits and posteriors, loaded as its figures ask for them.
+
+    `estimates(scenario)`: the scenario's model, samples and answers.
+    `trace(scenario, prior)`: the quantities along its first chain.
+    """
+
     def __init__(self, planned: PlannedStudy) -> None:
         self.planned = planned
         self.estimates, self.trace = cache(self._estimates), cache(self._trace)
@@ -34,17 +40,21 @@ class FigureData:
         return Estimates(self.planned.plans[scenario].job)
 
     def mle(self, scenario: Scenario) -> Maximum:
+        """The stored maximum-likelihood fits of a scenario's samples."""
         return maximum_of(self.estimates(scenario).answers["mle"])
 
     def posteriors(self, scenario: Scenario, prior: str) -> Posteriors:
-        """Those of the first block, with the code of a chain if the scenario runs one."""
+        """The posteriors of a scenario's first block under a prior, with any sampler's code."""
         keys = [c.key for c in scenario.calls if c.prior == prior and "prior" in c.method.code]
         key = key_of("mcmc", prior) if scenario.uses("mcmc") else keys[0]
         inputs = MethodInputs(self.planned.plans[scenario].job_of(key))
         return Posteriors(inputs.problem, inputs.call.options, inputs.given)
 
     def first_chain(self, scenario: Scenario, prior: str) -> Floats:
-        """Draws are not stored, but a chain's stream gives them again."""
+        """The draws [draw, parameter] of the first sample that has a chain, in working coordinates.
+
+        Draws are not stored, but a chain's stream gives them again.
+        """
         posteriors = self.posteriors(scenario, prior)
         for row in np.flatnonzero(posteriors.mode.status == Status.OK).tolist():
             return next(c.draws for c in chains_of(posteriors, row + 1) if c.row == row)

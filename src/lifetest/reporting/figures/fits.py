@@ -30,7 +30,7 @@ Colours = Mapping[str, int]
 def draw_views(
     figure: Figure, views: Sequence[View], show: Sequence[str], bounds: ConfidenceBounds
 ) -> None:
-    """A panel for each view and each name in `show`."""
+    """Draw the data with their fits, in a panel for each view and each kind of plot in `show`."""
     names = dict.fromkeys(name for view in views for name in view.laws)
     colours = {name: index for index, name in enumerate(names)}
     shown = [(each, name) for view in views for name in show for each in _split(view, name)]
@@ -49,13 +49,15 @@ def draw_views(
 
 
 def _split(view: View, name: str) -> list[View]:
-    """Each law has a probability paper of its own. Some plots are nothing without failures."""
+    """The views that get a panel of this kind: one, none without failures, or one for each law."""
     if name == "probability":
+        # Each law has a probability paper of its own.
         return [view._replace(laws={label: law}) for label, law in view.laws.items()]
     return [view] * (name in _NAMES or bool(view.data and view.data.has_failures))
 
 
 def _time_axis(view: View) -> Floats:
+    """The times at which to draw a view's curves: over its data, or else over its laws."""
     if view.data:
         start, end = view.data.start, view.data.times[-1]
     else:
@@ -67,6 +69,7 @@ def _time_axis(view: View) -> Floats:
 
 
 def _curve(name: str, view: View, law: AnyLaw, x: Floats) -> Floats:
+    """A law's density, hazard or other named function at `x`, given survival to any late entry."""
     if name == "hazard":
         return law.hazard(x)
     hazard = view.hazard_since_entry(law, x)
@@ -76,10 +79,12 @@ def _curve(name: str, view: View, law: AnyLaw, x: Floats) -> Floats:
 
 
 def _of_survival(name: str, survival: Floats) -> Floats:
+    """The survival function, or the cdf or cumulative hazard that follows from it."""
     return {"cdf": 1 - survival, "cumulative_hazard": -np.log(survival)}.get(name, survival)
 
 
 def _curves(name: str, axes: Axes, view: View, colours: Colours) -> None:
+    """Draw one function of each fitted law over the data's own estimate of it."""
     x = _time_axis(view)
     drawn = _draw_nonparametric(name, axes, view.data) if view.data else np.empty(0)
     curves = [_curve(name, view, law, x) for law in view.laws.values()]
@@ -117,18 +122,21 @@ def _data_line(axes: Axes, data: Empirical, x: Floats, y: Floats, **look: Any) -
 
 
 def _pp_points(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
+    """The fitted and the observed probabilities of failure, at the data's plotting positions."""
     assert view.data
     times, positions = view.data.positions()
     return -np.expm1(-view.hazard_since_entry(law, times)), positions
 
 
 def _qq_points(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
+    """The fitted and the observed quantiles, at the data's plotting positions."""
     assert view.data
     times, positions = view.data.positions()
     return law.times_at(view.hazard_at_entry(law) - np.log1p(-positions)), times
 
 
 def _against_diagonal(name: str, axes: Axes, view: View, colours: Colours) -> None:
+    """Draw a PP or a QQ plot."""
     points_of, title = (_pp_points, "probability") if name == "pp" else (_qq_points, "quantile")
     for label, law in view.laws.items():
         x, y = points_of(view, law)
@@ -140,7 +148,7 @@ def _against_diagonal(name: str, axes: Axes, view: View, colours: Colours) -> No
 
 
 def _fitted_time_on_test(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
-    """The law's transform, scaled at the data's last failure as theirs is."""
+    """A law's total time on test transform, scaled at the data's last failure as theirs is."""
     assert view.data
     start, end = view.data.start, view.data.last_failure
     # Even steps in time miss a steep start, and even steps in probability a long tail.
@@ -153,6 +161,7 @@ def _fitted_time_on_test(view: View, law: AnyLaw) -> tuple[Floats, Floats]:
 
 
 def _time_on_test(axes: Axes, view: View, colours: Colours) -> None:
+    """Draw the scaled total time on test of the data and of each law."""
     assert view.data
     axes.plot([0, 1], [0, 1], color="black", lw=0.7)
     _data_line(axes, view.data, *view.data.scaled_time_on_test())

@@ -11,7 +11,7 @@ from lifetest.study.format.tex_math import plain
 
 
 class Picture(NamedTuple):
-    """`path` is relative to the study's page and has no suffix."""
+    """A figure as a page shows it. `path` is relative to the study's page and has no suffix."""
 
     path: str
     title: str
@@ -28,13 +28,13 @@ class Picture(NamedTuple):
         )
 
     def size(self, folder: Path) -> tuple[int, ...]:
-        """In pixels, from the PNG's header. The page keeps that room, so that links land true."""
+        """Its width and height in pixels, for which the page keeps room so that links land true."""
         with (folder / f"{self.path}.png").open("rb") as stream:
             return struct.unpack(">16xII", stream.read(24))
 
 
 def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
-    """The figures that a simulation gets without asking."""
+    """The figures that a simulation gets without asking, by name: `performance` and `zip`."""
     study_figures = {}
     if any(cell.statistic == "mse" for cell in planned.study.cells):
         study_figures["performance"] = Picture(
@@ -56,6 +56,7 @@ def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
 
 
 def study_figures(planned: PlannedStudy) -> Iterator[Picture]:
+    """All of a study's figures: those that it lists, the standard ones, and its audit's."""
     for plan in planned.study.figures:
         number = plan.entry.number
         yield Picture(f"figures/figure{number}", f"Figure {number}", plain(plan.entry.caption))

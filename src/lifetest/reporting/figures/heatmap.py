@@ -25,23 +25,26 @@ _MISSING = "#BBBBBB"
 
 
 def draw_heatmap(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result]) -> None:
-    cells = [cell for _, own in plan.panels for cell in own]
+    """Draw a heat map for each panel of the plan, with each value written in its cell."""
+    cells = [cell for _, panel_cells in plan.panels for cell in panel_cells]
     rows = scenario_names(cells, plan.entry.headings)
-    widest = max(len({cell.labels.estimator for cell in own}) for _, own in plan.panels)
+    widest = max(
+        len({cell.labels.estimator for cell in panel_cells}) for _, panel_cells in plan.panels
+    )
     size = _CELL[0] * widest + 0.9, _CELL[1] * len(rows) + 0.4
     margin = 0.055 * max(map(len, rows.values()))
     columns = int(np.clip((_PAGE_WIDTH - margin) // size[0], 1, 2 if len(plan.panels) == 4 else 3))
     panels = style.panels(figure, len(plan.panels), columns, size)
     figure.set_size_inches(figure.get_size_inches() + np.array([margin, 0.9]))
-    headings = [estimator_names(own, plan.entry.headings) for _, own in plan.panels]
-    for place, (axes, (title, own)) in enumerate(zip(panels, plan.panels, strict=True)):
+    headings = [estimator_names(panel_cells, plan.entry.headings) for _, panel_cells in plan.panels]
+    for place, (axes, (title, panel_cells)) in enumerate(zip(panels, plan.panels, strict=True)):
         names = headings[place]
-        _draw(axes, [results[cell] for cell in own], list(rows), list(names), plan.level)
+        _draw(axes, [results[cell] for cell in panel_cells], list(rows), list(names), plan.level)
         if place % columns == 0:
             axes.set_yticks(np.arange(len(rows)) + 0.5, list(rows.values()), fontsize=9.5)
         if headings[place + columns : place + columns + 1] != [names]:
             axes.set_xticks(np.arange(len(names)) + 0.5, list(names.values()), **style.SLANTED)
-        name = measure_name(own[0].statistic, own[0].quantity, plan.entry.headings)
+        name = measure_name(panel_cells[0].statistic, panel_cells[0].quantity, plan.entry.headings)
         style.title(axes, ", ".join(filter(None, [style.typeset(parse_label(title)), name])))
     places = len(rows) * sum(map(len, headings))
     if sum(results[cell].value is not None for cell in cells) < places:
@@ -56,6 +59,7 @@ def _draw(
     columns: list[tuple[str, str, str]],
     level: float,
 ) -> None:
+    """Draw one heat map, with its numbers and its colour bar."""
     places = [
         (rows.index(r.cell.scenario), columns.index(r.cell.labels.estimator)) for r in results
     ]
@@ -91,7 +95,10 @@ def _draw(
 
 
 def _scale(statistic: str, values: Floats, level: float) -> tuple[Colormap, Normalize]:
-    """A measure with a right value is white there. A few wild values must not flatten the rest."""
+    """The colour map and its range for a statistic. One that has an ideal value is white there.
+
+    A few wild values must not flatten the rest.
+    """
     if not values.size:
         return colormaps["Greys"], Normalize(0, 1)
     ideal = {"bias": 0, "relative_bias": 0, "coverage": level}.get(statistic)
@@ -105,7 +112,7 @@ def _scale(statistic: str, values: Floats, level: float) -> tuple[Colormap, Norm
 
 
 def _number(value: float) -> str:
-    """In six characters or so."""
+    """A number in about six characters."""
     size = abs(value)
     if size >= 1e5 or 0 < size < 1e-3:
         mantissa, exponent = f"{value:.1e}".split("e")

@@ -20,7 +20,7 @@ _LEAST_PANEL = 0.6  # of the size that a panel would have with no margins
 
 
 def arrange_panels(figure: Figure) -> None:
-    """A figure grows if its labels would crowd out the panels."""
+    """Place a finished figure's panels so that no labels overlap, enlarging it if need be."""
     if not figure.axes:
         return
     renderer, dpi = FigureCanvasAgg(figure).get_renderer(), figure.dpi
@@ -59,7 +59,7 @@ def arrange_panels(figure: Figure) -> None:
 
 
 def _fix_ticks(axis: Axis) -> None:
-    """Labels that were given for fixed ticks stay with them."""
+    """Freeze the ticks that are in view. Fixed ticks are left alone, and keep their labels."""
     if not isinstance(axis.get_major_locator(), FixedLocator):
         low, high = sorted(axis.get_view_interval())
         ticks = axis.get_majorticklocs()
@@ -69,7 +69,7 @@ def _fix_ticks(axis: Axis) -> None:
 
 
 def _pin_label(axes: Axes, name: str, pixels: float) -> None:
-    """So far outside the panel. A label that is not pinned measures the ticks as it is drawn."""
+    """Fix an axis label so many pixels outside its panel, or it measures the ticks again."""
     away = np.array([name == "y", name == "x"])
     right, up = away * -pixels / axes.figure.dpi
     shift = ScaledTranslation(right, up, axes.figure.dpi_scale_trans)

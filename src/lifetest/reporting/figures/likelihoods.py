@@ -21,35 +21,35 @@ from lifetest.reporting.figures.scales import log_axis
 from lifetest.study.layouts.figure import FigurePlan, Subject
 
 _BLUE, _RED = style.COLOURS[:2]
+# The confidence levels of the likelihood regions.
 _REGIONS = (0.5, 0.8, 0.95, 0.99)
-# A little beyond the widest region.
+# Profiles are traced to this fall in log-likelihood, a little beyond the widest region's 4.6.
 _DEPTH = 5.3
 _POINTS = 41
 
 
 def draw_likelihood(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
-    """Each subject begins a row."""
+    """Draw each data set's profile log-likelihoods and likelihood regions, from a new row."""
     counts = [_panel_count(len(each.parameters), plan.show) for each in plan.subjects]
     columns = 2 if max(counts) == 4 else min(3, max(counts))
     sizes = [columns * math.ceil(count / columns) for count in counts]
     panels = style.panels(figure, sum(sizes), max(columns, 3 * (columns == 1)), (3.1, 2.6))
     titles = subject_titles(plan.subjects, plan.entry.headings)
     for subject, title, count, size in zip(plan.subjects, titles, counts, sizes, strict=True):
-        own, panels = panels[:size], panels[size:]
-        for unused in own[count:]:
+        subject_panels, panels = panels[:size], panels[size:]
+        for unused in subject_panels[count:]:
             unused.remove()
         problem, mle = (
             figure_data.estimates(subject.scenario).problem,
             figure_data.mle(subject.scenario),
         )
         if reason := _why_not_drawn(mle):
-            for axes in own[:count]:
+            for axes in subject_panels[:count]:
                 style.leave_empty(axes, reason)
         else:
-            _draw(
-                own[:count], Objective(problem.model, TermRows.of(problem.data)), mle, subject, plan
-            )
-        style.title(own[0], title)
+            objective = Objective(problem.model, TermRows.of(problem.data))
+            _draw(subject_panels[:count], objective, mle, subject, plan)
+        style.title(subject_panels[0], title)
     style.legend(figure)
 
 
@@ -58,6 +58,7 @@ def _panel_count(parameters: int, show: list[str]) -> int:
 
 
 def _why_not_drawn(mle: Maximum) -> str:
+    """The reason why this fit's likelihood cannot be drawn, or an empty string."""
     if not usable(mle.status[0]):
         return "no MLE exists"
     # A climb in several coordinates stalls at an edge, short of the profile.
@@ -67,16 +68,17 @@ def _why_not_drawn(mle: Maximum) -> str:
 
 
 def _draw(
-    panels: list[Axes], surface: Objective, mle: Maximum, subject: Subject, plan: FigurePlan
+    panels: list[Axes], objective: Objective, mle: Maximum, subject: Subject, plan: FigurePlan
 ) -> None:
+    """Draw the profile of each chosen parameter, and the regions of each pair of them."""
     show = plan.show
-    model, level, remaining = surface.model, subject.scenario.level, iter(panels)
+    model, level, remaining = objective.model, subject.scenario.level, iter(panels)
     cut, estimate = NormalDist().inv_cdf((1 + level) / 2) ** 2 / 2, model.to_natural(mle.point[0])
     # The chi-squared law, which gives the limits and the regions, needs a regular maximum.
     is_regular = not is_irregular(mle)[0]
     names = [symbol_name(name, plan.entry.headings) for name in model.parameters]
     chosen = [model.parameters.index(name) for name in subject.parameters]
-    traces = {i: profile_trace(surface, mle, i, max(_DEPTH, 1.2 * cut), _POINTS) for i in chosen}
+    traces = {i: profile_trace(objective, mle, i, max(_DEPTH, 1.2 * cut), _POINTS) for i in chosen}
     ranges = {i: model.to_natural(trace.points)[:, i] for i, trace in traces.items()}
     for index in chosen if "profile" in show else []:
         axes = next(remaining)
@@ -88,7 +90,10 @@ def _draw(
         axes.set_ylabel("profile log-likelihood" if model.dimension > 1 else "log-likelihood")
         _parameter_axis(axes, "x", names[index], ranges[index])
     for pair in combinations(chosen, 2) if "contour" in show else []:
-        axes, grid = next(remaining), profile_surface(surface, mle, pair, [traces[i] for i in pair])
+        axes, grid = (
+            next(remaining),
+            profile_surface(objective, mle, pair, [traces[i] for i in pair]),
+        )
         for axis, index in zip("xy", pair, strict=True):
             _parameter_axis(axes, axis, names[index], ranges[index])
         x, y = np.moveaxis(model.to_natural(grid.points)[..., pair], -1, 0)
@@ -97,7 +102,10 @@ def _draw(
 
 
 def _regions(axes: Axes, x: Floats, y: Floats, falls: Floats, is_regular: bool) -> None:
-    """The root of the fall is nearly a cone, which a coarse grid interpolates well."""
+    """Shade the likelihood regions, from the fall of the log-likelihood on a grid.
+
+    The root of the fall is nearly a cone, which a coarse grid interpolates well.
+    """
     depths = -np.log1p(-np.array(_REGIONS))
     colours = ["#6BAED6", "#9ECAE1", "#C6DBEF", "#E9F2FA"]
     roots, levels = np.sqrt(np.maximum(falls, 0)), np.sqrt(depths)

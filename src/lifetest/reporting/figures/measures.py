@@ -19,7 +19,10 @@ from lifetest.study.layouts.figure import FigurePlan
 
 
 def draw_measure(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result]) -> None:
-    """Colour follows the first label that varies within a panel, and the marker the others."""
+    """Plot a performance measure against a factor, with a line for each estimator or level.
+
+    Colour follows the first label that varies within a panel, and the marker the others.
+    """
     x, headings, count = plan.entry.x, plan.entry.headings, len(plan.panels)
     panels = style.panels(figure, count, 2 if count in (2, 4) else 3, (3.4, 2.8))
     colours, markers = dict[str, int](), dict[str, int]()
@@ -50,7 +53,10 @@ def draw_measure(figure: Figure, plan: FigurePlan, results: Mapping[Cell, Result
 def _look(
     axes: Axes, first: str, rest: str, colours: dict[str, int], markers: dict[str, int]
 ) -> dict[str, Any]:
-    """A line's look, which the legend gets too. A label looks the same in every panel."""
+    """A line's colour, marker and dashes, which this also adds to the legend.
+
+    `colours` and `markers` number the labels seen so far, so one looks the same in every panel.
+    """
     place = colours.setdefault(first, len(colours))
     look = style.line_style(place)
     if not rest:
@@ -59,11 +65,14 @@ def _look(
         return look
     rounds, place = divmod(markers.setdefault(rest, len(markers)), len(style.MARKERS))
     is_open = (place + rounds) % 2
-    own: dict[str, Any] = {"marker": style.MARKERS[place], "linestyle": "--" if is_open else "-"}
-    own |= {"mfc": "white"} if is_open else {}
+    marking: dict[str, Any] = {
+        "marker": style.MARKERS[place],
+        "linestyle": "--" if is_open else "-",
+    }
+    marking |= {"mfc": "white"} if is_open else {}
     axes.fill([], [], color=look["color"], label=first)
-    axes.plot([], [], label=rest, color=style.GREY, lw=1, **own)
-    return look | own
+    axes.plot([], [], label=rest, color=style.GREY, lw=1, **marking)
+    return look | marking
 
 
 def _line_labels(cells: Sequence[Cell], x: str) -> list[str]:

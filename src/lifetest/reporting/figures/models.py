@@ -36,6 +36,7 @@ _AXES = {
 
 
 def _curve_of(name: str, model: Model, u: Floats, x: Floats) -> Floats:
+    """The density, hazard or reliability at the times `x`, for the working coordinates `u`."""
     log_pdf, log_sf = model.log_pdf(u, x), model.log_sf(u, x)
     return np.exp({"density": log_pdf, "hazard": log_pdf - log_sf}.get(name, log_sf))
 
@@ -53,6 +54,7 @@ def _label_panel(axes: Axes, name: str, headings: Headings) -> None:
 
 
 def draw_curves(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
+    """Draw a distribution's density, reliability or hazard, for each set of parameters."""
     scenario = plan.subjects[0].scenario
     model = figure_data.estimates(scenario).model
     given = [[values[name] for name in model.parameters] for values in plan.entry.parameters]
@@ -70,9 +72,9 @@ def draw_curves(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> No
     for axes, name in zip(
         style.panels(figure, len(plan.show), 3, (4, 2.9)), plan.show, strict=True
     ):
-        for index, ((own, u), label) in enumerate(curves):
-            x = _time_axis(own, ends.min(), ends.max())
-            axes.plot(x, _curve_of(name, own, u, x), label=label, **style.line_style(index))
+        for index, ((lifetime, u), label) in enumerate(curves):
+            x = _time_axis(lifetime, ends.min(), ends.max())
+            axes.plot(x, _curve_of(name, lifetime, u, x), label=label, **style.line_style(index))
         _label_panel(axes, name, plan.entry.headings)
     style.legend(figure)
 
@@ -86,7 +88,7 @@ def _curve_label(lifetime: str, model: Model, values: Sequence[float]) -> str:
 
 
 def draw_fit(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
-    """Fits of one sample share their panels. Another sample has its own."""
+    """Draw real data with the models fitted to them. Fits of one sample share their panels."""
     samples: dict[object, list[Subject]] = defaultdict(list)
     for subject in plan.subjects:
         inputs = figure_data.estimates(subject.scenario)

@@ -17,6 +17,7 @@ _EPONYMS = ("bilal", "kavya", "kumaraswamy", "manoharan", "pareto", "weibull")
 
 
 def _custom_label(headings: Headings, *keys: str) -> Label | None:
+    """The author's heading for the first of these keys that has one."""
     return next(
         (parse_label(headings[key]) for key in map(canonical, keys) if key in headings), None
     )
@@ -27,7 +28,8 @@ def _in_words(label: Label) -> str:
 
 
 def model_name(name: str) -> str:
-    """
+    """A distribution's name in words, with capitals for the people in it.
+
     >>> model_name("new_weibull_pareto")
     'new Weibull Pareto'
     """
@@ -37,15 +39,15 @@ def model_name(name: str) -> str:
 
 
 def bare_level(field: str, level: str, headings: Headings) -> str:
-    """A level beside which something else names the field."""
-    own = _custom_label(headings, f"{field}={level}", level)
-    if field in _SELF_EVIDENT and not own:
+    """The text of a level without its field's name, as on an axis that names the field."""
+    custom = _custom_label(headings, f"{field}={level}", level)
+    if field in _SELF_EVIDENT and not custom:
         return model_name(level)
-    return typeset(own) if own else _in_words(label_of(field, level))
+    return typeset(custom) if custom else _in_words(label_of(field, level))
 
 
 def level_name(field: str, level: Level, headings: Headings) -> str:
-    """A level that can stand alone."""
+    """The text of a level that must stand alone, such as `n = 30`."""
     text = level_label(level)
     if field in _SELF_EVIDENT or _custom_label(headings, f"{field}={text}", text):
         return bare_level(field, text, headings)
@@ -53,11 +55,12 @@ def level_name(field: str, level: Level, headings: Headings) -> str:
 
 
 def symbol_name(name: str, headings: Headings) -> str:
-    """Of a quantity or a factor."""
+    """The text of a quantity or a factor: the author's heading, or else its symbol."""
     return typeset(_custom_label(headings, name) or symbol(name))
 
 
 def measure_name(statistic: str, quantity: str, headings: Headings) -> str:
+    """The text of a statistic of a quantity, such as `MSE of α`."""
     name = statistic and bare_level("statistic", statistic, headings)
     return " of ".join(filter(None, [name, symbol_name(quantity, headings)]))
 
@@ -65,7 +68,7 @@ def measure_name(statistic: str, quantity: str, headings: Headings) -> str:
 def distinguishing_labels(
     described: Sequence[Mapping[str, Level]], headings: Headings
 ) -> list[str]:
-    """For each set of levels, those in which it differs from the others."""
+    """For each set of levels, a text that names those in which the sets differ."""
     names = dict.fromkeys(name for each in described for name in each)
     varied = [name for name in names if len({each.get(name) for each in described}) > 1]
     return [
@@ -75,6 +78,7 @@ def distinguishing_labels(
 
 
 def scenario_names(cells: Sequence[Cell], headings: Headings) -> dict[str, str]:
+    """A short name for each scenario of these cells, from the factors that vary among them."""
     labels = list(dict.fromkeys(cell.scenario for cell in cells))
     return dict(
         zip(labels, distinguishing_labels(list(map(factors_of, labels)), headings), strict=True)
@@ -82,17 +86,19 @@ def scenario_names(cells: Sequence[Cell], headings: Headings) -> dict[str, str]:
 
 
 def estimator_label(estimator: tuple[str, str, str], headings: Headings) -> str:
+    """The text of a (method, prior, loss), without the parts that are empty."""
     parts = zip(("method", "prior", "loss"), estimator, strict=True)
     return ", ".join(level_name(field, level, headings) for field, level in parts if level)
 
 
 def estimator_names(cells: Sequence[Cell], headings: Headings) -> dict[tuple[str, str, str], str]:
+    """The text of each (method, prior, loss) among these cells."""
     estimators = dict.fromkeys(cell.labels.estimator for cell in cells)
     return {each: estimator_label(each, headings) for each in estimators}
 
 
 def subject_titles(subjects: Sequence[Subject], headings: Headings) -> list[str]:
-    """For each subject, the factors and the prior in which it differs from the others."""
+    """For each subject of a figure, the factors and the prior that tell it from the others."""
     return distinguishing_labels(
         [{**s.scenario.factors, "prior": s.prior} for s in subjects], headings
     )

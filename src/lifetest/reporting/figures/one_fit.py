@@ -19,6 +19,10 @@ _MOST_PROBABILITY_PLOTS = 12
 def save_fit_plot(
     path: Path, data: LifeData, fits: Fits, show: Sequence[str], bounds: ConfidenceBounds
 ) -> None:
+    """Save a plot of the data and their fits, with the kinds of panel in `show`.
+
+    By default those are the survival curves and, unless they are too many, probability plots.
+    """
     named = {
         model_name(name) + " (no MLE)" * (not usable(fit[1].status[0])): fit
         for name, fit in fits.items()

@@ -18,6 +18,7 @@ from lifetest.simulation.results import Result
 from lifetest.study.format.cells import factors_of
 
 _STATISTICS = ("bias", "mse")
+# Each quantity takes a row of panels, and any further ones are left out.
 _MOST_QUANTITIES = 6
 _PANEL = (5, 1.7)  # inches, as are the next two
 _KEY_WIDTH = 4.3
@@ -25,7 +26,7 @@ _LETTER, _LINE = 0.058, 0.09
 
 
 def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
-    """Each estimator under its most often defined loss."""
+    """Plot bias and MSE by scenario, with each estimator under its most often defined loss."""
     results = [each for each in results if each.cell.statistic in _STATISTICS]
     places = {name: i for i, name in enumerate(dict.fromkeys(r.cell.scenario for r in results))}
     known = [each.cell for each in results if each.value is not None]
@@ -47,9 +48,9 @@ def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
         panel.set(xlim=(-0.5, len(places) - 0.5), xticks=[])
     shown = [(quantity, statistic) for quantity in quantities for statistic in _STATISTICS]
     for panel, (quantity, statistic) in zip(panels, shown, strict=False):
-        own = [series[*each, quantity, statistic] for each in estimators]
-        for index, (estimator, line) in enumerate(zip(estimators, own, strict=True)):
-            offset = 0.6 * (index - (len(own) - 1) / 2) / len(own)
+        lines = [series[*each, quantity, statistic] for each in estimators]
+        for index, (estimator, line) in enumerate(zip(estimators, lines, strict=True)):
+            offset = 0.6 * (index - (len(lines) - 1) / 2) / len(lines)
             draw_with_errors(
                 panel,
                 np.array([places[each.cell.scenario] for each in line]) + offset,
@@ -64,7 +65,7 @@ def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
         _shade(panel, [(i - 0.5, i + 0.5, 0, 1) for i in range(1, len(places), 2)], "#F3F3F3")
         if statistic == "bias":
             panel.axhline(0, color=style.GREY, lw=0.6)
-        scale_y_axis(panel, [each for line in own for each in line])
+        scale_y_axis(panel, [each for line in lines for each in line])
         panel.set_ylabel(measure_name(statistic, quantity, {}))
     for panel in panels[len(shown) :]:
         _draw_key(panel, key)
@@ -73,7 +74,7 @@ def draw_performance(figure: Figure, results: Sequence[Result]) -> None:
 
 
 class _KeyRow:
-    """One factor's runs of equal levels, each with its first place and its length."""
+    """A factor's row in the key: its runs of equal levels, each with its start and length."""
 
     def __init__(self, name: str, levels: Sequence[str]) -> None:
         lengths = [(bare_level(name, level, {}), len(list(run))) for level, run in groupby(levels)]
@@ -82,14 +83,17 @@ class _KeyRow:
         self.name, self.place_width = symbol_name(name, {}), _KEY_WIDTH / len(levels)
 
     def is_turned(self, text: str, length: int) -> bool:
+        """Whether a level's text is too wide for its run, and must be set upright."""
         return _LETTER * (len(text) + 0.5) > self.place_width * length
 
     @property
     def is_legible(self) -> bool:
+        """Whether every run is wide enough for a line of text."""
         return all(self.place_width * length >= _LINE for text, _, length in self.runs if text)
 
     @property
     def height(self) -> float:
+        """The row's height in inches."""
         if not self.is_legible:
             return 0.4
         turned = [len(text) for text, _, length in self.runs if self.is_turned(text, length)]
@@ -97,13 +101,19 @@ class _KeyRow:
 
 
 def _key_rows(scenarios: Sequence[str]) -> list[_KeyRow]:
+    """A row of the key for each factor that varies, or for all those of a lone scenario."""
     factors = [factors_of(label) for label in scenarios]
     names = dict.fromkeys(name for each in factors for name in each)
     columns = {name: [each.get(name, "") for each in factors] for name in names}
-    return [_KeyRow(n, own) for n, own in columns.items() if len(set(own)) > 1 or len(own) == 1]
+    return [
+        _KeyRow(n, levels)
+        for n, levels in columns.items()
+        if len(set(levels)) > 1 or len(levels) == 1
+    ]
 
 
 def _draw_key(axes: Axes, rows: Sequence[_KeyRow]) -> None:
+    """Draw the strip that gives each scenario's levels."""
     edges = np.cumsum([0] + [row.height for row in rows])
     middles, boxes = (edges[:-1] + edges[1:]) / 2, []
     for row, top, middle, bottom in zip(rows, edges, middles, edges[1:], strict=False):
@@ -124,7 +134,7 @@ def _draw_key(axes: Axes, rows: Sequence[_KeyRow]) -> None:
 
 
 def _draw_steps(axes: Axes, row: _KeyRow, top: float, bottom: float) -> None:
-    """Too many runs to label become the steps of a nested loop plot (Rücker and Schwarzer 2014)."""
+    """Draw too many runs to label as a nested loop plot's steps (Rücker and Schwarzer 2014)."""
     levels = {text: i for i, text in enumerate(dict.fromkeys(text for text, _, _ in row.runs))}
     steps = np.repeat([levels[text] for text, _, _ in row.runs], [n for _, _, n in row.runs])
     heights = bottom - 0.03 - 0.22 * steps / max(steps.max(), 1)
@@ -134,7 +144,7 @@ def _draw_steps(axes: Axes, row: _KeyRow, top: float, bottom: float) -> None:
 
 
 def _shade(axes: Axes, boxes: Sequence[tuple[float, float, float, float]], colour: str) -> None:
-    """Each box has its left and right among the scenarios, then its share of the height."""
+    """Shade boxes, each with its left and right in scenarios and its ends in shares of height."""
     corners = [[(a, low), (b, low), (b, high), (a, high)] for a, b, low, high in boxes]
     shapes = PolyCollection(corners, facecolor=colour, edgecolor="white", lw=0.6, zorder=0)
     shapes.set_transform(axes.get_xaxis_transform())

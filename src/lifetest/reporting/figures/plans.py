@@ -1,4 +1,4 @@
-"""Each plan's precision against its expected duration."""
+"""The plot of `lifetest plan`: each plan's efficiency against its expected duration."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,11 +9,15 @@ import numpy as np
 from lifetest.planning.search import EvaluatedPlans
 from lifetest.reporting.figures.style import COLOURS, GREY, MARKERS, PALE, drawing, legend, panels
 
+# More plans than these are thinned evenly. The line of the best still rests on them all.
 _MOST_POINTS = 4000
 
 
 def save_plans_plot(path: Path, report: Mapping[str, Any], tried: EvaluatedPlans) -> None:
-    """`tried.losses` are relative to the best plan's."""
+    """Save a plot of every plan tried, by efficiency and duration, with the report's marked.
+
+    `tried.losses` are relative to the best plan's.
+    """
     known = np.flatnonzero(np.isfinite(tried.losses + tried.durations))
     order = known[np.argsort(tried.durations[known], kind="stable")]
     durations, efficiencies = tried.durations[order], 100 / tried.losses[order]

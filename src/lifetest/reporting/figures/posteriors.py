@@ -13,11 +13,14 @@ from lifetest.reporting.figures.scales import log_axis
 from lifetest.study.layouts.figure import FigurePlan
 
 _BLUE, _RED = style.COLOURS[:2]
+# A histogram has so many bars, and its density estimate so many finer bins in each.
 _BINS, _FINER = 40, 10
+# A histogram spans these quantiles of the draws.
 _SHOWN_QUANTILES = [0.0005, 0.9995]
 
 
 def draw_trace(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
+    """Draw the trace, histogram or running mean of a chain, for each quantity in the plan."""
     columns = 3 if len(plan.show) == 1 else len(plan.show)
     size = (4.2, 1.7) if columns == 2 else (3.3, 1.8)
     panels = style.panels(figure, len(plan.subjects) * len(plan.show), columns, size)
@@ -110,7 +113,10 @@ _PANELS = {"trace": _trace_plot, "histogram": _histogram, "running_mean": _runni
 
 
 def draw_conditional(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
-    """One parameter's posterior density, with the others at their means in a chain, or the mode."""
+    """Draw each parameter's full conditional density, given the others' posterior means.
+
+    In a scenario that runs no chain, the others are held at the mode.
+    """
     panels = style.panels(figure, len(plan.subjects), 3, (3.6, 2.8))
     for axes, subject, title in zip(
         panels, plan.subjects, subject_titles(plan.subjects, plan.entry.headings), strict=True

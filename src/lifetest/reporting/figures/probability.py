@@ -16,14 +16,20 @@ from lifetest.reporting.figures.views import AnyLaw, FittedLaw, View
 
 
 class ConfidenceBounds(NamedTuple):
-    """`side` is both, lower or upper. It is that of the time by which a share has failed."""
+    """The confidence `level` and the `side` of the bounds on a probability plot.
+
+    `side` is both, lower or upper. It is that of the time by which a share has failed.
+    """
 
     level: float
     side: str = "both"
 
 
 class ProbabilityPaper(NamedTuple):
-    """`height` is the place of a probability on the vertical axis."""
+    """The axes on which one family of distributions is a straight line.
+
+    `height` gives the vertical place of a probability, and `is_logarithmic` is of the time axis.
+    """
 
     name: str
     height: Callable[[Floats], Floats]
@@ -53,7 +59,7 @@ _PERCENTS = np.array([10, 50, 90, 99, *10.0 ** -np.arange(8), 99.9, 5, 30, 70, 2
 
 
 def paper_of(law: AnyLaw) -> ProbabilityPaper:
-    """That on which the law is straight, or else Weibull or normal paper."""
+    """The probability paper on which a law is straight, or else Weibull or normal paper."""
     shares = np.array([0.01, 0.1, 0.5, 0.9, 0.99])
     times = law.times_at(-np.log1p(-shares))
     papers = [paper for paper in _PAPERS if law.support[0] >= 0 or not paper.is_logarithmic]
@@ -66,7 +72,7 @@ def paper_of(law: AnyLaw) -> ProbabilityPaper:
 
 
 def quantile_bounds(law: FittedLaw, times: Floats, bounds: ConfidenceBounds) -> Floats:
-    """[side, time]: Wald's limits of the quantiles at these times, kept within the support."""
+    """Wald limits [side, time] of the quantiles at these times, kept within the support."""
     assert law.covariance is not None
     slopes = law.model.log_sf.jet(1, law.u, times)[1] / law.hazard(times)[:, None]
     errors = np.sqrt(np.einsum("ti,ij,tj->t", slopes, law.covariance, slopes))
@@ -80,6 +86,7 @@ def quantile_bounds(law: FittedLaw, times: Floats, bounds: ConfidenceBounds) -> 
 def draw_probability(
     axes: Axes, view: View, colours: Mapping[str, int], bounds: ConfidenceBounds
 ) -> None:
+    """Draw the probability plot of a view that has one law: its data, its line and its bounds."""
     ((label, law),) = view.laws.items()
     paper, colour = paper_of(law), style.line_style(colours[label])["color"]
     seen, positions = view.data.positions() if view.data else np.empty((2, 0))
@@ -107,7 +114,7 @@ def draw_probability(
 
 
 def _time_axis(axes: Axes, paper: ProbabilityPaper, times: Floats, limits: Floats) -> None:
-    """It holds the fit and the data, and the bounds unless they are far wider."""
+    """Set the time axis to hold the fit and the data, and the bounds unless they are far wider."""
     places, others = (np.log(t) if paper.is_logarithmic else t for t in (times, limits))
     if (places := places[np.isfinite(places)]).size:
         low, high, span = places.min(), places.max(), np.ptp(places) or 1.0
@@ -120,6 +127,7 @@ def _time_axis(axes: Axes, paper: ProbabilityPaper, times: Floats, limits: Float
 
 
 def _percent_axis(axes: Axes, paper: ProbabilityPaper, low: float, high: float) -> None:
+    """Set the vertical axis between two heights, with round percentages that do not crowd."""
     ticks: dict[float, str] = {}
     for percent, height in zip(_PERCENTS, paper.height(_PERCENTS / 100).tolist(), strict=True):
         if low - 1e-9 <= height <= high and all(abs(height - h) > (high - low) / 15 for h in ticks):

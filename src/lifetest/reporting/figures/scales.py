@@ -1,4 +1,4 @@
-"""x"""
+"""Limits and logarithmic scales for an axis, with round ticks."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def y_limit(curves: Sequence[Floats], heights: Floats) -> float:
 
 
 def log_axis(axes: Axes, name: str, ends: Floats) -> None:
-    """A log scale between these ends, with a few round ticks in plain digits."""
+    """Give the axis `x` or `y` a log scale between these ends, with a few round ticks."""
     axes.set(**{f"{name}scale": "log", f"{name}lim": ends})
     axis, decades = getattr(axes, f"{name}axis"), np.log10(ends[1]) - np.log10(ends[0])
     if decades < 0.7:
@@ -32,7 +32,7 @@ def log_axis(axes: Axes, name: str, ends: Floats) -> None:
 
 
 def signed_log_axis(axes: Axes, name: str, ends: Floats, usual: float) -> None:
-    """Linear for values of the `usual` size, and logarithmic beyond them on each side."""
+    """Make the axis `x` or `y` linear up to the `usual` size, and logarithmic beyond it."""
     linear = 10 ** np.ceil(np.log10(usual))
     decades = np.ceil(np.log10(np.abs(ends).max() / linear))
     getattr(axes, f"set_{name}scale")("symlog", linthresh=linear, linscale=max(1, decades / 3))

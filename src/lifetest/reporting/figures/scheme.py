@@ -36,7 +36,10 @@ _MARKERS: dict[str, dict[str, Any]] = {
 
 
 class Mark(NamedTuple):
-    """One place on a time line. `kind` picks its marker, and `removal` names a removal there."""
+    """One place on a time line.
+
+    `kind` picks its marker, `math` is the TeX below it, and `removal` the TeX of any removal there.
+    """
 
     kind: str
     math: str
@@ -44,6 +47,8 @@ class Mark(NamedTuple):
 
 
 class Timeline(NamedTuple):
+    """One way in which a test can run. It stops at `marks[stop]`, whose arrow has `stop_label`."""
+
     title: str
     marks: tuple[Mark, ...]
     stop: int
@@ -54,6 +59,7 @@ _GAP = Mark("", r"\cdots")
 
 
 def draw_scheme(figure: Figure, plan: FigurePlan, figure_data: FigureData) -> None:
+    """Draw a censoring scheme, as a time line for each way in which its test can stop."""
     scenarios = [subject.scenario for subject in plan.subjects]
     # A scheme that withdraws nobody before the end would hide the rule for removals.
     lines = timelines(next(filter(_has_removals, scenarios), scenarios[0]))
@@ -69,7 +75,7 @@ def _has_removals(scenario: Scenario) -> bool:
 
 
 def timelines(scenario: Scenario) -> list[Timeline]:
-    """Groups whose tests look alike are drawn once."""
+    """A time line for each way in which a scenario's tests can stop, once for like groups."""
     assert scenario.life_test
     schemes = {
         p.name: p.settings.censoring for p in populations(scenario.settings, scenario.constants)
@@ -90,6 +96,7 @@ def timelines(scenario: Scenario) -> list[Timeline]:
 
 
 def _timelines_of(test: LifeTest, censoring: CensoringEntry) -> Iterator[Timeline]:
+    """A time line for each way in which one test can stop."""
     if "inspections" in test:
         yield _inspected_timeline(test["inspections"], "dropout" in test)
         return
@@ -104,6 +111,7 @@ def _timelines_of(test: LifeTest, censoring: CensoringEntry) -> Iterator[Timelin
 
 
 def _monitored_timeline(test: LifeTest, case: StoppingCase) -> Timeline:
+    """The time line of one stopping case of a test that is watched continuously."""
     order, times = case.order, [milestone for milestone in case.order if not milestone.is_failure]
     marks = _opening(test, min((m.value for m in order if m.is_failure), default=math.inf))
     is_planned, stop = True, 0
@@ -135,6 +143,7 @@ def _monitored_timeline(test: LifeTest, case: StoppingCase) -> Timeline:
 
 
 def _opening(test: LifeTest, first_named: float) -> list[Mark]:
+    """The marks that begin a time line, before the failure numbered `first_named`."""
     if "unobserved" in test:
         count = test["unobserved"]
         first, last = (Mark("failure at an unknown time", f"x_{{({i})}}") for i in (1, count))
@@ -145,6 +154,7 @@ def _opening(test: LifeTest, first_named: float) -> list[Mark]:
 
 
 def _failure(test: LifeTest, number: str, is_planned: bool = True) -> Mark:
+    """The mark of a failure, with its removal while the plan of removals still holds."""
     removed = f"R_{{{number}}}" if is_planned and withdraws(test) else ""
     if test.get("is_balanced"):
         removed = f"{removed}, {removed}\\!+\\!1" if removed else "0, 1"
@@ -152,6 +162,7 @@ def _failure(test: LifeTest, number: str, is_planned: bool = True) -> Mark:
 
 
 def _inspected_timeline(inspections: Inspections, has_dropout: bool) -> Timeline:
+    """The time line of a test that is seen only at its inspections."""
     count, marks = len(inspections["times"]), []
     for number in [*range(1, count + 1)] if count <= 5 else [1, 2, 3, 0, count]:
         kind = "failure at an unknown time" if inspections["only_counts"] else "failure"
@@ -168,6 +179,7 @@ def _label(milestone: Milestone) -> str:
 
 
 def _draw(axes: Axes, line: Timeline, places: int) -> None:
+    """Draw one time line, on an axis with room for so many `places`."""
     axes.plot([-0.7, line.stop], [0, 0], color="black")
     axes.plot([line.stop, len(line.marks) - 0.4], [0, 0], color=style.GREY, linestyle=":")
     for place, mark in enumerate(line.marks):

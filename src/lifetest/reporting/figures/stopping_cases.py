@@ -16,7 +16,10 @@ _MOST_ORDERS = 10
 
 
 class Milestone(NamedTuple):
-    """A failure's number or a fixed time, with the name that the study gives it."""
+    """A failure's number or a fixed time at which a test may stop, or its removals cease.
+
+    `math` is the name that the study gives it, as TeX.
+    """
 
     is_failure: bool
     value: float
@@ -24,13 +27,17 @@ class Milestone(NamedTuple):
 
 
 class StoppingCase(NamedTuple):
-    """The test stops at `order[stop]`."""
+    """One order in which a test's milestones can come. The test then stops at `order[stop]`."""
 
     order: tuple[Milestone, ...]
     stop: int
 
 
 def stopping_cases(test: LifeTest, censoring: CensoringEntry) -> list[StoppingCase]:
+    """The orders in which a test's milestones can come, each with the one that stops it.
+
+    Of too many orders, one is kept for each milestone that can stop the test.
+    """
     milestones = sorted({each[:2]: each for each in _milestones(test, censoring)}.values())
     times, failures = ([m for m in milestones if m.is_failure == kind] for kind in (False, True))
     is_few = math.comb(len(milestones), len(times)) <= _MOST_ORDERS
@@ -40,6 +47,7 @@ def stopping_cases(test: LifeTest, censoring: CensoringEntry) -> list[StoppingCa
 
 
 def withdraws(test: LifeTest) -> bool:
+    """Whether a test can remove units before it ends."""
     return has_random_removals(test) or "optimal" in test or any(test["removals"])
 
 
@@ -59,7 +67,7 @@ def _milestones(test: LifeTest, censoring: CensoringEntry) -> Iterator[Milestone
 
 
 def _in_rule(rule: Tree, written: Tree) -> Iterator[Milestone]:
-    """Walk the rule beside the same rule in the study's own symbols."""
+    """The milestones of a stopping rule, named from the same rule in the study's own symbols."""
     match rule, written:
         case ["failure", number], ["failure", name]:
             yield Milestone(True, number, _math(name, number))
@@ -71,12 +79,14 @@ def _in_rule(rule: Tree, written: Tree) -> Iterator[Milestone]:
 
 
 def _math(name: Tree, value: float) -> str:
+    """A milestone's symbol as TeX, or its value if it has none."""
     return (symbol(name).math if isinstance(name, str) else "") or f"{value:g}"
 
 
 def _every_order(
     failures: list[Milestone], times: list[Milestone]
 ) -> Iterator[tuple[Milestone, ...]]:
+    """Every interleaving of the failures and the times."""
     places = range(len(failures) + len(times))
     for chosen in combinations(places, len(failures)):
         queues = iter(times), iter(failures)
@@ -86,14 +96,18 @@ def _every_order(
 def _around_each(
     failures: list[Milestone], times: list[Milestone]
 ) -> Iterator[tuple[Milestone, ...]]:
-    """Whether a milestone stops the test depends only on which others precede it."""
-    for own, others in ((failures, times), (times, failures)):
-        for place in range(len(own)):
+    """Orders that put each milestone after every number of those of the other kind.
+
+    Whether a milestone stops the test depends only on which others precede it.
+    """
+    for same_kind, others in ((failures, times), (times, failures)):
+        for place in range(len(same_kind)):
             for count in range(len(others) + 1):
-                yield (*own[:place], *others[:count], *own[place:], *others[count:])
+                yield (*same_kind[:place], *others[:count], *same_kind[place:], *others[count:])
 
 
 def _stopping_place(rule: Tree, order: tuple[Milestone, ...]) -> int:
+    """The place in this order at which the rule stops the test."""
     match rule:
         case ["min" | "max" as choice, *options]:
             return (min if choice == "min" else max)(

@@ -1,4 +1,4 @@
-"""The one style of every figure."""
+"""The style that every figure shares: its colours, fonts, panels, legend and text."""
 
 import math
 import re
@@ -64,7 +64,7 @@ _RC: Any = {
 
 @contextmanager
 def drawing(path: Path, suffixes: Sequence[str] = (".png", ".pdf")) -> Iterator[Figure]:
-    """Yield a figure, then save it as `path` with each suffix."""
+    """Yield an empty figure in our style, then arrange it and save it with each suffix."""
     # "default" sets aside the user's matplotlibrc.
     with matplotlib.style.context(["default", _RC]), np.errstate(all="ignore"):
         figure = Figure(dpi=_SCREEN_DPI)
@@ -78,7 +78,7 @@ def drawing(path: Path, suffixes: Sequence[str] = (".png", ".pdf")) -> Iterator[
 
 
 class _Digits(ScalarFormatter):
-    """Only the ticks' common power of ten is set as mathematics, which is slow to parse."""
+    """A tick formatter that sets only the common power of ten as mathematics, which is slow."""
 
     def get_offset(self) -> str:
         exponent = super().get_offset().partition("e")[2]
@@ -88,7 +88,7 @@ class _Digits(ScalarFormatter):
 def panels(
     figure: Figure, count: int, columns: int, size: tuple[float, float] = (3.3, 2.5), **options: Any
 ) -> list[Axes]:
-    """`count` axes in rows of at most `columns`, each of about `size` inches."""
+    """Add `count` axes to the figure, in rows of at most `columns`, each about `size` inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure.set_size_inches(max(5.2, size[0] * columns), size[1] * rows + 0.5)
@@ -104,7 +104,10 @@ def panels(
 
 
 def legend(figure: Figure, columns: int = 4, first: Sequence[str] = (), note: str = "") -> None:
-    """One legend below all panels, where it cannot cover data, and any `note` below that."""
+    """Add one legend below all the panels, where it covers no data, and any `note` below that.
+
+    The labels in `first` lead it.
+    """
     lines = textwrap.wrap(note, int(figure.get_figwidth() / _NOTE_LETTER))
     foot = 0.0
     if lines:
@@ -120,9 +123,9 @@ def legend(figure: Figure, columns: int = 4, first: Sequence[str] = (), note: st
             handles.setdefault(label, []).append(handle)
     # A series may be a line in one panel and points in another.
     entries: dict[str, Any] = {
-        label: tuple({getattr(h, "get_marker", str)(): h for h in own}.values())
-        for label, own in handles.items()
-        if own
+        label: tuple({getattr(h, "get_marker", str)(): h for h in alike}.values())
+        for label, alike in handles.items()
+        if alike
     }
     if entries:
         rows = math.ceil(len(entries) / columns)
@@ -144,46 +147,51 @@ def _raised(figure: Figure, right: float, up: float) -> Transform:
 
 
 def message_figure(figure: Figure, text: str) -> None:
+    """Make the figure a single line of text, for when there is nothing to draw."""
     figure.set_size_inches(5, 1)
     figure.text(0.5, 0.5, text, ha="center")
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """A colour that comes round again has another dash."""
+    """The colour and dashes of the series with this number. A repeated colour has new dashes."""
     rounds, colour = divmod(index, len(COLOURS))
     return {"color": COLOURS[colour], "linestyle": DASHES[(colour + rounds) % len(DASHES)]}
 
 
 def point_style(index: int, count: int) -> dict[str, Any]:
-    """Open markers for `count` points, through which those of another series show."""
+    """The look of a series of `count` points: open markers, through which others show."""
     look = {"color": line_style(index)["color"], "marker": MARKERS[index % len(MARKERS)]}
     return look | {"ls": "none", "mfc": "none", "ms": 3.5, "mew": 0.7, "rasterized": count > 2000}
 
 
 def title(axes: Axes, text: str) -> None:
+    """Set a panel's title, at its left."""
     axes.set_title(text, loc="left")
 
 
 def write_in_panel(axes: Axes, text: str) -> None:
+    """Write a grey remark in the middle of a panel."""
     axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)
 
 
 def leave_empty(axes: Axes, reason: str) -> None:
+    """Hide a panel's axes, and write there why it is empty."""
     write_in_panel(axes, reason)
     axes.set_axis_off()
 
 
 def escape_dollars(text: str) -> str:
-    """A user's dollar sign must not start mathematics."""
+    """Escape a user's dollar signs, which would start mathematics in Matplotlib."""
     return text.replace("$", r"\$")
 
 
 def typeset(label: Label) -> str:
+    """A label as Matplotlib's text, with its mathematics between dollars."""
     return "".join(
         f"${_mathtext(run.tex)}$" if run.tex else escape_dollars(run.text) for run in label.parts
     )
 
 
 def _mathtext(tex: str) -> str:
-    """Matplotlib spells a few of TeX's commands in its own way."""
+    """Respell the few commands of TeX that Matplotlib spells in its own way."""
     return re.sub(r"\\([A-Za-z]+|.)", lambda found: _SPELLINGS.get(found[1], found[0]), tex)

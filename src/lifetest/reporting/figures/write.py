@@ -18,6 +18,7 @@ from lifetest.reporting.latex_document import article, figure_float
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.simulation.results import collect_results
 
+# The function that draws each kind of figure: from stored samples and fits, or from the results.
 _KINDS = {
     "curves": models.draw_curves,
     "fit": models.draw_fit,
@@ -30,6 +31,7 @@ _OF_RESULTS = {"measure": measures.draw_measure, "heatmap": draw_heatmap}
 
 
 def write_figures(folder: Path, planned: PlannedStudy) -> None:
+    """Save a study's figures in the folder as PNG and PDF, with a LaTeX file of those it lists."""
     folder.mkdir(parents=True, exist_ok=True)
     study, figure_data = planned.study, FigureData(planned)
     results = collect_results(study, planned.plans.values())

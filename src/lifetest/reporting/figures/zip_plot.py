@@ -1,4 +1,4 @@
-"""The zip plot of a simulation's intervals."""
+"""The zip plot of a simulation's intervals (Morris, White and Crowther 2019)."""
 
 from collections import defaultdict
 
@@ -12,17 +12,19 @@ from lifetest.reporting.figures.names import estimator_label, symbol_name
 from lifetest.simulation.estimates import Estimates, ReportedOutput
 from lifetest.study.scenarios.scenario import Scenario
 
+# So many quantities are shown, side by side.
 _MOST_PANELS = 6
+# The coverage in a panel's title still counts all the intervals.
 _MOST_INTERVALS_DRAWN = 1000
 
 
 def draw_zip(figure: Figure, scenario: Scenario, estimates: Estimates) -> None:
-    """Intervals ranked by how nearly they miss (Morris, White and Crowther 2019)."""
+    """Draw a scenario's intervals ranked by how nearly they miss, for each method and quantity."""
     drawn: dict[tuple[str, str, str], dict[str, ReportedOutput]] = defaultdict(dict)
     shown = {(cell.method, cell.quantity) for cell in scenario.cells}
-    for each in (each for each in estimates if each.output.kind == "interval"):
-        for quantity in (q for q in each.output.quantities if (each.name, q) in shown):
-            drawn[each.estimator][quantity] = each
+    for intervals in (intervals for intervals in estimates if intervals.output.kind == "interval"):
+        for quantity in (q for q in intervals.output.quantities if (intervals.name, q) in shown):
+            drawn[intervals.estimator][quantity] = intervals
     quantities = [q for q in scenario.estimands if any(q in row for row in drawn.values())]
     quantities = quantities[:_MOST_PANELS]
     axes = iter(style.panels(figure, len(drawn) * len(quantities), len(quantities), (2.0, 2.0)))
@@ -47,6 +49,7 @@ def draw_zip(figure: Figure, scenario: Scenario, estimates: Estimates) -> None:
 
 
 def _zip(axes: Axes, limits: np.ndarray, truth: float, level: float, is_partial: bool) -> None:
+    """Draw one panel from `limits` [replicate, 2]. `is_partial`: some replicates have none."""
     if not len(limits):
         axes.text(0.5, 0.5, "not defined", transform=axes.transAxes, ha="center", color=style.GREY)
         axes.set_xticks([])

@@ -19,6 +19,7 @@ _JOINT = {
 
 
 def model_facts(scenario: Scenario) -> Facts:
+    """The (heading, text) pairs for a scenario's distributions, groups, causes and links."""
     settings = scenario.settings
     owners = {**{name: g.distribution for name, g in settings.groups.items()}, **settings.causes}
     for name, entry in {"": settings.distribution, **owners}.items():
@@ -34,19 +35,20 @@ def model_facts(scenario: Scenario) -> Facts:
 
 
 def scheme_facts(scenario: Scenario) -> Facts:
-    """What all the groups have in common is said once."""
+    """The (heading, text) pairs for a scenario's censoring. What groups share is said once."""
     if joint := scenario.settings.joint:
         yield "Test", _JOINT[joint]
     groups = (p for p in populations(scenario.settings, scenario.constants) if p.is_tested)
     facts = {group.name: dict(_scheme(group.settings, scenario)) for group in groups}
-    for heading in dict.fromkeys(heading for own in facts.values() for heading in own):
-        texts = {name: own.get(heading, "") for name, own in facts.items()}
+    for heading in dict.fromkeys(heading for of_group in facts.values() for heading in of_group):
+        texts = {name: of_group.get(heading, "") for name, of_group in facts.items()}
         is_common = len(set(texts.values())) == 1
         for name, text in texts.items():
             yield heading, text if is_common else _of(name, text or "none")
 
 
 def _scheme(settings: Settings, scenario: Scenario) -> Facts:
+    """The (heading, text) pairs for one group's test."""
     given: dict[str, Any] = {"unobserved": settings.unobserved, "dropout": settings.dropout}
     given |= settings.censoring.given
     unobserved, dropout = given.pop("unobserved"), given.pop("dropout")
@@ -65,6 +67,7 @@ def _scheme(settings: Settings, scenario: Scenario) -> Facts:
 
 
 def _removals(plan: Any) -> str:
+    """A study's setting of `removals`, in words."""
     match plan:
         case {"binomial": probability}:
             return f"binomial with probability {probability}"
@@ -93,4 +96,5 @@ def _listed(value: Any) -> str:
 
 
 def _of(owner: str, text: str) -> str:
+    """Put the name of a group or a cause, if there is one, before a text."""
     return f"{owner}: {text}" if owner else text

@@ -13,7 +13,10 @@ from lifetest.study.study import Study
 
 
 class SectionFacts(NamedTuple):
-    """`facts` pairs each heading with its distinct values among the section's scenarios."""
+    """The description of one section of a study.
+
+    `facts` pairs each heading with its distinct texts among the section's `scenarios`.
+    """
 
     name: str
     facts: list[tuple[str, list[str]]]
@@ -21,6 +24,7 @@ class SectionFacts(NamedTuple):
 
 
 def sections(study: Study, replications: int | None) -> Iterator[SectionFacts]:
+    """Describe each section of a study. `replications` is the run's number, if it sets one."""
     groups = defaultdict(list)
     for scenario in study.scenarios:
         groups[scenario.section].append(scenario)
@@ -34,6 +38,7 @@ def sections(study: Study, replications: int | None) -> Iterator[SectionFacts]:
 
 
 def _facts(scenario: Scenario, replications: int | None) -> Iterator[tuple[str, str]]:
+    """The (heading, text) pairs that describe one scenario."""
     settings, parameters = scenario.settings, scenario.distribution["parameters"]
     yield from model_facts(scenario)
     if scenario.data:
@@ -69,7 +74,7 @@ def _facts(scenario: Scenario, replications: int | None) -> Iterator[tuple[str, 
 
 
 def _method(scenario: Scenario, label: str) -> str:
-    """A paper's own name comes with the method that was run for it."""
+    """A method's name. A paper's own name comes with the method that was run for it."""
     name = scenario.registered(label)
     behind = (
         f"{name} of {OWN_CODE}" if name in scenario.own_shapes else label_of("method", name).text

@@ -31,7 +31,10 @@ TERMS = {
 def cell_details(
     cell: Cell, result: Result | None, judged: JudgedCell | None, why_lost: str | None = None
 ) -> list[Any]:
-    """Its name, its verdict, and for each of TERMS a text or the ids of some findings."""
+    """What a cell's dialog shows: its name, its verdict, and a fact for each of TERMS.
+
+    A fact is a text, or the ids of some findings.
+    """
     facts: dict[str, Sequence[str]] = {**_ours(result)} if result else {}
     if why_lost is not None:
         facts["Printed"] = f"Lost from our copy of the paper. {why_lost}"
@@ -45,6 +48,7 @@ def cell_details(
 
 
 def _ours(result: Result) -> dict[str, str]:
+    """The facts about our own value."""
     facts = {"Ours": _with_error(result), "Warning on ours": _sentence(result.flag)}
     if result.summary["attempted"] > 1:
         facts["Replicates or chains used"] = "{used} of {attempted}".format_map(result.summary)
@@ -52,6 +56,7 @@ def _ours(result: Result) -> dict[str, str]:
 
 
 def _against_print(judged: JudgedCell) -> dict[str, str]:
+    """The facts about the printed number and its comparison with ours."""
     published = judged.published
     scale = f" (× {published.scale:g})" if published.scale != 1 else ""
     facts = {
@@ -78,5 +83,5 @@ def _with_error(result: Result) -> str:
 
 
 def _sentence(text: str) -> str:
-    """Only a Latin letter is raised: the capital of a Greek one is another symbol."""
+    """Give a text a capital and a full stop. A Greek letter's capital would be another symbol."""
     return text and (text[0].upper() if text[0].isascii() else text[0]) + f"{text[1:].rstrip('.')}."

@@ -1,4 +1,4 @@
-"""x"""
+"""Count the replicates in which an estimator failed or was flagged, for a study's page."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,7 +9,10 @@ from lifetest.simulation.results import Result
 
 
 class FailureCount(NamedTuple):
-    """How often one estimator of a section has no value, or a flagged one, for one reason."""
+    """How often one estimator of a section has no value, or a flagged one, for one reason.
+
+    `outcome` says which of the two, and `estimates` of those `attempted` met it.
+    """
 
     section: str
     estimator: str
@@ -21,7 +24,10 @@ class FailureCount(NamedTuple):
 
 
 def failure_counts(results: Sequence[Result]) -> list[FailureCount]:
-    """Counts of estimates, each a replicate of one quantity in one scenario."""
+    """Count the failed and the flagged estimates of a simulation, by estimator and reason.
+
+    An estimate is one quantity in one replicate of one scenario.
+    """
     counts: Counter[tuple[str, str, str, str]] = Counter()
     quantities: dict[tuple[str, str, str, str], dict[str, None]] = defaultdict(dict)
     attempted: Counter[tuple[str, str]] = Counter()
@@ -33,11 +39,11 @@ def failure_counts(results: Sequence[Result]) -> list[FailureCount]:
         cell, summary = result.cell, result.summary
         estimator = (cell.section, estimator_name(*cell.labels.estimator).text)
         attempted[estimator] += summary["attempted"]
-        for outcome, found in (
+        for outcome, by_reason in (
             ("doubtful but included", summary["flagged"]),
             ("left out", summary["left_out"]),
         ):
-            for reason, count in found.items():
+            for reason, count in by_reason.items():
                 counts[*estimator, reason, outcome] += count
                 quantities[*estimator, reason, outcome][symbol(cell.quantity).text] = None
     return [

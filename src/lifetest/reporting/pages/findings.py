@@ -9,7 +9,11 @@ from lifetest.study.errata import Erratum
 
 
 class ExampleCell(NamedTuple):
-    """If it `depends` on the finding, it agrees only with it, and is else computed as `without`."""
+    """A printed cell that illustrates a finding.
+
+    `depends`: whether it agrees only with that finding's slip repeated.
+    `without`: if so, its value with all the slips but that one.
+    """
 
     judged: JudgedCell
     depends: bool = False
@@ -17,9 +21,13 @@ class ExampleCell(NamedTuple):
 
 
 class FindingSummary(NamedTuple):
-    """Counts of printed cells. `alone` stop agreeing without it; None if the run did not find out.
+    """A finding, with counts of the printed cells that bear on it.
 
-    `unreproduced` are those that it names and that are explained, undefined or different.
+    `covered`: the cells that it selects.
+    `reenacted`: those in which its slip is repeated, of which `agreeing` then agree.
+    `alone`: those that stop agreeing without it, or None if the run did not find out.
+    `unreproduced`: those that name it and that are explained, undefined or different.
+    `held_out`: its test on other cells, if one of its inputs was fitted to some.
     """
 
     erratum: Erratum
@@ -35,10 +43,10 @@ class FindingSummary(NamedTuple):
 def summarise_findings(
     errata: Sequence[Erratum], judged: Sequence[JudgedCell], rows: Sequence[Mapping[str, str]]
 ) -> list[FindingSummary]:
-    """Confirmed findings first, and the largest of them first. `rows` are findings.csv's."""
+    """Summarise each erratum from the `rows` of findings.csv: confirmed first, largest first."""
     by_id = {row["id"]: row for row in rows}
-    found = [_finding(erratum, judged, by_id.get(erratum.id, {})) for erratum in errata]
-    return sorted(found, key=lambda each: (each.erratum.status, -each.unreproduced))
+    summaries = [_finding(erratum, judged, by_id.get(erratum.id, {})) for erratum in errata]
+    return sorted(summaries, key=lambda each: (each.erratum.status, -each.unreproduced))
 
 
 def _finding(
@@ -69,7 +77,7 @@ def _finding(
 
 
 def _typical(cells: Sequence[JudgedCell]) -> ExampleCell | None:
-    """The median discrepancy among the cells that the fewest other errata touch."""
+    """The cell of median discrepancy, among those that the fewest other errata touch."""
     fewest = min((len(each.errata) for each in cells), default=0)
     ranked = sorted(
         (each for each in cells if len(each.errata) == fewest),

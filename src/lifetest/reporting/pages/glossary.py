@@ -1,4 +1,4 @@
-"""x"""
+"""The marks of the verdicts, and what the pages say that they and our other terms mean."""
 
 from lifetest.audit.verdicts import VERDICTS
 

@@ -11,9 +11,11 @@ from lifetest.runner.run import Run
 
 
 class Overview(NamedTuple):
-    """`papers` have printed numbers, and the one that replicates best is first.
+    """The studies of a run, sorted for the page over them all.
 
-    `lacked` gives each sentence on what an audit did not have, with the papers that say it.
+    `papers`: those with printed numbers, from the one that replicates best.
+    `others`: the rest.
+    `lacked`: each sentence on what an audit did not have, with the papers that say it.
     """
 
     papers: list[StudyAudit]
@@ -22,6 +24,7 @@ class Overview(NamedTuple):
 
 
 def overview_of(studies: Iterable[StudyAudit]) -> Overview:
+    """Rank the audited papers, set the other studies apart, and pool what the audits lacked."""
     studies = list(studies)
     ranks = {each.study.id: each.score.rank for each in studies if each.score}
     papers = [each for each in studies if each.score]
@@ -34,5 +37,6 @@ def overview_of(studies: Iterable[StudyAudit]) -> Overview:
 
 
 def write_index(path: Path, run: Run) -> None:
-    found = overview_of(map(audit_of, run.studies.values()))
-    render("index.html", path, config=run.config, **found._asdict())
+    """Write the HTML page that ranks a run's papers and links to each study."""
+    overview = overview_of(map(audit_of, run.studies.values()))
+    render("index.html", path, config=run.config, **overview._asdict())

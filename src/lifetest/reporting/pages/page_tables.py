@@ -1,4 +1,4 @@
-"""The tables of a study's page: each cell in its three views, and with its details."""
+"""The tables of a study's page, with each cell's value, its printed number and their difference."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -15,14 +15,18 @@ from lifetest.simulation.results import Result
 from lifetest.study.format.cells import Cell
 from lifetest.study.format.tex_math import plain
 
-# The table of the numbers that have no place in a layout.
+# The table of a number that is printed in a paper's text. On the page, it also takes any other
+# number that has no place in a layout.
 _IN_TEXT = "text"
 
 
 class PageCell(NamedTuple):
-    """One number. `anchor` is its id in the page, and `name` its quantity, if it shows that.
+    """One number of a table on the page, with its texts as `ours`, `printed` and `difference`.
 
-    `before` and `after` are the text that the table's `cell` sets round it.
+    `anchor`: its id in the page.
+    `name`: its quantity, if it shows that.
+    `marks`: the letters of its footnotes.
+    `before`, `after`: the text that the table's `cell` sets round it.
     """
 
     anchor: str
@@ -38,7 +42,10 @@ class PageCell(NamedTuple):
 
 
 class PageRow(NamedTuple):
-    """Each label comes with whether it repeats the one above. A place may hold several numbers."""
+    """One row of a table on the page.
+
+    Each label comes with whether it repeats the one above. A place may hold several numbers.
+    """
 
     labels: list[tuple[str, bool]]
     places: list[list[PageCell]]
@@ -46,7 +53,13 @@ class PageRow(NamedTuple):
 
 
 class PageTable(NamedTuple):
-    """`superscript_widths` is the length of each column's longest superscript."""
+    """A table as the page's template draws it.
+
+    `stubs`: the headings above the row labels.
+    `headings`: each line of the header, as labels with the columns that they span.
+    `superscript_widths`: the length of each column's longest superscript.
+    `has_files`: whether it is written as CSV and LaTeX too.
+    """
 
     number: str
     title: str
@@ -61,21 +74,23 @@ class PageTable(NamedTuple):
 
     @property
     def cells(self) -> list[PageCell]:
+        """Every number of the table, row by row."""
         return [cell for row in self.rows for place in row.places for cell in place]
 
     @property
     def verdicts(self) -> Counter[str]:
+        """How many of its numbers have each verdict."""
         return Counter(cell.judged.verdict for cell in self.cells if cell.judged)
 
     @property
     def widths(self) -> list[int]:
-        """Of each kind of row label, in characters."""
+        """The width of each column of row labels, in characters."""
         labels = ([text for text, _ in row.labels] for row in self.rows)
         return [max(map(len, texts)) for texts in zip(self.stubs, *labels, strict=True)]
 
 
 class PageTables:
-    """`details` holds what each cell's dialog shows, by the cell's anchor."""
+    """All the `tables` of a study's page, and the `details` of each cell's dialog by anchor."""
 
     def __init__(self, audit: StudyAudit, results: Mapping[Cell, Result]) -> None:
         self._judged = {_place(each.published.cell): each for each in audit.judged}
@@ -83,10 +98,11 @@ class PageTables:
         self._anchors: dict[Any, str] = {}
         self.details: dict[str, list[Any]] = {}
         self.tables = [self._table(fill_table(layout, results)) for layout in audit.study.tables]
-        if loose := [each for place, each in self._judged.items() if place not in self._anchors]:
-            self.tables.append(self._table_of_others(loose))
+        if others := [each for place, each in self._judged.items() if place not in self._anchors]:
+            self.tables.append(self._table_of_others(others))
 
     def anchor(self, judged: JudgedCell) -> str:
+        """The id in the page of the cell that shows this printed number."""
         return self._anchors[_place(judged.published.cell)]
 
     def _table(self, grid: Grid) -> PageTable:
@@ -112,6 +128,7 @@ class PageTables:
         )
 
     def _numbers(self, entry: GridEntry, grid: Grid, anchor: str) -> list[PageCell]:
+        """The numbers of one place in a table, each with an anchor of its own."""
         shown = [
             self._cell(number, grid, f"{anchor}-{rank}" if rank > 1 else anchor)._replace(
                 before=plain(before)
@@ -125,6 +142,7 @@ class PageTables:
         return shown
 
     def _cell(self, number: FormattedNumber, grid: Grid, anchor: str) -> PageCell:
+        """One number beside its printed one. This also records its anchor and its details."""
         cell = number.result.cell
         place = _place(cell._replace(table=grid.layout.entry.number))
         judged, is_lost = self._judged.get(place), place in self._lost
@@ -137,9 +155,10 @@ class PageTables:
             printed, difference = _against_print(judged, number.result, grid.digits)
         return PageCell(anchor, number.text, printed, difference, judged, is_best=number.is_best)
 
-    def _table_of_others(self, loose: Sequence[JudgedCell]) -> PageTable:
+    def _table_of_others(self, others: Sequence[JudgedCell]) -> PageTable:
+        """The table that lists the printed numbers that have no place in a layout."""
         rows = []
-        for index, judged in enumerate(loose):
+        for index, judged in enumerate(others):
             cell, result, comparison = judged.published.cell, judged.result, judged.comparison
             anchor = self._anchors[_place(cell)] = _anchor(_IN_TEXT, index, 0)
             self.details[anchor] = cell_details(cell, result, judged)
@@ -161,7 +180,10 @@ def _anchor(table: str, row: int, column: int) -> str:
 
 
 def _against_print(judged: JudgedCell, result: Result, digits: Digits) -> tuple[str, str]:
-    """The paper's own digits, unless it prints them in other units than we do; and the gap."""
+    """The texts of a printed number and of its difference from ours.
+
+    The paper's own digits are kept, unless it prints them in other units than we do.
+    """
     published, scale = judged.published, digits.scale(result.cell)
     printed = published.printed if published.scale == scale else f"{published.value / scale:.6g}"
     gap = judged.comparison.difference if judged.comparison else None

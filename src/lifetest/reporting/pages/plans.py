@@ -22,7 +22,11 @@ _TIE_ERRORS = 2
 
 
 class CriterionValue(NamedTuple):
-    """`efficiency` is against the best of the plans compared, searched ones too."""
+    """One plan's value by one criterion.
+
+    `efficiency` is against the best of the plans compared, searched ones too. A plan `wins` if it
+    is the best of those that the study lists, or within Monte Carlo error of that.
+    """
 
     value: float
     efficiency: float
@@ -30,6 +34,8 @@ class CriterionValue(NamedTuple):
 
 
 class ComparedPlan(NamedTuple):
+    """A row of a table of plans. One that `is_searched` came from our search, and never wins."""
+
     name: str
     removals: str
     by_criterion: list[CriterionValue]
@@ -37,7 +43,11 @@ class ComparedPlan(NamedTuple):
 
 
 class PlanTable(NamedTuple):
-    """Only a plan that was listed by hand `wins`. A search was made for each of the `goals`."""
+    """A comparison of the plans of removals that share a test.
+
+    `shared`: the label of the factors that they have in common.
+    `goals`: the `criteria` for which a best plan was searched.
+    """
 
     shared: str
     criteria: list[str]
@@ -46,6 +56,7 @@ class PlanTable(NamedTuple):
 
 
 def plan_tables(planned: PlannedStudy, results: Mapping[Cell, Result]) -> Iterator[PlanTable]:
+    """A table for each set of scenarios that differ only in their plans, and have criteria."""
     expected = {(c.scenario, c.quantity): r for c, r in results.items() if r.method == "design"}
     rivals = defaultdict(list)
     for scenario in planned.study.scenarios:
@@ -59,6 +70,7 @@ def plan_tables(planned: PlannedStudy, results: Mapping[Cell, Result]) -> Iterat
 def _table(
     planned: PlannedStudy, scenarios: Sequence[Scenario], expected: Mapping[tuple[str, str], Result]
 ) -> PlanTable:
+    """Compare the scenarios' plans by each criterion's `expected` value."""
     first = scenarios[0]
     shared = {
         k: v for k, v in first.factors.items() if all(s.factors.get(k) == v for s in scenarios)
@@ -66,8 +78,8 @@ def _table(
     is_searched = np.array([bool(goals_of(each.life_test)) for each in scenarios])
     criteria, columns = [each for each in first.quantities if each["criterion"]], []
     for criterion in criteria:
-        found = [expected[each.label, criterion["label"]] for each in scenarios]
-        values, errors = np.array([[r.value, r.summary["mcse"]] for r in found], dtype=float).T
+        results = [expected[each.label, criterion["label"]] for each in scenarios]
+        values, errors = np.array([[r.value, r.summary["mcse"]] for r in results], dtype=float).T
         loss = np.nan_to_num(losses(criterion["criterion"], len(first.truth), values), nan=np.inf)
         best = np.where(is_searched, np.inf, loss).argmin()
         gaps = np.abs(values - values[best]) - _TIE_ERRORS * np.hypot(errors, errors[best])
@@ -91,6 +103,7 @@ def _table(
 
 
 def _removals(test: LifeTest) -> str:
+    """A test's removals as text, with those at its last failure."""
     if has_random_removals(test):
         return "random"
     early = test["removals"] or [0] * (test["failures"] - 1)

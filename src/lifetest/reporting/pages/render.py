@@ -1,4 +1,4 @@
-"""Render a template. Everything that is put into one is escaped."""
+"""Render the template of a page or of the scoreboard. All that is put into HTML is escaped."""
 
 import platform
 import re
@@ -21,7 +21,7 @@ _PACKAGES = ("lifetest", "snakemake", "numpy", "scipy", "sympy", "llvmlite", "ma
 
 
 def split_at_citations(text: str, ids: Collection[str]) -> list[str]:
-    """Plain text and cited ids in turn. Brackets round anything else are plain text.
+    """Split a text into plain parts and the ids that it cites in brackets, in turn.
 
     >>> split_at_citations("in [0, 1]; see [swap] and [3]", ["swap"])
     ['in [0, 1]; see ', 'swap', ' and [3]']
@@ -30,6 +30,7 @@ def split_at_citations(text: str, ids: Collection[str]) -> list[str]:
 
 
 def render(template: str, path: Path, **values: Any) -> None:
+    """Fill a template with these values, the commit and the versions, and write it to `path`."""
     environment = Environment(
         loader=PackageLoader("lifetest.reporting"),
         autoescape=template.endswith(".html"),
@@ -56,12 +57,13 @@ def render(template: str, path: Path, **values: Any) -> None:
 
 
 def _provenance() -> dict[str, Any]:
+    """The commit, and the versions of Python and of the main packages."""
     versions = {"Python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
     return {"commit": _commit(), "versions": versions}
 
 
 def _commit() -> str:
-    """Empty for an installed copy, which may lie inside somebody else's repository."""
+    """The checkout's commit. An installed copy has none, though it may lie in another's."""
     if not (ROOT / ".git").exists():
         return ""
     command = ["git", "describe", "--always", "--dirty= with changes", "--abbrev=10"]

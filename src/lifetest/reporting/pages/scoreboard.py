@@ -12,10 +12,11 @@ from lifetest.runner.run import Run
 
 
 def write_scoreboard(path: Path, run: Run) -> None:
-    found = overview_of(audit_of(each) for each in run.studies.values() if each.study.published)
-    counts = {each.study.id: each.score.verdicts for each in found.papers if each.score}
+    """Write the Markdown summary of the papers' verdicts, and its bar chart beside it."""
+    overview = overview_of(audit_of(each) for each in run.studies.values() if each.study.published)
+    counts = {each.study.id: each.score.verdicts for each in overview.papers if each.score}
     if not counts:
         raise InputError("the scoreboard is of published numbers. Run a study that has some.")
     with drawing(path.parent / "pictures" / "scoreboard", suffixes=[".png"]) as figure:
         draw_scoreboard(figure, counts)
-    render("scoreboard.md", path, config=run.config, **found._asdict())
+    render("scoreboard.md", path, config=run.config, **overview._asdict())

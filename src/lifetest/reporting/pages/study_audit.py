@@ -12,7 +12,13 @@ from lifetest.study.study import Study
 
 
 class StudyAudit(NamedTuple):
-    """`score` is None for a study with no printed numbers. `claims` are the rows of claims.csv."""
+    """All that the pages say of one study's audit.
+
+    `judged`: each printed number with its verdict.
+    `score`: their counts, or None for a study with no printed numbers.
+    `claims`: the rows of claims.csv.
+    `gaps`: what the audit did not have.
+    """
 
     study: Study
     judged: list[JudgedCell]
@@ -23,11 +29,12 @@ class StudyAudit(NamedTuple):
 
     @property
     def titles(self) -> dict[str, str]:
-        """Of the findings, by id."""
+        """The title of each finding, by its id."""
         return {each.erratum.id: each.erratum.title for each in self.findings}
 
 
 def audit_of(planned: PlannedStudy) -> StudyAudit:
+    """Gather a study's verdicts, score, findings and claims, once its CSV reports are written."""
     study, errata = planned.study, planned.errata.errata
     judged = diff(planned) if study.has_published else []
     confirmed = {erratum.id for erratum in errata if erratum.status == "confirmed"}

@@ -1,4 +1,4 @@
-"""One study's page."""
+"""The HTML page of one study: its audit, tables, figures and design."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -42,6 +42,7 @@ def _chains(results: Mapping[Cell, Result]) -> Iterator[tuple[Cell, list[float |
 
 
 def _checks(planned: PlannedStudy) -> Iterator[tuple[str, Sequence[dict[str, str]]]]:
+    """The rows of checks.csv, grouped under the title of each check."""
     groups = defaultdict(list)
     for row in read_report(planned, "checks"):
         groups[row["check"]].append(row)
@@ -49,6 +50,7 @@ def _checks(planned: PlannedStudy) -> Iterator[tuple[str, Sequence[dict[str, str
 
 
 def write_page(path: Path, planned: PlannedStudy) -> None:
+    """Write a study's HTML page, once its other reports are written."""
     study, audit = planned.study, audit_of(planned)
     results = {result.cell: result for result in collect_results(study, planned.plans.values())}
     folder = Path(planned.output("page")).parent

@@ -16,13 +16,20 @@ from lifetest.study.format.cells import Cell, factors_of
 from lifetest.study.format.schema import TableEntry
 from lifetest.study.scenarios.scenario import Scenario
 
-# The CSV file holds any others.
+# A sample's times are printed up to this many. The CSV file holds them all.
 _MOST_PRINTED = 500
+# Times that need more decimals than these get six significant digits.
 _MOST_DECIMALS = 6
 
 
 class DataTable(NamedTuple):
-    """`name` is that of its files. The last column of one that `has_prose` is a paragraph."""
+    """A table that describes real data.
+
+    `name`: the stem of its files.
+    `header`, `rows`: as it is printed.
+    `csv`: the rows of its CSV file, header included.
+    `has_prose`: whether its last column is a paragraph.
+    """
 
     name: str
     caption: str
@@ -33,6 +40,10 @@ class DataTable(NamedTuple):
 
 
 def data_tables(planned: PlannedStudy, results: Sequence[Result]) -> Iterator[DataTable]:
+    """The tables of a study's real data: their summary, and any samples drawn from them.
+
+    The summary is left out if one of the study's own tables shows it.
+    """
     study = planned.study
     shown = {cell for layout in study.tables for cell in layout.cells}
     summaries = [each for each in results if each.method == SUMMARY]
@@ -48,23 +59,26 @@ def data_tables(planned: PlannedStudy, results: Sequence[Result]) -> Iterator[Da
 
 
 def _factors(scenarios: Sequence[Scenario]) -> tuple[list[str], list[list[str]]]:
-    """Their names, and each scenario's levels."""
-    each = [factors_of(scenario.label) for scenario in scenarios]
-    names = list(dict.fromkeys(name for factors in each for name in factors))
-    return names, [[factors.get(name, "") for name in names] for factors in each]
+    """The names of these scenarios' factors, and each scenario's levels."""
+    by_scenario = [factors_of(scenario.label) for scenario in scenarios]
+    names = list(dict.fromkeys(name for factors in by_scenario for name in factors))
+    return names, [[factors.get(name, "") for name in names] for factors in by_scenario]
 
 
 def _summary(
     results: Sequence[Result], scenario_of: Mapping[Cell, Scenario]
 ) -> Iterator[DataTable]:
+    """The table of summary statistics, with a row for each distinct data set, if there is any."""
     by_scenario: dict[Scenario, dict[str, Result]] = {}
     for result in results:
         by_scenario.setdefault(scenario_of[result.cell], {})[result.cell.statistic] = result
     # Rival models repeat one summary, and a censored file has none.
     distinct: dict[object, Scenario] = {}
-    for scenario, found in by_scenario.items():
-        if found["mean"].value is not None:
-            distinct.setdefault((scenario.data, *(r.value for r in found.values())), scenario)
+    for scenario, by_statistic in by_scenario.items():
+        if by_statistic["mean"].value is not None:
+            distinct.setdefault(
+                (scenario.data, *(r.value for r in by_statistic.values())), scenario
+            )
     if not (scenarios := list(distinct.values())):
         return
     names, levels = _factors(scenarios)
@@ -72,9 +86,9 @@ def _summary(
         names, levels = names[:1], [row[:1] for row in levels]
     rows = []
     for scenario, labels in zip(scenarios, levels, strict=True):
-        own = by_scenario[scenario].values()
-        digits = Digits(TableEntry(number=SUMMARY, rows=[], columns=[]), own)
-        rows.append([*labels, *(digits.format(each.value, each) for each in own)])
+        summaries = by_scenario[scenario].values()
+        digits = Digits(TableEntry(number=SUMMARY, rows=[], columns=[]), summaries)
+        rows.append([*labels, *(digits.format(each.value, each) for each in summaries)])
     statistics = list(by_scenario[scenarios[0]])
     header = [*map(symbol, names), *(label_of("statistic", name) for name in statistics)]
     caption, csv = "Summary statistics of the data.", [[*names, *statistics], *rows]
@@ -82,6 +96,7 @@ def _summary(
 
 
 def samples_table(samples: Mapping[Scenario, Samples]) -> DataTable:
+    """The table of the censored samples, with each one's failure times and removals."""
     names, levels = _factors(list(samples))
     csv: list[Sequence[object]] = [[*names, "time", "status", "count"]]
     rows = []
@@ -102,7 +117,7 @@ def samples_table(samples: Mapping[Scenario, Samples]) -> DataTable:
 
 
 def _listed(events: Sequence[tuple[float, int, int]]) -> str:
-    """Units withdrawn at tied failures follow the last of them.
+    """List a sample's (time, status, count) events. Removals follow the last of tied failures.
 
     >>> _listed([(0.5, 1, 2), (0.5, 0, 3), (1.25, 1, 1), (2.0, 0, 4)])
     '0.50, 0.50 (3), 1.25, 2.00+ (4)'

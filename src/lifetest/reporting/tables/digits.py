@@ -12,12 +12,17 @@ from lifetest.study.format.cells import Cell
 from lifetest.study.format.schema import OTHER_DECIMALS, TableEntry
 
 NO_VALUE = "n.d."
+# A number has the usual decimals, or up to the most if it needs them for its significant digits.
 _USUAL_DECIMALS, _MOST_DECIMALS, _SIGNIFICANT = 4, 7, 3
+# Values in the thousands keep so many significant digits, and from a million take an exponent.
 _MOST_SIGNIFICANT, _EXPONENT_FROM = 6, 1e6
 
 
 class Digits:
-    """Unless the author fixes them, a statistic of a quantity has the decimals that it needs."""
+    """Formats the numbers of one table, with like decimals for each statistic of a quantity.
+
+    Unless the author fixes them, those are as many as its values need.
+    """
 
     def __init__(self, entry: TableEntry, results: Iterable[Result]) -> None:
         self._entry = entry
@@ -27,10 +32,11 @@ class Digits:
         self._needed = {key: _decimals_needed(group) for key, group in alike.items()}
 
     def scale(self, cell: Cell) -> float:
-        """A printed number times this is in natural units."""
+        """The factor that turns a printed number into natural units: 0.01 for a percentage."""
         return 0.01 if cell.statistic == "coverage" and self._entry.percent else 1
 
     def _fixed(self, result: Result) -> int | None:
+        """The decimals that the table's entry fixes for this result, if it does."""
         cell, given = result.cell, self._entry.decimals
         for key in (cell.statistic, canonical(cell.quantity)):
             if key in given:
@@ -38,7 +44,7 @@ class Digits:
         return 1 if self.scale(cell) != 1 else given.get(OTHER_DECIMALS)
 
     def format(self, value: float | None, result: Result) -> str:
-        """A value in the result's units; in exponent form if fixed decimals would hide it."""
+        """Format a value as the table prints this result, with an exponent if decimals hide it."""
         if value is None:
             return NO_VALUE
         cell, decimals = result.cell, self._fixed(result)
@@ -60,7 +66,7 @@ class Digits:
 
 
 def _decimals_needed(results: Sequence[Result]) -> int:
-    """For three digits of the typical value, as far as its Monte Carlo error allows.
+    """The decimals for three digits of the typical value, as far as its Monte Carlo error allows.
 
     Thousands need fewer decimals than usual.
     """
@@ -76,5 +82,5 @@ def _decimals_needed(results: Sequence[Result]) -> int:
 
 
 def _first_digit(size: float) -> int:
-    """Its place after the point."""
+    """The place of a number's first digit after the point: 2 for 0.05, and -1 for 50."""
     return -math.floor(math.log10(size)) if math.isfinite(size) else 0

@@ -14,9 +14,12 @@ from lifetest.study.layouts.table import AxisLabels, Layout
 
 @dataclass(frozen=True)
 class TableFrame:
-    """`rows` and `columns` hold a level for each of the fields that label anything.
+    """A table's row labels and column headings, and the place of each cell, without numbers.
 
-    `places` are by row and column, and `named` tells the columns whose cells show their quantity.
+    `row_fields`, `column_fields`: the factors and result columns that label anything.
+    `rows`, `columns`: for each, its level of each of those fields.
+    `places`: the cells at each row and column, or None.
+    `named`: for each column, whether its cells show the name of their quantity.
     """
 
     layout: Layout
@@ -32,25 +35,26 @@ class TableFrame:
         return next((headings[key] for key in map(canonical, keys) if key in headings), None)
 
     def custom_label(self, field: str, level: str) -> Label | None:
-        """The author's, from `headings`."""
+        """The author's own label for a level, from the table's `headings`, if there is one."""
         text = self._heading(f"{field}={level}", level) if level else None
         return None if text is None else parse_label(text)
 
     def name(self, name: str) -> Label:
-        """Of a field or a quantity."""
+        """The label of a field or a quantity: the author's heading, or else its symbol."""
         return symbol(name) if (text := self._heading(name)) is None else parse_label(text)
 
     def label(self, field: str, level: str) -> Label:
-        if own := self.custom_label(field, level):
-            return own
+        """The label of a level without its field's name, as a row shows it."""
+        if custom := self.custom_label(field, level):
+            return custom
         if field == "statistic" and FIELD.search(level):
             return parse_label(FIELD.sub(lambda match: self.label(field, match[1]).source, level))
         return label_of(field, level)
 
     def column_label(self, field: str, level: str) -> Label:
-        """A factor's level comes with the factor's name."""
-        if own := self.custom_label(field, level):
-            return own
+        """The heading of a level, which for a factor includes its name: `n = 30`."""
+        if custom := self.custom_label(field, level):
+            return custom
         if field in NAMES:
             # A parameter, a prior and an own method keep the author's spelling.
             is_ours = field in ("statistic", "loss") or re.fullmatch(r"fit|parameter \d+", level)
@@ -59,10 +63,11 @@ class TableFrame:
 
     @property
     def stubs(self) -> list[Label]:
-        """They head the row labels."""
+        """The headings above the row labels."""
         return [capitalised(self.name(field)) for field in self.row_fields]
 
     def full_row_labels(self) -> list[list[Label]]:
+        """Each row's labels, even those that repeat the row above."""
         return [list(map(self.label, self.row_fields, row)) for row in self.rows]
 
     def row_labels(self) -> list[list[Label]]:
@@ -99,11 +104,11 @@ class TableFrame:
         return shown or [[(Label("Value"), 1)] * len(self.columns)]
 
     def csv_headings(self) -> list[str]:
-        """One for each column. A named column has another before it, with " quantity" added."""
+        """The heading of each column as a single line of text, for a CSV file."""
 
         def word(field: str, level: str) -> str:
-            if own := self.custom_label(field, level):
-                return own.text
+            if custom := self.custom_label(field, level):
+                return custom.text
             return csv_label(field, level) if field in NAMES else f"{field}={level}"
 
         pairs = (zip(self.column_fields, column, strict=True) for column in self.columns)
@@ -121,6 +126,7 @@ def csv_label(field: str, level: str) -> str:
 
 
 def frame_of(layout: Layout) -> TableFrame:
+    """The frame of a table's layout, without the fields that label nothing."""
     row_fields, rows = _without_blanks(layout.entry.rows, layout.rows)
     column_fields, columns = _without_blanks(layout.entry.columns, layout.columns)
     places = [[layout.places.get((row, c)) for c in layout.columns] for row in layout.rows]

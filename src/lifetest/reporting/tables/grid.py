@@ -19,7 +19,10 @@ from lifetest.study.layouts.table import Layout
 
 
 class FormattedNumber(NamedTuple):
-    """One number as it is printed. `marks` are the letters of its doubts' footnotes."""
+    """One result as a table prints it.
+
+    `marks` are the letters of its doubts' footnotes, and one that `is_best` is set in bold.
+    """
 
     result: Result
     text: str
@@ -28,32 +31,40 @@ class FormattedNumber(NamedTuple):
 
 
 class GridEntry(NamedTuple):
-    """One place in the body, with the text `around` its numbers. `name` is its quantity."""
+    """One place in a table's body, with its numbers and the text `around` them.
+
+    `name` is its quantity, in a column that shows that.
+    """
 
     numbers: tuple[FormattedNumber, ...]
     around: tuple[str, ...]
     name: Label | None
 
     def joined(self, texts: Sequence[str], around: Sequence[str] = ()) -> str:
+        """Set these texts, one for each number, within the entry's text or within `around`."""
         before = around or self.around
         return "".join(map(str.__add__, before, [*texts, ""]))
 
     @property
     def text(self) -> str:
+        """The entry as plain text, without its marks."""
         return self.joined([number.text for number in self.numbers])
 
     @property
     def superscript(self) -> str:
+        """The footnote letters of all its numbers, such as `a,c`."""
         return ",".join(sorted({mark for number in self.numbers for mark in number.marks}))
 
 
 @dataclass(frozen=True)
 class Grid(TableFrame):
+    """A table's frame filled with its numbers. `body` holds the entries by row and column."""
+
     body: list[list[GridEntry | None]]
     digits: Digits
 
     def subtable(self, rows: slice, columns: slice) -> "Grid":
-        """Without the rows that are empty there."""
+        """The grid of these rows and columns, without the rows that are empty there."""
         kept = [i for i in range(len(self.rows))[rows] if any(self.places[i][columns])]
         return replace(
             self,
@@ -65,10 +76,11 @@ class Grid(TableFrame):
         )
 
     def numbers(self) -> Iterator[FormattedNumber]:
+        """Every number of the body, row by row."""
         return (n for line in self.body for entry in line if entry for n in entry.numbers)
 
     def legend(self) -> Label:
-        """What a reader needs to know of the cells, doubts apart."""
+        """The note below the table that says what a cell gives, and what bold and `n.d.` mean."""
         entry, numbers, sentences = self.layout.entry, list(self.numbers()), []
         if entry.cell and "statistic" not in (*self.row_fields, *self.column_fields):
             patterns = [self.label("statistic", pattern).source for pattern in entry.cell]
@@ -91,7 +103,7 @@ class Grid(TableFrame):
         return parse_label(" ".join(sentences))
 
     def _aim(self, competition: Competition) -> tuple[str, str]:
-        """What wins, with {} for the name; and that name."""
+        """The phrase for what is set in bold, with {} for the statistic's name; and that name."""
         cell, ideal = next(iter(competition.ideals.items()))
         field = "statistic" if competition.name == cell.statistic else "quantity"
         name = self.label(field, competition.name).source
@@ -100,7 +112,7 @@ class Grid(TableFrame):
         return f"the {{}} nearest {ideal / self.digits.scale(cell):g}", name
 
     def footnotes(self) -> dict[str, str]:
-        """The text of each mark in the body."""
+        """The text of each footnote, by its letter in the body."""
         doubts: dict[str, list[Doubt]] = defaultdict(list)
         for number in self.numbers():
             for mark, doubt in zip(number.marks, number.result.doubts, strict=True):
@@ -110,7 +122,7 @@ class Grid(TableFrame):
         }
 
     def widest_superscripts(self) -> list[str]:
-        """For each column. Its cells leave room for that, so that their digits stay aligned."""
+        """Each column's longest superscript, for which its cells leave room to stay aligned."""
         return [
             max((entry.superscript for entry in column if entry), key=len, default="")
             for column in zip(*self.body, strict=True)
@@ -118,6 +130,7 @@ class Grid(TableFrame):
 
 
 def fill_table(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
+    """Fill a table's layout with formatted results, their footnote letters and their bold."""
     frame, digits = frame_of(layout), Digits(layout.entry, (results[c] for c in layout.cells))
     texts = {cell: digits.format(results[cell].value, results[cell]) for cell in layout.cells}
     best = {cell for each in layout.competitions for cell in _winners(each, texts, digits)}
@@ -146,7 +159,7 @@ def fill_table(layout: Layout, results: Mapping[Cell, Result]) -> Grid:
 
 
 def _winners(competition: Competition, texts: Mapping[Cell, str], digits: Digits) -> list[Cell]:
-    """By the printed digits, so that numbers that look alike are treated alike."""
+    """The cells to set in bold. Printed digits decide, so numbers that look alike fare alike."""
 
     def loss(cell: Cell, ideal: float) -> float:
         value = float(texts[cell]) * digits.scale(cell)

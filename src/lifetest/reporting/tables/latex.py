@@ -13,12 +13,16 @@ from lifetest.reporting.tables.pagination import MAX_ROWS, paginate
 
 # A line of footnotes holds about so many characters, and takes this share of a page.
 _NOTE_WIDTH, _NOTE_HEIGHT = 110, 0.015
+# A line of a table of data holds about so many characters.
 _LINE_WIDTH = 100
 _NUMBER = re.compile(r"(-?[0-9.]+)(?:e([-+][0-9]+))?")
 
 
 def table(grid: Grid) -> str:
-    """A table with a `label` is numbered by LaTeX, and any other as its study says."""
+    """A table as LaTeX floats, one for each page that it needs.
+
+    One with a `label` is numbered by LaTeX, and any other as its study says.
+    """
     entry = grid.layout.entry
     number = [] if entry.label else [rf"\renewcommand{{\thetable}}{{{escape(entry.number)}}}"]
     return "".join(
@@ -31,6 +35,7 @@ def table(grid: Grid) -> str:
 
 
 def _caption(text: str, label: str, part: int) -> list[str]:
+    """The lines of a caption. A later `part` keeps the number, and says that it continues."""
     if part:
         return [r"\addtocounter{table}{-1}", r"\caption{Continued.}"]
     return [rf"\caption{{{text}}}", *[rf"\label{{{label}}}"] * bool(label)]
@@ -42,6 +47,7 @@ def _float(caption: Sequence[str], body: Sequence[str]) -> str:
 
 
 def _body(grid: Grid) -> list[str]:
+    """The lines of one float's tabular, with its legend and footnotes below."""
     legend = typeset(grid.legend())
     notes = [legend] * bool(legend) + [
         rf"\textsuperscript{{{mark}}}{escape(text)}" for mark, text in grid.footnotes().items()
@@ -54,11 +60,14 @@ def _body(grid: Grid) -> list[str]:
         *_header(grid),
         r"\midrule",
     ]
-    rooms, lengths = grid.widest_superscripts(), list(map(_longest, zip(*grid.body, strict=True)))
+    superscripts, lengths = (
+        grid.widest_superscripts(),
+        list(map(_longest, zip(*grid.body, strict=True))),
+    )
     for index, (labels, entries) in enumerate(zip(grid.row_labels(), grid.body, strict=True)):
         if grid.starts_block(index):
             lines.append(r"\addlinespace")
-        lines.append(_line([*map(typeset, labels), *map(_entry, entries, rooms, lengths)]))
+        lines.append(_line([*map(typeset, labels), *map(_entry, entries, superscripts, lengths)]))
     lines += [r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}"]
     if notes:
         # A centred block, in which the notes share their left edge.
@@ -72,7 +81,7 @@ def _body(grid: Grid) -> list[str]:
 
 
 def data_table(table: DataTable) -> str:
-    """A long one goes on in further floats, like any other."""
+    """A table of real data as LaTeX floats, one for each page that it needs."""
     *short, _ = zip([each.text for each in table.header], *table.rows, strict=True)
     taken = sum(max(map(len, column)) + 3 for column in short)
     share = max(0.4, 0.98 - taken / _LINE_WIDTH)
@@ -110,6 +119,7 @@ def data_table(table: DataTable) -> str:
 
 
 def _header(grid: Grid) -> Iterator[str]:
+    """The lines of the column headings, with a rule below each that spans others."""
     lines = [_by_column(spans) for spans in grid.headings()]
     # A heading with nothing below it drops to the last line, and needs no rule.
     for depth, (upper, lower) in enumerate(pairwise(lines), start=1):
@@ -135,11 +145,12 @@ def _header(grid: Grid) -> Iterator[str]:
 
 
 def _by_column(spans: Sequence[tuple[Label, int]]) -> dict[int, tuple[Label, int]]:
+    """A header line's headings, by the first column that each spans."""
     return dict(zip(accumulate((span for _, span in spans), initial=0), spans, strict=False))
 
 
 def _number(text: str, is_bold: bool = False) -> str:
-    """A number in mathematics, for its minus sign. Anything else stays text."""
+    """Set a number as mathematics, for its minus sign. Anything else stays text."""
     if not (match := _NUMBER.fullmatch(text)):
         return escape(text)
     text = rf"{match[1]}\times10^{{{int(match[2])}}}" if match[2] else match[1]
@@ -153,6 +164,7 @@ def _longest(column: Sequence[GridEntry | None]) -> list[int]:
 
 
 def _entry(entry: GridEntry | None, room: str, lengths: Sequence[int]) -> str:
+    """One place as LaTeX, padded to its column's widest superscript and longest numbers."""
     if entry is None:
         return ""
     around = [typeset(parse_label(text)) for text in entry.around]

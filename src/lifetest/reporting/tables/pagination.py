@@ -10,14 +10,14 @@ from lifetest.study.layouts.table import AxisLabels
 # A part is shrunk to fit its page. Within these sizes, in rows and characters, it stays legible.
 MAX_ROWS, MAX_WIDTH = 48, 125
 _BETWEEN_COLUMNS = 2
-# Of a digit's width, by punctuation and by a raised letter.
+# Punctuation and raised letters are narrower than a digit by this share of its width.
 _SAVED = 0.35
 # The statistics of one estimate stay together, up to this multiple of the room.
 _STRETCH = 1.5
 
 
 def paginate(grid: Grid) -> list[Grid]:
-    """By columns, and within them by rows."""
+    """Split a table into parts that each fit a page: by columns, and within those by rows."""
     labels = zip(grid.stubs, *grid.full_row_labels(), strict=True)
     stubs = sum(max(len(each.text) for each in column) + _BETWEEN_COLUMNS for column in labels)
     room, widths = max(MAX_WIDTH - stubs, MAX_WIDTH // 2), _widths(grid)
@@ -30,6 +30,7 @@ def paginate(grid: Grid) -> list[Grid]:
 
 
 def _width(entry: GridEntry | None) -> float:
+    """An entry's width, in digits."""
     if entry is None:
         return 0
     name = len(entry.name.text) + _BETWEEN_COLUMNS if entry.name else 0
@@ -38,7 +39,7 @@ def _width(entry: GridEntry | None) -> float:
 
 
 def _widths(grid: Grid) -> list[float]:
-    """A heading that is wider than its columns widens them."""
+    """Each column's width, in digits. A heading that is wider than its columns widens them."""
     columns = zip(*grid.body, strict=True)
     widths = [max(map(_width, column)) + _BETWEEN_COLUMNS for column in columns]
     for line in reversed(grid.headings()):
@@ -53,7 +54,10 @@ def _widths(grid: Grid) -> list[float]:
 def _slices(
     keys: Sequence[AxisLabels], sizes: Sequence[float], room: int, stretch: float = _STRETCH
 ) -> list[slice]:
-    """As few as there can be, and then as even."""
+    """Cut rows or columns into the fewest slices that fit the `room`, and as even as can be.
+
+    The cuts fall between the outermost groups of labels that they can.
+    """
 
     def size(indices: Sequence[int]) -> float:
         return sum(sizes[index] for index in indices)
@@ -75,6 +79,7 @@ def _slices(
 def _packed(
     groups: Sequence[list[int]], size: Callable[[list[int]], float], room: int
 ) -> list[list[int]]:
+    """Join consecutive groups for as long as they fit the `room`."""
     parts: list[list[int]] = []
     for group in groups:
         if parts and size(parts[-1]) + size(group) <= room:

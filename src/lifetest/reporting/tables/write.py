@@ -20,6 +20,7 @@ _NOTES = "notes"
 def write_tables(
     folder: Path, study: Study, results: Sequence[Result], of_data: Sequence[DataTable] = ()
 ) -> None:
+    """Write each table, and those `of_data`, as CSV and LaTeX, with all.tex to show them."""
     by_cell = {result.cell: result for result in results}
     names = [f"table{layout.entry.number}" for layout in study.tables]
     for name, layout in zip(names, study.tables, strict=True):
@@ -36,7 +37,7 @@ def write_tables(
 
 
 def _csv_rows(grid: Grid) -> Iterator[list[str]]:
-    """One header line and full labels on every row, so that any tool can read the file."""
+    """A table as CSV rows: one header line and full labels, so that any tool can read it."""
     names, has_notes = grid.csv_headings(), bool(grid.footnotes())
     header = list(grid.row_fields)
     for name, is_named in zip(names, grid.named, strict=True):
@@ -44,7 +45,7 @@ def _csv_rows(grid: Grid) -> Iterator[list[str]]:
     yield header + [_NOTES] * has_notes
     for row, entries in zip(grid.rows, grid.body, strict=True):
         line = [
-            own.text if (own := grid.custom_label(field, level)) else csv_label(field, level)
+            custom.text if (custom := grid.custom_label(field, level)) else csv_label(field, level)
             for field, level in zip(grid.row_fields, row, strict=True)
         ]
         for entry, is_named in zip(entries, grid.named, strict=True):

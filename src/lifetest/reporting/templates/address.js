@@ -1,4 +1,4 @@
-// The address holds the view and the filter in its query, and the place in its fragment.
+// Keep the page and its address in step: the view and filter in the query, the place in the fragment.
 const CHOICES = { view: "ours", verdict: "" };
 const allTables = [...tables.querySelectorAll(".table")];
 const expand = controls.elements.expand;

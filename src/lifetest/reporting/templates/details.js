@@ -1,4 +1,4 @@
-// The dialog of one cell.
+// The dialog that shows the details of a table's cell when it is chosen.
 const dialog = document.querySelector("dialog");
 const { cells, terms, titles, marks, meanings } = JSON.parse(
   document.getElementById("details").textContent,
