@@ -93,6 +93,7 @@ def _imported_files(path: Path) -> set[Path]:
 
 @cache
 def _registered_files(path: Path) -> set[Path]:
+    """The files of the modules that a file names in a registry's entries."""
     return {file for name in _ENTRY.findall(path.read_bytes()) for file in _files_of(name.decode())}
 
 

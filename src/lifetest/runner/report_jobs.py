@@ -64,6 +64,7 @@ def overview_report(write: Callable[[Path, Run], None]) -> ReportJob:
 
 
 def _publish(job: Job[ReportSettings], key: str, write: Callable[[Path], None]) -> None:
+    """Write the job's report, unless its key has changed since the run was planned."""
     if key != job.settings["key"]:
         raise InputError("a study or the code changed during this run. Run it again.")
     publish(job.target, write, key, job.settings["revision"])

@@ -61,6 +61,7 @@ class FigureData:
         raise InputError(f"{scenario.label}: the posterior has no mode, so it has no chain.")
 
     def _trace(self, scenario: Scenario, prior: str) -> TracedChain:
+        """Each quantity along the scenario's first chain."""
         inputs = self.estimates(scenario)
         estimands = inputs.problem.estimands
         values = estimands.values(self.first_chain(scenario, prior))

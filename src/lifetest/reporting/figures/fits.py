@@ -117,6 +117,7 @@ def _draw_nonparametric(name: str, axes: Axes, data: Empirical) -> Floats:
 
 
 def _data_line(axes: Axes, data: Empirical, x: Floats, y: Floats, **look: Any) -> None:
+    """Draw a curve of the data, named Kaplan-Meier or, for inexact times, Turnbull."""
     form, label = ("-", "Kaplan-Meier") if data.is_exact else (".:", "Turnbull")
     axes.plot(x, y, form, color=style.GREY, lw=1, label=label, **look)
 

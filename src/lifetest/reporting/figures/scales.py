@@ -46,6 +46,7 @@ def signed_log_axis(axes: Axes, name: str, ends: Floats, usual: float) -> None:
 
 
 def _digits(value: float) -> str:
+    """A tick's value in plain digits, with a true minus sign."""
     return f"{value:g}".replace("-", "\N{MINUS SIGN}")
 
 

@@ -175,6 +175,7 @@ def _inspected_timeline(inspections: Inspections, has_dropout: bool) -> Timeline
 
 
 def _label(milestone: Milestone) -> str:
+    """A milestone as TeX: an order statistic, or a time."""
     return f"x_{{({milestone.math})}}" if milestone.is_failure else milestone.math
 
 
@@ -197,6 +198,7 @@ def _draw(axes: Axes, line: Timeline, places: int) -> None:
 
 
 def _arrow(axes: Axes, place: float, text: str, colour: str, alignment: str) -> None:
+    """Draw the arrow of a removal, with its text above."""
     arrow = {"arrowstyle": "<-", "color": colour}
     axes.annotate("", (place, 0.16), (place, 0.76), arrowprops=arrow)
     axes.text(place - 0.2 * (alignment == "left"), 0.85, text, ha=alignment, color=colour)

@@ -81,6 +81,7 @@ class _Digits(ScalarFormatter):
     """A tick formatter that sets only the common power of ten as mathematics, which is slow."""
 
     def get_offset(self) -> str:
+        """The ticks' common power of ten, if they have one."""
         exponent = super().get_offset().partition("e")[2]
         return exponent and rf"$\times10^{{{exponent}}}$"
 

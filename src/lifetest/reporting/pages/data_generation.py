@@ -92,6 +92,7 @@ def _formula(entry: DistributionEntry) -> str:
 
 
 def _listed(value: Any) -> str:
+    """A setting as text, with a list in brackets."""
     return f"[{', '.join(map(str, value))}]" if isinstance(value, list) else str(value)
 
 

@@ -52,6 +52,8 @@ def summarise_findings(
 def _finding(
     erratum: Erratum, judged: Sequence[JudgedCell], row: Mapping[str, str]
 ) -> FindingSummary:
+    """Summarise one erratum from its row of findings.csv, and choose its example."""
+
     def count(column: str) -> int:
         return int(row.get(column) or 0)
 

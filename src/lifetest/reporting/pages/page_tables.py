@@ -172,6 +172,7 @@ class PageTables:
 
 
 def _place(cell: Cell) -> tuple[str, Any]:
+    """What identifies a printed number: its table, and its cell's key."""
     return cell.table, cell.key
 
 

@@ -31,6 +31,7 @@ class TableFrame:
     named: list[bool]
 
     def _heading(self, *keys: str) -> str | None:
+        """The author's heading for the first of these keys that has one."""
         headings = self.layout.entry.headings
         return next((headings[key] for key in map(canonical, keys) if key in headings), None)
 
@@ -137,5 +138,6 @@ def frame_of(layout: Layout) -> TableFrame:
 def _without_blanks(
     fields: Sequence[str], keys: list[AxisLabels]
 ) -> tuple[list[str], list[AxisLabels]]:
+    """Drop the fields that are blank in every key, from the fields and from the keys."""
     used = [index for index in range(len(fields)) if any(key[index] for key in keys)]
     return [fields[index] for index in used], [tuple(key[i] for i in used) for key in keys]

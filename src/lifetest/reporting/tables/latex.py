@@ -42,6 +42,7 @@ def _caption(text: str, label: str, part: int) -> list[str]:
 
 
 def _float(caption: Sequence[str], body: Sequence[str]) -> str:
+    """A table's float, from the lines of its caption and of its body."""
     style = r"\centering\small\smallskip\setlength{\tabcolsep}{4pt}"
     return "\n".join([r"\begin{table}[htbp]", *caption, style, *body, r"\end{table}", ""])
 
@@ -182,6 +183,7 @@ def _entry(entry: GridEntry | None, room: str, lengths: Sequence[int]) -> str:
 
 
 def _line(cells: Sequence[str]) -> str:
+    """One row of a tabular."""
     return " & ".join(cells) + r" \\"
 
 

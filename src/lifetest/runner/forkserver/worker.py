@@ -112,6 +112,7 @@ def work(request: Request | None, server: socket.socket) -> NoReturn:
 
 
 def _peak_memory() -> int:
+    """This process's peak memory, in kilobytes."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
