@@ -150,7 +150,7 @@ DAYS = np.array([15, 34, 47, 58], "timedelta64[D]")
 )
 def test_durations_are_fitted_in_hours_with_a_note(lives):
     assert rate(lives) == 4 / (154 * 24)
-    assert "durations in time were converted to hours" in str(fit(lives))
+    assert "durations in time are read in hours" in str(fit(lives))
 
 
 def test_all_the_columns_of_times_get_one_unit():
@@ -170,8 +170,8 @@ DATES = np.datetime64("2020-01-01", "ns") + DAYS
         (pd.Series(DATES).dt.tz_localize("UTC"), {}, "time holds dates"),
         ([date(2020, 1, 1)], {}, "time holds dates"),
         (DAYS, {"entry": DATES}, "entry holds dates"),
-        (DAYS, {"entry": [1, 2, 3, 4]}, "entry holds 1, which has no unit"),
-        ([timedelta(1), 30], {}, "time holds 30, which has no unit"),
+        (DAYS, {"entry": [1, 2, 3, 4]}, "entry is '1', which has no unit"),
+        ([timedelta(1), 30], {}, "time is '30', which has no unit"),
         (np.array([3, 7], "timedelta64[M]"), {}, "no fixed length"),
         ([timedelta(1), pd.NaT], {}, "line 2: time is missing"),
         ([1, 2, 3, 4], {"count": np.ones(4, "timedelta64[ns]")}, "count is '1 nanoseconds'"),

@@ -134,7 +134,7 @@ def durations(folder, heading, *values):
 def test_durations_are_read_in_hours(tmp_path, heading):
     data = durations(tmp_path, heading, timedelta(hours=38), time(7, 30), timedelta(seconds=90))
     assert data.times.tolist() == pytest.approx([38, 7.5, 0.025])
-    assert data.notes == ["The durations are read in hours."]
+    assert data.notes == ["The durations in time are read in hours, the unit of every time."]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from lifetest.importing.matching.match import lay_over
+from lifetest.importing.matching.match import match_table
 from lifetest.importing.readers.documents import choose, read_tables, without_columns
 from lifetest.importing.scales import scales_of
 from lifetest.reporting.pages.page_tables import PageTables
@@ -56,9 +56,11 @@ def test_our_tables_import_back_from_latex_html_and_csv(folder, tmp_path):
         written = {n.result.cell: n.text for n in grid.numbers() if n.result.value is not None}
         files = [read_tables(tmp_path / f"table{number}.{kind}") for kind in ("tex", "csv")]
         for tables in (*files, page):
-            overlay = lay_over(without_columns(choose(tables, number, "", None), []), study, layout)
-            found = {cell: x for cell, x in overlay.found.items() if x.token.kind == "number"}
-            assert overlay.faults == [], number
+            table_match = match_table(
+                without_columns(choose(tables, number, "", None), []), study, layout
+            )
+            found = {cell: x for cell, x in table_match.values.items() if x.token.kind == "number"}
+            assert table_match.misfits == [], number
             assert {cell: digits(x.token.text) for cell, x in found.items()} == {
                 cell: digits(text) for cell, text in written.items()
             }

@@ -18,17 +18,14 @@ from lifetest.api.arguments import shown
 from lifetest.arrays import Booleans
 from lifetest.datafile.labels import as_word
 from lifetest.datafile.read import Columns, LifeData, life_data, read_life_data
-from lifetest.datafile.vocabulary import MISSING
 from lifetest.errors import InputError, located
+from lifetest.files.cells import Duration
 from lifetest.files.tables import Table, column_name
 
 _TIMES = ("time", "lower", "upper", "entry")
 # In these columns an empty cell has a meaning: an open limit, no late entry, no known cause.
 _MAY_BE_EMPTY = ("lower", "upper", "entry", "cause")
 _DURATIONS, _DATES = (timedelta, np.timedelta64), (date, time, np.datetime64)
-# A unit that followed the data would change the meaning of reliability(100) from fit to fit.
-_HOUR = np.timedelta64(1, "h")
-_SAME_IN_ANY_UNIT = {*MISSING, "0", "0.0", "inf", "-inf"}
 
 
 def read_data_argument(data: Any, roles: Mapping[str, Any], columns: Columns) -> LifeData:
@@ -37,8 +34,10 @@ def read_data_argument(data: Any, roles: Mapping[str, Any], columns: Columns) ->
     `roles` holds the keywords that give a column, under their names in `Columns`. Each is None, a
     column's name, or an array.
     """
-    names = {role: each for role, each in roles.items() if isinstance(each, str)}
-    arrays = {role: each for role, each in roles.items() if each is not None and role not in names}
+    names = {role: value for role, value in roles.items() if isinstance(value, str)}
+    arrays = {
+        role: value for role, value in roles.items() if value is not None and role not in names
+    }
     named: dict[str, Any] = names | {role: role for role in arrays}
     columns = columns._replace(**named)
     if isinstance(data, str | PathLike):
@@ -178,12 +177,14 @@ def _limits_of(data: Any) -> dict[str, Any]:
 
 def _aligned(given: Mapping[str, Any], data: Any) -> dict[str, Any]:
     """The columns, with every pandas Series in the order of the first one's index."""
-    series = {name: each for name, each in given.items() if _is_instance(each, "pandas", "Series")}
+    series = {
+        name: column for name, column in given.items() if _is_instance(column, "pandas", "Series")
+    }
     aligned, first = dict(given), next(iter(series), "")
-    for name, each in series.items():
-        if each.index.equals(index := series[first].index):
+    for name, column in series.items():
+        if column.index.equals(index := series[first].index):
             continue
-        if not (index.is_unique and each.index.is_unique) or set(index) != set(each.index):
+        if not (index.is_unique and column.index.is_unique) or set(index) != set(column.index):
             raise InputError(
                 f"{name} cannot be aligned with {first}: their indexes do not hold the same "
                 f"labels, once each. Select the same rows of both, or pass {name} with "
@@ -195,7 +196,7 @@ def _aligned(given: Mapping[str, Any], data: Any) -> dict[str, Any]:
                 f"{first} and {name} are in different orders, and {bare[0]} has no index to tell "
                 "which it follows. Pass it as a Series too."
             )
-        aligned[name] = each.reindex(index)
+        aligned[name] = column.reindex(index)
     return aligned
 
 
@@ -215,18 +216,17 @@ def _as_table(
     roles = {name: role for name, role in role_of.items() if name in cells}
     size = max(lengths, default=0)
     kept = ~_masked_rows({role: masks[name] for name, role in roles.items()}, size)
-    hours, notes = _in_hours({name: cells[name] for name in roles if roles[name] in _TIMES})
-    if not kept.all():
-        notes.append(f"Masked rows are left out: {size - kept.sum():,} of {size:,}.")
-    cells |= hours
-    if mark == ",":
-        cells = {name: list(map(_with_decimal_comma, column)) for name, column in cells.items()}
-    texts = {name: list(map(str, compress(column, kept))) for name, column in cells.items()}
+    texts = {}
+    for name, column in cells.items():
+        column = list(compress(column, kept))
+        column = _with_durations(name, column) if roles.get(name) in _TIMES else column
+        texts[name] = [cell if isinstance(cell, Duration) else _text(cell, mark) for cell in column]
+    notes = [] if kept.all() else [f"Masked rows are left out: {size - kept.sum():,} of {size:,}."]
     return Table((np.flatnonzero(kept) + 1).tolist(), texts, headings=list(given)), notes
 
 
-def _with_decimal_comma(cell: Any) -> Any:
-    return str(cell).replace(".", ",") if isinstance(cell, Number) else cell
+def _text(cell: Any, mark: str) -> str:
+    return str(cell).replace(".", mark) if mark and isinstance(cell, Number) else str(cell)
 
 
 def _cells_of(heading: str, values: Any) -> tuple[list[Any], Booleans]:
@@ -248,54 +248,34 @@ def _cells_of(heading: str, values: Any) -> tuple[list[Any], Booleans]:
 
 
 def _masked_rows(masks: Mapping[str, Booleans], size: int) -> Booleans:
-    """The rows that lack a value that they need, or both limits. `masks` are by role."""
+    """Whether each row lacks a value that it needs, or both limits. `masks` are by role."""
     none = np.zeros(size, bool)
     needed = [mask for role, mask in masks.items() if role not in _MAY_BE_EMPTY]
     return np.any([*needed, masks.get("lower", none) & masks.get("upper", none)], axis=0)
 
 
-def _in_hours(times: Mapping[str, list[Any]]) -> tuple[dict[str, list[Any]], list[str]]:
-    """The columns of times in hours, and a note of that, if any holds a duration. Else nothing."""
-    kinds = {kind for cells in times.values() for kind in set(map(type, cells))}
-    if not any(issubclass(kind, _DURATIONS + _DATES) for kind in kinds):
-        return {}, []
-    # NaT and NaN are the values that differ from themselves.
-    for name, cells in times.items():
-        if any(isinstance(cell, _DATES) and cell == cell for cell in cells):
-            raise InputError(
-                f"{name} holds dates or times of day. Pass each unit's age: subtract the date on "
-                "which it started."
-            )
-    timed = [
-        name
-        for name, cells in times.items()
-        if any(isinstance(cell, _DURATIONS) and cell == cell for cell in cells)
-    ]
-    hours = {
-        name: [_hours_of(cell, name, timed) for cell in cells] for name, cells in times.items()
-    }
-    note = (
-        f"The durations in {' and '.join(timed)} were converted to hours, the unit of every time."
-    )
-    return hours, [note] if timed else []
+def _with_durations(name: str, cells: list[Any]) -> list[Any]:
+    """A column of times, with each timedelta as the `Duration` that a workbook would give."""
+    if not any(issubclass(kind, _DURATIONS + _DATES) for kind in set(map(type, cells))):
+        return cells
+    return [_duration(name, x) if isinstance(x, _DURATIONS + _DATES) else x for x in cells]
 
 
-def _hours_of(cell: Any, name: str, timed: Sequence[str]) -> Any:
-    """A cell of the column `name` in hours. The columns in `timed` hold durations."""
-    if isinstance(cell, _DURATIONS + _DATES) and cell != cell:
+def _duration(name: str, cell: Any) -> str:
+    """A timedelta of the column `name` as a `Duration`, or a blank for NaT. A date is refused."""
+    # Only NaT differs from itself.
+    if cell != cell:
         return ""
-    if isinstance(cell, timedelta):
-        return cell / _HOUR.item()
-    if isinstance(cell, np.timedelta64):
-        if np.datetime_data(cell.dtype)[0] in ("Y", "M", "generic"):
-            raise InputError(
-                f"{name} is of the type {cell.dtype}, whose unit has no fixed length. Pass plain "
-                "numbers, as with .astype(float)."
-            )
-        return float(cell / _HOUR)
-    if timed and str(cell).lower() not in _SAME_IN_ANY_UNIT:
+    if isinstance(cell, _DATES):
         raise InputError(
-            f"{timed[0]} holds durations, but {name} holds {cell}, which has no unit. Pass "
-            "durations for all the times, or numbers for all."
+            f"{name} holds dates or times of day. Pass each unit's age: subtract the date on "
+            "which it started."
         )
-    return cell
+    if isinstance(cell, timedelta):
+        return Duration(cell / timedelta(seconds=1), is_elapsed=True)
+    if np.datetime_data(cell.dtype)[0] in ("Y", "M", "generic"):
+        raise InputError(
+            f"{name} is of the type {cell.dtype}, whose unit has no fixed length. Pass plain "
+            "numbers, as with .astype(float)."
+        )
+    return Duration(float(cell / np.timedelta64(1, "s")), is_elapsed=True)

@@ -56,7 +56,7 @@ def import_table(
         return print(*messages.listing(tables), sep="\n")
 
     from lifetest.importing import saving, scales
-    from lifetest.importing.matching.match import lay_over
+    from lifetest.importing.matching.match import match_table
     from lifetest.reporting.wording import counted
 
     loaded, layout = _layout(study, table)
@@ -65,23 +65,26 @@ def import_table(
     with located(file):
         printed = documents.choose(tables, entry.number, entry.label, pick)
         printed = documents.without_columns(printed, skip_column or [])
-    overlay = lay_over(printed, loaded, layout)
+    table_match = match_table(printed, loaded, layout)
     print(f"Read {file}, line {printed.lines[0].number}: {messages.title(printed)}")
     print(f"The study's table {entry.number}: {shorten(entry.caption or '(no caption)')}")
-    for line in (*messages.columns(overlay), *(f"Misfit: {fault}" for fault in overlay.faults)):
+    for line in (
+        *messages.columns(table_match),
+        *(f"Misfit: {fault}" for fault in table_match.misfits),
+    ):
         print(line, flush=True)
     numbers_read = {
-        cell: each for cell, each in overlay.found.items() if each.token.kind == "number"
+        cell: each for cell, each in table_match.values.items() if each.token.kind == "number"
     }
     with located(file):
-        if not numbers_read or (overlay.faults and not partial):
-            raise InputError(messages.refusal(overlay, entry.number, bool(numbers_read)))
+        if not numbers_read or (table_match.misfits and not partial):
+            raise InputError(messages.refusal(table_match, entry.number, bool(numbers_read)))
         if not stated:
-            scales.check_unscaled([*overlay.wording, printed.caption, *printed.notes])
+            scales.check_unscaled([*table_match.heading_texts, printed.caption, *printed.notes])
     factors = scales.scales_of(numbers_read, stated)
     merge = saving.save(path, entry.number, numbers_read, factors)
     wrote = f"Wrote {counted(len(numbers_read), 'number')} of table {entry.number} to {path}."
-    return print(*messages.remarks(overlay, factors), *messages.changes(merge), wrote, sep="\n")
+    return print(*messages.remarks(table_match, factors), *messages.changes(merge), wrote, sep="\n")
 
 
 def _layout(folder: Path | None, number: str) -> tuple["Study", "Layout"]:

@@ -14,24 +14,25 @@ doubts into words.
 import re
 from enum import Enum
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
 from lifetest.arrays import Floats
 from lifetest.datafile import totals
 from lifetest.datafile import vocabulary as terms
+from lifetest.datafile.column_values import (
+    MOST_CODES,
+    ColumnValues,
+    form_of,
+    is_numbering,
+    values_of,
+)
 from lifetest.datafile.life_data import LifeData
 from lifetest.datafile.roles import Roles
-from lifetest.datafile.vocabulary import FLAGS, plain
-from lifetest.errors import InputError
-from lifetest.files.delimited import Duration, Unreadable
-from lifetest.files.tables import Table, numerals
+from lifetest.datafile.vocabulary import FLAGS
+from lifetest.files.cells import Unreadable
+from lifetest.files.tables import Table
 
-# A status has at most the codes for exact, right, left and interval.
-_MOST_CODES = 4
-# Fewer consecutive numbers may well be counts, unless their heading is such as `No.`.
-_SHORTEST_NUMBERING, _SHORTEST_HEADED_NUMBERING = 10, 4
 # Rounding leaves the same time in another unit off by less than this share of its range.
 _ROUNDING = 1e-3
 # No usual units are nearer than a kilometre and a mile, but two limits of a time may be.
@@ -58,48 +59,17 @@ Doubts = dict[str, list[CouldBe]]
 _BESIDE_A_STATUS = {CouldBe.COUNT, CouldBe.TIME}
 
 
-class _Column(NamedTuple):
-    """`heading` and `levels` are `plain`. `numbers` has NaN for a blank, and is None for text."""
-
-    heading: str
-    cells: list[str]
-    levels: list[str]
-    numbers: Floats | None
-
-    @property
-    def counts(self) -> Floats:
-        """The filled cells, or nothing unless all of them are whole numbers from 0."""
-        filled = np.empty(0) if self.numbers is None else self.numbers[~np.isnan(self.numbers)]
-        return filled if ((filled >= 0) & (filled % 1 == 0)).all() else np.empty(0)
-
-    @property
-    def numbers_the_rows(self) -> bool:
-        """Whether it holds consecutive numbers, too many to be counts."""
-        is_headed = self.heading in terms.NUMBERS
-        return is_numbering(self.numbers) and (is_headed or len(self.cells) >= _SHORTEST_NUMBERING)
-
-    @property
-    def forms(self) -> set[str]:
-        """Which of `blank`, `digits` and `word` its cells are."""
-        if self.numbers is None:
-            return set(map(_form, set(self.levels)))
-        return {"blank" if is_blank else "digits" for is_blank in np.unique(np.isnan(self.numbers))}
-
-
-def _form(level: str) -> str:
-    if level in terms.BLANKS:
-        return "blank"
-    return "digits" if any(map(str.isdigit, level)) else "word"
-
-
 def doubts_about(
     names: list[str], table: Table, roles: Roles, data: LifeData, removed: Floats
 ) -> tuple[Doubts, Doubts]:
-    """The doubts about these columns that stop the read, and those that only call for a note."""
+    """The doubts about these columns that stop the read, and those that only call for a note.
+
+    `data` is the file as it was read without them, and `removed` the units withdrawn on each row.
+    """
     stopping: Doubts = {}
     noted: Doubts = {}
     for name in names:
-        column = _column_of(table, name)
+        column = values_of(table, name)
         contradiction = _contradiction(column, data)
         is_repeat = _repeats_numbers(column, data, removed) or _repeats_status(column, data)
         is_cleared = is_repeat and not (contradiction or terms.SECOND_TIME.search(column.heading))
@@ -120,44 +90,12 @@ def doubts_about(
     return stopping, noted
 
 
-def _column_of(table: Table, name: str) -> _Column:
-    cells, numbers = table.columns[name], numbers_in(table, name)
-    distinct = set(cells)
-    # Many different numbers are no codes, and making them plain would only take time.
-    codes = distinct if numbers is None or len(distinct) <= 2 * _MOST_CODES else ()
-    levels = {cell: plain(cell) for cell in codes}
-    return _Column(plain(name), cells, [levels.get(cell, cell) for cell in cells], numbers)
-
-
-def numbers_in(table: Table, name: str) -> Floats | None:
-    """A column's numbers, with NaN for a blank or an infinity. None if it holds any text."""
-    cells = table.columns[name]
-    values: dict[str, float] = {cell: cell.hours for cell in cells if isinstance(cell, Duration)}
-    texts = [c for c in set(cells) - values.keys() if c.lower() not in terms.OPEN_ENDS]
-    # Where a mark may separate thousands it is taken to, since the column could then be a count.
-    for mark in ",." if table.delimiter == ";" else ".,":
-        try:
-            found = numerals(Table([0] * len(texts), {name: texts}), name, mark)
-        except InputError:
-            continue
-        values |= zip(texts, map(float, found), strict=True)
-        return np.array([values.get(cell, np.nan) for cell in cells])
-    return None
-
-
-def is_numbering(numbers: Floats | None) -> bool:
-    """Whether these number the rows, which may since have been sorted by time."""
-    if numbers is None or len(numbers) < _SHORTEST_HEADED_NUMBERING:
-        return False
-    return bool((np.diff(np.sort(numbers)) == 1).all())
-
-
-def _by_structure(column: _Column, data: LifeData) -> list[CouldBe]:
+def _by_structure(column: ColumnValues, data: LifeData) -> list[CouldBe]:
     """What a column's values could be, whatever the language."""
     numbers, times, distinct = column.numbers, data.times, len(set(column.levels))
     # A failure's mode or date tells the status too, if survivors have a blank or a word there.
     is_mixed = len(column.forms) > 1
-    is_coded = distinct <= _MOST_CODES or (numbers is None and distinct < len(times))
+    is_coded = distinct <= MOST_CODES or (numbers is None and distinct < len(times))
     # One word on every row is no status if the file tells in another way how its units ended.
     is_remark = numbers is None and distinct == 1
     is_remark &= data.lists_removals or bool((data.lower < data.upper).any())
@@ -175,7 +113,7 @@ def _by_structure(column: _Column, data: LifeData) -> list[CouldBe]:
     return [doubt for doubt, holds in could_be.items() if holds]
 
 
-def _marks_detection_limits(column: _Column, data: LifeData) -> bool:
+def _marks_detection_limits(column: ColumnValues, data: LifeData) -> bool:
     """Whether one code marks the failures that tie at the smallest time, as `ND` would.
 
     It may mark the ties at further limits too, or any failures if the other cells are blank.
@@ -187,7 +125,7 @@ def _marks_detection_limits(column: _Column, data: LifeData) -> bool:
         return False
     code, distinct = levels[is_first][0], len(set(levels))
     # Dates and measurements may tie just as the times do.
-    if distinct == len(levels) or (distinct > _MOST_CODES and _form(code) == "digits"):
+    if distinct == len(levels) or (distinct > MOST_CODES and form_of(code) == "digits"):
         return False
     is_marked = levels == code
     limits, limit_of_row = np.unique(times[is_marked], return_inverse=True)
@@ -208,7 +146,7 @@ def _is_on_one_side(numbers: Floats, times: Floats) -> bool:
     return bool(len(gaps) and ((gaps <= 0).all() or (gaps >= 0).all()))
 
 
-def _is_label(column: _Column, roles: Roles, data: LifeData) -> bool:
+def _is_label(column: ColumnValues, roles: Roles, data: LifeData) -> bool:
     """Whether it numbers the rows, or is plainly an identifier, a group or a covariate."""
     heading = column.heading
     return bool(
@@ -220,7 +158,7 @@ def _is_label(column: _Column, roles: Roles, data: LifeData) -> bool:
     )
 
 
-def _changes_nothing(column: _Column, roles: Roles, data: LifeData) -> bool:
+def _changes_nothing(column: ColumnValues, roles: Roles, data: LifeData) -> bool:
     """Whether it is the time in another unit or, beside a status, all ones or all zeros."""
     numbers, times = column.numbers, data.times
     if numbers is None or np.isnan(numbers).any():
@@ -236,7 +174,7 @@ def _changes_nothing(column: _Column, roles: Roles, data: LifeData) -> bool:
     return not (is_evenly_spaced and len(column.counts)) and np.isin(numbers, times).mean() < 0.5
 
 
-def _repeats_numbers(column: _Column, data: LifeData, removed: Floats) -> bool:
+def _repeats_numbers(column: ColumnValues, data: LifeData, removed: Floats) -> bool:
     """Whether it only says again what was read: the times, the units in all, or those at risk."""
     if column.numbers is None:
         # A laboratory reports the time itself, or such as `<0.5` where it has none.
@@ -250,7 +188,7 @@ def _repeats_numbers(column: _Column, data: LifeData, removed: Floats) -> bool:
     return any((column.numbers == numbers).all() for numbers in known)
 
 
-def _repeats_status(column: _Column, data: LifeData) -> bool:
+def _repeats_status(column: ColumnValues, data: LifeData) -> bool:
     """Whether its codes part the failures from the survivors just as they were read."""
     heading, levels = column.heading, np.array(column.levels, dtype=object)
     is_named = heading in terms.CODED_ANY_WAY
@@ -259,7 +197,7 @@ def _repeats_status(column: _Column, data: LifeData) -> bool:
         one_is_failure = terms.says_failed(heading)
         agrees = all(column.numbers == (data.failed == one_is_failure))
         return agrees and one_is_failure is not None
-    if column.counts.max(initial=0) >= _MOST_CODES:
+    if column.counts.max(initial=0) >= MOST_CODES:
         return False
     of_failures, of_survivors = set(levels[data.failed]), set(levels[~data.failed])
     if not of_survivors:
@@ -272,7 +210,7 @@ def _repeats_status(column: _Column, data: LifeData) -> bool:
     return is_coded and len(of_survivors) == 1 and of_failures.isdisjoint(of_survivors)
 
 
-def _by_words(column: _Column, roles: Roles) -> list[CouldBe]:
+def _by_words(column: ColumnValues, roles: Roles) -> list[CouldBe]:
     """What a column's heading or its words suggest, where its structure may not."""
     heading, counts = column.heading, column.counts
     could_be = {
@@ -287,14 +225,14 @@ def _by_words(column: _Column, roles: Roles) -> list[CouldBe]:
     return [doubt for doubt, holds in could_be.items() if holds]
 
 
-def _speaks_of_survivors(column: _Column) -> bool:
+def _speaks_of_survivors(column: ColumnValues) -> bool:
     # A lot may well be `good`, so under such a heading only a status's own words count.
     says_failed = terms.WORDS.get if terms.LABEL.fullmatch(column.heading) else terms.says_failed
     words = {column.heading, *(column.levels if column.numbers is None else ())}
     return any(says_failed(word) is False for word in words if word[2:])
 
 
-def _contradiction(column: _Column, data: LifeData) -> list[CouldBe]:
+def _contradiction(column: ColumnValues, data: LifeData) -> list[CouldBe]:
     """The doubt if it calls a unit censored that was not read so, like `<0.5` beside 0.5."""
     distinct = set(column.levels)
     marks = set(filter(terms.MAY_MEAN_CENSORED.fullmatch, distinct))

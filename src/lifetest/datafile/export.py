@@ -1,4 +1,4 @@
-"""A sample as the rows of a data file."""
+"""Write a simulated or observed sample as the columns of a data file."""
 
 import math
 from typing import Any
@@ -14,10 +14,21 @@ from lifetest.models.model import Model
 
 
 def listing(observed: Observed, model: Model, design: Design) -> dict[str, list[Any]]:
-    """The first sample's columns, by group and time. An open end is NaN, and no cause is empty."""
-    seen, groups, causes = as_observations(observed), groups_of(model), causes_of(model)
-    fields = seen.group, seen.lower, seen.upper, seen.cause, seen.counts
-    rows = sorted(zip(*(field[0, seen.counts[0] > 0].tolist() for field in fields), strict=True))
+    """The first sample as the columns of a data file, sorted by group and time.
+
+    An open end is NaN, and no cause is empty.
+    """
+    observations, groups, causes = as_observations(observed), groups_of(model), causes_of(model)
+    fields = (
+        observations.group,
+        observations.lower,
+        observations.upper,
+        observations.cause,
+        observations.counts,
+    )
+    rows = sorted(
+        zip(*(field[0, observations.counts[0] > 0].tolist() for field in fields), strict=True)
+    )
     group, lower, upper, cause, count = zip(*rows, strict=True) if rows else [()] * len(fields)
     columns: dict[str, list[Any]]
     if any(map(extra_terms, tests_of(design))):

@@ -14,7 +14,7 @@ from lifetest.datafile.columns import NO_COLUMN, Columns
 from lifetest.datafile.life_data import LifeData, Membership
 from lifetest.datafile.vocabulary import plain
 from lifetest.errors import InputError, shorten
-from lifetest.files.tables import Table, readable
+from lifetest.files.tables import Table, readable_cells
 from lifetest.models.spec.lifetimes import MAX_LIFETIMES
 
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*)?")
@@ -38,7 +38,7 @@ def with_one_spelling(table: Table, column: str, listed: Sequence[str]) -> tuple
     It is spelt as a study has `listed` it, or else as the file most often has it. Labels that are
     listed stay apart.
     """
-    cells = readable(table, column)
+    cells = readable_cells(table, column)
     as_listed = {_caseless(name): name for name in listed}
     commonest: dict[str, str] = {}
     spelling = {}
@@ -60,7 +60,7 @@ def _caseless(text: str) -> str:
 
 def read_groups(table: Table, column: str) -> Membership:
     """The group of each row, which none may lack."""
-    cells = readable(table, column)
+    cells = readable_cells(table, column)
     for cell in (c for c in dict.fromkeys(cells) if c.lower() in ("", "nan", "<na>")):
         line = table.lines[cells.index(cell)]
         raise InputError(f"line {line}: {column} is missing. Give every row its group.")
@@ -68,8 +68,8 @@ def read_groups(table: Table, column: str) -> Membership:
 
 
 def failed_by_cause(table: Table, column: str) -> tuple[Booleans, list[str]]:
-    """Without a status, a unit that has no cause of failure is censored."""
-    cells = readable(table, column)
+    """Whether each row failed, by its cause alone, and a note. No cause means censored."""
+    cells = readable_cells(table, column)
     nothing = {*terms.MISSING, "0"}
     none = [c for c in dict.fromkeys(cells) if plain(c) in nothing or _names_a_survivor(c)]
     listed = ", ".join(f"'{cell}'" if cell else "blank" for cell in none)
@@ -78,10 +78,10 @@ def failed_by_cause(table: Table, column: str) -> tuple[Booleans, list[str]]:
 
 
 def check_all_are_causes(data: LifeData, column: str, columns: Columns) -> list[str]:
-    """Without a status, a label in any language may mean that the unit survived.
+    """Refuse a cause that may mark survivors in a file with no status, and note the others.
 
     One is refused if all its units, two or more, stand at the last time of their group, as where a
-    test ends. So is S or C if nothing else marks a survivor. A note names the others.
+    test ends. So is S or C if nothing else marks a survivor.
     """
     last = np.full(data.groups.places.max() + 1, -np.inf)
     np.maximum.at(last, data.groups.places, data.times)
@@ -113,8 +113,8 @@ def check_all_are_causes(data: LifeData, column: str, columns: Columns) -> list[
 
 
 def read_causes(table: Table, column: str, failed: Booleans) -> tuple[Membership, list[str]]:
-    """A failure may have no known cause, and a censored unit has none."""
-    cells = np.array(readable(table, column), dtype=object)
+    """The cause of each row, and notes. A failure's may be unknown, and a survivor has none."""
+    cells = np.array(readable_cells(table, column), dtype=object)
     of_failures, of_survivors = dict.fromkeys(cells[failed]), dict.fromkeys(cells[~failed])
     no_cause = terms.UNKNOWN_CAUSE | {"0"} & set(map(plain, of_survivors))
     named = [cell for cell in of_failures if plain(cell) not in no_cause]
@@ -144,7 +144,10 @@ def _names_a_survivor(cell: str) -> bool:
 
 
 def _labels(table: Table, column: str, cells: Sequence[str]) -> Membership:
-    """Numbers come in their order, and words as the file first has them. A blank is NO_CAUSE."""
+    """The membership that these cells give. A blank is NO_CAUSE.
+
+    Numbers come in their order, and words as the file first has them.
+    """
     labels = [cell for cell in dict.fromkeys(cells) if cell]
     if len(labels) > MAX_LIFETIMES:
         raise InputError(

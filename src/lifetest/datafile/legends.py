@@ -15,7 +15,12 @@ _THE_REST = {"otherwise", "else", "other", "not"}
 
 
 class Legend(NamedTuple):
-    """Whether a unit with each code failed. `meanings` is empty if the text is not understood."""
+    """What a text says of the codes of a status.
+
+    text: the heading or the title.
+    meanings: whether a unit with each code failed. Empty if the text is not understood.
+    is_title: whether it stands above or beside the table, and not in the heading.
+    """
 
     text: str
     meanings: dict[str, bool]
@@ -29,7 +34,10 @@ def legend_of(
     remarks: Sequence[str],
     others: Sequence[str],
 ) -> Legend | None:
-    """That of the heading, or else that of the `remarks` which are about none of the `others`."""
+    """The legend of a status column, from its heading or else from the table's `remarks`.
+
+    `levels` are the column's `plain` codes. Remarks about the `others` columns are passed over.
+    """
     bracketed = _BRACKETED.search(heading)
     text = (
         bracketed[0] if bracketed and heading.endswith((")", "]")) else heading * ("=" in heading)
@@ -45,35 +53,38 @@ def legend_of(
 
 
 def _contradicts(text: str, column: str) -> bool:
-    """`status (censored)` names no code, but suggests that 1 is no failure."""
+    """Whether a heading names no code but suggests that 1 is no failure, as `status (censored)`."""
     said = says_failed(" ".join(_TOKEN.findall(text.lower())))
     return said is not None and said != (says_failed(plain(column)) is not False)
 
 
 def _about(column: str, remarks: Sequence[str], others: Sequence[str]) -> Iterator[str]:
-    """`Table 1: censored data` and `sex: 1 = male` are no legends of the status."""
+    """The pieces of the remarks that explain this column's codes.
+
+    `Table 1: censored data` and `sex: 1 = male` are no legends of the status.
+    """
     for remark in remarks:
-        for part in re.split(r"[;.] (?=[^\W\d]\w*:)", remark):
-            lead, *_ = re.split(r"(?i)(?<![\w.])(?:[01]|true|false)\b", part, maxsplit=1)
+        for clause in re.split(r"[;.] (?=[^\W\d]\w*:)", remark):
+            lead, *_ = re.split(r"(?i)(?<![\w.])(?:[01]|true|false)\b", clause, maxsplit=1)
             words = f" {' '.join(_TOKEN.findall(lead.lower()))} "
             is_named = words.endswith(f" {plain(column)} ") and not lead.rstrip().endswith("=")
             if not is_named and any(f" {plain(name)} " in words for name in others):
                 continue
-            first = _DEFINES_A_FLAG.search(part)
-            text = part[first.start() :] if first else part
+            first = _DEFINES_A_FLAG.search(clause)
+            text = clause[first.start() :] if first else clause
             said = [
                 says_failed(phrase) for _, phrase in _entries(text, {"0", "1", "true", "false"})
             ]
-            has_both = {"0", "1"} <= set(_TOKEN.findall(part)) and set(said) == {True, False}
+            has_both = {"0", "1"} <= set(_TOKEN.findall(clause)) and set(said) == {True, False}
             is_understood = bool(said) and said[0] is not None
-            if is_named and lead != part and (first or is_understood or ":" in lead):
-                yield part[len(lead) :]
+            if is_named and lead != clause and (first or is_understood or ":" in lead):
+                yield clause[len(lead) :]
             elif has_both or (first and is_understood):
                 yield text
 
 
 def _meanings(text: str, column: str, levels: Collection[str]) -> dict[str, bool] | None:
-    """None if the text explains no code."""
+    """Whether each code is a failure. Empty if the text is unclear, None if it names no code."""
     codes = {level for level in levels if level in FLAGS or "=" in text or level.isdecimal()}
     # With flags in the cells, any other way to write a flag stands for them too.
     flags = {"0", "1", "true", "false"} if FLAGS.keys() & levels else set()
@@ -84,14 +95,14 @@ def _meanings(text: str, column: str, levels: Collection[str]) -> dict[str, bool
         return None
     if any(re.search(rf"\b{OTHER_CENSORING.pattern}\b", phrase) for _, phrase in entries):
         return {}
-    own = says_failed(plain(column))
+    heading_says_failed = says_failed(plain(column))
     meanings: dict[str, bool] = {}
     for code, phrase in entries:
         said = says_failed(phrase)
         if said is None and phrase in FLAGS:
-            if own is None and FLAGS.get(code) == FLAGS[phrase]:
+            if heading_says_failed is None and FLAGS.get(code) == FLAGS[phrase]:
                 return None
-            said = None if own is None else own == FLAGS[phrase]
+            said = None if heading_says_failed is None else heading_says_failed == FLAGS[phrase]
         if said is not None and meanings.setdefault(code, said) != said:
             return {}
     return _completed(meanings, [code for code, _ in entries], levels)
@@ -100,7 +111,7 @@ def _meanings(text: str, column: str, levels: Collection[str]) -> dict[str, bool
 def _completed(
     meanings: dict[str, bool], named: Sequence[str], levels: Collection[str]
 ) -> dict[str, bool]:
-    """Of two codes, one that is explained explains the other."""
+    """The meanings of all the codes. Of two codes, one that is explained explains the other."""
     if not meanings:
         return {}
     ones = {said == FLAGS[code] for code, said in meanings.items() if code in FLAGS}
@@ -117,11 +128,11 @@ def _entries(text: str, codes: Collection[str]) -> list[tuple[str, str]]:
     >>> _entries("(censored=1 failed=0)", "01"), _entries("1 if still running", "01")
     ([('1', 'censored'), ('0', 'failed')], [('1', 'still running')])
     """
-    found: list[str] = []
+    named: list[str] = []
     phrases: list[list[str]] = [[]]
     for token in map(plain, _TOKEN.findall(text)):
         if token in list(codes):
-            found.append(token)
+            named.append(token)
             phrases.append([])
         elif token not in _FILLERS:
             phrases[-1].append(token)
@@ -129,4 +140,4 @@ def _entries(text: str, codes: Collection[str]) -> list[tuple[str, str]]:
     beside = phrases[1:] if is_after else phrases[:-1]
     if is_after and says_failed(" ".join(phrases[0])) is not None and not all(beside):
         beside = [*phrases[:1], *phrases[2:]]
-    return [(code, " ".join(words)) for code, words in zip(found, beside, strict=True) if words]
+    return [(code, " ".join(words)) for code, words in zip(named, beside, strict=True) if words]

@@ -1,4 +1,4 @@
-"""The rows of a data file, once they are understood."""
+"""Life data: the limits, counts, entries, groups and causes of a data file's rows."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -19,22 +19,30 @@ from lifetest.models.model import Model
 
 
 class Membership(NamedTuple):
-    """Each row's group or cause, as a place in `names`, which is empty if there are none."""
+    """Each row's group or cause, as an index in `names`, which is empty if there are none."""
 
     names: Sequence[str]
     places: Integers
 
     def among(self, names: Sequence[str]) -> Integers:
-        """The places in another list of the names. NO_CAUSE, the last place, stays as it is."""
+        """Each row's index in another list of the names. NO_CAUSE stays as it is."""
         if not self.names:
             return self.places
         return np.array([*map(names.index, self.names), NO_CAUSE])[self.places]
 
 
 class LifeData(NamedTuple):
-    """Each row's units failed between `lower` and `upper`, as in `Observations`.
+    """The rows of a data file, once they are understood. Every array has one value a row.
 
-    `lines` are the rows' places in the file, and `covariates` go by their names in a link.
+    lower, upper: the ages between which the row's units failed, as in `Observations`.
+    counts: the number of those units.
+    entry: the age at which they came under observation, or -inf.
+    groups, causes: what each row belongs to.
+    covariates: the stresses, by their names in a link.
+    lines: each row's line in the file.
+    ignored: the columns that were not read.
+    notes: what the user should know of the reading.
+    lists_removals: whether the file has a column of withdrawn units.
     """
 
     lower: Floats
@@ -51,6 +59,7 @@ class LifeData(NamedTuple):
 
     @property
     def failed(self) -> Booleans:
+        """Whether each row's units are known to have failed."""
         return self.upper < np.inf
 
     @property
@@ -64,7 +73,10 @@ class LifeData(NamedTuple):
         return bool((self.lower == self.times).all() and np.isneginf(self.entry).all())
 
     def kinds(self, start: float) -> dict[str, Booleans]:
-        """The rows of each kind, if lifetimes begin at `start`. Late entry goes with any."""
+        """A mask of the rows of each kind of censoring, if lifetimes begin at `start`.
+
+        Late entry goes with any of the others.
+        """
         is_exact, has_lower = self.lower == self.upper, np.maximum(self.lower, self.entry) > start
         return {
             "exact": is_exact,
@@ -113,8 +125,8 @@ class LifeData(NamedTuple):
         group, cause = self.groups.among(groups), self.causes.among(causes)
         self.check_within(model.support)
         for lifetime in model.lifetimes:
-            own = causes.index(lifetime.cause) if lifetime.cause else NO_CAUSE
-            rows = (group == groups.index(lifetime.group)) & (cause == own)
+            its_cause = causes.index(lifetime.cause) if lifetime.cause else NO_CAUSE
+            rows = (group == groups.index(lifetime.group)) & (cause == its_cause)
             self.check_within(lifetime.model.support, rows)
         # A stress that has one level in each group is a constant of the model.
         covariates = list(self.covariates.values()) if model.conditions[0] else []

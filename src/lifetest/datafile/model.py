@@ -27,12 +27,18 @@ from lifetest.models.spec.labels import number_label
 from lifetest.models.spec.lifetimes import NO_COVARIATES, Covariates, LifetimeSpec, define_lifetimes
 
 # Besides each stress's extremes, the search for the MLE looks at so many rows' conditions.
-_SPREAD = 6
+_CONDITIONS_SEARCHED = 6
 Condition = Mapping[str, float]
 
 
 class Structure(NamedTuple):
-    """How the lifetimes share their parameters, as in a study. `at` lists conditions of use."""
+    """How the lifetimes of groups, causes and stresses share their parameters, as in a study.
+
+    separate: the parameters that each group or cause has for itself. None is the default.
+    link: the formula of each parameter that depends on a stress.
+    bounds: the ranges of the links' parameters.
+    at: the conditions of use, each a value for every stress.
+    """
 
     separate: Sequence[str] | None = None
     link: Mapping[str, str] = {}
@@ -41,14 +47,14 @@ class Structure(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        """Those of the links that may be columns. One that has bounds is a parameter."""
+        """The names in the links that may be columns. One that has bounds is a parameter."""
         with located("link"):
             used = names_in_order(["links", *map(parse, self.link.values())])
         return [name for name in used if name not in ("x", *CONSTANTS, *self.bounds)]
 
 
 def links_in(texts: Sequence[str]) -> dict[str, str]:
-    """From lines such as `scale = exp(b0 + b1 * volts)`."""
+    """Each parameter's link, from lines such as `scale = exp(b0 + b1 * volts)`."""
     links: dict[str, str] = {}
     for text in filter(str.strip, ";".join(texts).split(";")):
         name, _, formula = map(str.strip, text.partition("="))
@@ -62,17 +68,20 @@ def links_in(texts: Sequence[str]) -> dict[str, str]:
 
 
 def model_of_data(data: LifeData, distribution: Definition, structure: Structure) -> Definition:
-    """With the one distribution for every group and cause."""
+    """The model in which every group and cause of the data has this one distribution."""
     groups, causes = data.groups.names or [""], data.causes.names or [""]
-    parts = [LifetimeSpec(distribution, group, cause) for group in groups for cause in causes]
-    return model_of_parts(data, parts, structure)
+    lifetimes = [LifetimeSpec(distribution, group, cause) for group in groups for cause in causes]
+    return model_of_parts(data, lifetimes, structure)
 
 
 def model_of_parts(
-    data: LifeData, parts: Sequence[LifetimeSpec], structure: Structure
+    data: LifeData, lifetimes: Sequence[LifetimeSpec], structure: Structure
 ) -> Definition:
-    """Those of the `parts` that have terms get the ones that the data need."""
-    first = parts[0]
+    """The model of these lifetimes, with the likelihood's terms that the data need.
+
+    A lifetime with no terms is that of a condition of use, and gets none.
+    """
+    first = lifetimes[0]
     if structure.separate and not (first.group or first.cause):
         raise InputError("`separate` needs groups or causes. Name the column of either.")
     if structure.at and not data.covariates:
@@ -81,17 +90,22 @@ def model_of_parts(
         if structure.bounds:
             raise InputError("bounds are for a link's parameters. Add a link, or leave them out.")
         is_plain = data.is_right_censored
-        return with_terms(first.distribution, [] if is_plain else _terms(data, parts))
-    _check_links(data, parts, structure)
-    terms, levels = _terms(data, parts), _levels_by_group(data)
-    parts = [
-        part._replace(terms=terms, constants={**part.constants, **levels.get(part.group, {})})
-        if part.terms
-        else part
-        for part in parts
+        return with_terms(first.distribution, [] if is_plain else _terms(data, lifetimes))
+    _check_links(data, lifetimes, structure)
+    terms, levels = _terms(data, lifetimes), _levels_by_group(data)
+    lifetimes = [
+        lifetime._replace(
+            terms=terms, constants={**lifetime.constants, **levels.get(lifetime.group, {})}
+        )
+        if lifetime.terms
+        else lifetime
+        for lifetime in lifetimes
     ]
     return define_lifetimes(
-        [*parts, *_in_use(data, [part for part in parts if part.terms], structure)],
+        [
+            *lifetimes,
+            *_in_use(data, [lifetime for lifetime in lifetimes if lifetime.terms], structure),
+        ],
         structure.separate,
         structure.link,
         structure.bounds,
@@ -100,18 +114,20 @@ def model_of_parts(
     )
 
 
-def _terms(data: LifeData, parts: Sequence[LifetimeSpec]) -> list[str]:
+def _terms(data: LifeData, lifetimes: Sequence[LifetimeSpec]) -> list[str]:
+    """The terms of the likelihood that the data's kinds of censoring need."""
     observed = Observations.of(data.lower, data.upper, data.counts, data.entry)
-    supports = dict.fromkeys(tuple(part.distribution["support"]) for part in parts)
+    supports = dict.fromkeys(tuple(lifetime.distribution["support"]) for lifetime in lifetimes)
     return list(dict.fromkeys(term for each in supports for term in terms_in(observed, each)))
 
 
-def _check_links(data: LifeData, parts: Sequence[LifetimeSpec], structure: Structure) -> None:
-    parameters = {name for part in parts for name in part.distribution["parameters"]}
+def _check_links(data: LifeData, lifetimes: Sequence[LifetimeSpec], structure: Structure) -> None:
+    """Refuse a link that misspells a column, or has no value at some row's stresses."""
+    parameters = {name for lifetime in lifetimes for name in lifetime.distribution["parameters"]}
     for name in parameters & data.covariates.keys():
         raise InputError(f"link: {name} is both a parameter and a column. Rename the column.")
     columns = list(map(as_word, data.ignored))
-    for name in set(structure.names) - {*parameters, *data.covariates, *parts[0].constants}:
+    for name in set(structure.names) - {*parameters, *data.covariates, *lifetimes[0].constants}:
         # As a parameter, a misspelt column would give a fit of another model.
         if near := difflib.get_close_matches(name.lower(), columns, 1, 0.8):
             raise InputError(
@@ -142,6 +158,7 @@ def _of_stresses_alone(tree: Tree, stresses: set[str]) -> Iterator[Tree]:
 
 
 def condition_text(condition: Condition) -> str:
+    """A condition in words, as in `volts = 20, temp = 40`."""
     return ", ".join(f"{name} = {number_label(value)}" for name, value in condition.items())
 
 
@@ -158,12 +175,13 @@ def _levels_by_group(data: LifeData) -> dict[str, Condition]:
 
 
 def _covariates(data: LifeData) -> Covariates:
+    """The stresses' names, with a few of the rows' conditions for the search for the MLE."""
     if not data.covariates:
         return NO_COVARIATES
     table = np.array(list(data.covariates.values()))
     order = np.lexsort(table)
     distinct = table[:, order[np.diff(table[:, order], prepend=np.inf).any(axis=0)]]
-    spread = np.linspace(0, distinct.shape[1] - 1, _SPREAD).round().astype(int)
+    spread = np.linspace(0, distinct.shape[1] - 1, _CONDITIONS_SEARCHED).round().astype(int)
     chosen = np.unique([*spread, *distinct.argmin(axis=1), *distinct.argmax(axis=1)])
     return Covariates(list(data.covariates), distinct[:, chosen].T.tolist())
 
@@ -190,16 +208,19 @@ def conditions_of(data: LifeData, structure: Structure) -> dict[str, Condition]:
 def _in_use(
     data: LifeData, tested: Sequence[LifetimeSpec], structure: Structure
 ) -> Iterator[LifetimeSpec]:
-    """Groups that differ by more than their stress are each taken to each condition."""
-    first = [part for part in tested if part.group == tested[0].group]
+    """The lifetimes at the conditions of use.
+
+    Groups that differ by more than their stress are each taken to each condition.
+    """
+    first = [lifetime for lifetime in tested if lifetime.group == tested[0].group]
     constants = [name for name in structure.names if name not in data.covariates]
     traits = [(p.distribution, p.cause, list(map(p.constants.get, constants))) for p in tested]
     is_separate = structure.separate and not tested[0].cause
     are_alike = not is_separate and all(each in traits[: len(first)] for each in traits)
     for name, values in conditions_of(data, structure).items():
-        for part in first if are_alike else tested:
-            group = name if are_alike else f"{part.group}_{name}"
-            known = {**part.constants, **values}
+        for lifetime in first if are_alike else tested:
+            group = name if are_alike else f"{lifetime.group}_{name}"
+            known = {**lifetime.constants, **values}
             yield LifetimeSpec(
-                part.distribution, group, part.cause, known, (), shares_with=part.group
+                lifetime.distribution, group, lifetime.cause, known, (), shares_with=lifetime.group
             )

@@ -1,4 +1,4 @@
-"""Read a life test from a table. `docs/reference/fitting.md` lists its columns."""
+"""Read a life test from a table. The manual's page on fitting lists its columns."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -25,21 +25,23 @@ from lifetest.datafile.status import read_left, read_status
 from lifetest.datafile.vocabulary import ABOVE_ALL, BELOW_ALL, BLANKS
 from lifetest.errors import InputError, located
 from lifetest.files.durations import in_hours
-from lifetest.files.tables import Table, column_name, numerals, read_table, readable
+from lifetest.files.tables import Table, column_name, numerals, read_table, readable_cells
 from lifetest.models.model import Model
 
 __all__ = ["Columns", "LifeData", "life_data", "read_data", "read_life_data", "read_observed"]
 
+# A larger number is taken for a slip, and not for a count of units.
 _MAX_COUNT = 10**9
 
 
 def read_data(path: Path, support: Sequence[float]) -> Samples:
-    """One right-censored sample."""
+    """The right-censored sample in a file that has the usual headings."""
     with located(path):
         return read_life_data(path, Columns()).sample(support)
 
 
 def read_observed(path: Path, columns: Columns, model: Model) -> Observed:
+    """A file's life data in the form that the model's methods take."""
     with located(path):
         return read_life_data(path, columns).observed(model)
 
@@ -115,12 +117,16 @@ def _times(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Floats
 
 
 def _rows(table: Table, kept: Booleans) -> Table:
+    """The table with only the rows that are `kept`."""
     columns = {name: list(compress(cells, kept)) for name, cells in table.columns.items()}
     return table._replace(lines=list(compress(table.lines, kept)), columns=columns)
 
 
 def _limits(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Floats, list[str]]:
-    """Each row's limits. A status may say that a row with one time is right-censored there."""
+    """Each row's limits, from the columns of limits.
+
+    A status may say that a row with one time is right-censored there.
+    """
     low, high = (roles.column[role] for role in LIMITS)
     lower = _open(table, low, columns, -np.inf)
     upper = _open(table, high, columns, np.inf)
@@ -172,7 +178,7 @@ def _check_entry(data: LifeData, column: str) -> list[str]:
 
 
 def _with_removed(data: LifeData, removed: Floats) -> LifeData:
-    """Each row again, for the units that were withdrawn at its time or the end of its interval."""
+    """The data with each row again, for the units withdrawn at its time or its interval's end."""
 
     def twice(values: Any) -> Any:
         return np.tile(values, 2)
@@ -196,10 +202,10 @@ def _numbers(table: Table, column: str, columns: Columns) -> Floats:
 
 
 def _open(table: Table, column: str, columns: Columns, end: float) -> Floats:
-    """Numbers, and the infinite `end` where there is no column, or a cell is empty or says so."""
+    """A column's numbers, with the infinite `end` where it is absent, or a cell is open."""
     if not column:
         return np.full(len(table.lines), end)
-    cells, empty = readable(table, column), BLANKS | (ABOVE_ALL if end > 0 else BELOW_ALL)
+    cells, empty = readable_cells(table, column), BLANKS | (ABOVE_ALL if end > 0 else BELOW_ALL)
     is_open = [cell.lower() in empty for cell in cells]
     filled = ["0" if lacks else cell for lacks, cell in zip(is_open, cells, strict=True)]
     numbers = _numbers(table._replace(columns=table.columns | {column: filled}), column, columns)
@@ -207,6 +213,7 @@ def _open(table: Table, column: str, columns: Columns, end: float) -> Floats:
 
 
 def _counts(table: Table, column: str, columns: Columns) -> Floats:
+    """A column's numbers of units, which must be whole and not negative."""
     counts = _numbers(table, column, columns)
     for row in np.flatnonzero((counts < 0) | (counts > _MAX_COUNT) | (counts % 1 != 0)).tolist():
         raise InputError(

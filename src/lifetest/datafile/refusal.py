@@ -11,13 +11,8 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.datafile import totals
 from lifetest.datafile import vocabulary as terms
-from lifetest.datafile.ambiguous_columns import (
-    CouldBe,
-    Doubts,
-    doubts_about,
-    is_numbering,
-    numbers_in,
-)
+from lifetest.datafile.ambiguous_columns import CouldBe, Doubts, doubts_about
+from lifetest.datafile.column_values import is_numbering, numbers_in
 from lifetest.datafile.columns import ROLES, Columns
 from lifetest.datafile.life_data import LifeData
 from lifetest.datafile.roles import Roles
@@ -44,7 +39,10 @@ _ONE_INSPECTION = "Give each inspection's failures and its survivors, each in a 
 def check_columns(
     table: Table, roles: Roles, columns: Columns, data: LifeData, removed: Floats
 ) -> list[str]:
-    """Refuse a file if a column that was not read could change the fit, or else return notes."""
+    """Refuse a file if a column that was not read could change the fit, or else return notes.
+
+    `data` has a row for each of the table's, and `removed` the units withdrawn on each.
+    """
     _check_no_totals(table, roles, columns, data, removed)
     if roles.column["entry"] and not columns.entry:
         _check_entry_is_no_numbering(table, columns)
@@ -111,6 +109,7 @@ def _is_inspected_once(data: LifeData) -> bool:
 
 
 def _how_to_count(data: LifeData) -> str:
+    """How to write the file so that no unit is counted twice."""
     return _ONE_INSPECTION if _is_inspected_once(data) else _INSPECTIONS
 
 
@@ -120,7 +119,7 @@ def _names_a_part(name: str) -> bool:
 
 
 def _refusal(table: Table, roles: Roles, columns: Columns, doubts: Doubts) -> Iterator[str]:
-    """The lines of the message. The first is enough by itself to bring back a study's results."""
+    """The lines of the refusal. The first is enough by itself to bring back a study's results."""
     names = [name for name in table.columns if name in doubts]
     listed = shorten(", ".join(f"'{name}'" for name in names), 200)
     first = f"lifetest cannot tell what is in {listed}, which could change the fit."
@@ -159,6 +158,7 @@ def _refusal(table: Table, roles: Roles, columns: Columns, doubts: Doubts) -> It
 
 
 def _taken_for(name: str, roles: Roles, doubts: Doubts) -> str:
+    """What became of a column, in words."""
     if name in doubts:
         return f"in doubt: it could be {_either(doubts[name])}"
     if taken := [role for role, column in roles.column.items() if column == name]:
@@ -167,11 +167,13 @@ def _taken_for(name: str, roles: Roles, doubts: Doubts) -> str:
 
 
 def _either(doubts: list[CouldBe]) -> str:
+    """Doubts in words, as in `a status or a count`."""
     *others, last = (doubt.value for doubt in doubts)
     return f"{', '.join(others)} or {last}" if others else last
 
 
 def _aligned(rows: dict[str, str]) -> list[str]:
+    """Lines of two aligned columns."""
     width = max(map(len, rows))
     return [f"  {name:{width}}  {text}" for name, text in rows.items()]
 
@@ -210,6 +212,7 @@ def _check_no_totals(
 
 
 def _check_entry_is_no_numbering(table: Table, columns: Columns) -> None:
+    """Refuse a column `entry` of 1, 2, 3 and so on, which may be no ages."""
     numbers = numbers_in(table, "entry")
     if numbers is not None and is_numbering(numbers) and (np.diff(numbers, prepend=0) == 1).all():
         raise InputError(

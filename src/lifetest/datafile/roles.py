@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lifetest.datafile import vocabulary as terms
 from lifetest.datafile.columns import ROLES, Columns
 from lifetest.datafile.labels import as_word
-from lifetest.datafile.status import Marking, marking_of
+from lifetest.datafile.status import CodedColumn, coded_column
 from lifetest.datafile.vocabulary import plain
 from lifetest.errors import InputError, shorten
 from lifetest.files.tables import Table, column_name
@@ -27,8 +27,8 @@ class Roles(NamedTuple):
     """
 
     column: dict[str, str]
-    status: Marking
-    left: Marking
+    status: CodedColumn
+    left: CodedColumn
     covariates: dict[str, str]
     unread: list[str]
 
@@ -43,8 +43,8 @@ def name_the_times(columns: Columns) -> str:
 
 def roles_of(table: Table, columns: Columns) -> Roles:
     """Give each column the role that an option names, or else that of a well-known heading."""
-    status = marking_of(table, columns, "censored" if columns.censored else "status")
-    left = marking_of(table, columns, "left")
+    status = coded_column(table, columns, "censored" if columns.censored else "status")
+    left = coded_column(table, columns, "left")
     column = {role: column_name(getattr(columns, role)) for role in ROLES}
     column |= {"status": "", "censored": "", status.role or "status": status.column}
     column |= {"left": left.column} | _times(table, columns)
@@ -61,7 +61,7 @@ def roles_of(table: Table, columns: Columns) -> Roles:
     column["entry"] = column["entry"] or "entry" * ("entry" in free)
     if column["time"] and not status.role:
         column |= _status_or_life_table(table, free, column["count"], column["removed"])
-        status = Marking(column["status"])
+        status = CodedColumn(column["status"])
     column["removed"] = column["removed"] or _first(terms.REMOVED_COLUMNS, free)
     unread = [name for name in free if name not in column.values()]
     return Roles(column, status, left, covariates, unread)
@@ -88,7 +88,7 @@ def _times(table: Table, columns: Columns) -> dict[str, str]:
 
 
 def _claimed(table: Table, claims: Iterable[tuple[str, str]], columns: Columns) -> dict[str, str]:
-    """The option that names each column."""
+    """The option that names each column. A column that is absent or named twice is refused."""
     options: dict[str, str] = {}
     for option, name in (claim for claim in claims if claim[1]):
         if name not in table.columns:
@@ -107,19 +107,20 @@ def _claimed(table: Table, claims: Iterable[tuple[str, str]], columns: Columns) 
 
 
 def _covariates(table: Table, linked: Sequence[str], claimed: dict[str, str]) -> dict[str, str]:
-    """A link writes the column `Oven temp (C)` as oven_temp."""
+    """The column behind each name of a link, which writes `Oven temp (C)` as oven_temp."""
     columns = {as_word(name): name for name in table.columns}
-    found = {name: columns[name.lower()] for name in linked if name.lower() in columns}
-    for name, column in found.items():
+    stresses = {name: columns[name.lower()] for name in linked if name.lower() in columns}
+    for name, column in stresses.items():
         if claimed.get(column, "group") != "group" or column in _NO_STRESSES:
             raise InputError(
                 f"a link uses {name}, but that column has another role. A link may use only a "
                 "stress, and x for the time. Rename the parameter or the column."
             )
-    return found
+    return stresses
 
 
 def _first(names: Iterable[str], free: Sequence[str]) -> str:
+    """The free column that has the earliest of these names, or an empty string."""
     return next((column for name in names for column in free if column.rstrip(".") == name), "")
 
 

@@ -10,13 +10,19 @@ from lifetest.datafile.columns import NO_COLUMN, Columns
 from lifetest.datafile.legends import Legend, legend_of
 from lifetest.datafile.vocabulary import FLAGS, STATUS_WORDS, plain
 from lifetest.errors import InputError, shorten, unknown
-from lifetest.files.tables import Table, column_name, readable
+from lifetest.files.tables import Table, column_name, readable_cells
 
+# Whether a unit with each `plain` code failed.
 Meanings = dict[str, bool]
 
 
-class Marking(NamedTuple):
-    """A `column` of codes, the `role` of the option that named it, and the `code` that it gave."""
+class CodedColumn(NamedTuple):
+    """A column of codes, as an option or its heading named it.
+
+    column: its name, or empty if there is none.
+    role: the option that named it, or empty if its heading did.
+    code: what followed `=` in the option.
+    """
 
     column: str
     role: str = ""
@@ -28,26 +34,26 @@ class Marking(NamedTuple):
         return bool(self.role) and not self.column
 
 
-def marking_of(table: Table, columns: Columns, role: str) -> Marking:
+def coded_column(table: Table, columns: Columns, role: str) -> CodedColumn:
     """Read the `COLUMN` or `COLUMN=CODE` of this role's option."""
     text = getattr(columns, role)
     heading, _, code = text.rpartition("=")
     if role == "censored" and column_name(text) == NO_COLUMN and NO_COLUMN not in table.columns:
-        return Marking("", role)
+        return CodedColumn("", role)
     if column_name(text) in table.columns or not heading:
-        return Marking(column_name(text), role if text else "")
-    return Marking(column_name(heading), role, code.strip())
+        return CodedColumn(column_name(text), role if text else "")
+    return CodedColumn(column_name(heading), role, code.strip())
 
 
-def read_status(table: Table, marking: Marking, columns: Columns) -> tuple[Booleans, list[str]]:
+def read_status(table: Table, coded: CodedColumn, columns: Columns) -> tuple[Booleans, list[str]]:
     """Whether each row is a failure, and notes on any reading that the user may not expect."""
-    column = marking.column
-    cells = readable(table, column)
+    column = coded.column
+    cells = readable_cells(table, column)
     levels = {cell: plain(cell) for cell in dict.fromkeys(cells)}
-    if marking.code is None:
-        meanings, notes = _by_custom(table, marking, levels, columns)
+    if coded.code is None:
+        meanings, notes = _by_custom(table, coded, levels, columns)
     else:
-        meanings, notes = _by_code(marking, levels)
+        meanings, notes = _by_code(coded, levels)
     for cell in (cell for cell, level in levels.items() if level not in meanings):
         remedy = _remedy(column, levels[cell], not meanings.get("1", True), columns)
         raise _bad_code(table, column, cell, remedy)
@@ -55,17 +61,17 @@ def read_status(table: Table, marking: Marking, columns: Columns) -> tuple[Boole
 
 
 def read_left(
-    table: Table, marking: Marking, status: Marking, columns: Columns
+    table: Table, coded: CodedColumn, status: CodedColumn, columns: Columns
 ) -> tuple[Booleans, list[str]]:
     """Whether each row failed before its time, and a note if the column has several other codes."""
-    column = marking.column
-    cells = readable(table, column)
+    column = coded.column
+    cells = readable_cells(table, column)
     levels = {cell: plain(cell) for cell in dict.fromkeys(cells)}
     remedy = f"It must be 0 or 1. For another code, give {columns.spell('left', f'{column}=CODE')}."
     meanings, notes = FLAGS, []
-    if marking.code is not None:
-        if (code := plain(marking.code)) not in levels.values():
-            raise unknown(f"code of '{column}'", marking.code, list(levels)[:10])
+    if coded.code is not None:
+        if (code := plain(coded.code)) not in levels.values():
+            raise unknown(f"code of '{column}'", coded.code, list(levels)[:10])
         others = [level for level in dict.fromkeys(levels.values()) if level != code]
         if not (status.column or status.says_none):
             # Of two other codes, one may be that of the right-censored units.
@@ -84,17 +90,18 @@ def read_left(
 
 
 def _bad_code(table: Table, column: str, cell: str, remedy: str) -> InputError:
+    """The refusal of a cell, with the line on which it first stands."""
     problem = f"is '{shorten(cell)}'" if cell else "is missing"
     line = table.lines[table.columns[column].index(cell)]
     return InputError(f"line {line}: {column} {problem}. {remedy}")
 
 
-def _by_code(marking: Marking, levels: dict[str, str]) -> tuple[Meanings, list[str]]:
-    """One code is named, and the others mean the opposite."""
-    code, is_failure = plain(marking.code or ""), marking.role == "status"
+def _by_code(coded: CodedColumn, levels: dict[str, str]) -> tuple[Meanings, list[str]]:
+    """Whether each code is a failure, if an option names one. The others mean the opposite."""
+    code, is_failure = plain(coded.code or ""), coded.role == "status"
     # A blank for the censored units need not occur.
     if code not in levels.values() and (code or is_failure):
-        raise unknown(f"code of '{marking.column}'", marking.code, list(levels)[:10])
+        raise unknown(f"code of '{coded.column}'", coded.code, list(levels)[:10])
     others = {
         cell: level
         for cell, level in levels.items()
@@ -104,20 +111,21 @@ def _by_code(marking: Marking, levels: dict[str, str]) -> tuple[Meanings, list[s
         others = {cell: level for cell, level in others.items() if level not in terms.MISSING}
     listed = shorten(", ".join(f"'{cell}'" for cell in others), 200)
     kind = "censored units" if is_failure else "failures"
-    notes = [f"These codes of '{marking.column}' are read as {kind}: {listed}."]
+    notes = [f"These codes of '{coded.column}' are read as {kind}: {listed}."]
     meanings = dict.fromkeys(others.values(), not is_failure) | {code: is_failure}
     return meanings, notes if len(set(others.values())) > 1 else []
 
 
 def _by_custom(
-    table: Table, marking: Marking, levels: dict[str, str], columns: Columns
+    table: Table, coded: CodedColumn, levels: dict[str, str], columns: Columns
 ) -> tuple[Meanings, list[str]]:
-    column, role, name = marking.column, marking.role, plain(marking.column)
+    """Whether each code is a failure, by a legend or else by the usual words and flags."""
+    column, role, name = coded.column, coded.role, plain(coded.column)
     heading = next((each for each in table.headings if column_name(each) == column), column)
     others = [each for each in table.columns if each != column and any(table.columns[each])]
     legend = legend_of(heading, column, set(levels.values()), table.remarks, others)
     if legend and legend.meanings:
-        return STATUS_WORDS | legend.meanings, _check_legend(legend, marking, columns)
+        return STATUS_WORDS | legend.meanings, _check_legend(legend, coded, columns)
     if legend and not role:
         raise InputError(
             f"lifetest cannot tell from '{shorten(legend.text)}' which units failed. "
@@ -144,16 +152,16 @@ def _by_custom(
     return meanings, notes
 
 
-def _check_legend(legend: Legend, marking: Marking, columns: Columns) -> list[str]:
+def _check_legend(legend: Legend, coded: CodedColumn, columns: Columns) -> list[str]:
     """Refuse an option that says the opposite. A title is easily overlooked, so it gets a note."""
     right = {True: "status", False: "censored", None: ""}[legend.meanings.get("1")]
-    if right and marking.role not in ("", right):
+    if right and coded.role not in ("", right):
         place = "legend" if legend.is_title else "heading"
         raise InputError(
-            f"{columns.spell(marking.role)} contradicts the {place} '{shorten(legend.text)}'. "
+            f"{columns.spell(coded.role)} contradicts the {place} '{shorten(legend.text)}'. "
             f"Give {columns.spell(right)} in its place."
         )
-    note = f"The column '{marking.column}' is read by the legend '{shorten(legend.text)}'."
+    note = f"The column '{coded.column}' is read by the legend '{shorten(legend.text)}'."
     return [note] if legend.is_title else []
 
 
@@ -172,11 +180,13 @@ def _failure_modes(levels: dict[str, str]) -> list[str]:
 
 
 def _name_a_code(column: str, columns: Columns) -> str:
+    """The advice to say which code is which."""
     failure, censored = (columns.spell(role, f"{column}=CODE") for role in ("status", "censored"))
     return f"Give {failure} with the code of a failure, or {censored} with that of a censored unit."
 
 
 def _remedy(column: str, level: str, one_is_censored: bool, columns: Columns) -> str:
+    """The advice for a code that is not understood."""
     if terms.OTHER_CENSORING.fullmatch(level):
         return (
             "A status tells of only right censoring. Name the code of left censoring with "

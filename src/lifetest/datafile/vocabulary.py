@@ -1,4 +1,4 @@
-"""What the headings and the words of a data file mean."""
+"""The headings and the words of a data file that lifetest knows, in English."""
 
 import re
 import unicodedata
@@ -15,10 +15,12 @@ WORDS = {
 }
 # These say "censored" only in a column that is known to be the status.
 STATUS_WORDS = WORDS | dict.fromkeys(["right", "intact"], False)
+# Whether a flag is set.
 FLAGS = dict.fromkeys(["1", "true", "yes", "y"], True) | dict.fromkeys(
     ["0", "false", "no", "n"], False
 )
 OTHER_CENSORING = re.compile(r"(left|interval)( ?cens\w*)?")
+# Words of a status that name no mode of failure.
 NO_FAILURE_MODE = re.compile(
     r"cens|susp|surviv|remov|withdr|\b(left|interval|no|not|none|na|nan|n/a|null|unknown|missing"
     r"|lost|ok|good|pass(ed)?|end(ed)?|stopped|terminated|in service)\b"
@@ -45,6 +47,7 @@ _NEGATED = re.compile(
     r"\b(?:(?:not|no|non|never|without)(?: yet| a| an| been| longer)? |un(?=\w{4}))"
 )
 
+# The headings that give a column its role with no option.
 STATUS_COLUMNS = ("status", "event", "failed", "failure", "state", "censored")
 COUNT_COLUMNS = ("count", "counts", "quantity", "qty", "frequency", "freq")
 REMOVED_COLUMNS = ("removed", "removals", "withdrawn")
@@ -82,7 +85,7 @@ _COUNTS_THINGS = re.compile(
     r"|child\w*|prior|previous|risk|left|remaining|surviving|id)s?\b)"
     r"((n|no|nr|num|number|count|qty|quantity|#) .+|.+ (count|qty))"
 )
-# Such a column may also hold a date or a label, which is harmless.
+# A limit or an entry. Such a column may also hold a date or a label, which is harmless.
 SECOND_TIME_IF_NUMBERS = re.compile(
     r"(t|time|age)?(start|entry|enter|left|right|lower|upper)(time|age|bound|limit)?"
     r"|t ?0|begin|from|delay(ed)?|age at (install|enrol|recruit|purchase|first).*"
@@ -95,7 +98,9 @@ LABEL = re.compile(
 )
 # Identifiers if no value repeats. pandas and R write theirs in a first column with no heading.
 ROW_NAMES = re.compile(r".* id|column 1|unnamed: 0|row name")
+# Headings of a status that do not say which code is a failure.
 CODED_ANY_WAY = ("status", "state", "delta", "censor", "cens", "cnsr", "censoring")
+# Headings of row numbers, or of counts.
 NUMBERS = ("no", "nr", "#", "obs")
 
 # These match any part of a heading.
@@ -125,17 +130,17 @@ def says_failed(phrase: str) -> bool | None:
     >>> [says_failed(each) for each in ("broken", "still operating", "not failed", "batch")]
     [True, False, False, None]
     """
-    found = set()
-    for position, part in enumerate(_NEGATED.split(phrase)):
-        words = re.findall(r"run out|in service|\w+", part)
+    meanings = set()
+    for position, clause in enumerate(_NEGATED.split(phrase)):
+        words = re.findall(r"run out|in service|\w+", clause)
         for place, word in enumerate(words):
             is_failure = bool(_SAYS_FAILED.fullmatch(word))
             if (is_failure or _SAYS_CENSORED.fullmatch(word)) and (word[1:] or word == phrase):
-                found.add(is_failure != (position > 0 and place == 0))
-            elif position > 0 and place == 0 and found == set() and words[1:]:
+                meanings.add(is_failure != (position > 0 and place == 0))
+            elif position > 0 and place == 0 and meanings == set() and words[1:]:
                 # What is denied is not known.
                 return None
-    return found.pop() if len(found) == 1 else None
+    return meanings.pop() if len(meanings) == 1 else None
 
 
 def plain(text: str) -> str:

@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""Files: reading users' text, tables and workbooks, and writing the cache and reports safely."""

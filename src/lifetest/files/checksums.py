@@ -24,7 +24,7 @@ def checksum(parts: Iterable[bytes]) -> bytes:
 CHECKSUM_LENGTH = len(checksum([]))
 
 
-def next_bytes(file: BinaryIO, leaving: int = 0) -> Iterator[bytes]:
+def read_chunks(file: BinaryIO, leaving: int = 0) -> Iterator[bytes]:
     """The rest of an open file but for its last `leaving` bytes, a megabyte at a time."""
     size = os.fstat(file.fileno()).st_size - file.tell() - leaving
     for start in range(0, size, _BYTES_AT_ONCE):
@@ -35,11 +35,11 @@ def matches_checksum(path: Path) -> bool:
     """Whether a file carries a checksum, and is still what that was computed from."""
     with path.open("rb") as file:
         if path.suffix == ".npz":
-            return checksum(next_bytes(file, CHECKSUM_LENGTH)) == file.read()
+            return checksum(read_chunks(file, CHECKSUM_LENGTH)) == file.read()
         if path.suffix == ".log":
-            return checksum(next_bytes(file, CHECKSUM_LENGTH + 1)) + b"\n" == file.read()
+            return checksum(read_chunks(file, CHECKSUM_LENGTH + 1)) + b"\n" == file.read()
         first = file.read(CHECKSUM_LENGTH + 1)
-        return first.startswith(_MARK) and first == checksum(next_bytes(file)) + b"\n"
+        return first.startswith(_MARK) and first == checksum(read_chunks(file)) + b"\n"
 
 
 def without_checksum(log: str) -> str:

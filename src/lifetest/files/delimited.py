@@ -5,55 +5,27 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
-from typing import Self
 
 from lifetest.errors import InputError
+from lifetest.files.cells import Record
 
 # A comma may be a decimal mark and a space part of a cell, so those come last.
 SPACED = (" ", "  ")
 DELIMITERS = (*";\t|,", *SPACED)
 _GAP = re.compile(r" *\t[ \t]*| {2,}|(?<=\d) (?=[-+.]?\d)")
 _QUOTED_HEADER = re.compile(r'"[^"\n]*"(?:([ \t,;])"[^"\n]*")*\n"[^"\n]*"([ \t,;])')
-_FEWEST_NUMBERED, _MOST_LOOKED_AT = 4, 30
+# A first column of 1, 2, 3 may be data, but with a 4 and no heading it is R's row names.
+_FEWEST_NUMBERED = 4
+# So many lines decide whether a file has row names.
+_MOST_LOOKED_AT = 30
 _BRACKETS = re.compile(r" *[(\[][^\n()\[\]]*[)\]]")
-
-# A line number with the cells on that line.
-Record = tuple[int, list[str]]
-
-
-class Unreadable(str):
-    """A cell with no value of its own. `reason` is the refusal, should a value be needed."""
-
-    reason: str
-
-    def __new__(cls, reason: str) -> Self:
-        cell = super().__new__(cls, "#N/A")
-        cell.reason = reason
-        return cell
-
-
-class Merged(Unreadable):
-    """A place that the cell above covers."""
-
-
-class Duration(str):
-    """A workbook's length of time, as in 38:00:00. Without `is_elapsed` it may be a time of day."""
-
-    hours: float
-    is_elapsed: bool
-
-    def __new__(cls, seconds: float, is_elapsed: bool) -> Self:
-        minutes, rest = divmod(abs(seconds), 60)
-        text = f"{'-' * (seconds < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:02g}"
-        cell = super().__new__(cls, text)
-        cell.hours, cell.is_elapsed = seconds / 3600, is_elapsed
-        return cell
 
 
 def split(text: str, delimiter: str) -> Iterator[Record]:
-    """The lines that are not blank. A space stands for any run of spaces and tabs.
+    """The number and the cells of each line that is not blank.
 
-    Two spaces stand for the same, but leave the words of `failure time` together.
+    A space as `delimiter` stands for any run of spaces and tabs. Two spaces stand for the same, but
+    leave the words of `failure time` together.
     """
     is_spaced = delimiter in SPACED
     if delimiter == "  ":
@@ -73,7 +45,10 @@ def split(text: str, delimiter: str) -> Iterator[Record]:
 
 
 def with_row_names_headed(text: str) -> str:
-    """R writes a name before each row, in quotes or as a number, and no heading above those."""
+    """The text with a heading added for the row names that R writes, if it has any.
+
+    R writes a name before each row, in quotes or as a number, and no heading above those.
+    """
     top = "\n".join(text.split("\n", _MOST_LOOKED_AT)[:_MOST_LOOKED_AT])
     quoted = _QUOTED_HEADER.match(top)
     delimiter = quoted[2] if quoted else " "
@@ -88,7 +63,10 @@ def with_row_names_headed(text: str) -> str:
 
 
 def without_alignment(records: Sequence[Record]) -> Sequence[Record]:
-    """Repeated tabs only align the columns if every line fills as many cells as the first."""
+    """The records without the empty cells that repeated tabs make to align the columns.
+
+    Tabs only align if every line fills as many cells as the first.
+    """
     filled = [(line, list(filter(None, cells))) for line, cells in records]
     if len({len(cells) for _, cells in filled}) > 1:
         return records

@@ -17,7 +17,7 @@ def digest(*parts: Any) -> str:
 
 
 def file_digest(path: Path | str) -> str:
-    """Twenty hexadecimal digits that stand for a file's content; none if there is no such file."""
+    """Twenty hexadecimal digits that stand for a file's content, or empty if there is no file."""
     # Every job asks for a hundred, and pathlib would double the time.
     if not os.path.isfile(path):  # noqa: PTH113
         return ""
@@ -26,7 +26,7 @@ def file_digest(path: Path | str) -> str:
 
 
 def first_digest(path: Path | str) -> str:
-    """What a file held when this process, or the server that it was forked from, first met it."""
+    """A file's digest when this process, or the server that it was forked from, first read it."""
     return _first_digest(str(path))
 
 

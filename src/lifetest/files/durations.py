@@ -1,9 +1,9 @@
-"""Turn a workbook's durations into numbers of hours."""
+"""Turn the durations in a table, from a workbook or from Python, into numbers of hours."""
 
 from collections.abc import Sequence
 
 from lifetest.errors import InputError
-from lifetest.files.delimited import Duration
+from lifetest.files.cells import Duration
 from lifetest.files.tables import Table
 
 
@@ -14,10 +14,10 @@ def in_hours(table: Table, names: Sequence[str], mark: str = "") -> tuple[Table,
     shows that all are. `mark` is the decimal mark to write.
     """
     columns = {name: table.columns[name] for name in names if name}
-    durations = [cell for cells in columns.values() for cell in cells if isinstance(cell, Duration)]
-    if not durations:
+    timed = [name for name, cells in columns.items() if Duration in set(map(type, cells))]
+    if not timed:
         return table, []
-    has_elapsed = any(cell.is_elapsed for cell in durations)
+    has_elapsed = any(isinstance(x, Duration) and x.is_elapsed for n in timed for x in columns[n])
     for name, cells in columns.items():
         for line, cell in zip(table.lines, cells, strict=True):
             if isinstance(cell, Duration):
@@ -27,9 +27,14 @@ def in_hours(table: Table, names: Sequence[str], mark: str = "") -> tuple[Table,
                 problem = "has no unit, though others are durations" if is_number else ""
             if problem:
                 raise InputError(
-                    f"line {line}: {name} is '{cell}', which {problem}. Format all the times as "
-                    "durations, with [h]:mm:ss, or write them all as plain numbers."
+                    f"line {line}: {name} is '{cell}', which {problem}. Give all the times as "
+                    "durations ([h]:mm:ss in a workbook), or all as plain numbers."
                 )
-    hours: dict[str, str] = {cell: repr(cell.hours).replace(".", mark or ".") for cell in durations}
-    converted = {name: [hours.get(cell, cell) for cell in cells] for name, cells in columns.items()}
-    return table._replace(columns=table.columns | converted), ["The durations are read in hours."]
+    converted = {name: [_as_hours(cell, mark) for cell in columns[name]] for name in timed}
+    # A unit that followed the data would change the meaning of reliability(100) from fit to fit.
+    note = f"The durations in {' and '.join(timed)} are read in hours, the unit of every time."
+    return table._replace(columns=table.columns | converted), [note]
+
+
+def _as_hours(cell: str, mark: str) -> str:
+    return repr(cell.hours).replace(".", mark or ".") if isinstance(cell, Duration) else cell

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from lifetest.errors import InputError
-from lifetest.files.checksums import CHECKSUM_LENGTH, checksum, matches_checksum, next_bytes
+from lifetest.files.checksums import CHECKSUM_LENGTH, checksum, matches_checksum, read_chunks
 from lifetest.files.ownership import make_way
 
 _MEMBER_HEADER = struct.Struct("<26xHH")
@@ -44,7 +44,10 @@ def is_unfinished(path: Path) -> bool:
 
 @contextmanager
 def in_turn(folder: Path) -> Iterator[None]:
-    """Wait for any other process that is in here for this folder, where a folder can be locked."""
+    """Hold a lock on a folder, waiting for any other process that has it.
+
+    Where a folder cannot be locked, nothing waits.
+    """
     with ExitStack() as held:
         with suppress(ImportError, OSError):
             import fcntl
@@ -55,30 +58,34 @@ def in_turn(folder: Path) -> Iterator[None]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write text as UTF-8, atomically."""
     _write_bytes(path, text.encode())
 
 
 def write_checked(path: Path, text: str) -> None:
-    """Text below a first line that holds its checksum, as a comment."""
+    """Write text below a comment line that holds its checksum, setting aside a user's file."""
     make_way(path)
     _write_bytes(path, checksum([text.encode()]) + b"\n" + text.encode())
 
 
 def read_checked(path: Path) -> str:
+    """The text that `write_checked` wrote, unless the file is damaged."""
     _verify(path)
     return path.read_bytes().partition(b"\n")[2].decode()
 
 
 def write_record(path: Path, record: Any) -> None:
+    """Write a value as JSON, with a checksum."""
     write_checked(path, json.dumps(record))
 
 
 def read_record(path: Path) -> Any:
+    """The value that `write_record` wrote, unless the file is damaged."""
     return json.loads(read_checked(path))
 
 
 def write_pieces(path: Path, pieces: Iterable[Mapping[str, Any]]) -> None:
-    """An .npz file of arrays named `<piece>/<name>`, whose zip comment is a checksum of the rest.
+    """Write an .npz file of arrays named `<piece>/<name>`, with a checksum as its zip comment.
 
     Neither writing nor reading holds more than one piece in memory.
     """
@@ -91,10 +98,11 @@ def write_pieces(path: Path, pieces: Iterable[Mapping[str, Any]]) -> None:
                     with archive.open(f"{index}/{name}.npy", "w", force_zip64=True) as member:
                         np.save(member, array, allow_pickle=False)
         with temporary.open("r+b") as file:
-            file.write(checksum(next_bytes(file, CHECKSUM_LENGTH)))
+            file.write(checksum(read_chunks(file, CHECKSUM_LENGTH)))
 
 
 def read_pieces(path: Path) -> Iterator[dict[str, Any]]:
+    """Yield the arrays of each piece that `write_pieces` wrote, unless the file is damaged."""
     _verify(path)
     with np.load(path) as arrays:
         for _, keys in groupby(arrays, lambda key: key.partition("/")[0]):
@@ -102,7 +110,10 @@ def read_pieces(path: Path) -> Iterator[dict[str, Any]]:
 
 
 class JoinedPieces(Mapping[str, Any]):
-    """Each array over all the pieces of these files. It is read when asked for, and not kept."""
+    """A mapping from an array's name to its pieces in these files, concatenated.
+
+    An array is read when it is asked for, and is not kept.
+    """
 
     def __init__(self, paths: Sequence[Path]) -> None:
         for path in paths:
@@ -128,7 +139,10 @@ class JoinedPieces(Mapping[str, Any]):
 
 
 def _array_at(path: Path, offset: int) -> Any:
-    """A member's header ends with the lengths of two fields, after which its content lies plain."""
+    """The array whose member of a zip file starts at this offset.
+
+    A member's header ends with the lengths of two fields, after which its content lies plain.
+    """
     with path.open("rb") as file:
         file.seek(offset)
         file.seek(sum(_MEMBER_HEADER.unpack(file.read(_MEMBER_HEADER.size))), os.SEEK_CUR)
@@ -136,10 +150,12 @@ def _array_at(path: Path, offset: int) -> Any:
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    """Write named arrays as an .npz file of one piece, with a checksum."""
     write_pieces(path, [arrays])
 
 
 def read_arrays(path: Path) -> dict[str, Any]:
+    """The arrays that `write_arrays` wrote, unless the file is damaged."""
     (arrays,) = read_pieces(path)
     return arrays
 
@@ -150,5 +166,6 @@ def _write_bytes(path: Path, content: bytes) -> None:
 
 
 def _verify(path: Path) -> None:
+    """Refuse a file that does not match its checksum."""
     if not matches_checksum(path):
         raise InputError(f"{path}: this cache file is damaged. Delete it and run again.")

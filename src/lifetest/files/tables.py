@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifetest.errors import InputError, shorten
+from lifetest.files.cells import Record, Unreadable
 from lifetest.files.delimited import (
     DELIMITERS,
     SPACED,
-    Record,
-    Unreadable,
     split,
     with_row_names_headed,
     without_alignment,
@@ -22,7 +21,9 @@ from lifetest.files.delimited import (
 from lifetest.files.store import write_text
 from lifetest.files.text import MEGABYTE, read_text
 
+# A larger data file is refused before it is read into memory.
 MAX_BYTES = 100 * MEGABYTE
+# The header is looked for in so many lines.
 _TITLE_LINES = 30
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _ONE_NUMBER = re.compile(r"[-+]?\d[\d.,]*([eE][-+]?\d+)?|\.\d+", re.ASCII)
@@ -36,9 +37,13 @@ Readings = Mapping[str, Callable[[], Iterator[Record]]]
 
 
 class Table(NamedTuple):
-    """Columns by their lower-case names, and the line on which each row stands.
+    """A table of text, by columns.
 
-    `headings` are as written, with any unit or legend. `remarks` stand above or beside the table.
+    lines: the line of the file on which each row stands.
+    columns: the cells of each, by its `column_name`.
+    delimiter: what separated the cells, or empty for a workbook or a container.
+    headings: as they are written, with any unit or legend.
+    remarks: text that stands above or beside the table.
     """
 
     lines: list[int]
@@ -49,7 +54,7 @@ class Table(NamedTuple):
 
 
 def column_name(heading: str) -> str:
-    """`Time (hours)` is the column `time`."""
+    """A heading in lower case and without its unit: `Time (hours)` is the column `time`."""
     return _UNIT.sub("", heading.strip()).lower()
 
 
@@ -60,7 +65,7 @@ def read_table(
     remedy: str = "",
     otherwise: Sequence[str] = (),
 ) -> Table:
-    """The rows below the first line that names the required columns, or `otherwise` those.
+    """Read the rows below the first line that names the `required` columns, or else `otherwise`.
 
     With `bare`, a single column of numbers is the first required one, whatever stands above it.
     `remedy` ends the refusal of a file that has no such line.
@@ -73,21 +78,22 @@ def read_table(
             titles = [" ".join(cells) for _, cells in islice(records, position)]
             table = _below_header(records, delimiter)
             for name in names:
-                readable(table, name)
+                readable_cells(table, name)
             return table._replace(remarks=[*titles, *table.remarks])
     if bare and (column := _bare_column(readings, required[0])):
         return column
-    found = _likely_header(readings)
-    missing = next((n for n in required if n not in map(column_name, found)), required[0])
-    listed = shorten(", ".join(f"'{heading}'" for heading in found), 200)
+    headings = _likely_header(readings)
+    missing = next((n for n in required if n not in map(column_name, headings)), required[0])
+    listed = shorten(", ".join(f"'{heading}'" for heading in headings), 200)
     raise InputError(
         f"no column '{missing}'. "
-        + (f"The columns are {listed}. " if found else "The file has no header. ")
+        + (f"The columns are {listed}. " if headings else "The file has no header. ")
         + (remedy or f"The header needs: {', '.join(required)}.")
     )
 
 
 def _readings(path: Path) -> Readings:
+    """The ways to split a file into records, one for each delimiter."""
     if path.suffix.lower() == ".xlsx":
         from lifetest.files.workbook import read_sheet
 
@@ -97,6 +103,7 @@ def _readings(path: Path) -> Readings:
 
 
 def _top(records: Callable[[], Iterator[Record]]) -> list[list[str]]:
+    """The cells of the first lines, among which the header must be."""
     return [cells for _, cells in islice(records(), _TITLE_LINES)]
 
 
@@ -118,6 +125,7 @@ def _find_header(readings: Readings, required: Sequence[str]) -> tuple[str, int]
 
 
 def _heads_a_table(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether numbers follow these cells, mostly in lines of the same width."""
     as_wide = sum(len(row) == len(cells) for row in below)
     return bool(below) and _has_number(below[0]) and 2 * as_wide >= len(below)
 
@@ -141,6 +149,7 @@ def _likely_header(readings: Readings) -> list[str]:
 
 
 def _below_header(records: Iterable[Record], delimiter: str) -> Table:
+    """The table whose header is the first of these records."""
     (header_line, headings), *rows = (
         without_alignment(list(records)) if delimiter == "\t" else records
     )
@@ -169,7 +178,7 @@ def _below_header(records: Iterable[Record], delimiter: str) -> Table:
 
 
 def _check_spaced(width: int, rows: Sequence[Record]) -> None:
-    """Spaces cannot mark an empty cell, and may also separate thousands."""
+    """Refuse ambiguous rows: spaces cannot mark an empty cell, and may separate thousands."""
     for line, cells in rows:
         if len(cells) != width:
             raise InputError(
@@ -184,6 +193,7 @@ def _check_spaced(width: int, rows: Sequence[Record]) -> None:
 
 
 def _bare_column(readings: Readings, name: str) -> Table | None:
+    """The file as one column of this name, if it holds only one column of numbers."""
     # A spreadsheet may pad a lone column with its delimiter.
     candidates = [records for delimiter, records in readings.items() if delimiter not in SPACED]
     padded = (each for each in candidates if any(len(cells) > 1 for cells in _top(each)))
@@ -205,12 +215,12 @@ def _bare_column(readings: Readings, name: str) -> Table | None:
 
 
 def _starts_data(cell: str) -> bool:
-    """A first value with a slip in it must not pass for a title."""
+    """Whether a cell looks like a value. A first value with a slip must not pass for a title."""
     return isinstance(cell, Unreadable) or bool(_VALUE.fullmatch(cell))
 
 
-def readable(table: Table, column: str) -> list[str]:
-    """A column's cells, each of which holds a value of its own."""
+def readable_cells(table: Table, column: str) -> list[str]:
+    """A column's cells, unless one is merged or is a formula with no saved value."""
     for line, cell in zip(table.lines, table.columns[column], strict=True):
         if isinstance(cell, Unreadable):
             raise InputError(f"line {line}: {cell.reason}")
@@ -223,7 +233,7 @@ def numerals(table: Table, column: str, decimal: str = "", options: str = "") ->
     `decimal` is the file's mark. Without it the mark is inferred, unless that would be a guess.
     The refusal then offers the `options` by which the user may give it.
     """
-    cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in readable(table, column)]
+    cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in readable_cells(table, column)]
     mark = decimal or _decimal_mark(table, column, cells, options)
     separator = "." if mark == "," else ","
     grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}([{separator}'\s]\d{{3}})+([{mark}]\d*)?")
@@ -243,6 +253,7 @@ def numerals(table: Table, column: str, decimal: str = "", options: str = "") ->
 
 
 def _decimal_mark(table: Table, column: str, cells: Sequence[str], options: str) -> str:
+    """The decimal mark that a column or its neighbours show. An ambiguous one is refused."""
     marked = {mark: [i for i, cell in enumerate(cells) if mark in cell] for mark in ",."}
     if marked[","] and marked["."]:
         both = next((cells[i] for i in marked[","] if "." in cells[i]), None)
@@ -269,6 +280,7 @@ def _decimal_mark(table: Table, column: str, cells: Sequence[str], options: str)
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """Write rows atomically, as `csv_text` gives them."""
     write_text(path, csv_text(rows))
 
 
@@ -280,6 +292,7 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _cell(value: object) -> str:
+    """A value as the text of a CSV cell."""
     if value is None:
         return ""
     if isinstance(value, bool):

@@ -13,7 +13,7 @@ _ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with plain newlines and spaces."""
+    """Read UTF-8, UTF-16 or Windows-1252, with plain newlines and spaces."""
     try:
         if path.stat().st_size > max_bytes:
             raise InputError(f"the file is over {max_bytes // MEGABYTE} MB. Use a smaller one.")

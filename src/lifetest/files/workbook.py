@@ -14,7 +14,7 @@ from typing import Any
 import openpyxl
 
 from lifetest.errors import InputError
-from lifetest.files.delimited import Duration, Merged, Record, Unreadable
+from lifetest.files.cells import Duration, Merged, Record, Unreadable
 from lifetest.files.text import MEGABYTE
 
 # What a number format prints as it stands: quoted or escaped text, padding, a colour or a locale.
@@ -38,13 +38,19 @@ def read_sheets(path: Path, max_bytes: int) -> dict[str, list[Record]]:
 
 
 def _formulas_of(path: Path, max_bytes: int) -> Callable[[Any], Any]:
-    """A sheet's formulas take a second reading of the file, which few workbooks need."""
+    """A function that gives a sheet with its formulas in place of their values.
+
+    That takes a second reading of the file, which few workbooks need.
+    """
     sheets = cache(partial(_sheets, path, max_bytes, data_only=False))
     return lambda sheet: next(each for each in sheets() if each.title == sheet.title)
 
 
 def _may_hold_placeholders(path: Path) -> bool:
-    """XlsxWriter, which pandas uses, saves 0 for every formula and asks for a recalculation."""
+    """Whether a workbook has formulas and asks for a recalculation.
+
+    XlsxWriter, which pandas uses, does so, and saves 0 for every formula.
+    """
     # openpyxl reports that request even where the file makes none.
     with zipfile.ZipFile(path) as archive:
 
@@ -72,6 +78,7 @@ def _is_nothing(value: Any) -> bool:
 
 
 def _records(sheet: Any, formulas_of: Callable[[Any], Any], doubts_zeros: bool) -> list[Record]:
+    """The number and the cells of each row of a sheet that is not empty."""
     rows: dict[int, dict[int, str]] = defaultdict(dict)
     # The public iterators fill in the whole rectangle, which one stray cell can make huge.
     for cell in sheet._cells.values():
@@ -97,6 +104,7 @@ def _records(sheet: Any, formulas_of: Callable[[Any], Any], doubts_zeros: bool) 
 
 
 def _sheets(path: Path, max_bytes: int, data_only: bool) -> list[Any]:
+    """The visible sheets, with the values of their formulas if `data_only`."""
     try:
         with zipfile.ZipFile(path) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
@@ -116,7 +124,7 @@ def _sheets(path: Path, max_bytes: int, data_only: bool) -> list[Any]:
 
 
 def _text(cell: Any) -> str:
-    """Trailing zeros that the cell's format shows are kept, since they give the rounding."""
+    """A cell's value as text, with the trailing zeros of its format, which give the rounding."""
     if isinstance(cell.value, timedelta):
         return Duration(cell.value.total_seconds(), is_elapsed=True)
     if isinstance(cell.value, time):
@@ -126,7 +134,7 @@ def _text(cell: Any) -> str:
         return str(cell.value).strip()
     sections = _LITERALS.sub("", cell.number_format).split(";")
     pattern = sections[1] if cell.value < 0 and len(sections) > 1 else sections[0]
-    zeros, exponent = found.groups() if (found := _PLACES.search(pattern)) else ("", None)
+    zeros, exponent = match.groups() if (match := _PLACES.search(pattern)) else ("", None)
     if not zeros and "%" not in pattern:
         return str(cell.value)
     shown = f"{cell.value:.{len(zeros) + 2 * pattern.count('%')}{'e' if exponent else 'f'}}"

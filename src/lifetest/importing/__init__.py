@@ -1,1 +1,1 @@
-"""Read a printed table from a document, and lay it over a study's own layout."""
+"""`lifetest import`: read a paper's printed table, and enter its numbers in published.csv."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from lifetest.errors import shorten
-from lifetest.importing.matching.match import Overlay
+from lifetest.importing.matching.match import TableMatch
 from lifetest.importing.readers.printed import PrintedTable
 from lifetest.importing.saving import Merge
 from lifetest.reporting.wording import counted
@@ -16,6 +16,7 @@ _MOST_GAPS_SHOWN = _MOST_KEPT_SHOWN = 10
 
 
 def title(table: PrintedTable) -> str:
+    """A printed table's number, label and caption, on one line."""
     name = f"Table {table.number}" if table.number else "(no number)"
     return " ".join(
         filter(None, [name, table.label and f"[{table.label}]", shorten(table.caption)])
@@ -23,15 +24,21 @@ def title(table: PrintedTable) -> str:
 
 
 def listing(tables: Sequence[PrintedTable]) -> Iterator[str]:
+    """The lines that list a document's tables, each with its number for `--pick`."""
     yield "pick   line   rows  columns  caption"
     for pick, table in enumerate(tables, start=1):
         width = "" if table.columns == "spaced" else table.width
         yield f"{pick:4} {table.lines[0].number:6} {len(table.lines):6} {width:>8}  {title(table)}"
 
 
-def columns(overlay: Overlay) -> Iterator[str]:
-    """A part whose columns are those of the part before is not shown again."""
-    for _, (part, *_) in groupby(overlay.columns, lambda each: [pair[1] for pair in each.meanings]):
+def columns(table_match: TableMatch) -> Iterator[str]:
+    """The lines that say what each printed column was taken for.
+
+    A part whose columns are those of the part before is not shown again.
+    """
+    for _, (part, *_) in groupby(
+        table_match.columns, lambda each: [pair[1] for pair in each.meanings]
+    ):
         yield f"From line {part.line}, the numbers of a row were taken for:"
         width = max(len(heading) for heading, _ in part.meanings)
         for at, (heading, meaning) in enumerate(part.meanings, start=1):
@@ -41,11 +48,12 @@ def columns(overlay: Overlay) -> Iterator[str]:
             yield f"Check these, which were placed by their order and by no heading: {labels}."
 
 
-def refusal(overlay: Overlay, number: str, has_numbers: bool) -> str:
-    if not overlay.faults:
+def refusal(table_match: TableMatch, number: str, has_numbers: bool) -> str:
+    """Why nothing was written of the study's table `number`, and what to try."""
+    if not table_match.misfits:
         return "the table holds no number, so nothing was written. Fill it in."
     remedies = ["Mend the text, or the study's `rows` and `columns`."]
-    if any("label" in fault or ": the heading" in fault for fault in overlay.faults):
+    if any("label" in fault or ": the heading" in fault for fault in table_match.misfits):
         remedies.append("Put the paper's own labels under `printed_as`, as in {mle: ML}.")
     if has_numbers:
         remedies.append("--partial writes the rows that fit.")
@@ -54,11 +62,12 @@ def refusal(overlay: Overlay, number: str, has_numbers: bool) -> str:
     )
 
 
-def remarks(overlay: Overlay, scales: Mapping[Cell, float]) -> Iterator[str]:
+def remarks(table_match: TableMatch, scales: Mapping[Cell, float]) -> Iterator[str]:
+    """The lines that say which numbers were scaled, and which cells had no number."""
     scaled = Counter((cell.statistic, scale) for cell, scale in scales.items() if scale != 1)
     for (statistic, scale), count in scaled.items():
         yield f"{counted(count, 'number')} of {statistic} got the scale {scale:g}."
-    gaps = [each for each in overlay.found.values() if each.token.kind == "gap"]
+    gaps = [each for each in table_match.values.values() if each.token.kind == "gap"]
     if gaps:
         shown = list(dict.fromkeys(f"'{gap.token.text}' on line {gap.line}" for gap in gaps))
         more = ", and more" * (len(shown) > _MOST_GAPS_SHOWN)
@@ -69,7 +78,7 @@ def remarks(overlay: Overlay, scales: Mapping[Cell, float]) -> Iterator[str]:
 
 
 def changes(merge: Merge) -> Iterator[str]:
-    """What became of the table's earlier rows. Every number that was replaced is listed."""
+    """The lines that say what became of the table's earlier rows, with every replaced number."""
     if merge.kept:
         yield f"Kept {counted(len(merge.kept), 'row')} for which the document gave no number:"
         yield from (_row(each, _number(each)) for each in merge.kept[:_MOST_KEPT_SHOWN])

@@ -8,7 +8,7 @@ from lifetest.errors import InputError, located
 from lifetest.files.ownership import free_name_beside
 from lifetest.files.store import atomic, in_turn
 from lifetest.files.tables import column_name, numerals, read_table, write_csv
-from lifetest.importing.matching.match import Found
+from lifetest.importing.matching.match import PrintedValue
 from lifetest.reporting.tables.frame import csv_label, frame_of
 from lifetest.study.format.cells import KEY_COLUMNS, Cell
 from lifetest.study.format.published import REQUIRED_COLUMNS, Published, read_published
@@ -51,7 +51,7 @@ def published_path(study: Study) -> Path:
 
 
 def save(
-    path: Path, table: str, found: Mapping[Cell, Found], scales: Mapping[Cell, float]
+    path: Path, table: str, found: Mapping[Cell, PrintedValue], scales: Mapping[Cell, float]
 ) -> Merge:
     """Put a table's numbers into published.csv, and lose nothing that the file held.
 
@@ -66,8 +66,8 @@ def save(
         }
         end = max(places.values(), default=len(rows) - 1) + 1
         added, replaced = [], []
-        for cell, each in found.items():
-            printed, scale = each.token.text, f"{scales[cell]:g}"
+        for cell, value in found.items():
+            printed, scale = value.token.text, f"{scales[cell]:g}"
             if (at := places.pop(cell.key, None)) is None:
                 labels = dict(zip(KEY_COLUMNS, cell.identity, strict=True))
                 added.append(labels | {"table": table, "printed": printed, "scale": scale})
@@ -127,6 +127,7 @@ def write_blank(path: Path, layout: Layout) -> None:
 
 
 def _blank_rows(layout: Layout) -> Iterator[list[str]]:
+    """The header and the rows of a layout, with their labels and no numbers."""
     frame = frame_of(layout)
     yield [*frame.row_fields, *frame.csv_headings()]
     for row in frame.rows:

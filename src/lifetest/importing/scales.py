@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import median
 
 from lifetest.errors import InputError, shorten, unknown
-from lifetest.importing.matching.match import Found
+from lifetest.importing.matching.match import PrintedValue
 from lifetest.study.format.cells import Cell
 
 _PERCENT = 0.01
+# Coverages whose median is above this are percentages.
+_LARGEST_PROPORTION = 2
 _MULTIPLIED = re.compile(
     r"[×⋅·*] ?10|\bx ?10|\b10 ?\^|\b1000? ?[×⋅·*]|\b1?e-0?\d\b|\b(multiplied|divided|scaled) by"
     r"|\btimes 10|\bin (units of|thousand|hundred)",
@@ -24,7 +26,10 @@ _OF_COVERAGE = re.compile(r"\bcov|\b[a-z]?cps?\b", re.IGNORECASE)
 
 
 def stated_scales(options: Sequence[str], cells: Iterable[Cell]) -> dict[str, float]:
-    """From `--scale mse=0.01`. A bare factor is for every statistic, and has the key ""."""
+    """Each statistic's factor, from options such as `--scale mse=0.01`.
+
+    A bare factor is for every statistic, and has the empty key.
+    """
     known, scales = dict.fromkeys(cell.statistic for cell in cells), {}
     for option in options:
         name, _, factor = option.replace(" ", "").lower().rpartition("=")
@@ -37,7 +42,10 @@ def stated_scales(options: Sequence[str], cells: Iterable[Cell]) -> dict[str, fl
 
 
 def check_unscaled(wording: Iterable[str]) -> None:
-    """Authors disagree on whether `× 10⁻²` says what was done or what to do, so the user must."""
+    """Refuse a table whose headings, caption or notes suggest that its numbers are scaled.
+
+    Authors disagree on whether `× 10⁻²` says what was done or what to do, so the user must.
+    """
     for text in wording:
         plain = unicodedata.normalize("NFKC", _RAISED_TEN.sub(r"10^\1", text))
         plain = _OF_RUNS.sub("", plain)
@@ -50,16 +58,21 @@ def check_unscaled(wording: Iterable[str]) -> None:
             )
 
 
-def scales_of(found: Mapping[Cell, Found], stated: Mapping[str, float]) -> dict[Cell, float]:
-    """Coverages that mostly exceed 1 are percentages, with a sign or without."""
-    coverages = [float(f.token.text) for c, f in found.items() if c.statistic == "coverage"]
-    in_percent = bool(coverages) and median(coverages) > 2
+def scales_of(
+    values: Mapping[Cell, PrintedValue], stated: Mapping[str, float]
+) -> dict[Cell, float]:
+    """The factor that takes each cell's printed number to natural units.
 
-    def scale(cell: Cell, each: Found) -> float:
+    It is the `stated` one, or else 0.01 for a percentage. Coverages need no sign to be percentages.
+    """
+    coverages = [float(f.token.text) for c, f in values.items() if c.statistic == "coverage"]
+    in_percent = bool(coverages) and median(coverages) > _LARGEST_PROPORTION
+
+    def scale(cell: Cell, value: PrintedValue) -> float:
         if cell.statistic in stated:
             return stated[cell.statistic]
-        if each.token.is_percent or (in_percent and cell.statistic == "coverage"):
+        if value.token.is_percent or (in_percent and cell.statistic == "coverage"):
             return _PERCENT
         return 1 if cell.statistic == "coverage" else stated.get("", 1)
 
-    return {cell: scale(cell, each) for cell, each in found.items()}
+    return {cell: scale(cell, value) for cell, value in values.items()}

@@ -5,7 +5,7 @@ from printed import BODY, CELLS, FORMATS, HEADER, STUDY
 from studies import write_study
 
 from lifetest.errors import InputError
-from lifetest.importing.matching.match import lay_over
+from lifetest.importing.matching.match import match_table
 from lifetest.importing.readers.documents import tables_in
 from lifetest.study.study import load_study
 
@@ -21,13 +21,13 @@ def laid(study, rows, kind="tabbed", number=1):
     """The numbers by m, quantity, method and statistic, and the faults."""
     write, suffix = FORMATS[kind]
     (table,) = tables_in(write(rows), suffix)
-    overlay = lay_over(table, study, study.tables[number - 1])
+    table_match = match_table(table, study, study.tables[number - 1])
     found = {
         (cell.get("m"), cell.quantity, cell.method, cell.statistic): each.token.text
-        for cell, each in overlay.found.items()
+        for cell, each in table_match.values.items()
         if each.token.kind == "number"
     }
-    return found, overlay.faults
+    return found, table_match.misfits
 
 
 def edited(row, column, text):

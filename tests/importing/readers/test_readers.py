@@ -10,7 +10,7 @@ from printed import BODY, FORMATS, HEADER, STUDY
 from studies import write_study
 
 from lifetest.errors import InputError
-from lifetest.importing.matching.match import lay_over
+from lifetest.importing.matching.match import match_table
 from lifetest.importing.matching.tokens import key_of, tokens_of
 from lifetest.importing.readers.documents import read_tables, tables_in
 from lifetest.importing.readers.printed import MAX_BYTES
@@ -297,8 +297,10 @@ def test_any_text_is_read_or_refused(study, kind, edits, number):
         text = text[:at] + piece + text[at + cut :]
     with contextlib.suppress(InputError):
         for table in tables_in(text, suffix):
-            overlay = lay_over(table, study, study.tables[number])
-            assert overlay.faults or overlay.found.keys() == set(study.tables[number].cells)
+            table_match = match_table(table, study, study.tables[number])
+            assert table_match.misfits or table_match.values.keys() == set(
+                study.tables[number].cells
+            )
 
 
 @settings(max_examples=15)
@@ -321,8 +323,8 @@ def test_any_workbook_is_read_or_refused(study, cells):
     book.save(path := study.folder / "book.xlsx")
     with contextlib.suppress(InputError):
         for table in read_tables(path):
-            overlay = lay_over(table, study, study.tables[0])
-            assert overlay.faults or overlay.found.keys() == set(study.tables[0].cells)
+            table_match = match_table(table, study, study.tables[0])
+            assert table_match.misfits or table_match.values.keys() == set(study.tables[0].cells)
 
 
 @given(

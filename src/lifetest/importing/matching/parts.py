@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
-from lifetest.importing.matching.forms import Form
+from lifetest.importing.matching.arrangements import Arrangement
 from lifetest.importing.matching.row_labels import LabelReader, LabelReading
 from lifetest.importing.matching.tokens import Token, decimal_mark, tokens_of
 from lifetest.importing.matching.vocabulary import Vocabulary
 from lifetest.importing.readers.printed import PrintedLine, PrintedTable, Spanned
 
+# The names of the rows' fields are looked for in so many first lines.
 _HEADING_LINES = 10
 # A PDF's text may give the raised letters of a row a line of their own.
 _MARKS = re.compile(r"(?=.*\b([a-g])\b.*\b\1\b)[a-g*†]([ ,][a-g*†])+")
@@ -19,7 +20,14 @@ _ENTRY = re.compile(r"(?:[(\[][^()\[\]]{0,60}[)\]]|\S)+")
 
 
 class BodyLine(NamedTuple):
-    """`rest` is what follows its labels. `edge` is the cell of the last label."""
+    """A printed line of results, split into its labels and the rest.
+
+    printed: the line as it stands.
+    readings: the best ways to read its labels.
+    rest: the tokens after the labels.
+    edge: the printed column of the last label, or -1.
+    has_stray_label: whether a word that is no label stands before its numbers.
+    """
 
     printed: PrintedLine
     readings: list[LabelReading]
@@ -30,13 +38,18 @@ class BodyLine(NamedTuple):
 
 @dataclass
 class TablePart:
+    """Lines of headings and the lines of results below them. `mark` is the decimal mark."""
+
     mark: str
     headings: list[PrintedLine] = field(default_factory=list)
     body: list[BodyLine] = field(default_factory=list)
 
 
 def with_tall_rows_split(table: PrintedTable) -> PrintedTable:
-    """One row may stand for several, with a line for each in its cells: `a b | 0.1 0.2`."""
+    """The table with each row split up that stands for several.
+
+    Such a row has an entry for each in its cells, as in `a b` beside `0.1 0.2`.
+    """
     return replace(table, lines=[each for line in table.lines for each in _split(line)])
 
 
@@ -50,13 +63,15 @@ def _split(line: PrintedLine) -> Iterator[PrintedLine]:
         yield PrintedLine(line.number, list(entries))
 
 
-def parts_of(table: PrintedTable, form: Form, vocabulary: Vocabulary) -> Iterator[TablePart]:
-    """The last part has no body if notes follow the rows."""
+def parts_of(
+    table: PrintedTable, arrangement: Arrangement, vocabulary: Vocabulary
+) -> Iterator[TablePart]:
+    """Divide a table wherever headings follow results. A last part of notes has no body."""
     mark = decimal_mark(cell for line in table.lines for cell in line.cells)
     is_spaced = table.columns == "spaced"
     lines = [(line, tokens_of(line.cells, mark, is_spaced)) for line in table.lines]
     top = [tokens for _, tokens in lines[:_HEADING_LINES] if not _are_results(tokens)]
-    reader = LabelReader(form, vocabulary, top, is_spaced)
+    reader = LabelReader(arrangement, vocabulary, top, is_spaced)
     part, carried = TablePart(mark), list[Token]()
     for line, tokens in lines:
         # A lone dash is what is left of a rule.
@@ -67,10 +82,10 @@ def parts_of(table: PrintedTable, form: Form, vocabulary: Vocabulary) -> Iterato
         is_wordy, tokens = not _are_results(tokens), reader.with_labels_first(tokens)
         readings = reader.readings([*carried, *tokens], learn=not is_wordy)
         length = readings[0].length - len(carried)
-        if length <= 0 and ((own := reader.readings(tokens, not is_wordy))[0].length or length):
-            readings, length = own, own[0].length
+        if length <= 0 and ((alone := reader.readings(tokens, not is_wordy))[0].length or length):
+            readings, length = alone, alone[0].length
         rest = tokens[length:]
-        if not rest and form.fields and form.fields[-1] not in readings[0].levels:
+        if not rest and arrangement.fields and arrangement.fields[-1] not in readings[0].levels:
             # A line of outer labels, such as n = 30, heads the rows below it.
             carried = [token._replace(cell=-1 - token.cell) for token in (*carried, *tokens)]
         elif _is_heading(tokens, length, vocabulary, part):
@@ -82,14 +97,16 @@ def parts_of(table: PrintedTable, form: Form, vocabulary: Vocabulary) -> Iterato
             edge = tokens[length - 1].cell if length else -1
             # The first number may have its quantity's name before it.
             words = list(takewhile(lambda token: not token.is_value, rest))
-            is_stray = bool(words) and not (any(form.frame.named) and vocabulary.phrases(words))
+            is_stray = bool(words) and not (
+                any(arrangement.frame.named) and vocabulary.phrases(words)
+            )
             part.body.append(BodyLine(line, readings, rest, edge, is_stray))
             carried = []
     yield part
 
 
 def _are_results(tokens: Sequence[Token]) -> bool:
-    """The number of `Prior 1` or of `95% CI` is none."""
+    """Whether a line is mostly values. The number of `Prior 1` or of `95% CI` is none."""
     wordy = {token.cell for token in tokens if token.kind == "word"}
     values = [
         token
@@ -103,6 +120,7 @@ def _are_results(tokens: Sequence[Token]) -> bool:
 def _is_heading(
     tokens: Sequence[Token], length: int, vocabulary: Vocabulary, part: TablePart
 ) -> bool:
+    """Whether a line, whose first `length` tokens are labels, is one of headings."""
     rest = tokens[length:]
     if length and (not rest or rest[0].is_value or _are_results(rest)):
         return False

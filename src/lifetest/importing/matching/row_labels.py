@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from lifetest.importing.matching.forms import Form
+from lifetest.importing.matching.arrangements import Arrangement
 from lifetest.importing.matching.tokens import Token
 from lifetest.importing.matching.vocabulary import Vocabulary
 from lifetest.study.format.cells import NAMES
 
+# A label such as 0.50 may have so many decimals, where 1.0000 is a result.
 _USUAL_DECIMALS = 2
+# In tokens, for a field's name in a heading.
+_LONGEST_FIELD_NAME = 4
 
 
 class LabelReading(NamedTuple):
@@ -21,38 +24,53 @@ class LabelReading(NamedTuple):
 
 
 class LabelReader:
-    """The labels must come in the order of the fields, which the headings above them may change."""
+    """Reads the labels at the start of a line as levels of the layout's fields.
+
+    They must come in the order of the fields, which the headings above them may change.
+    """
 
     def __init__(
         self,
-        form: Form,
+        arrangement: Arrangement,
         vocabulary: Vocabulary,
         headings: Sequence[Sequence[Token]],
         is_spaced: bool,
     ) -> None:
-        self._vocabulary, self._all = vocabulary, frozenset(range(len(form.targets)))
+        self._vocabulary, self._all = vocabulary, frozenset(range(len(arrangement.expected_lines)))
         self._rows = defaultdict(set)
-        for index, target in enumerate(form.targets):
-            for fact in zip(form.fields, target.levels, strict=True):
-                self._rows[fact].add(index)
+        for index, expected in enumerate(arrangement.expected_lines):
+            for field_level in zip(arrangement.fields, expected.levels, strict=True):
+                self._rows[field_level].add(index)
         named = _fields_named(vocabulary, headings)
         if is_spaced:
             # Nothing shows how the words of two lines stand to each other.
             named = max((_fields_named(vocabulary, [h]) for h in headings), key=len, default=[])
         # A paper may print a factor that has one level throughout, and so labels no row of ours.
         constants = []
-        for field in (name for name in named if name not in (*form.fields, *NAMES)):
-            if len(facts := [fact for fact in vocabulary.facts if fact[0] == field]) == 1:
+        for field in (name for name in named if name not in (*arrangement.fields, *NAMES)):
+            if (
+                len(
+                    field_levels := [
+                        field_level
+                        for field_level in vocabulary.field_levels
+                        if field_level[0] == field
+                    ]
+                )
+                == 1
+            ):
                 constants.append(field)
-                self._rows[facts[0]] = set(self._all)
-        fields = [*constants, *form.fields]
+                self._rows[field_levels[0]] = set(self._all)
+        fields = [*constants, *arrangement.fields]
         printed = iter([field for field in named if field in fields])
         self._order = [next(printed) if field in named else field for field in fields]
         self._decimals: int | None = None
-        self._leads = {field: form.slots_before(field) for field in form.fields}
+        self._leads = {field: arrangement.slots_before(field) for field in arrangement.fields}
 
     def with_labels_first(self, tokens: list[Token]) -> list[Token]:
-        """A number that holds for a whole block may stand before the labels within the block."""
+        """A line's tokens, with all its labels moved before its numbers.
+
+        A number that holds for a whole block may stand before the labels within the block.
+        """
         if not any(self._leads.values()):
             return tokens
         outer = self.readings(tokens, learn=False)[0]
@@ -64,27 +82,33 @@ class LabelReader:
         return [*tokens[:start], *tokens[end:inner], *tokens[start:end], *tokens[inner:]]
 
     def readings(self, tokens: Sequence[Token], learn: bool) -> list[LabelReading]:
-        """Those that take the most tokens, and among them the most fields."""
-        found = list(self._extended(tokens, LabelReading({}, 0, self._all), 0))
-        best = max((each.length, len(each.levels)) for each in found)
-        found = [each for each in found if (each.length, len(each.levels)) == best]
+        """The readings of a line's labels that take the most tokens, then the most fields.
+
+        With `learn`, the first line of results sets how many decimals a label may have.
+        """
+        candidates = list(self._extended(tokens, LabelReading({}, 0, self._all), 0))
+        best = max((each.length, len(each.levels)) for each in candidates)
+        candidates = [each for each in candidates if (each.length, len(each.levels)) == best]
         if learn and self._decimals is None and 0 < best[0] < len(tokens):
             self._decimals = max(_USUAL_DECIMALS, *map(_decimals, tokens[: best[0]]))
-        return found
+        return candidates
 
     def _extended(
         self, tokens: Sequence[Token], so_far: LabelReading, depth: int
     ) -> Iterator[LabelReading]:
+        """A reading, and all that continue it with the fields from `depth` on."""
         yield so_far
         start = so_far.length
         if start == len(tokens) or depth == len(self._order) or self._is_padded(tokens[start]):
             return
         names = list(self._vocabulary.names_from(tokens, start))
         for at, field in enumerate(self._order[depth:], start=depth + 1):
-            for end, facts in names:
-                for fact in sorted(fact for fact in facts if fact[0] == field):
-                    if rows := so_far.rows & self._rows[fact]:
-                        longer = LabelReading({**so_far.levels, field: fact[1]}, end, rows)
+            for end, field_levels in names:
+                for field_level in sorted(
+                    field_level for field_level in field_levels if field_level[0] == field
+                ):
+                    if rows := so_far.rows & self._rows[field_level]:
+                        longer = LabelReading({**so_far.levels, field: field_level[1]}, end, rows)
                         yield from self._extended(tokens, longer, at)
             # A dash may stand for a label that the row lacks.
             is_dash = tokens[start].text.strip("-\N{EN DASH}") == ""
@@ -93,7 +117,7 @@ class LabelReader:
                 yield from self._extended(tokens, longer, at)
 
     def _is_padded(self, token: Token) -> bool:
-        """1.0000 is a result and no label, unless the first line's labels are padded too."""
+        """Whether a number has more trailing zeros than the labels have, as 1.0000 does."""
         return (
             self._decimals is not None
             and token.text.endswith("0")
@@ -106,18 +130,23 @@ def _decimals(token: Token) -> int:
 
 
 def _fields_named(vocabulary: Vocabulary, headings: Sequence[Sequence[Token]]) -> list[str]:
-    """From left to right. They stand at the start of a line, before the columns' own headings."""
-    found = []
+    """The fields that the headings name, from left to right.
+
+    They stand at the start of a line, before the columns' own headings.
+    """
+    named = []
     for tokens in headings:
         start = 0
         while start < len(tokens):
             ends = (
-                e for e in range(start + 4, start, -1) if vocabulary.field_named(tokens[start:e])
+                e
+                for e in range(start + _LONGEST_FIELD_NAME, start, -1)
+                if vocabulary.field_named(tokens[start:e])
             )
             end = min(next(ends, start), len(tokens))
             if tokens[start].is_minor or (end == start and vocabulary.meanings([tokens[start]])):
                 break
             if end > start:
-                found.append((tokens[start].cell, vocabulary.field_named(tokens[start:end])[0]))
+                named.append((tokens[start].cell, vocabulary.field_named(tokens[start:end])[0]))
             start = max(end, start + 1)
-    return list(dict.fromkeys(field for _, field in sorted(found, key=lambda pair: pair[0])))
+    return list(dict.fromkeys(field for _, field in sorted(named, key=lambda pair: pair[0])))

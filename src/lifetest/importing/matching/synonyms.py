@@ -2,6 +2,7 @@
 
 
 def _table(**lists: str) -> dict[str, list[str]]:
+    """Each label's names, from text in which commas separate them."""
     return {label: names.split(", ") for label, names in lists.items()}
 
 

@@ -49,10 +49,15 @@ _TOKENS = {
 
 
 class Token(NamedTuple):
-    """A `gap`, such as a dash, stands where a number could. `key` is blind to case and form.
+    """A number, a word or a gap of a printed line. A gap, such as a dash, stands for a number.
 
-    A number that `is_bound` belongs to a word, as in R(0.5). A word that `is_minor` may be mere
-    decoration, as t is in S(t = 0.5).
+    text: as it is printed, but a number has a plain sign, point and exponent.
+    key: what is compared, which is blind to case and form.
+    cell: its printed column.
+    is_bound: whether a number belongs to a word, as in R(0.5).
+    is_minor: whether a word may be mere decoration, as t is in S(t = 0.5).
+    is_enclosed: whether it stands in brackets of its own.
+    is_percent: whether a percent sign follows it.
     """
 
     kind: Literal["number", "word", "gap"]
@@ -66,11 +71,15 @@ class Token(NamedTuple):
 
     @property
     def is_value(self) -> bool:
+        """Whether it is a number or a gap that stands by itself."""
         return self.kind != "word" and not self.is_bound
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
-    """A comma needs a number that cannot be read otherwise, unlike 1,234 and (30,20)."""
+    """The decimal mark of a table's cells.
+
+    A comma needs a number that cannot be read otherwise, unlike 1,234 and (30,20).
+    """
     texts = [cell[:LONGEST_CELL] for cell in cells]
     commas = sum(len(re.findall(r"(?<![\d.,])\d+,\d+(?![\d.])", text)) for text in texts)
     points = sum(len(re.findall(r"\d\.\d", text)) for text in texts)
@@ -79,7 +88,7 @@ def decimal_mark(cells: Iterable[str]) -> str:
 
 
 def tokens_of(cells: Sequence[str], mark: str = ".", is_spaced: bool = False) -> list[Token]:
-    """A merged cell counts once.
+    """The tokens of a line's cells, with this decimal `mark`. A merged cell counts once.
 
     >>> [token.text for token in tokens_of(["R(0.5)", "1.2 × 10⁻³ (.40)*"]) if token.is_value]
     ['1.2e-3', '.40']
@@ -88,15 +97,17 @@ def tokens_of(cells: Sequence[str], mark: str = ".", is_spaced: bool = False) ->
         token
         for index, cell in enumerate(cells)
         if not isinstance(cell, Spanned)
-        for token in _Scan(cell, index, mark, is_spaced)
+        for token in _CellScanner(cell, index, mark, is_spaced)
     ]
 
 
 def key_of(text: str) -> str:
+    """A name in the form in which names are compared, which is blind to case and typography."""
     return "".join(token.key for token in tokens_of([text]))
 
 
 def _plain(text: str, is_spaced: bool) -> str:
+    """A cell's text with its scripts, dashes, look-alike letters and powers of ten in one form."""
     text = _RAISED.sub(r"^{\g<0>}", _LOWERED.sub(r"_{\g<0>}", text))
     # A fraction such as ½ would fall apart into two numbers.
     text = unicodedata.normalize("NFKD", re.sub("[¼-¾⅐-⅞]", "?", text))
@@ -114,8 +125,11 @@ def _plain(text: str, is_spaced: bool) -> str:
     return " ".join(w.replace(",", "") if _GROUPED.fullmatch(w) else w for w in text.split())
 
 
-class _Scan:
-    """Reads one cell. Each open bracket is free, or belongs to a word, or holds a footnote mark."""
+class _CellScanner:
+    """Iterates over the tokens of one cell.
+
+    Each open bracket is free, or belongs to a word, or holds a footnote mark.
+    """
 
     def __init__(self, text: str, cell: int, mark: str, is_spaced: bool) -> None:
         self._text = _plain(text, is_spaced) if len(text) <= LONGEST_CELL else "?"
@@ -125,24 +139,25 @@ class _Scan:
         self._in_word = self._after_equals = False
 
     def __iter__(self) -> Iterator[Token]:
-        for found in _TOKENS[self._mark].finditer(self._text):
-            kind = found.lastgroup
+        for match in _TOKENS[self._mark].finditer(self._text):
+            kind = match.lastgroup
             if kind in ("script", "open"):
-                self._brackets.append(self._bracket(found))
+                self._brackets.append(self._bracket(match))
             elif kind == "close":
                 self._in_word = bool(self._brackets) and self._brackets.pop() in ("word", "script")
             elif "mark" not in self._brackets:
-                self._read(kind, found)
+                self._read(kind, match)
         return iter(self._tokens)
 
-    def _bracket(self, found: re.Match[str]) -> str:
-        if not found["script"]:
+    def _bracket(self, match: re.Match[str]) -> str:
+        """The kind of a bracket that opens: `free`, `word`, `script` or `mark`."""
+        if not match["script"]:
             return "word" if self._in_word else "free"
         if self._tokens and not self._tokens[-1].is_value:
             return "script"
-        if found[0][0] == "_":
+        if match[0][0] == "_":
             return "free"
-        if self._tokens and re.match(r"[-\u2212]", self._text[found.end() :]):
+        if self._tokens and re.match(r"[-\u2212]", self._text[match.end() :]):
             self._add("word", "^")
         return "mark"
 
@@ -155,12 +170,13 @@ class _Scan:
         self._tokens.append(Token(kind, text, key, self._cell, is_enclosed=enclosed, **traits))
         self._after_equals = False
 
-    def _read(self, kind: str | None, found: re.Match[str]) -> None:
-        text, last = found[0], self._tokens[-1] if self._tokens else None
-        before, after = self._text[: found.start()][-1:], self._text[found.end() :][:1]
+    def _read(self, kind: str | None, match: re.Match[str]) -> None:
+        """Add the token for a piece of text that is no bracket, if it has one."""
+        text, last = match[0], self._tokens[-1] if self._tokens else None
+        before, after = self._text[: match.start()][-1:], self._text[match.end() :][:1]
         is_inside = bool({"word", "script"} & {*self._brackets})
         if kind == "number":
-            self._number(found, self._in_word or self._after_equals or is_inside)
+            self._number(match, self._in_word or self._after_equals or is_inside)
         elif kind == "word":
             is_short = len(text) < 4 or text.isupper()
             self._add("word", text, is_minor="script" in self._brackets and is_short)
@@ -168,7 +184,7 @@ class _Scan:
         elif kind == "gap" or (kind == "dash" and not (before.isalnum() or after.isalnum())):
             if not is_inside:
                 self._add("gap", text, is_bound=self._in_word)
-        elif kind == "other" or (kind == "dash" and not self._joins(found, before)):
+        elif kind == "other" or (kind == "dash" and not self._joins(match, before)):
             self._add("word", text)
         elif text == "=" and last and not last.is_value:
             self._tokens[-1], self._after_equals = last._replace(is_minor=not last.is_bound), True
@@ -176,16 +192,17 @@ class _Scan:
             self._in_word = False
 
     def _joins(self, dash: re.Match[str], before: str) -> bool:
-        """As in Boot-p, or in the interval 0.1-0.3. Any other may be a sign that went astray."""
+        """Whether a dash joins two things, as in Boot-p or 0.1-0.3, and is no stray sign."""
         is_range = dash[0] in ("-", "\u2013") and self._text[dash.end() :][:1].isalnum()
         return self._in_word or not before.strip() or is_range
 
-    def _number(self, found: re.Match[str], is_bound: bool) -> None:
-        text = f"{found['sign'] or ''}{found['digits']}{found['power'] or ''}"
+    def _number(self, match: re.Match[str], is_bound: bool) -> None:
+        """Add a number, or a word if its digits are garbled or ambiguous."""
+        text = f"{match['sign'] or ''}{match['digits']}{match['power'] or ''}"
         text = re.sub("[\u2212\u2013]", "-", text).replace(" ", "").replace(",", ".")
-        is_doubtful = self._mark == "," and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", found["digits"])
-        if found["slip"] or is_doubtful or not text.isascii() or abs(float(text)) > 1e300:
-            self._add("word", found[0])
+        is_doubtful = self._mark == "," and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", match["digits"])
+        if match["slip"] or is_doubtful or not text.isascii() or abs(float(text)) > 1e300:
+            self._add("word", match[0])
         else:
-            self._add("number", text, is_bound=is_bound, is_percent=bool(found["percent"]))
+            self._add("number", text, is_bound=is_bound, is_percent=bool(match["percent"]))
         self._in_word = is_bound and self._in_word

@@ -7,8 +7,15 @@ from pathlib import Path
 
 from lifetest.errors import InputError
 from lifetest.files.text import read_text
-from lifetest.importing.readers.printed import MAX_BYTES, PrintedLine, PrintedTable, Spanned, joined
+from lifetest.importing.readers.printed import (
+    MAX_BYTES,
+    PrintedLine,
+    PrintedTable,
+    Spanned,
+    join_continuations,
+)
 
+# The heading of a column of notes is looked for in so many first lines.
 _HEADING_LINES = 5
 _UNREAD = {
     ".pdf": "Paste the table into a text file, or use `pdftotext -layout`.",
@@ -29,13 +36,14 @@ _A_ROW_A_LINE = (
 
 
 def read_tables(path: Path) -> list[PrintedTable]:
+    """The tables of a document, in the format that its suffix or its content shows."""
     suffix = path.suffix.lower()
     if suffix in _UNREAD:
         raise InputError(f"lifetest does not read {suffix} files. {_UNREAD[suffix]}")
     if suffix == ".xlsx":
         from lifetest.importing.readers.sheets import read_workbook
 
-        tables = joined(read_workbook(path))
+        tables = join_continuations(read_workbook(path))
     else:
         tables = tables_in(read_text(path, MAX_BYTES), suffix)
     if not tables:
@@ -44,11 +52,12 @@ def read_tables(path: Path) -> list[PrintedTable]:
 
 
 def tables_in(source: str, suffix: str) -> list[PrintedTable]:
-    return joined(_read(source, suffix))
+    """The tables in the text of a document that has this suffix, with continuations joined."""
+    return join_continuations(_read(source, suffix))
 
 
 def _read(source: str, suffix: str) -> Iterator[PrintedTable]:
-    """A parser is imported only for a document that needs it."""
+    """The tables that the format's reader finds. A parser is imported only if it is needed."""
     is_tagged = source.lstrip().startswith("<") and suffix not in (".md", ".csv")
     if suffix in (".csv", ".tsv"):
         from lifetest.importing.readers.sheets import read_delimited
@@ -71,23 +80,27 @@ def _read(source: str, suffix: str) -> Iterator[PrintedTable]:
 def choose(
     tables: Sequence[PrintedTable], number: str, label: str, pick: int | None
 ) -> PrintedTable:
-    """`number` and `label` are those of the study's table."""
+    """The table at the place `pick`, counted from 1, or else that of this `label` or `number`.
+
+    `number` and `label` are those of the study's table.
+    """
     if pick:
         if pick > len(tables):
             raise InputError(f"--pick {pick}: its last table is {len(tables)}. Pick another.")
         return tables[pick - 1]
     labelled = [table for table in tables if label and table.label == label]
-    found = labelled or [table for table in tables if table.number.lower() == number.lower()]
-    if len(tables) == 1 or len(found) == 1:
-        return (found or tables)[0]
+    candidates = labelled or [table for table in tables if table.number.lower() == number.lower()]
+    if len(tables) == 1 or len(candidates) == 1:
+        return (candidates or tables)[0]
     raise InputError(
-        f"of its {len(tables)} tables, {len(found) or 'none'} {'are' if found else 'is'} captioned "
-        f"Table {number}. Leave out --table to list them, then choose one with --pick."
+        f"of its {len(tables)} tables, {len(candidates) or 'none'} "
+        f"{'are' if candidates else 'is'} captioned Table {number}. "
+        "Leave out --table to list them, then choose one with --pick."
     )
 
 
 def without_columns(table: PrintedTable, skipped: Collection[int]) -> PrintedTable:
-    """Those asked for, counted from 1, and a last column of notes."""
+    """The table without the `skipped` columns, counted from 1, or a last column of notes."""
     if skipped and (table.columns == "spaced" or max(skipped) > table.width):
         reason = "spaces part no columns" if table.columns == "spaced" else f"it has {table.width}"
         raise InputError(f"--skip-column {max(skipped)}: there is no such column, since {reason}.")

@@ -8,18 +8,19 @@ from string import ascii_uppercase
 from lifetest.errors import InputError
 from lifetest.files.text import MEGABYTE
 from lifetest.importing.readers.printed import (
-    Box,
     PrintedLine,
     PrintedTable,
     Spanned,
+    SpanningCell,
     check_size,
+    expand_spans,
     is_continued,
-    spread,
 )
 from lifetest.importing.readers.tex import Cursor, TexNode, parse, text_of
 from lifetest.importing.readers.tex_commands import GRIDS, Style
 from lifetest.importing.readers.tex_styles import styles_of
 
+# More source in tables than this is refused before it is parsed.
 MAX_TABLE_SOURCE = MEGABYTE
 _FLOATS = ("table", "table*", "sidewaystable", "sidewaystable*", "wraptable")
 _TABLES = "|".join(re.escape(name) for name in (*_FLOATS, *GRIDS) if name != "array")
@@ -38,23 +39,28 @@ _NUMBERING = re.compile(
 
 
 class _Counter:
-    """It gives no number once something that we do not follow may have changed the count."""
+    """LaTeX's counter of tables.
+
+    It gives no number once something that we do not follow may have changed the count.
+    """
 
     def __init__(self) -> None:
         self._count, self._is_known, self.form = 0, True, r"\arabic{table}"
 
     def follow(self, source: str) -> None:
-        for found in _NUMBERING.finditer(source):
-            if found["count"]:
-                self._count, self._is_known = int(found["count"]), True
-            elif found["added"]:
-                self._count += int(found["added"])
-            elif found["form"]:
-                self.form = found["form"]
+        """Apply the commands in this source that change the numbering."""
+        for match in _NUMBERING.finditer(source):
+            if match["count"]:
+                self._count, self._is_known = int(match["count"]), True
+            elif match["added"]:
+                self._count += int(match["added"])
+            elif match["form"]:
+                self.form = match["form"]
             else:
                 self._is_known = False
 
     def step(self) -> str:
+        """Count a table, and return its number as printed, or empty if that is not known."""
         self._count += 1
         number = self.form.replace("{-}", "-").replace("\\_", "_")
         if self._is_known:
@@ -64,11 +70,12 @@ class _Counter:
 
 
 def read_latex(source: str) -> Iterator[PrintedTable]:
-    source = _UNPRINTED.sub(lambda found: found["kept"] or "\n" * found[0].count("\n"), source)
+    """The tables of a LaTeX source, each with its number, caption, label and notes."""
+    source = _UNPRINTED.sub(lambda match: match["kept"] or "\n" * match[0].count("\n"), source)
     if not _BEGIN.search(source) and "&" in source and "\\\\" in source and "\\begin" not in source:
         # A file for \input may hold nothing but the rows.
         source = rf"\begin{{tabular}}{{}}{source}\end{{tabular}}"
-    breaks = [found.start() for found in re.finditer("\n", source)]
+    breaks = [match.start() for match in re.finditer("\n", source)]
     extents = list(_extents(source))
     if sum(end - start for start, end in extents) > MAX_TABLE_SOURCE:
         raise InputError(
@@ -92,6 +99,7 @@ def read_latex(source: str) -> Iterator[PrintedTable]:
 
 
 def _extents(source: str) -> Iterator[tuple[int, int]]:
+    """Where each outermost table environment starts and ends in the source."""
     end = 0
     while begin := _BEGIN.search(source, end):
         depth = 0
@@ -107,25 +115,26 @@ def _extents(source: str) -> Iterator[tuple[int, int]]:
 
 
 class _Float:
-    """Its grids belong to one table, unless it has several captions."""
+    """Reads one table environment. Its grids are one table, unless it has several captions."""
 
     def __init__(self, styles: Mapping[str, Style], breaks: Sequence[int]) -> None:
         self._styles, self._breaks = styles, breaks
-        self._parts: list[PrintedTable] = []
+        self._grids: list[PrintedTable] = []
         self._captions: list[tuple[int, str, bool]] = []
         self._labels: list[str] = []
         self._notes: list[str] = []
         self._is_continued = False
 
     def tables(self, nodes: Sequence[TexNode], counter: _Counter) -> Iterator[PrintedTable]:
+        """A table for each caption in these nodes, numbered by the counter."""
         self._walk(nodes)
         captions = self._captions or [(0, "", False)]
         # A caption stands above its grids, unless the first grid comes before any caption.
         starts = [0, *(at for at, _, _ in captions[:-1])]
         starts = starts if captions[0][0] else [at for at, _, _ in captions]
-        ends = [*starts[1:], len(self._parts)]
+        ends = [*starts[1:], len(self._grids)]
         for (_, caption, is_numbered), start, end in zip(captions, starts, ends, strict=True):
-            lines = [line for part in self._parts[start:end] for line in part.lines]
+            lines = [line for grid in self._grids[start:end] for line in grid.lines]
             number = counter.step() if is_numbered and not self._is_continued else ""
             if self._is_continued or is_continued(caption):
                 yield PrintedTable(lines, "exact", caption="Continued.", notes=self._notes)
@@ -134,12 +143,13 @@ class _Float:
                 yield PrintedTable(lines, "exact", number, caption, label, [*self._notes])
 
     def _walk(self, nodes: Sequence[TexNode]) -> None:
+        """Gather the grids, the captions and the notes in these nodes."""
         rest = []
         for node in self._without_captions(nodes):
             if node.kind == "environment" and node.text in GRIDS:
                 (body := Cursor(node.children)).skip(GRIDS[node.text])
                 content = list(self._without_captions(body.rest(), is_within=True))
-                self._parts.append(PrintedTable(self._lines(content), "exact"))
+                self._grids.append(PrintedTable(self._lines(content), "exact"))
             elif node.kind == "environment" and node.text == "subtable":
                 # Its own caption takes a letter, and no number.
                 count = len(self._captions)
@@ -154,6 +164,7 @@ class _Float:
     def _without_captions(
         self, nodes: Sequence[TexNode], is_within: bool = False
     ) -> Iterator[TexNode]:
+        """The nodes other than captions and labels, which are recorded."""
         cursor = Cursor(nodes)
         for node in cursor:
             name = node.text if node.kind == "macro" else ""
@@ -164,13 +175,14 @@ class _Float:
                 text = text_of(list(self._without_captions(cursor.argument())), self._styles)
                 # A long table repeats its caption for the later pages.
                 if not (is_within and self._captions):
-                    self._captions.append((len(self._parts), text, is_numbered))
+                    self._captions.append((len(self._grids), text, is_numbered))
             elif name == "label":
                 self._labels.append("".join(each.text for each in cursor.argument()))
             else:
                 yield node
 
     def _lines(self, nodes: Sequence[TexNode]) -> list[PrintedLine]:
+        """The rows of a grid, with each merged cell in all its places."""
         rows: list[list[list[TexNode]]] = [[[]]]
         cursor = Cursor(nodes)
         for node in cursor:
@@ -183,16 +195,17 @@ class _Float:
                 rows[-1][-1].append(node)
         boxes = [(self._line_of(row), list(map(self._box, row))) for row in rows]
         # LaTeX wants a cell in each place below a \multirow, so those are filled in afterwards.
-        lines = spread((line, [box._replace(height=1) for box in row]) for line, row in boxes)
+        lines = expand_spans((line, [box._replace(height=1) for box in row]) for line, row in boxes)
         _fill_multirows(lines, [row for _, row in boxes if any(box.text for box in row)])
         return lines
 
     def _line_of(self, row: Sequence[Sequence[TexNode]]) -> int:
-        """That of its last cell, since rules stand before the first."""
+        """The source's line of a row: that of its last cell, since rules stand before the first."""
         filled = [node for cell in row for node in cell if not node.text.isspace()]
         return bisect_left(self._breaks, filled[-1].position) + 1 if filled else 0
 
-    def _box(self, nodes: Sequence[TexNode]) -> Box:
+    def _box(self, nodes: Sequence[TexNode]) -> SpanningCell:
+        """A cell's text, with the columns and the rows that it spans."""
         cursor, content, width, height = Cursor(nodes), list[TexNode](), 1, 1
         for node in cursor:
             style = self._styles.get(node.text) if node.kind == "macro" else None
@@ -214,19 +227,20 @@ class _Float:
             content.append(TexNode("char", f" {inner.text} ", node.position))
             is_wide = node.text == "multicolumn"
             width, height = (count, inner.height) if is_wide else (inner.width, count)
-        return Box(text_of(content, self._styles), max(width, 1), height)
+        return SpanningCell(text_of(content, self._styles), max(width, 1), height)
 
 
 def _count(text: str) -> int:
-    return int(found[0]) if (found := re.match(r"-?\d{1,6}", text)) else 1
+    """The whole number with which a text begins, or else 1."""
+    return int(match[0]) if (match := re.match(r"-?\d{1,6}", text)) else 1
 
 
 def _holds_environment(node: TexNode) -> bool:
     return node.kind == "environment" or any(map(_holds_environment, node.children))
 
 
-def _fill_multirows(lines: Sequence[PrintedLine], rows: Sequence[Sequence[Box]]) -> None:
-    """A negative height reaches upwards."""
+def _fill_multirows(lines: Sequence[PrintedLine], rows: Sequence[Sequence[SpanningCell]]) -> None:
+    r"""Copy each \multirow's text to the rows that it spans. A negative height reaches upwards."""
     for index, row in enumerate(rows):
         column = 0
         for box in row:

@@ -9,7 +9,13 @@ from typing import Any
 from lxml import etree
 
 from lifetest.errors import InputError
-from lifetest.importing.readers.printed import Box, PrintedTable, caption_of, check_size, spread
+from lifetest.importing.readers.printed import (
+    PrintedTable,
+    SpanningCell,
+    caption_of,
+    check_size,
+    expand_spans,
+)
 from lifetest.importing.readers.tex import without_tex
 
 _UNPRINTED = {"script", "style", "template", "annotation", "annotation-xml", "mphantom"}
@@ -28,10 +34,12 @@ _RAISING_RULE = re.compile(r"\.([\w-]{1,40})\s{0,9}\{[^{}]{0,500}?vertical-align
 _OTHER_VIEWS = (
     "//table[@class='numbers']//button/*[@class='printed' or @class='difference' or @role='img']"
 )
+# A caption outside the table is looked for so many elements before it, and levels above it.
 _NEIGHBOURS = 3
 
 
 def read_html(source: str, first_line: int = 1) -> Iterator[PrintedTable]:
+    """The tables of an HTML page, whose source starts on the file's line `first_line`."""
     if len(re.findall(r"<table[\s>]", source, re.I)) > len(re.findall(r"</table\b", source, re.I)):
         raise InputError("a <table> has no </table>, so the file may be cut short. Save it again.")
     if (root := _html(source)) is not None:
@@ -45,15 +53,18 @@ def read_html(source: str, first_line: int = 1) -> Iterator[PrintedTable]:
 
 
 def html_text(source: str) -> str:
+    """The text that a piece of HTML shows."""
     return "" if (root := _html(source)) is None else _text(root)
 
 
 def _html(source: str) -> Any:
+    """The root element of a page, or None if it is empty."""
     parser = etree.HTMLParser(encoding="utf-8", remove_comments=True, remove_pis=True)
     return etree.fromstring(source.encode(errors="replace") or b" ", parser)
 
 
 def read_jats(source: str) -> Iterator[PrintedTable]:
+    """The tables of an article in JATS, the XML of journals."""
     # An excerpt lacks the declarations of its prefixes, which is the one error that we let pass.
     parser = etree.XMLParser(
         encoding="utf-8", recover=True, resolve_entities=False, remove_comments=True
@@ -71,11 +82,13 @@ def read_jats(source: str) -> Iterator[PrintedTable]:
 
 
 def _character(entity: re.Match[str]) -> str:
+    """A named entity as numeric references, which need no declaration."""
     text = html5.get(f"{entity[1]};", entity[0])
     return "".join(f"&#{ord(character)};" for character in text)
 
 
 def _name(element: Any) -> str:
+    """An element's tag without its namespace. What is no element counts as an unprinted script."""
     return re.split(r"[}:]", element.tag)[-1].lower() if isinstance(element.tag, str) else "script"
 
 
@@ -92,7 +105,7 @@ def _tables(root: Any, lines_before: int) -> Iterator[PrintedTable]:
         groups = [*_children(table, "thead"), table, *_children(table, "tbody")]
         lines = []
         for group in (*groups, *_children(table, "tfoot")):
-            lines += spread(
+            lines += expand_spans(
                 (lines_before + (row.sourceline or 0), list(map(_box, _children(row, "td", "th"))))
                 for row in _children(group, "tr")
             )
@@ -100,41 +113,47 @@ def _tables(root: Any, lines_before: int) -> Iterator[PrintedTable]:
         yield PrintedTable(lines, "exact", number, caption, notes=notes)
 
 
-def _box(cell: Any) -> Box:
+def _box(cell: Any) -> SpanningCell:
+    """A cell's text, with the columns and the rows that it spans."""
+
     def span(name: str) -> int:
-        found = re.match(r"\s*([0-9]{1,6})", cell.get(name, ""))
-        return int(found[1]) if found else 1
+        match = re.match(r"\s*([0-9]{1,6})", cell.get(name, ""))
+        return int(match[1]) if match else 1
 
     # A rowspan of 0 reaches the end of its group.
-    return Box(_text(cell), span("colspan") or 1, span("rowspan") or 10**6)
+    return SpanningCell(_text(cell), span("colspan") or 1, span("rowspan") or 10**6)
 
 
 def _caption(table: Any) -> tuple[str, str, list[str]]:
-    """The number, the caption and the notes."""
+    """A table's number, caption and notes."""
     wraps = (each for each in table.iterancestors() if _name(each) in ("table-wrap", "figure"))
     wrap = next(wraps, None)
-    own = _children(table, "caption")
+    captions = _children(table, "caption")
     if wrap is not None:
-        own = _children(wrap, "label", "caption", "figcaption") or own
-    stated = " ".join(map(_text, own)) or table.get("aria-label", "")
+        captions = _children(wrap, "label", "caption", "figcaption") or captions
+    stated = " ".join(map(_text, captions)) or table.get("aria-label", "")
     after = _children(wrap, "table-wrap-foot") if wrap is not None else []
     notes = [_text(each) for each in after or islice(table.itersiblings("p"), 1)]
     if stated:
-        is_bare = bool(own) and _name(own[0]) == "label" and not stated.lower().startswith("tab")
+        is_bare = (
+            bool(captions)
+            and _name(captions[0]) == "label"
+            and not stated.lower().startswith("tab")
+        )
         return *(caption_of(f"Table {stated}" if is_bare else stated) or ("", stated)), notes
     for level in (table, *islice(table.iterancestors(), _NEIGHBOURS)):
         for before in islice(level.itersiblings(preceding=True), _NEIGHBOURS):
             if next(before.iter("{*}table"), None) is not None:
                 return "", "", notes
-            if found := caption_of(_text(before)):
+            if caption := caption_of(_text(before)):
                 # Under the last table, it may be that table's caption.
                 is_own = not _captions_stand_below(level)
-                return *(found if is_own else ("", "")), notes
+                return *(caption if is_own else ("", "")), notes
     return "", "", notes
 
 
 def _captions_stand_below(level: Any) -> bool:
-    """As they do if the first table among its siblings has none above it."""
+    """Whether the first table among an element's siblings has no caption above it."""
     for sibling in islice(level.getparent(), 1000):
         if next(sibling.iter("{*}table"), None) is not None:
             return True
@@ -144,10 +163,12 @@ def _captions_stand_below(level: Any) -> bool:
 
 
 def _text(element: Any) -> str:
+    """The text that an element shows, with any TeX in it resolved."""
     return without_tex(_written(element))
 
 
 def _written(element: Any) -> str:
+    """The text that an element shows, with its scripts as `_{1}` and `^{a}`."""
     name, look = _name(element), f"{element.get('style', '')} {element.get('class', '')}"
     if name in _UNPRINTED | _STRUCK or "hidden" in element.attrib or _HIDDEN.search(look):
         return ""
@@ -171,7 +192,7 @@ def _written(element: Any) -> str:
 
 
 def _mathematics(element: Any) -> str:
-    """White space between the elements of MathML means nothing."""
+    """The text of MathML, in which white space between the elements means nothing."""
     name = _name(element)
     if name in _UNPRINTED:
         return ""

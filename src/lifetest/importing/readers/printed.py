@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from lifetest.errors import InputError
 from lifetest.files.text import MEGABYTE
 
+# A document beyond these sizes is refused, since it would take long to parse.
 MAX_BYTES = 10 * MEGABYTE
 MAX_CELLS = 200_000
 MAX_COLUMNS = 500
@@ -26,7 +27,7 @@ class Spanned(str):
     """The text of a merged cell, in a place other than its first."""
 
 
-class Box(NamedTuple):
+class SpanningCell(NamedTuple):
     """A cell that may cover several columns and rows."""
 
     text: str
@@ -35,7 +36,10 @@ class Box(NamedTuple):
 
 
 class PrintedLine(NamedTuple):
-    """One row, and the line of the file on which it starts. Scripts read `_{1}` and `^{a}`."""
+    """One row's cells, and the line of the file on which it starts.
+
+    Subscripts and superscripts read `_{1}` and `^{a}`.
+    """
 
     number: int
     cells: list[str]
@@ -43,10 +47,13 @@ class PrintedLine(NamedTuple):
 
 @dataclass
 class PrintedTable:
-    """`columns` tells how far a cell's position can be trusted.
+    r"""A table of a document, as rows of text.
 
-    Markup states it exactly. Delimited text often comes from a converter that shifts cells, and
-    spaced text has one cell a line.
+    lines: its rows, headings included.
+    columns: how far a cell's position can be trusted. Markup states it exactly. Delimited text
+    often comes from a converter that shifts cells, and spaced text has one cell a line.
+    number, caption, notes: as they are printed.
+    label: that of LaTeX's \label.
     """
 
     lines: list[PrintedLine]
@@ -58,44 +65,47 @@ class PrintedTable:
 
     @property
     def width(self) -> int:
+        """The number of cells in its longest row."""
         return max((len(line.cells) for line in self.lines), default=0)
 
 
 def caption_of(text: str) -> tuple[str, str] | None:
-    """The number and the rest. A sentence such as `Table 2 shows` is no caption.
+    """A caption's number and text. None for other text, such as `Table 2 shows`.
 
     >>> caption_of("**Table A1.** Bias"), caption_of("Table 2 shows the bias")
     (('A1', 'Bias'), None)
     """
-    found = _CAPTION.fullmatch(text.strip())
-    if not found:
+    match = _CAPTION.fullmatch(text.strip())
+    if not match:
         return None
-    is_sentence = not found["stop"].strip(" *_") and re.match(r"[a-z,)]", found["text"])
-    if is_sentence and not is_continued(found["text"]):
+    is_sentence = not match["stop"].strip(" *_") and re.match(r"[a-z,)]", match["text"])
+    if is_sentence and not is_continued(match["text"]):
         return None
-    return found["number"], " ".join(found["text"].split())
+    return match["number"], " ".join(match["text"].split())
 
 
 def is_continued(caption: str) -> bool:
+    """Whether a caption says that its table continues an earlier one."""
     return bool(_CONTINUED.match(caption[:500]))
 
 
-def joined(tables: Iterable[PrintedTable]) -> list[PrintedTable]:
-    """Each continuation is added to the table that it continues."""
-    whole: list[PrintedTable] = []
+def join_continuations(tables: Iterable[PrintedTable]) -> list[PrintedTable]:
+    """The tables, with each continuation added to the table that it continues."""
+    complete: list[PrintedTable] = []
     cells = 0
     for table in tables:
         check_size(cells := cells + sum(len(line.cells) for line in table.lines), table.width)
-        last = whole[-1] if whole else None
+        last = complete[-1] if complete else None
         if last and (table.number == last.number if table.number else is_continued(table.caption)):
             last.lines += table.lines
             last.notes += table.notes
         elif table.lines:
-            whole.append(table)
-    return whole
+            complete.append(table)
+    return complete
 
 
 def check_size(cells: int, columns: int = 0) -> None:
+    """Refuse a document that has too many cells or columns."""
     if cells > MAX_CELLS or columns > MAX_COLUMNS:
         raise InputError(
             f"its tables have over {MAX_CELLS:,} cells, or one has over {MAX_COLUMNS} columns. "
@@ -103,7 +113,7 @@ def check_size(cells: int, columns: int = 0) -> None:
         )
 
 
-def spread(rows: Iterable[tuple[int, Sequence[Box]]]) -> list[PrintedLine]:
+def expand_spans(rows: Iterable[tuple[int, Sequence[SpanningCell]]]) -> list[PrintedLine]:
     """A grid in which each merged cell fills all its places."""
     lines, count = [], 0
     hanging: dict[int, tuple[str, int]] = {}

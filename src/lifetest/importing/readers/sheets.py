@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from lifetest.files.delimited import DELIMITERS, SPACED, Merged, Record, Unreadable, split
+from lifetest.files.cells import Merged, Record, Unreadable
+from lifetest.files.delimited import DELIMITERS, SPACED, split
 from lifetest.importing.readers.printed import (
     MAX_BYTES,
     PrintedLine,
@@ -16,10 +17,12 @@ from lifetest.importing.readers.printed import (
 )
 from lifetest.importing.readers.tex import without_tex
 
+# So many first lines decide the delimiter.
 _LOOKED_AT = 50
 
 
 def read_workbook(path: Path) -> Iterator[PrintedTable]:
+    """The tables of every visible sheet. A sheet's title may give the number."""
     from lifetest.files.workbook import read_sheets
 
     for title, records in read_sheets(path, MAX_BYTES).items():
@@ -27,11 +30,15 @@ def read_workbook(path: Path) -> Iterator[PrintedTable]:
 
 
 def read_delimited(source: str) -> Iterator[PrintedTable]:
+    """The tables of CSV or TSV text, split at the delimiter that gives the most regular rows."""
     delimiters = [each for each in DELIMITERS if each not in SPACED]
     check_size(max(map(source.count, [*delimiters, "\n"])))
 
     def merit(delimiter: str) -> tuple[int, int]:
-        """Commas and semicolons also stand within cells, but seldom as often in every line."""
+        """How many lines a delimiter splits into equally many cells, and into how many.
+
+        Commas and semicolons also stand within cells, but seldom as often in every line.
+        """
         widths = Counter(len(cells) for _, cells in islice(split(source, delimiter), _LOOKED_AT))
         del widths[1]
         if delimiter == "\t":
@@ -43,22 +50,23 @@ def read_delimited(source: str) -> Iterator[PrintedTable]:
 
 
 def _tables(records: Iterable[Record], number: str, caption: str) -> Iterator[PrintedTable]:
-    """A row that holds only a caption begins a table."""
+    """The tables in these rows. A row that holds only a caption begins one."""
     table = PrintedTable([], "delimited", number, caption)
     for line, raw in records:
         check_size(0, len(raw))
         cells = list(map(_cell, raw))
         filled = list(filter(None, cells))
-        if len(filled) == 1 and (found := caption_of(filled[0])):
+        if len(filled) == 1 and (captioned := caption_of(filled[0])):
             if any(sum(map(bool, each.cells)) > 1 for each in table.lines):
                 yield table
-            table = PrintedTable([], "delimited", *found)
+            table = PrintedTable([], "delimited", *captioned)
         elif filled and not re.fullmatch(r"sep=.?", filled[0]):
             table.lines.append(PrintedLine(line, cells))
     yield table
 
 
 def _cell(cell: str) -> str:
+    """The text that a spreadsheet's cell stands for."""
     if isinstance(cell, Unreadable):
         return "" if isinstance(cell, Merged) else "#unsaved formula"
     # An apostrophe keeps a spreadsheet from running text that starts with a sign.

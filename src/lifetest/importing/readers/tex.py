@@ -12,6 +12,7 @@ from lifetest.errors import InputError
 from lifetest.importing.readers.printed import LONGEST_CELL
 from lifetest.importing.readers.tex_commands import GRIDS, SCRIPTS, SILENT, SPACES, SYMBOLS, Style
 
+# Deeper braces are taken to be unmatched.
 _MAX_DEPTH = 50
 _LENGTH = re.compile(r"\s*-?[\d.]*\s*(pt|ex|em|mm|cm|in|bp|\\\w+)\s*")
 _NO_STYLES: Mapping[str, Style] = {}
@@ -27,7 +28,10 @@ class TexNode(NamedTuple):
 
 
 def parse(source: str, offset: int = 0) -> list[TexNode]:
-    """What is left open runs to the end, and what closes nothing is passed over."""
+    """TeX as a tree of nodes, whose positions count from `offset`.
+
+    What is left open runs to the end, and what closes nothing is passed over.
+    """
     stack: list[tuple[str, list[TexNode]]] = [("", [])]
     for kind, text, position in _tokens(source):
         if kind in ("brace_open", "begin_environment"):
@@ -46,6 +50,7 @@ def parse(source: str, offset: int = 0) -> list[TexNode]:
 
 
 def _tokens(source: str) -> Iterator[tuple[str, str, int]]:
+    """The kind, text and position of each token but comments."""
     walker = latexwalker.LatexWalker(source + " ", latex_context=LatexContextDb())
     state, position = walker.make_parsing_state(), 0
     while position < len(source):
@@ -75,30 +80,35 @@ class Cursor:
             yield self._nodes[self._at - 1]
 
     def rest(self) -> Sequence[TexNode]:
+        """The nodes that have not been taken yet."""
         return self._nodes[self._at :]
 
     def _next(self) -> int:
+        """The position of the next node that is no space."""
         at = self._at
         while at < len(self._nodes) and self._nodes[at].text.isspace():
             at += 1
         return at
 
     def argument(self) -> Sequence[TexNode]:
+        """Take a required argument: a group's content, or a single node."""
         if (at := self._next()) == len(self._nodes):
             return ()
         self._at, node = at + 1, self._nodes[at]
         return node.children if node.kind == "group" else [node]
 
     def arguments(self, style: Style) -> list[Sequence[TexNode]]:
-        """By their numbers, so that the first entry is empty."""
+        """Take all the arguments of a command, listed from 1, so that the first entry is empty."""
         return [(), *(self.argument() for _ in range(style.arguments))]
 
     def skip_length(self) -> None:
+        """Pass over a length such as `2pt`, if one comes next."""
         texts = (n.text if n.kind == "char" else "?" for n in self._nodes[self._at : self._at + 20])
-        if found := _LENGTH.match("".join(texts)):
-            self._at += len(found[0].rstrip())
+        if match := _LENGTH.match("".join(texts)):
+            self._at += len(match[0].rstrip())
 
     def optional(self, brackets: str = "[]", only: re.Pattern[str] | None = None) -> None:
+        """Pass over an optional argument in these brackets, if it matches the pattern `only`."""
         at = self._next()
         texts = [n.text if n.kind == "char" else f"\\{n.text}" for n in self._nodes[at : at + 60]]
         if texts[:1] == [brackets[0]] and brackets[1] in texts:
@@ -107,11 +117,13 @@ class Cursor:
                 self._at = at + end + 1
 
     def star(self) -> bool:
+        """Take a star if one comes next, and say whether it did."""
         is_starred = [node.text for node in self._nodes[self._at : self._at + 1]] == ["*"]
         self._at += is_starred
         return is_starred
 
     def skip(self, arguments: str) -> None:
+        """Pass over a star and these arguments, each written as its opening bracket."""
         if arguments:
             self.star()
         for kind in arguments:
@@ -121,21 +133,26 @@ class Cursor:
                 self.optional("[]" if kind == "[" else "()")
 
     def skip_row_options(self) -> None:
-        """A bracket that holds no length belongs to the next row."""
+        """Pass over the star and the length after a row's end.
+
+        A bracket that holds no length belongs to the next row.
+        """
         self.star()
         self.optional(only=_LENGTH)
 
 
 def text_of(nodes: Sequence[TexNode], styles: Mapping[str, Style] = _NO_STYLES) -> str:
-    """`styles` are the document's own commands that only style their argument.
+    """The text that these nodes print.
 
-    Any other unknown command stays in the text, since it may print a sign or a digit.
+    `styles` are the document's own commands that only style their argument. Any other unknown
+    command stays in the text, since it may print a sign or a digit.
     """
     text = _printed(nodes, styles, False).replace("---", "\N{EM DASH}")
     return " ".join(text.replace("--", "\N{EN DASH}").split())
 
 
 def _printed(nodes: Sequence[TexNode], styles: Mapping[str, Style], in_math: bool) -> str:
+    """The text that these nodes print, before its dashes and spaces are tidied."""
     cursor, pieces = Cursor(nodes), []
 
     def inner(children: Sequence[TexNode], in_math: bool = False) -> str:
@@ -172,6 +189,7 @@ def _printed(nodes: Sequence[TexNode], styles: Mapping[str, Style], in_math: boo
 
 
 def _script_mark(node: TexNode) -> str:
+    """`^` or `_` if the node begins a superscript or a subscript, and otherwise empty."""
     if node.kind == "macro":
         return SCRIPTS.get(node.text, "")
     return node.text if node.text in ("^", "_") else ""
@@ -179,6 +197,7 @@ def _script_mark(node: TexNode) -> str:
 
 @cache
 def _symbol(name: str) -> str:
+    """The one character that a command prints, or else the command as it is written."""
     spec = _symbols().get_macro_spec(name)
     text = SYMBOLS.get(name) or (spec and spec.simplify_repl)
     return text if isinstance(text, str) and len(text) == 1 else f"\\{name} "
@@ -190,7 +209,7 @@ def _symbols() -> LatexContextDb:
 
 
 def without_tex(text: str) -> str:
-    r"""For text that only may hold TeX, so that a percent sign starts no comment.
+    r"""Text with any TeX in it replaced by what that prints. A percent sign starts no comment.
 
     >>> without_tex(r"$\hat{\beta}_1$: 95% & more")
     'β_{1}: 95% & more'

@@ -6,6 +6,7 @@ from itertools import islice
 from lifetest.importing.readers.tex import Cursor, parse, text_of
 from lifetest.importing.readers.tex_commands import SILENT, Style
 
+# Only so many definitions are read, and so many characters of each.
 _MOST_DEFINITIONS = 500
 _LONGEST_DEFINITION = 300
 _DEFINITION = re.compile(
@@ -18,12 +19,15 @@ _COLUMNS = re.compile(r"\s*\{\s*\\multicolumn\s*\{(#\d|\d{1,3})\}")
 
 
 def styles_of(source: str) -> dict[str, Style]:
-    """A command that is defined in two ways has none."""
+    """The manuscript's own commands that only style their argument, by name.
+
+    A command that is defined in two ways is left out.
+    """
     styles: dict[str, Style] = {}
     seen: dict[str, Style | None] = {}
-    for found in islice(_DEFINITION.finditer(source), _MOST_DEFINITIONS):
-        name, body = found["name"], source[found.end() : found.end() + _LONGEST_DEFINITION]
-        style = _alias(body) if found["kind"] == "let" else _style(found, body, styles)
+    for match in islice(_DEFINITION.finditer(source), _MOST_DEFINITIONS):
+        name, body = match["name"], source[match.end() : match.end() + _LONGEST_DEFINITION]
+        style = _alias(body) if match["kind"] == "let" else _style(match, body, styles)
         if seen.setdefault(name, style) == style and style is not None:
             styles[name] = style
         else:
@@ -33,14 +37,16 @@ def styles_of(source: str) -> dict[str, Style]:
 
 
 def _alias(body: str) -> Style | None:
-    name = found[1] if (found := re.match(r"\s*\\([A-Za-z]+)", body)) else ""
+    r"""The style of a command that \let makes equal to a known one, if it has one."""
+    name = match[1] if (match := re.match(r"\s*\\([A-Za-z]+)", body)) else ""
     if name == "multicolumn":
         return Style(3, 3, "#1")
     return Style() if SILENT.get(name) == "" else None
 
 
-def _style(found: re.Match[str], body: str, styles: dict[str, Style]) -> Style | None:
-    count = int(found["count"] or len(re.findall("[#m]", found["listed"] or "")))
+def _style(match: re.Match[str], body: str, styles: dict[str, Style]) -> Style | None:
+    """The style of a defined command, or None if it prints anything but one argument."""
+    count = int(match["count"] or len(re.findall("[#m]", match["listed"] or "")))
     nodes = Cursor(parse(body))
     content = nodes.argument()
     # With nothing after it, the definition may go on beyond the part that we looked at.

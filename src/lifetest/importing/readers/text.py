@@ -14,12 +14,14 @@ from lifetest.importing.readers.markup import html_text, read_html
 from lifetest.importing.readers.printed import PrintedLine, PrintedTable, caption_of, check_size
 from lifetest.importing.readers.tex import without_tex
 
+# A longer document is refused before it is parsed.
 MAX_LINES = 50_000
 _NUMERAL = re.compile(r"[(\[]?[-+\N{MINUS SIGN}\N{EN DASH}]?\.?\d\S*|n\.d\.\S*")
 _WORD = re.compile(r"[A-Za-z]{2,}")
 _PROSE_WORD = re.compile(r"[a-z]{2,}[,.;]?")
 _RULE = re.compile(r"[-=_+|:\s]{3,}")
 _MARKED_UP = re.compile(r"[*`]|<[a-z/]|&#?\w+;|(?<!\S)_")
+# The headings above the numbers, or a caption, may take so many lines.
 _MOST_HEADING_LINES = 8
 _BLOCKS = MarkdownIt("commonmark").enable("table").disable("inline")
 _INLINE = MarkdownIt("commonmark")
@@ -35,6 +37,7 @@ _Item = PrintedTable | _Caption | str
 
 
 def read_plain(source: str) -> Iterator[PrintedTable]:
+    """The tables of Markdown or plain text, whose cells are parted by pipes, tabs or spaces."""
     lines = source.split("\n")
     if len(lines) > MAX_LINES:
         raise InputError(
@@ -52,6 +55,7 @@ _Blocks = Iterator[tuple[int, tuple[int, PrintedTable]]]
 
 
 def _markdown_blocks(source: str, lines: Sequence[str]) -> _Blocks:
+    """The tables that are written with pipes or in HTML."""
     for token in _BLOCKS.parse(source) if "|" in source or "<table" in source else ():
         start, end = token.map or (0, 0)
         if token.type == "table_open":
@@ -70,6 +74,7 @@ def _piped_cells(line: str) -> list[str]:
 
 
 def _cell(text: str) -> str:
+    """The text that a cell's Markdown, HTML or TeX shows."""
     if "\\" in text or "$" in text:
         return html_text(text) if re.search("</?[a-z]+/?>", text) else without_tex(text)
     if _MARKED_UP.search(text):
@@ -78,6 +83,8 @@ def _cell(text: str) -> str:
 
 
 def _tabbed_blocks(lines: Sequence[str], covered: set[int]) -> _Blocks:
+    """The runs of lines with tabs, outside the lines that other tables have `covered`."""
+
     def is_row(at: int) -> bool:
         return "\t" in lines[at] and at not in covered and not caption_of(lines[at])
 
@@ -106,6 +113,7 @@ def _spaced_blocks(lines: Sequence[str]) -> _Blocks:
 
 
 def _is_numeric(line: str) -> bool:
+    """Whether a third or more of a line's words are numbers, and these look like results."""
     words = [word for word in line.replace("$", "").split() if any(map(str.isalnum, word))]
     numerals = [word for word in words if _NUMERAL.fullmatch(word)]
     has_fraction = any(re.search(r"\d[.,]\d", word) for word in numerals)
@@ -113,7 +121,10 @@ def _is_numeric(line: str) -> bool:
 
 
 def _is_prose(line: str) -> bool:
-    """Headings repeat their words or set them far apart, and end with no full stop."""
+    """Whether a line is running text.
+
+    Headings repeat their words or set them far apart, and end with no full stop.
+    """
     words = line.split()
     plain = {word for word in words if _PROSE_WORD.fullmatch(word)}
     if _is_numeric(line) or "  " in line.strip():
@@ -123,6 +134,7 @@ def _is_prose(line: str) -> bool:
 
 
 def _items(lines: Sequence[str], blocks: dict[int, tuple[int, PrintedTable]]) -> Iterator[_Item]:
+    """The document's tables, captions and lines of prose, in their order."""
     end = 0
     for at, line in enumerate(lines):
         if at in blocks:
@@ -130,7 +142,7 @@ def _items(lines: Sequence[str], blocks: dict[int, tuple[int, PrintedTable]]) ->
             yield table
         elif at < end:
             continue
-        elif found := caption_of(line):
+        elif caption := caption_of(line):
             # A caption runs on to the end of its paragraph.
             more = []
             for after in range(at + 1, min(at + _MOST_HEADING_LINES, len(lines))):
@@ -138,14 +150,17 @@ def _items(lines: Sequence[str], blocks: dict[int, tuple[int, PrintedTable]]) ->
                     break
                 more.append(lines[after])
             end = at + 1 + len(more)
-            yield _Caption(found[0], _cell(" ".join([found[1], *more])[:2000]))
+            yield _Caption(caption[0], _cell(" ".join([caption[1], *more])[:2000]))
         # Stray numbers and tags, which a converter leaves beside a table, part nothing.
         elif _WORD.search(re.sub(r"<[^<>]*>", "", line)) or line.startswith(("```", "$$")):
             yield line
 
 
 def _captioned(items: Sequence[_Item]) -> Iterator[PrintedTable]:
-    """A table with no caption of its own continues one that it follows at once."""
+    """The tables with their captions and notes.
+
+    A table with no caption of its own continues one that it follows at once.
+    """
     captions = _pairs(items)
     for at, item in enumerate(items):
         if not isinstance(item, PrintedTable):

@@ -1,0 +1,38 @@
+"""The cells of a table that are more than their text: durations, and cells with no value."""
+
+from typing import Self
+
+# A line number with the cells on that line.
+Record = tuple[int, list[str]]
+
+
+class Unreadable(str):
+    """A cell with no value of its own. `reason` is the refusal, should a value be needed."""
+
+    reason: str
+
+    def __new__(cls, reason: str) -> Self:
+        cell = super().__new__(cls, "#N/A")
+        cell.reason = reason
+        return cell
+
+
+class Merged(Unreadable):
+    """A place in a workbook that the merged cell above it covers."""
+
+
+class Duration(str):
+    """A cell that holds a length of time, as in 38:00:00.
+
+    Without `is_elapsed` it may be a time of day.
+    """
+
+    hours: float
+    is_elapsed: bool
+
+    def __new__(cls, seconds: float, is_elapsed: bool) -> Self:
+        minutes, rest = divmod(abs(seconds), 60)
+        text = f"{'-' * (seconds < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:02g}"
+        cell = super().__new__(cls, text)
+        cell.hours, cell.is_elapsed = seconds / 3600, is_elapsed
+        return cell
