@@ -13,7 +13,7 @@ from lifetest.censoring.observations import (
 from lifetest.models.model import Model
 
 
-def listing(observed: Observed, model: Model, design: Design) -> dict[str, list[Any]]:
+def sample_columns(observed: Observed, model: Model, design: Design) -> dict[str, list[Any]]:
     """The first sample as the columns of a data file, sorted by group and time.
 
     An open end is NaN, and no cause is empty.

@@ -83,20 +83,20 @@ def check_all_are_causes(data: LifeData, column: str, columns: Columns) -> list[
     One is refused if all its units, two or more, stand at the last time of their group, as where a
     test ends. So is S or C if nothing else marks a survivor.
     """
-    last = np.full(data.groups.places.max() + 1, -np.inf)
-    np.maximum.at(last, data.groups.places, data.times)
-    is_last, names = data.times == last[data.groups.places], data.causes.names
+    last = np.full(data.groups.indices.max() + 1, -np.inf)
+    np.maximum.at(last, data.groups.indices, data.times)
+    is_last, names = data.times == last[data.groups.indices], data.causes.names
     # After A and B, C is one more cause.
     initials = {"s"} | ({"c"} if "b" not in map(str.lower, names) else set())
     has_survivors = data.lists_removals or not data.failed.all()
     option = columns.spell("censored", f"{column}=LABEL")
     # The limits of an interval say that its units failed.
     in_intervals = {
-        names[place] for place in set(data.causes.places[data.lower < data.upper]) - {NO_CAUSE}
+        names[place] for place in set(data.causes.indices[data.lower < data.upper]) - {NO_CAUSE}
     }
     unlisted = [name for name in names if name not in (*columns.listed_causes, *in_intervals)]
     for name in unlisted:
-        rows = data.causes.places == names.index(name)
+        rows = data.causes.indices == names.index(name)
         ends_the_test = is_last[rows].all() and data.counts[rows].sum() > 1 and len(names) > 1
         if ends_the_test or (name.lower() in initials and not has_survivors):
             sign = "stands only at the last time" if ends_the_test else "may be an abbreviation"
@@ -163,5 +163,5 @@ def _labels(table: Table, column: str, cells: Sequence[str]) -> Membership:
             problem = f"is too like '{shorten(other)}'" if word else "has no letter or digit"
             line = table.lines[cells.index(label)]
             raise InputError(f"line {line}: the {column} '{shorten(label)}' {problem}. Rename it.")
-    places = {label: list(owners).index(as_word(label)) for label in labels} | {"": NO_CAUSE}
-    return Membership(list(owners), np.array([places[cell] for cell in cells]))
+    indices = {label: list(owners).index(as_word(label)) for label in labels} | {"": NO_CAUSE}
+    return Membership(list(owners), np.array([indices[cell] for cell in cells]))

@@ -22,13 +22,13 @@ class Membership(NamedTuple):
     """Each row's group or cause, as an index in `names`, which is empty if there are none."""
 
     names: Sequence[str]
-    places: Integers
+    indices: Integers
 
-    def among(self, names: Sequence[str]) -> Integers:
+    def indices_in(self, names: Sequence[str]) -> Integers:
         """Each row's index in another list of the names. NO_CAUSE stays as it is."""
         if not self.names:
-            return self.places
-        return np.array([*map(names.index, self.names), NO_CAUSE])[self.places]
+            return self.indices
+        return np.array([*map(names.index, self.names), NO_CAUSE])[self.indices]
 
 
 class LifeData(NamedTuple):
@@ -122,7 +122,7 @@ class LifeData(NamedTuple):
         if self.is_right_censored and not model.lifetimes:
             return self.sample(model.support)
         groups, causes = groups_of(model), causes_of(model)
-        group, cause = self.groups.among(groups), self.causes.among(causes)
+        group, cause = self.groups.indices_in(groups), self.causes.indices_in(causes)
         self.check_within(model.support)
         for lifetime in model.lifetimes:
             its_cause = causes.index(lifetime.cause) if lifetime.cause else NO_CAUSE

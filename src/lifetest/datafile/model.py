@@ -71,10 +71,10 @@ def model_of_data(data: LifeData, distribution: Definition, structure: Structure
     """The model in which every group and cause of the data has this one distribution."""
     groups, causes = data.groups.names or [""], data.causes.names or [""]
     lifetimes = [LifetimeSpec(distribution, group, cause) for group in groups for cause in causes]
-    return model_of_parts(data, lifetimes, structure)
+    return model_of_lifetimes(data, lifetimes, structure)
 
 
-def model_of_parts(
+def model_of_lifetimes(
     data: LifeData, lifetimes: Sequence[LifetimeSpec], structure: Structure
 ) -> Definition:
     """The model of these lifetimes, with the likelihood's terms that the data need.
@@ -110,7 +110,7 @@ def model_of_parts(
         structure.link,
         structure.bounds,
         NO_COVARIATES if levels else _covariates(data),
-        has_unknown_causes=bool((data.failed & (data.causes.places == NO_CAUSE)).any()),
+        has_unknown_causes=bool((data.failed & (data.causes.indices == NO_CAUSE)).any()),
     )
 
 
@@ -164,9 +164,9 @@ def condition_text(condition: Condition) -> str:
 
 def _levels_by_group(data: LifeData) -> dict[str, Condition]:
     """Each group's stresses, if every group has but one level of each. It then has quantities."""
-    places = data.groups.places
-    firsts = np.unique(places, return_index=True)[1]
-    if not all((values == values[firsts][places]).all() for values in data.covariates.values()):
+    indices = data.groups.indices
+    firsts = np.unique(indices, return_index=True)[1]
+    if not all((values == values[firsts][indices]).all() for values in data.covariates.values()):
         return {}
     return {
         group: {name: float(values[row]) for name, values in data.covariates.items()}

@@ -189,8 +189,8 @@ def _with_removed(data: LifeData, removed: Floats) -> LifeData:
         upper=np.append(data.upper, np.full(len(removed), np.inf)),
         counts=np.append(data.counts, removed),
         entry=twice(data.entry),
-        groups=data.groups._replace(places=twice(data.groups.places)),
-        causes=data.causes._replace(places=np.append(data.causes.places, no_cause)),
+        groups=data.groups._replace(indices=twice(data.groups.indices)),
+        causes=data.causes._replace(indices=np.append(data.causes.indices, no_cause)),
         covariates={name: twice(values) for name, values in data.covariates.items()},
         lines=twice(data.lines),
     )

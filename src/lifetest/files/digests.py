@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 # The digest of an empty file.
-EMPTY = hashlib.sha256().hexdigest()[:20]
+EMPTY_DIGEST = hashlib.sha256().hexdigest()[:20]
 
 
 def digest(*parts: Any) -> str:

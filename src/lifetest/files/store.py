@@ -43,7 +43,7 @@ def is_unfinished(path: Path) -> bool:
 
 
 @contextmanager
-def in_turn(folder: Path) -> Iterator[None]:
+def folder_lock(folder: Path) -> Iterator[None]:
     """Hold a lock on a folder, waiting for any other process that has it.
 
     Where a folder cannot be locked, nothing waits.

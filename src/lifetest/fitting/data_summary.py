@@ -51,6 +51,6 @@ def _strata(data: LifeData) -> Iterator[tuple[dict[str, str | None], Booleans]]:
     causes = [*enumerate(data.causes.names), (NO_CAUSE, None)]
     for place, group in enumerate(data.groups.names or [""]):
         for number, cause in causes:
-            rows = (data.groups.places == place) & (data.causes.places == number)
+            rows = (data.groups.indices == place) & (data.causes.indices == number)
             if cause or rows.any():
                 yield {"group": group or None, "cause": cause}, rows

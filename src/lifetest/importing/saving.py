@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lifetest.errors import InputError, located
 from lifetest.files.ownership import free_name_beside
-from lifetest.files.store import atomic, in_turn
+from lifetest.files.store import atomic, folder_lock
 from lifetest.files.tables import column_name, numerals, read_table, write_csv
 from lifetest.importing.matching.match import PrintedValue
 from lifetest.reporting.tables.frame import csv_label, frame_of
@@ -57,7 +57,7 @@ def save(
 
     A row that is there already changes only in its number and scale. No row is removed.
     """
-    with in_turn(path.parent):
+    with folder_lock(path.parent):
         titles, headings, rows, numbers = _read(path)
         places = {
             number.cell.key: at

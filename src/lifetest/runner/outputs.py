@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from lifetest.files.checksums import without_checksum
-from lifetest.files.digests import EMPTY
+from lifetest.files.digests import EMPTY_DIGEST
 from lifetest.files.ownership import discard, free_name_beside, make_folder, make_way
 from lifetest.runner.manifest import read_manifest
 from lifetest.runner.reports import OVERVIEWS, REPORTS
@@ -20,12 +20,12 @@ def make_way_for_job(outputs: Iterable[Path], logs: Iterable[Path], title: str) 
             # Its job knows the new content, and sets aside only a file that differs from it.
             make_folder(output.parent)
         elif output.is_relative_to("results/current"):
-            make_way(output, EMPTY)
+            make_way(output, EMPTY_DIGEST)
             _discard_earlier_stamps(output)
         else:
             make_way(output)
     for log in logs:
-        discard(log, EMPTY)
+        discard(log, EMPTY_DIGEST)
         text = log.read_text("utf-8", "replace") if log.is_file() else ""
         # The log of a job that was killed has no checksum. It is kept, but is no news.
         if text.startswith(title) and without_checksum(text) == text:
@@ -38,7 +38,7 @@ def make_way_for_deletion(run: Run) -> None:
     for each in run.revisions(*REPORTS, *OVERVIEWS):
         recorded = read_manifest(Path(each.path)).files.values()
         for path in filter(Path.exists, map(Path, [each.stamp, each.output])):
-            make_way(path, EMPTY, *recorded)
+            make_way(path, EMPTY_DIGEST, *recorded)
     for path in filter(Path.exists, map(Path, run.jobs)):
         make_way(path)
 
@@ -53,4 +53,4 @@ def date_no_later_than_now(paths: Iterable[Path]) -> None:
 
 def _discard_earlier_stamps(stamp: Path) -> None:
     for earlier in stamp.parent.glob(f"{stamp.name.partition('-')[0]}-[0-9]*"):
-        discard(earlier, EMPTY)
+        discard(earlier, EMPTY_DIGEST)

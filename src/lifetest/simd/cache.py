@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from lifetest.errors import InputError
-from lifetest.files.store import in_turn, read_arrays, write_arrays
+from lifetest.files.store import folder_lock, read_arrays, write_arrays
 from lifetest.simd.machine import Cpu, Library, Routine
 
 _LOG = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ def cached_library(
     if code := _stored(path):
         return Library(routines, cpu, code)
     # Jobs that start together need the same code, so one compiles it while the others wait.
-    with in_turn(folder):
+    with folder_lock(folder):
         if code := _stored(path):
             return Library(routines, cpu, code)
         started = time.process_time()

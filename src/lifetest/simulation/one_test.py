@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lifetest.censoring.life_test import simulate
-from lifetest.datafile.export import listing
+from lifetest.datafile.export import sample_columns
 from lifetest.errors import InputError, located
 from lifetest.models.model import Model
 from lifetest.models.spec.definition import Definition, define_truth
@@ -49,7 +49,9 @@ def simulate_once(
         check_model(definition, list(truth.values()))
     with np.errstate(all="ignore"):
         model = sampling_model(definition)
-        columns = listing(simulate(design, model, list(truth.values()), [stream]), model, design)
+        columns = sample_columns(
+            simulate(design, model, list(truth.values()), [stream]), model, design
+        )
     # With these columns the same link can be fitted to the rows.
     group_constants = {each.name: each.numbers for each in populations(settings, factors)}
     linked = names_in(["links", *map(parse, settings.link.values())]) - columns.keys()

@@ -12,7 +12,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from lifetest.datafile.export import listing
+from lifetest.datafile.export import sample_columns
 from lifetest.errors import InputError, unknown
 from lifetest.inference.status import reasons_of, usable
 from lifetest.methods.protocol import UNSEEN_KEY
@@ -84,7 +84,7 @@ def replay(planned: PlannedStudy, scenario: Scenario, replicate: int) -> Iterato
         estimates = Estimates(runner.with_inputs(planned.plans[scenario].job, replicate))
         yield f"{scenario.label}: replicate {replicate}, seed {planned.config.seed}"
         assert scenario.life_test
-        columns = listing(estimates.observed, estimates.model, scenario.life_test)
+        columns = sample_columns(estimates.observed, estimates.model, scenario.life_test)
         yield "\n" + ",".join(columns)
         for row in zip(*columns.values(), strict=True):
             yield ",".join("" if value is math.nan else str(value) for value in row)

@@ -8,7 +8,7 @@ import numpy as np
 from lifetest.censoring.design import LifeTest, is_plain
 from lifetest.censoring.life_test import apply_life_test
 from lifetest.datafile.columns import DECIMAL_MARKS, ROLES, Columns
-from lifetest.datafile.model import Structure, model_of_parts
+from lifetest.datafile.model import Structure, model_of_lifetimes
 from lifetest.datafile.read import LifeData, read_life_data
 from lifetest.errors import InputError, located, unknown
 from lifetest.models.spec.definition import Definition, is_one_sample
@@ -84,7 +84,7 @@ def model_of(
         with located("distribution"):
             bounded = distribution_of(settings.distribution, factors, numbers, settings.bounds)
         parts, structure = [parts[0]._replace(distribution=bounded)], structure._replace(bounds={})
-    return model_of_parts(data, parts, structure)
+    return model_of_lifetimes(data, parts, structure)
 
 
 def _check_listed(kind: str, in_data: Sequence[str], listed: Sequence[str]) -> None:
