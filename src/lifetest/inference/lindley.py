@@ -26,7 +26,10 @@ def lindley(
     quantities: Quantities,
     losses: Sequence[Loss],
 ) -> dict[str, Estimate]:
-    """The estimate of each quantity under each loss but the absolute, by the loss's label."""
+    """Return Lindley's Bayes estimates of the quantities, by the label of each loss.
+
+    The absolute loss cannot be among them, since a median is not an expectation.
+    """
     covariance = mle.covariance
     values, gradients, hessians = quantities.jet(2, mle.point)
     third = log_likelihood(posterior.model, samples, mle.point, 3)[3]
@@ -34,24 +37,24 @@ def lindley(
     variance = quadratic_form(covariance[:, None], gradients)
 
     def shift(hyperparameters: Floats) -> Floats:
-        """E[q] - q, which with the variance is all that any loss needs."""
+        """Return E[q] - q at the MLE, which with the variance is all that any loss needs."""
         pull = posterior.log_prior.jet(1, mle.point, hyperparameters)[1] + skew
         return apply(gradients, apply(covariance, pull)) + _contract(hessians, covariance) / 2
 
     central = shift(posterior.hyperparameters)
-    steps = 1e-6 * posterior.hyperparameters.ravel()[: posterior.slope_count]
+    steps = posterior.hyperparameter_steps
     nudged = [
         shift(posterior.hyperparameters + step * direction.reshape(-1, 2))
         for step, direction in zip(steps, np.eye(len(steps)), strict=True)
     ]
     singular = np.full(values.shape, not posterior.model.identifiable)
-    fitted = mark(mle.status[:, None], singular, Status.SINGULAR_INFORMATION)
-    fitted = mark(fitted, ~posterior.allows(mle.point)[:, None], Status.OUTSIDE_PRIOR)
+    mle_status = mark(mle.status[:, None], singular, Status.SINGULAR_INFORMATION)
+    mle_status = mark(mle_status, ~posterior.allows(mle.point)[:, None], Status.OUTSIDE_PRIOR)
     low, high = quantities.limits.T
     estimates = {}
     for loss in losses:
         estimate, positive = under_loss(loss, values, central, variance)
-        status = loss.checked_sign(fitted, values, values + central)
+        status = loss.checked_sign(mle_status, values, values + central)
         status = mark(status, ~positive, Status.LINDLEY_NOT_POSITIVE)
         status = mark(status, (estimate < low) | (estimate > high), Status.OUT_OF_RANGE)
         slopes = np.empty((*values.shape, 1, len(steps)))
@@ -63,14 +66,18 @@ def lindley(
 
 
 def _contract(tensors: Floats, covariance: Floats) -> Floats:
-    """sum_ij tensors[r, k, i, j] covariance[r, i, j]"""
+    """Return sum_ij tensors[r, k, i, j] covariance[r, i, j], as [r, k]."""
     return ordered_sum(ordered_sum(tensors * covariance[:, None]))
 
 
 def under_loss(
     loss: Loss, values: Floats, shift: Floats, variance: Floats
 ) -> tuple[Floats, Booleans]:
-    """The estimate, and whether the approximation of E[g] is positive where it has to be."""
+    """Return Lindley's estimate under one loss, and whether E[g] is positive where it has to be.
+
+    For each quantity q, `values` is its MLE, `shift` is Lindley's E[q] less that, and `variance` is
+    the delta method's.
+    """
     if loss.is_mean:
         return values + (1 - loss.weight) * shift, np.full(values.shape, True)
     if loss.family == "square":

@@ -1,4 +1,7 @@
-"""Loss functions. But for the median, a Bayes estimate is g^-1(E[g(q)]) for some transform g."""
+"""Loss functions, and how each turns a posterior into a Bayes estimate.
+
+But for the median, the estimate of a quantity q is g^-1(E g(q)), where g is the loss's transform.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -30,9 +33,13 @@ _FORMS = {
 
 
 class Loss(NamedTuple):
-    """g(q) is exp(-shape q) for `linex`, and q^-shape for `power`. `weight` goes to the MLE.
+    """A loss function, described by the transform g for which its estimate is g^-1(E g(q)).
 
-    The family `square` is the power of shape -2, for a q of either sign. `median` has no g.
+    `label`: its name in the results, such as `linex(-1)`.
+    `family`: `linex` for g = exp(-shape q), and `power` for g = q^-shape. `square` is the power of
+        shape -2, for a q of either sign. `median` has no g.
+    `shape`: the constant in g. Squared error is the power of shape -1.
+    `weight`: the share that a balanced loss gives to the MLE.
     """
 
     label: str
@@ -42,28 +49,35 @@ class Loss(NamedTuple):
 
     @property
     def is_mean(self) -> bool:
+        """Whether g(q) = q, so that before any balancing the estimate is the posterior mean."""
         return self.family == "power" and self.shape == -1
 
     @property
     def is_median(self) -> bool:
+        """Whether this is the absolute loss, whose estimate is the posterior median."""
         return self.family == "median"
 
     @property
     def transform(self) -> "Loss":
-        """What it shares with every loss of the same g."""
+        """This loss without its label and weight, so that losses with the same g are equal."""
         return Loss("", self.family, self.shape)
 
     @property
     def needs_positive(self) -> bool:
+        """Whether the loss is defined only for a positive quantity, as the entropy loss is."""
         return self.family == "power" and not self.is_mean
 
     def checked_sign(self, status: Integers, lowest: Floats, mean: Floats) -> Integers:
-        """With a reason where the quantity, which goes down to `lowest`, has the wrong sign."""
+        """Return `status`, marked where the quantity's sign does not suit this loss.
+
+        The entropy loss has no value if the quantity's `lowest` value is not positive. The
+        precautionary estimate is flagged if the posterior `mean` is negative.
+        """
         status = mark(status, self.needs_positive & (lowest <= 0), Status.LOSS_UNDEFINED)
         return mark(status, (self.family == "square") & (mean < 0), WRONG_SIGN)
 
     def balanced(self, estimate: Floats, mle: Floats) -> Floats:
-        """From the plain estimate to g^-1(w g(MLE) + (1 - w) E g(q))."""
+        """Mix the MLE into a plain Bayes estimate, giving g^-1(w g(MLE) + (1 - w) E g(q))."""
         if not self.weight:
             return estimate
         if self.is_mean:
@@ -74,7 +88,8 @@ class Loss(NamedTuple):
 
 
 def define_loss(text: str, variables: Mapping[str, float]) -> Loss:
-    """
+    """Read a loss from its text, whose arguments may be formulas of the `variables`.
+
     >>> define_loss("balanced_linex(-1; 0.30)", {}).label
     'balanced_linex(-1;0.3)'
     """

@@ -1,11 +1,11 @@
-"""The posterior density in working coordinates, Jacobian included."""
+"""A model with its prior: the posterior density in working coordinates, and its modes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifetest.arrays import Booleans, Floats
+from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.modes.prior_modes import PriorPeaks, prior_peaks
@@ -20,12 +20,24 @@ from lifetest.inference.status import Maximum, Status, usable
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
 
+# Slopes in the hyperparameters are differences, over this share of each one's value.
+_HYPERPARAMETER_STEP = 1e-6
+# `limits` lie inside a bounded prior by this share of its range, with the range cut to the second.
+_MARGIN, _WIDEST_RANGE = 1e-11, 1e3
+
 
 @dataclass(frozen=True)
 class Posterior:
-    """`hyperparameters` is [parameter, 2]. If `elicited`, estimators also report their slopes.
+    """A model and a prior, which together give the posterior of any sample.
 
-    `numbers` are those in the prior's formula, if it has a written density.
+    `model`: the likelihood's model.
+    `families`: the name of each parameter's family of prior.
+    `log_prior`: the log prior density of the working coordinates u, Jacobian included.
+    `log_guide`: the same, with each prior that ends abruptly replaced by a smooth stand-in.
+    `log_jacobian`: log |d parameters / d u|.
+    `hyperparameters`: [parameter, 2].
+    `elicited`: whether those were estimated, so that estimators also report their slopes in them.
+    `numbers`: those in the prior's formula if it has a written density, and otherwise None.
     """
 
     model: Model
@@ -41,6 +53,7 @@ class Posterior:
     def from_source(
         cls, model: Model, source: str, hyperparameters: Floats, elicited: bool = False
     ) -> "Posterior":
+        """Build it from the code that `prior_source` generated, and the hyperparameters' values."""
         names = execute(source)
         return cls(
             model,
@@ -55,44 +68,58 @@ class Posterior:
 
     @property
     def slope_count(self) -> int:
+        """The number of hyperparameters in which estimates need slopes: all, if elicited."""
         return self.hyperparameters.size if self.elicited else 0
 
+    @property
+    def hyperparameter_steps(self) -> Floats:
+        """The step in each elicited hyperparameter over which an estimate's slope is measured."""
+        return _HYPERPARAMETER_STEP * self.hyperparameters.ravel()[: self.slope_count]
+
     def log_density(self, samples: LikelihoodData, u: Floats, order: int = 0) -> Jet:
+        """Return each sample's unnormalised log posterior at u, with derivatives to `order`."""
         prior = self.working_prior(order, u)
         return list(map(np.add, log_likelihood(self.model, samples, u, order), prior))
 
     def working_prior(self, order: int, u: Floats) -> Jet:
+        """Return the log prior of the working coordinates u, with derivatives to `order`."""
         return self.log_prior.jet(order, u, self.hyperparameters)
 
     def natural_prior(self, order: int, u: Floats) -> Jet:
-        """The log density of the natural parameters, as a function of the working coordinates."""
+        """Return the log prior density of the natural parameters, and its derivatives in u."""
         return list(map(np.subtract, self.working_prior(order, u), self.log_jacobian.jet(order, u)))
 
     def allows(self, u: Floats) -> Booleans:
+        """Tell whether the prior density is positive and finite at each u[point, coordinate]."""
         return np.isfinite(self.log_prior(u, self.hyperparameters) + np.zeros(len(u)))
 
     @property
     def is_proper(self) -> bool:
-        """Whether the prior is known to be. A written density never is."""
+        """Whether the prior is known to have a finite integral. A written density never is."""
         marginals = map(is_proper, self.families, self.hyperparameters, self.model.bounds)
         return not self.is_written and all(marginals)
 
     @property
     def is_written(self) -> bool:
+        """Whether the prior includes a joint density that the user wrote as a formula."""
         return self.numbers is not None
 
     def surface(
         self, samples: LikelihoodData, log_prior: Callable[[int, Floats], Jet]
     ) -> Objective:
-        """Over every coordinate, since a prior determines those that the likelihood leaves free."""
-        whole = replace(self.model, free=list(range(self.model.dimension)))
-        return Objective(whole, TermRows.of(samples), log_prior)
+        """Return the log-likelihood plus `log_prior`, as a function to maximise.
+
+        Every coordinate is free, since a prior determines those that the likelihood does not.
+        """
+        all_free = replace(self.model, free=list(range(self.model.dimension)))
+        return Objective(all_free, TermRows.of(samples), log_prior)
 
     def _guide(self, order: int, u: Floats) -> Jet:
         return self.log_guide.jet(order, u, self.hyperparameters)
 
     @property
     def _peaks(self) -> PriorPeaks:
+        """The prior's own peaks, from which modes of the posterior are sought too."""
         if self.numbers is not None:
             return prior_peaks(self.model, self._guide, self.numbers)
         centre = self.model.to_working(list(map(prior_centre, self.families, self.hyperparameters)))
@@ -100,68 +127,84 @@ class Posterior:
 
     @property
     def limits(self) -> Floats:
-        """[coordinate, (low, high)]: just inside the ends of a bounded prior, or infinite."""
+        """The prior's support in working coordinates, as [coordinate, (low, high)].
+
+        The limits lie just inside the ends of a uniform or beta prior, and are otherwise infinite.
+        """
         low, high = self.model.to_working(self._ranges)
-        margin = np.where(np.isfinite(high - low), np.minimum(high - low, 1e3), 1) * 1e-11
+        width = np.where(np.isfinite(high - low), np.minimum(high - low, _WIDEST_RANGE), 1)
+        margin = width * _MARGIN
         return np.stack([np.fmax(low + margin, -np.inf), np.fmin(high - margin, np.inf)], axis=1)
 
     @property
     def _ranges(self) -> Floats:
+        """The ends of each bounded prior, [(low, high), parameter], and NaN for the others."""
         return np.array(list(map(prior_range, self.families, self.hyperparameters))).T
 
     def survey(self, samples: LikelihoodData, mle: Maximum) -> Survey:
-        """Of each posterior, with each bounded prior replaced by its smooth guide."""
+        """Find each sample's posterior modes and far tails, and whether the posterior is improper.
+
+        The search starts from the MLE, with each bounded prior replaced by its smooth guide.
+        """
         model, (low, high) = self.model, self._ranges
-        surface = self.surface(samples, self._guide)
+        objective = self.surface(samples, self._guide)
         with np.errstate(all="ignore"):
             start = np.where(
                 np.isnan(low), np.nan_to_num(mle.point), model.to_working((low + high) / 2)
             )
-            first = maximise(surface, samples.size, surface.logarithmic, start=start)
+            modes = maximise(objective, samples.size, objective.logarithmic, start=start)
             if model.identifiable and (model.ends or model.corners):
-                _add_edge_modes(replace(surface, model=model), first)
+                _add_edge_modes(replace(objective, model=model), modes)
             if self.is_written:
-                _add_corner_modes(surface, start, first)
+                _add_corner_modes(objective, start, modes)
             if model.ends:
-                _add_spikes(surface, start, first)
+                _add_spikes(objective, start, modes)
             falls = map(slowest_fall, self.families, self.hyperparameters)
             slowest = 0 if self.is_written else min(falls)
             shape = PriorShape(self._peaks, self.is_proper, self.is_written, slowest)
-            return survey(model, surface, first, shape)
+            return survey(model, objective, modes, shape)
 
 
-def _add_corner_modes(surface: Objective, starts: Floats, found: Maximum) -> None:
-    """A written density may end abruptly or have a corner, and has no smooth guide."""
-    if (rows := np.flatnonzero(found.status != Status.OK)).size:
+def _add_corner_modes(objective: Objective, starts: Floats, modes: Maximum) -> None:
+    """Fill in missing modes that lie where a written density ends or has a corner.
+
+    Unlike a family, such a density has no smooth guide.
+    """
+    if (rows := np.flatnonzero(modes.status != Status.OK)).size:
         starts = starts[rows]
-        if (outside := np.flatnonzero(~np.isfinite(surface(rows, starts, 0)[0]))).size:
-            starts[outside] = best_on_grid(surface, rows[outside], starts.shape[1], GRID_SIZES[-1])
-        peaks = nonsmooth_maxima(surface, rows, starts)
+        if (outside := np.flatnonzero(~np.isfinite(objective(rows, starts, 0)[0]))).size:
+            starts[outside] = best_on_grid(
+                objective, rows[outside], starts.shape[1], GRID_SIZES[-1]
+            )
+        peaks = nonsmooth_maxima(objective, rows, starts)
         peaks = peaks.take(peaks.status == Status.OK)
-        for name, whole in found._asdict().items():
-            whole[peaks.rows] = getattr(peaks, name)
+        for name, field in modes._asdict().items():
+            field[peaks.rows] = getattr(peaks, name)
 
 
-def _add_spikes(surface: Objective, starts: Floats, found: Maximum) -> None:
-    rows = np.flatnonzero(
-        (found.status != Status.OK) & (surface.samples.as_right_censored.failures.units > 0)
-    )
+def _add_spikes(objective: Objective, starts: Floats, modes: Maximum) -> None:
+    """Fill in missing modes where the only peak is a spike, by a point amid the mass beside it."""
+    rows = _rows_without_mode(objective, modes)
     if rows.size:
-        places = mode_beside_spike(
-            replace(surface, samples=surface.samples.take(rows)), starts[rows]
+        peaks = mode_beside_spike(
+            replace(objective, samples=objective.samples.take(rows)), starts[rows]
         )
-        for whole, part in zip(found, places, strict=True):
-            whole[rows] = part
+        for field, new in zip(modes, peaks, strict=True):
+            field[rows] = new
 
 
-def _add_edge_modes(surface: Objective, found: Maximum) -> None:
-    """Where there is no smooth mode, the density may peak on an edge of the support or a corner."""
-    rows = np.flatnonzero(
-        (found.status != Status.OK) & (surface.samples.as_right_censored.failures.units > 0)
-    )
+def _add_edge_modes(objective: Objective, modes: Maximum) -> None:
+    """Fill in missing modes that lie on an edge of the support, or on a corner of the model."""
+    rows = _rows_without_mode(objective, modes)
     if rows.size:
-        peaks = global_maximum(replace(surface, samples=surface.samples.take(rows)))
+        peaks = global_maximum(replace(objective, samples=objective.samples.take(rows)))
         is_found = usable(peaks.status) & np.isfinite(peaks.covariance).all(axis=(1, 2))
         is_found[is_found] = np.linalg.eigvalsh(peaks.covariance[is_found])[:, 0] > 0
-        for whole, part in zip(found, peaks._replace(status=0 * peaks.status), strict=True):
-            whole[rows[is_found]] = part[is_found]
+        for field, new in zip(modes, peaks._replace(status=0 * peaks.status), strict=True):
+            field[rows[is_found]] = new[is_found]
+
+
+def _rows_without_mode(objective: Objective, modes: Maximum) -> Integers:
+    """Return the samples that have a failure, but so far no mode."""
+    has_failures = objective.samples.as_right_censored.failures.units > 0
+    return np.flatnonzero((modes.status != Status.OK) & has_failures)

@@ -40,11 +40,14 @@ CUT_OFF = reason(
 )
 OUT_OF_RANGE = reason("Laplace's ratio is outside the quantity's range", kept=True)
 
-# In posterior standard deviations.
+# In posterior sds: how far the ratios in the two systems of coordinates may differ, and how near to
+# its peak the posterior may end, before the estimate is flagged.
 _AGREEMENT, _CLEARANCE = 0.1, 2.5
+# A difference that is only rounding, for a quantity whose sd is zero.
+_ROUNDING = 1e-12
 # The s of exp(s q) at which the slopes are measured, times the standard deviation of q.
 _TILT = 0.01
-_NUDGE = 1e-6
+# A quantity's sign is tried at so many points, out to this far in working coordinates.
 _SIGN_PROBES, _SIGN_REACH = 64, 12.0
 
 
@@ -55,12 +58,14 @@ def tierney_kadane(
     quantities: Quantities,
     losses: Sequence[Loss],
 ) -> dict[str, Estimate]:
-    """By each loss's label, before any balancing. `starts` are near the peaks, or NaN.
+    """Return Tierney and Kadane's Bayes estimates by each loss's label, before any balancing.
 
-    The ratio is taken in the natural parameters, as published. Taken in working coordinates it has
-    other errors of the same order, and so serves as a check.
+    `starts[replicate, coordinate]` are near the posteriors' peaks, or NaN. The ratio is taken in
+    the natural parameters, as published. Taken in working coordinates it has other errors of the
+    same order, and so serves as a check.
     """
-    natural, working = (_Laplace(posterior, samples, starts, each) for each in (True, False))
+    natural = _Laplace(posterior, samples, starts, is_natural=True)
+    working = _Laplace(posterior, samples, starts, is_natural=False)
     transforms = list(dict.fromkeys(loss.transform for loss in losses))
     columns: dict[Loss, list[Estimate]] = {transform: [] for transform in transforms}
     for index in range(len(quantities.labels)):
@@ -69,15 +74,15 @@ def tierney_kadane(
         first, second = (_Ratios(each, quantity, keeps_sign) for each in (natural, working))
         for transform in transforms:
             columns[transform].append(_compared(first, second, transform))
-    found = {
-        transform: Estimate(*(np.stack(part, axis=1) for part in zip(*each, strict=True)))
+    estimates = {
+        transform: Estimate(*(np.stack(field, axis=1) for field in zip(*each, strict=True)))
         for transform, each in columns.items()
     }
-    return {loss.label: found[loss.transform] for loss in losses}
+    return {loss.label: estimates[loss.transform] for loss in losses}
 
 
 def _keeps_sign(quantity: Quantities) -> bool:
-    """A formula's range is not declared, so it is tried over many orders of magnitude."""
+    """Tell whether a quantity has one sign only, trying a formula over many orders of magnitude."""
     (low, high), model = quantity.limits[0], quantity.model
     if low >= 0 or high <= 0:
         return True
@@ -87,49 +92,62 @@ def _keeps_sign(quantity: Quantities) -> bool:
 
 
 class _Laplace:
-    """The posteriors in one system of coordinates. All climbing is done in the working ones."""
+    """Laplace's approximation of each posterior, in the natural or the working coordinates.
+
+    Either way, the peaks are sought in the working ones.
+    """
 
     def __init__(
         self, posterior: Posterior, samples: LikelihoodData, starts: Floats, is_natural: bool
     ) -> None:
         self.posterior, self.is_natural, self.rows = posterior, is_natural, np.arange(len(starts))
         prior = posterior.natural_prior if is_natural else posterior.working_prior
-        self.surface = posterior.surface(samples, prior)
-        self.peak = self._smooth(newton(self.surface, self.rows, starts, self.surface.logarithmic))
-        self.nudges = _NUDGE * posterior.hyperparameters.ravel()[: posterior.slope_count]
+        self.objective = posterior.surface(samples, prior)
+        self.peak = self._smooth(
+            newton(self.objective, self.rows, starts, self.objective.logarithmic)
+        )
+        self.steps = posterior.hyperparameter_steps
 
     @staticmethod
-    def _smooth(found: LocalOptima) -> LocalOptima:
-        for array in (found.point, found.value, found.covariance):
-            array[found.status != Status.OK] = np.nan
-        return found
+    def _smooth(peaks: LocalOptima) -> LocalOptima:
+        """Blank, in place, the maxima that are not smooth peaks, and return them all."""
+        for array in (peaks.point, peaks.value, peaks.covariance):
+            array[peaks.status != Status.OK] = np.nan
+        return peaks
 
     def log_ratio(self, log_g: Callable[[Integers, Floats, int], Jet]) -> Floats:
-        """[prior, replicate]: log E g, and then that with each elicited hyperparameter nudged."""
+        """Return Laplace's ratio for log E g, as [prior, replicate].
+
+        The first prior is the given one. Each of the others has one elicited hyperparameter nudged.
+        """
 
         def tilted(rows: Integers, u: Floats, order: int) -> Jet:
-            return list(map(np.add, self.surface(rows, u, order), log_g(rows, u, order)))
+            return list(map(np.add, self.objective(rows, u, order), log_g(rows, u, order)))
 
-        found = newton(tilted, self.rows, self.peak.point, self.surface.logarithmic)
-        return self._log_integral(self._smooth(found)) - self._log_integral(self.peak)
+        peaks = newton(tilted, self.rows, self.peak.point, self.objective.logarithmic)
+        return self._log_integral(self._smooth(peaks)) - self._log_integral(self.peak)
 
     def _log_integral(self, peak: LocalOptima) -> Floats:
+        """Return Laplace's log integral about each peak, [prior, replicate], up to a constant."""
         total = log_mass(peak.value, peak.covariance)
         if self.is_natural:
             total += self.posterior.log_jacobian(peak.point)
-        scores = gamma_scores(self.posterior.model.to_natural(peak.point))[: len(self.nudges)]
-        return np.vstack([total, total + self.nudges[:, None] * scores])
+        scores = gamma_scores(self.posterior.model.to_natural(peak.point))[: len(self.steps)]
+        return np.vstack([total, total + self.steps[:, None] * scores])
 
     @cached_property
     def is_cut_off(self) -> Booleans:
+        """Whether each posterior's density drops to zero within `_CLEARANCE` sds of its peak."""
         covariance = self.peak.covariance
         steps = covariance / np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))[..., None]
         points = self.peak.point[:, None] + _CLEARANCE * np.concatenate([steps, -steps], axis=1)
-        values = self.surface(self.rows.repeat(points.shape[1]), np.concatenate(points), 0)[0]
+        values = self.objective(self.rows.repeat(points.shape[1]), np.concatenate(points), 0)[0]
         return np.asarray((values == -np.inf).reshape(len(points), -1).any(axis=1))
 
 
 class _Cumulants(NamedTuple):
+    """A quantity's posterior mean and variance."""
+
     mean: Floats
     variance: Floats
 
@@ -143,10 +161,11 @@ class _Ratios:
         self.sd = np.sqrt(quadratic_form(laplace.peak.covariance, gradient))
 
     def _jet(self, u: Floats, order: int) -> Jet:
+        """Return the quantity at u, with its derivatives up to `order`."""
         return [part[:, 0] for part in self.quantity.jet(order, u)]
 
     def estimate(self, loss: Loss) -> Floats:
-        """g^-1(E g(q))"""
+        """Return the Bayes estimate g^-1(E g(q)) under a loss."""
         if loss.family == "linex":
             slopes = np.full(len(self.at_peak), -loss.shape)
             return self.at_peak - self._of_exponential(slopes) / loss.shape
@@ -158,12 +177,13 @@ class _Ratios:
 
     @cached_property
     def _cumulants(self) -> _Cumulants:
+        """The mean and variance, from the slopes of log E exp(s q) at s = 0."""
         slopes = _TILT / np.where(self.sd > 0, self.sd, 1)
         up, down = self._of_exponential(slopes), self._of_exponential(-slopes)
         return _Cumulants(self.at_peak + (up - down) / (2 * slopes), (up + down) / slopes**2)
 
     def _of_exponential(self, slopes: Floats) -> Floats:
-        """log E exp(s (q - q at the peak)), for each replicate's own s."""
+        """Return log E exp(s (q - q at the peak)), where `slopes` holds each replicate's s."""
 
         def log_g(rows: Integers, u: Floats, order: int) -> Jet:
             value, *derivatives = self._jet(u, order)
@@ -174,7 +194,7 @@ class _Ratios:
         return self.laplace.log_ratio(log_g)
 
     def _of_power(self, power: float) -> Floats:
-        """log E (q / q at the peak)^power"""
+        """Return log E (q / q at the peak)^power."""
 
         def log_g(rows: Integers, u: Floats, order: int) -> Jet:
             value, *derivatives = self._jet(u, order)
@@ -190,20 +210,24 @@ class _Ratios:
 
 
 def _compared(natural: _Ratios, working: _Ratios, loss: Loss) -> Estimate:
-    """One quantity's estimates, with no axis for the quantity."""
-    first, second = natural.estimate(loss), working.estimate(loss)
-    is_lost = np.isnan(first[0])
-    values, *nudged = np.where(is_lost, second, first)
-    at_peak = np.where(is_lost, working.at_peak, natural.at_peak)
+    """Return one quantity's estimates in the natural parameters, checked against the working ones.
+
+    They have no axis for the quantity.
+    """
+    in_natural, in_working = natural.estimate(loss), working.estimate(loss)
+    lacks_natural = np.isnan(in_natural[0])
+    values, *nudged = np.where(lacks_natural, in_working, in_natural)
+    at_peak = np.where(lacks_natural, working.at_peak, natural.at_peak)
     low, high = natural.quantity.limits[0]
     status = loss.checked_sign(np.zeros(len(values), STATUS_TYPE), at_peak, at_peak)
     for code, where in {
         NO_PEAK: np.isnan(values),
-        IN_WORKING: is_lost,
-        UNSTABLE: ~is_lost & ~(np.abs(values - second[0]) <= _AGREEMENT * working.sd + 1e-12),
+        IN_WORKING: lacks_natural,
+        UNSTABLE: ~lacks_natural
+        & ~(np.abs(values - in_working[0]) <= _AGREEMENT * working.sd + _ROUNDING),
         CUT_OFF: working.laplace.is_cut_off,
         OUT_OF_RANGE: (values < low) | (values > high),
     }.items():
         status = mark(status, where, code)
-    slopes = (np.reshape(nudged, (-1, len(values))) - values).T / natural.laplace.nudges
+    slopes = (np.reshape(nudged, (-1, len(values))) - values).T / natural.laplace.steps
     return Estimate.checked(values[:, None], status, slopes[:, None])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lifetest.inference.nonparametric.goodness import criteria, distances
+from lifetest.inference.nonparametric.goodness import edf_statistics, information_criteria
 from lifetest.methods.descriptive.summary import summary_statistics
 
 TIMES = np.sort(stats.weibull_min(1.3).rvs(40, random_state=1).round(1) + 0.1)
@@ -12,7 +12,7 @@ TIMES = np.sort(stats.weibull_min(1.3).rvs(40, random_state=1).round(1) + 0.1)
 
 def test_the_distances_are_scipys():
     law, known = stats.weibull_min(1.5, scale=1.2), {"c": 1.5, "loc": 0, "scale": 1.2}
-    found = distances(law.logsf(TIMES), "exact")
+    found = edf_statistics(law.logsf(TIMES), "exact")
     for name in ("ks", "ad", "cvm"):
         test = stats.goodness_of_fit(
             stats.weibull_min, TIMES, known_params=known, statistic=name, n_mc_samples=1
@@ -24,11 +24,16 @@ def test_the_distances_are_scipys():
 def test_the_criteria_follow_their_formulas():
     penalties = {"nll": -15.2, "aic": 6, "aicc": 6 + 24 / 59, "bic": 3 * math.log(63)}
     penalties |= {"caic": 3 * math.log(63) + 3, "hqic": 6 * math.log(math.log(63))}
-    assert criteria(15.2, 3, 63) == pytest.approx({k: 30.4 + v for k, v in penalties.items()})
+    assert information_criteria(15.2, 3, 63) == pytest.approx(
+        {k: 30.4 + v for k, v in penalties.items()}
+    )
 
 
 def test_a_criterion_has_no_value_where_its_penalty_has_none():
-    assert {name for name, v in criteria(1, 1, 2).items() if math.isnan(v)} == {"aicc", "hqic"}
+    assert {name for name, v in information_criteria(1, 1, 2).items() if math.isnan(v)} == {
+        "aicc",
+        "hqic",
+    }
 
 
 @pytest.mark.parametrize("unit", [1, 1e-120, 1e120])

@@ -1,4 +1,4 @@
-"""One sample's posterior and quantities, also where a double cannot hold the parameters.
+"""One sample's posterior, extrapolated to parameters that a double cannot hold.
 
 Under gamma(0.001, 0.001) much of the mass may lie at parameters like exp(-2000). A formula that
 fails there has long since become linear in their logarithms, and is continued as that line.
@@ -18,6 +18,9 @@ from lifetest.models.quantities import Quantities
 
 # A formula is trusted this far out on a log scale, and its trend is measured over these steps.
 _EDGE, _STEP = 300.0, 40.0
+# Over those steps, the relative change below which a quantity is level, or a slope constant.
+_LEVEL, _LINEAR = 1e-8, 1e-7
+# The points times events of one call of the likelihood, which bounds its memory.
 _TERMS_AT_ONCE = 30_000
 # A logarithm that is already this low at the edge is not continued.
 _HOPELESS = -1e8
@@ -25,6 +28,11 @@ _HOPELESS = -1e8
 
 @dataclass(frozen=True)
 class ExtrapolatedPosterior:
+    """The posterior of one sample, continued linearly where its formula overflows.
+
+    Its methods take points[point, coordinate] in working coordinates.
+    """
+
     posterior: Posterior
     sample: TermRows
 
@@ -32,53 +40,60 @@ class ExtrapolatedPosterior:
     def of_row(
         cls, posterior: Posterior, samples: LikelihoodData, row: int
     ) -> "ExtrapolatedPosterior":
+        """Return the posterior of one replicate of a block of samples."""
         return cls(posterior, TermRows.of(samples).take([row]).packed())
 
     @property
     def events(self) -> int:
+        """The number of rows of data in the sample, which sets the cost of its likelihood."""
         return width_of(self.sample)
 
     def log_density(self, points: Floats) -> Floats:
-        """Minus infinity wherever it is zero or unknown."""
-        values = self._continued(self._log_prior, points)
+        """Return the unnormalised log density, or minus infinity where it is zero or unknown."""
+        values = self._extrapolated(self._log_prior, points)
         needed = np.flatnonzero(np.isfinite(values))
-        values[needed] += self._continued(self._log_likelihood, points[needed])
+        values[needed] += self._extrapolated(self._log_likelihood, points[needed])
         return np.where(np.isfinite(values), values, -np.inf)
 
     def values(self, quantities: Quantities, points: Floats) -> Floats:
-        """[quantity, point]. Where the formula fails, one that has reached a limit keeps it."""
-        far = np.flatnonzero((points != self._held(points, _EDGE)).any(axis=1))
+        """Return the quantities at the points, as [quantity, point].
+
+        Where the likelihood's formula fails, a quantity that has reached a limit keeps it.
+        """
+        far = np.flatnonzero((points != self._clipped(points, _EDGE)).any(axis=1))
         far = far[~np.isfinite(self._log_likelihood(points[far]))]
-        known = {key: each(points) for key, each in quantities.interpolated.items()}
+        known = {key: integral(points) for key, integral in quantities.interpolated.items()}
         values = quantities.values(points, known)
         if far.size:
             edge, nearer = (
-                quantities.values(self._held(points[far], reach))
+                quantities.values(self._clipped(points[far], reach))
                 for reach in (_EDGE, _EDGE - _STEP)
             )
-            is_level = np.abs(edge - nearer) <= 1e-8 * np.abs(edge)
+            is_level = np.abs(edge - nearer) <= _LEVEL * np.abs(edge)
             values[:, far] = np.where(is_level, edge, values[:, far])
         # What cannot be zero has only underflowed.
         is_positive = (quantities.limits[:, :1] == 0) & (not self.posterior.model.ends)
         return np.where(is_positive & (values == 0), np.finfo(float).smallest_subnormal, values)
 
-    def _held(self, points: Floats, reach: float) -> Floats:
+    def _clipped(self, points: Floats, reach: float) -> Floats:
+        """Clip the coordinates that are logs or logits to within `reach` of zero."""
         return np.where(is_bounded(self.posterior.model), points.clip(-reach, reach), points)
 
-    def _continued(self, function: Callable[[Floats], Floats], points: Floats) -> Floats:
+    def _extrapolated(self, function: Callable[[Floats], Floats], points: Floats) -> Floats:
+        """Evaluate a log density, and fill its far failures from its trend, if that is linear."""
         values = function(points)
         failed = np.flatnonzero(~np.isfinite(values))
-        held = self._held(points[failed], _EDGE)
-        excess = points[failed] - held
+        clipped = self._clipped(points[failed], _EDGE)
+        excess = points[failed] - clipped
         is_far = np.asarray(excess.any(axis=1))
         if is_far.any():
-            edge = function(held[is_far])
+            edge = function(clipped[is_far])
             is_far[is_far] = is_alive = edge > _HOPELESS
-            held, excess, edge = held[is_far], excess[is_far], edge[is_alive]
+            clipped, excess, edge = clipped[is_far], excess[is_far], edge[is_alive]
             steps = np.abs(excess).max(axis=1) / _STEP
-            near, nearer = (function(held - k * excess / steps[:, None]) for k in (1, 2))
+            near, nearer = (function(clipped - k * excess / steps[:, None]) for k in (1, 2))
             rise = edge - near
-            is_linear = np.abs(rise - (near - nearer)) <= 1e-7 * (1 + np.abs(rise))
+            is_linear = np.abs(rise - (near - nearer)) <= _LINEAR * (1 + np.abs(rise))
             values[failed[is_far]] = np.where(is_linear, edge + rise * steps, np.nan)
         return values
 

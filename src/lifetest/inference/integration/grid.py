@@ -1,4 +1,4 @@
-"""The exact posterior of up to three parameters, as weighted points.
+"""The exact posterior of up to three parameters by quadrature, as weighted points.
 
 A fixed grid about the mode serves wherever it passes its check, and an adaptive rule elsewhere.
 """
@@ -12,14 +12,14 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.inference.integration.adaptive import (
-    UNBOUNDED,
-    Checked,
+    MOST_EDGE_MASS,
+    CheckedRule,
     Discrepancy,
     PosteriorIntegrals,
-    lightened,
+    pruned,
 )
 from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
-from lifetest.inference.integration.nested import IntegrationDomain, Rule
+from lifetest.inference.integration.nested import IntegrationDomain, QuadratureRule
 from lifetest.inference.modes.survey import IMPROPER, Survey
 from lifetest.inference.modes.tail_mass import log_mass
 from lifetest.inference.optimize.objective import is_bounded
@@ -33,7 +33,12 @@ UNENDING = reason("the expectation is infinite, or lies where the formula cannot
 
 
 class Resolution(NamedTuple):
-    """The grid's points on each axis, and the adaptive rule's tolerance and steepest panel."""
+    """How finely a posterior is integrated.
+
+    `size`: the grid's number of points on each axis.
+    `tolerance`: the share of a line's integral by which a panel of the adaptive rule may err.
+    `steepest`: how far the log density may vary across a heavy panel of the outermost coordinate.
+    """
 
     size: int
     tolerance: float
@@ -56,19 +61,25 @@ FINE = {
 # Axes are stretched as _WIDTH * sinh(s) up to _REACH standard deviations, to hold heavy tails.
 _REACH = 40.0
 _WIDTH = 2.0
+# Log masses relative to the heaviest point's: lighter points are dropped, or count as the edge.
 _NEGLIGIBLE, _FAINT = math.log(1e-18), math.log(1e-16)
-# What the grid may leave in doubt. Halving the step of a smooth integrand squares its error.
-_GRID_GAP, _GRID_RIM = 2e-3, 1e-4
-# What the adaptive rule may leave in doubt without a flag.
-_ADAPTIVE_DOUBT = 3e-3
+# The grid passes its check below this gap and this edge mass. The gap overstates the error, since
+# halving the step of a smooth integrand squares it.
+_GRID_GAP, _GRID_EDGE_MASS = 2e-3, 1e-4
+# A result of the adaptive rule is flagged if its gap and edge mass add up to more.
+_ADAPTIVE_ERROR = 3e-3
+# The adaptive rule is told of so many modes, the heaviest first.
 _MOST_MODES = 4
 
 
 class ExactPosterior(NamedTuple):
-    """The `status` of the whole, and of each expectation. Without a value there are no draws.
+    """One sample's posterior by quadrature, with the outcome of its checks.
 
-    Where the adaptive rule gave the draws, the grid of `draws.quantile_draws` may still be the
-    better rule for some expectations, which are marked in `on_grid`.
+    `draws`: the weighted points, or None if `status` allows no value.
+    `status`: that of the posterior as a whole.
+    `statuses`: that of each expectation, [quantity, transform].
+    `on_grid`: where the adaptive rule gave the draws, the expectations for which the grid in
+        `draws.quantile_draws` is still the better rule.
     """
 
     draws: WeightedDraws | None
@@ -83,18 +94,22 @@ def exact_posterior(
     mle: Maximum,
     resolutions: Mapping[int, Resolution],
 ) -> ExactPosterior:
-    """Given the survey and the MLE of that one sample."""
-    far, quantities, wanted = integrals.far, integrals.quantities, integrals.wanted
-    posterior, model = far.posterior, far.posterior.model
-    fineness, mode = resolutions[model.dimension], survey.mode
-    none = np.zeros(wanted.shape, dtype=STATUS_TYPE)
-    guesses, on_grid = np.full(wanted.shape, np.nan), None
+    """Integrate one sample's posterior: on a grid if that passes its check, or else adaptively.
+
+    `survey` and `mle` are those of that sample. `resolutions` is by the number of parameters.
+    """
+    extrapolated, quantities, wanted = integrals.posterior, integrals.quantities, integrals.wanted
+    posterior = extrapolated.posterior
+    model = posterior.model
+    resolution, mode = resolutions[model.dimension], survey.mode
+    all_ok = np.zeros(wanted.shape, dtype=STATUS_TYPE)
+    guesses, grid_draws = np.full(wanted.shape, np.nan), None
     if mode.status == Status.OK:
-        grid = integrals.checked(_grid(far, mode, fineness.size))
-        if survey.outlying < _GRID_RIM and _holds(grid.of_mass):
-            on_grid = _draws(quantities, grid)
-            if _holds(grid.of_expectations):
-                return ExactPosterior(on_grid, Status.OK, none)
+        grid = integrals.check(_grid(extrapolated, mode, resolution.size))
+        if survey.outlying < _GRID_EDGE_MASS and _passes(grid.of_mass):
+            grid_draws = _draws(quantities, grid)
+            if _passes(grid.of_expectations):
+                return ExactPosterior(grid_draws, Status.OK, all_ok)
         modes = survey.modes.take(slice(_MOST_MODES))
         centres, covariances, guesses = modes.point, modes.covariance, grid.log_expectations
     elif mode.status == Status.NO_POSTERIOR_MODE and usable(mle.status):
@@ -102,68 +117,75 @@ def exact_posterior(
         centres = mle.point[None]
         covariances = (
             np.diag(model.coordinate_scales(centres)[0] ** 2)[None]
-            / far.sample.as_right_censored.failures.units
+            / extrapolated.sample.as_right_censored.failures.units
         )
     else:
-        return ExactPosterior(None, int(mode.status), none)
+        return ExactPosterior(None, int(mode.status), all_ok)
     has_walls = bool(model.ends or model.definition_to_check or posterior.is_written)
-    terrain = IntegrationDomain(
-        centres, covariances, posterior.limits, is_bounded(model), has_walls
+    domain = IntegrationDomain(centres, covariances, posterior.limits, is_bounded(model), has_walls)
+    log_total = log_mass(extrapolated.log_density(centres[:1]), covariances[:1])[0]
+    adaptive = integrals.integrate(
+        domain, log_total, guesses, resolution.tolerance, resolution.steepest
     )
-    total = log_mass(far.log_density(centres[:1]), covariances[:1])[0]
-    found = integrals.adaptively(terrain, total, guesses, fineness.tolerance, fineness.steepest)
-    if found is None:
-        return ExactPosterior(None, Status.NO_POSTERIOR_MODE, none)
-    if not found.of_mass.rim < UNBOUNDED:
-        return ExactPosterior(None, OUT_OF_REACH if posterior.is_proper else IMPROPER, none)
-    statuses = mark(none, found.of_expectations.rim > UNBOUNDED, UNENDING)
-    statuses = mark(statuses, np.add(*found.of_expectations) > _ADAPTIVE_DOUBT, ROUGH)
-    status = Status.OK if sum(found.of_mass) < _ADAPTIVE_DOUBT else ROUGH
-    draws = _draws(quantities, found)
-    if not on_grid:
+    if adaptive is None:
+        return ExactPosterior(None, Status.NO_POSTERIOR_MODE, all_ok)
+    if not adaptive.of_mass.edge_mass < MOST_EDGE_MASS:
+        return ExactPosterior(None, OUT_OF_REACH if posterior.is_proper else IMPROPER, all_ok)
+    statuses = mark(all_ok, adaptive.of_expectations.edge_mass > MOST_EDGE_MASS, UNENDING)
+    statuses = mark(statuses, np.add(*adaptive.of_expectations) > _ADAPTIVE_ERROR, ROUGH)
+    status = Status.OK if sum(adaptive.of_mass) < _ADAPTIVE_ERROR else ROUGH
+    draws = _draws(quantities, adaptive)
+    if not grid_draws:
         return ExactPosterior(draws, status, statuses)
     # A grid that holds the mass has the sharper quantiles.
-    draws.quantile_draws = on_grid
-    is_sharper = _doubt(grid) < np.minimum(_doubt(found), _GRID_RIM)
+    draws.quantile_draws = grid_draws
+    # One LINEX loss on the gastric data needed the adaptive rule, and cost every mean two digits.
+    is_sharper = _relative_error(grid) < np.minimum(_relative_error(adaptive), _GRID_EDGE_MASS)
     # A wider gap between the rules is mass that the grid never saw.
-    agrees = np.abs(grid.log_expectations - found.log_expectations) < _ADAPTIVE_DOUBT
+    agrees = np.abs(grid.log_expectations - adaptive.log_expectations) < _ADAPTIVE_ERROR
     return ExactPosterior(draws, status, statuses, is_sharper & agrees)
 
 
-def _doubt(checked: Checked) -> Floats:
-    """Of each expectation, as a share of it."""
+def _relative_error(checked: CheckedRule) -> Floats:
+    """Return the estimated error of each expectation, as a share of it."""
     return np.asarray(sum(checked.of_mass) + np.add(*checked.of_expectations))
 
 
-def _holds(doubt: Discrepancy) -> bool:
-    return bool(np.all((doubt.gap < _GRID_GAP) & (doubt.rim < _GRID_RIM)))
+def _passes(error: Discrepancy) -> bool:
+    """Tell whether these errors are all small enough for the grid to serve."""
+    return bool(np.all((error.gap < _GRID_GAP) & (error.edge_mass < _GRID_EDGE_MASS)))
 
 
-def _draws(quantities: Quantities, checked: Checked) -> WeightedDraws:
-    masses = np.exp(checked.rule.fine - checked.rule.fine.max())
+def _draws(quantities: Quantities, checked: CheckedRule) -> WeightedDraws:
+    """Turn a rule into weighted draws, whose weights sum to one."""
+    masses = np.exp(checked.rule.log_mass - checked.rule.log_mass.max())
     draws = WeightedDraws(quantities, checked.rule.points, masses / masses.sum())
     draws.values = checked.values
-    draws.log_weights = checked.rule.fine - checked.rule.fine.max() - np.log(masses.sum())
+    draws.log_weights = checked.rule.log_mass - checked.rule.log_mass.max() - np.log(masses.sum())
     return draws
 
 
-def _grid(far: ExtrapolatedPosterior, mode: Maximum, size: int) -> Rule:
+def _grid(extrapolated: ExtrapolatedPosterior, mode: Maximum, size: int) -> QuadratureRule:
+    """Lay the standard grid over the posterior's normal approximation, and weigh its points."""
     standard = _standard_grid(len(mode.point), size)
     points = mode.point + standard.points @ np.linalg.cholesky(mode.covariance).T
-    rule = Rule(points, *(np.stack(standard[1:]) + far.log_density(points)))
-    return lightened(rule, rule.fine.max(), _NEGLIGIBLE, _FAINT)
+    rule = QuadratureRule(points, *(standard.stacked_masses() + extrapolated.log_density(points)))
+    return pruned(rule, rule.log_mass.max(), _NEGLIGIBLE, _FAINT)
 
 
 @cache
-def _standard_grid(dimension: int, size: int) -> Rule:
-    """Its coarser rule takes every other point on each axis."""
+def _standard_grid(dimension: int, size: int) -> QuadratureRule:
+    """Return the grid in standard deviations, with its cells' volumes as the masses.
+
+    Its coarser rule takes every other point on each axis.
+    """
     axis = np.linspace(-1, 1, size) * math.asinh(_REACH / _WIDTH)
     index = np.stack(np.meshgrid(*[np.arange(size)] * dimension), axis=-1).reshape(-1, dimension)
     grid = axis[index]
     # Turning the grid gives every point its own value of each parameter, which sharpens quantiles.
-    turn = np.linalg.qr(np.sin(np.arange(1.0, dimension**2 + 1) ** 2).reshape(dimension, -1)).Q
+    rotation = np.linalg.qr(np.sin(np.arange(1.0, dimension**2 + 1) ** 2).reshape(dimension, -1)).Q
     volumes: Floats = np.log(np.cosh(grid)).sum(axis=1)
-    rough = np.where((index % 2).any(axis=1), -np.inf, volumes + dimension * math.log(2))
-    is_rim = (index % (size - 1) == 0).any(axis=1)
-    rim = np.where(is_rim, volumes - math.log(axis[1] - axis[0]), -np.inf)
-    return Rule(_WIDTH * np.sinh(grid) @ turn, volumes, rough, rim)
+    coarse = np.where((index % 2).any(axis=1), -np.inf, volumes + dimension * math.log(2))
+    is_edge = (index % (size - 1) == 0).any(axis=1)
+    edge = np.where(is_edge, volumes - math.log(axis[1] - axis[0]), -np.inf)
+    return QuadratureRule(_WIDTH * np.sinh(grid) @ rotation, volumes, coarse, edge)

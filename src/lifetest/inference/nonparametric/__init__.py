@@ -1,1 +1,1 @@
-"""Estimates that assume no model, and the goodness of a fit measured against them."""
+"""Nonparametric estimates of survival, and measures of a model's goodness of fit."""

@@ -1,4 +1,4 @@
-"""How well a fitted distribution describes one sample."""
+"""Goodness of fit to one sample: information criteria, and distances from its empirical cdf."""
 
 import math
 
@@ -14,20 +14,23 @@ from lifetest.models.model import Model
 
 
 def goodness_of_fit(model: Model, sample: Observed, mle: Maximum, ks: str) -> dict[str, float]:
-    """The criteria, and for a complete sample the distances from its empirical distribution.
+    """Return a fit's information criteria and, for one complete sample, its EDF statistics.
 
-    The Kolmogorov-Smirnov p-value, `exact` or `asymptotic`, makes no allowance for the fit.
+    The Kolmogorov-Smirnov p-value, `exact` or `asymptotic` by `ks`, makes no allowance for the fit.
     """
     units = float(as_observations(sample).counts.sum())
-    found = criteria(-float(mle.value[0]), len(model.free), units)
+    criteria = information_criteria(-float(mle.value[0]), len(model.free), units)
     if model.lifetimes or not isinstance(sample, Samples) or sample.withdrawals.units.any():
-        return found
+        return criteria
     log_sf = model.log_sf(mle.point[0], np.sort(sample.failures.one_by_one().times[0]))
-    return found | distances(log_sf, ks)
+    return criteria | edf_statistics(log_sf, ks)
 
 
-def criteria(nll: float, parameters: int, units: float) -> dict[str, float]:
-    """`caic` is Bozdogan's consistent AIC. Many papers give that name to the corrected `aicc`."""
+def information_criteria(nll: float, parameters: int, units: float) -> dict[str, float]:
+    """Return `nll`, the negative log-likelihood, with the AIC, AICc, BIC, CAIC and HQIC.
+
+    `caic` is Bozdogan's consistent AIC. Many papers give that name to the corrected `aicc`.
+    """
     fit = -nll, units, parameters
     return {
         "nll": nll,
@@ -40,8 +43,11 @@ def criteria(nll: float, parameters: int, units: float) -> dict[str, float]:
     }
 
 
-def distances(log_sf: Floats, ks: str) -> dict[str, float]:
-    """From the fitted log survival at each ordered time: D with its p-value, A² and W²."""
+def edf_statistics(log_sf: Floats, ks: str) -> dict[str, float]:
+    """Return the Kolmogorov-Smirnov D and p-value, Anderson-Darling A² and Cramér-von Mises W².
+
+    `log_sf` is the fitted log survival at each of a complete sample's sorted times.
+    """
     size, cdf = len(log_sf), -np.expm1(log_sf)
     odd = 2 * np.arange(size) + 1
     test = stats.ks_1samp(cdf, stats.uniform.cdf, method="exact" if ks == "exact" else "asymp")

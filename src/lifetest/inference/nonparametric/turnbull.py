@@ -8,21 +8,27 @@ from lifetest.arrays import Floats, Integers
 
 # With intervals, more distinct limits than a picture can show are rounded outwards to so many.
 _MOST_LIMITS = 400
+# EM stops after so many steps, or once no cell's mass changes by this much.
 _MOST_STEPS, _TOLERANCE = 3000, 1e-8
 # Below 1, so that units which enter after all others have failed can still be weighed.
 _HIGHEST_HAZARD = 1 - 1e-9
+# Floors that keep a probability, and the units at risk, from being divided by when they are zero.
+_LEAST_PROBABILITY, _LEAST_EXPOSED = 1e-250, 1e-12
 
 
-class Curve(NamedTuple):
-    """The survival just after each time, of units that were still working at `start`."""
+class SurvivalCurve(NamedTuple):
+    """The `survival` just after each of the `times`, of units that were working at `start`."""
 
     start: float
     times: Floats
     survival: Floats
 
 
-def turnbull(lower: Floats, upper: Floats, counts: Floats, entry: Floats) -> Curve:
-    """From rows as in `Observations`. Between two of its times the curve is not determined."""
+def turnbull(lower: Floats, upper: Floats, counts: Floats, entry: Floats) -> SurvivalCurve:
+    """Estimate survival nonparametrically from censored and left-truncated data.
+
+    The rows are as in `Observations`. Between two of its times the curve is not determined.
+    """
     lower, upper, entry, counts = (each[counts > 0] for each in (lower, upper, entry, counts))
     lower, failed = np.maximum(lower, entry), upper < np.inf
     limits = np.array([lower, upper, entry])
@@ -39,14 +45,16 @@ def turnbull(lower: Floats, upper: Floats, counts: Floats, entry: Floats) -> Cur
     gaps = np.flatnonzero(hazards[: joins.max()] >= _HIGHEST_HAZARD)
     begin = joins[joins > gaps.max(initial=-1)].min()
     start = times[begin - 1] if begin else -np.inf
-    return Curve(float(start), times[begin:], np.cumprod(1 - hazards[begin:], dtype=np.float64))
+    return SurvivalCurve(
+        float(start), times[begin:], np.cumprod(1 - hazards[begin:], dtype=np.float64)
+    )
 
 
 def _hazards(size: int, joins: Integers, first: Integers, end: Integers, counts: Floats) -> Floats:
-    """Each cell's failures over its units at risk, with an interval's units shared out by EM."""
+    """Estimate each cell's failures over its units at risk, sharing out intervals by EM."""
 
     def within(begin: Integers, stop: Integers, weights: Floats) -> Floats:
-        """For each cell, the total weight of the ranges that hold it."""
+        """Return, for each cell, the total weight of the ranges that hold it."""
         changes = np.bincount(begin, weights, size + 1) - np.bincount(stop, weights, size + 1)
         return np.cumsum(changes, dtype=np.float64)[:size]
 
@@ -58,12 +66,12 @@ def _hazards(size: int, joins: Integers, first: Integers, end: Integers, counts:
     units = np.bincount(places, counts[~is_known])
     hazards = np.full(size, 1 / (size + 1))
     for _ in range(_MOST_STEPS):
-        survival = np.fmax(np.cumprod(np.append(1, 1 - hazards)), 1e-250)
-        weights = units / np.fmax(survival[first] - survival[end], 1e-250)
+        survival = np.fmax(np.cumprod(np.append(1, 1 - hazards)), _LEAST_PROBABILITY)
+        weights = units / np.fmax(survival[first] - survival[end], _LEAST_PROBABILITY)
         reaching = within(first, end, weights) * survival[:-1]
         failing = failures + reaching * hazards
         exposed = at_risk + reaching - within(first, end, weights * survival[end])
-        new = np.clip(failing / np.fmax(exposed, 1e-12), 0, _HIGHEST_HAZARD)
+        new = np.clip(failing / np.fmax(exposed, _LEAST_EXPOSED), 0, _HIGHEST_HAZARD)
         change, hazards = np.abs((new - hazards) * survival[:-1]).max(), new
         if change < _TOLERANCE or not spans.size:
             break

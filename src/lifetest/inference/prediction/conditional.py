@@ -1,7 +1,7 @@
-"""The lifetimes that a test did not see, given its sample and the parameters.
+"""The conditional distribution of a withdrawn unit's lifetime, given the parameters.
 
-Under any scheme, the R units that left together at time t have independent lifetimes beyond t.
-So the j-th of them to fail has H(Y) = H(t) + E, where H is the cumulative hazard and E is the j-th
+Under any scheme, the R units that left together at time t have independent lifetimes beyond t. So
+the j-th of them to fail has H(Y) = H(t) + E, where H is the cumulative hazard and E is the j-th
 smallest of R standard exponentials. 1 - exp(-E) is a beta(j, R - j + 1).
 """
 
@@ -27,12 +27,24 @@ ROUGH_MEAN = reason("the conditional mean failed its check, so it may be out by 
 # The step and the upper reach of each tanh-sinh rule. Only the rows that fail one get the next.
 _RULES = ((1 / 8, 3.25), (1 / 32, 6.0), (1 / 256, 6.0))
 _LOWER_REACH = 3.0
-# The shares of the mean wait that the rule of twice the step, and the last node, may leave open.
-_GAP, _LAST_GAP, _TAIL = 1e-6, 1e-3, 1e-7
+# A rule whose times end before this position was cut short by the formula, not by a long tail.
+_LEAST_REACH = 2
+# The share of the mean wait by which the rule of twice the step may differ: before the next rule is
+# tried, and before the last rule's value is flagged.
+_GAP, _LAST_GAP = 1e-6, 1e-3
+# The terms have died away if the last is below this share of the mean wait.
+_TAIL = 1e-7
 
 
 class WithdrawnUnits(NamedTuple):
-    """For each replicate, when a prediction's units left the test, and how many they were."""
+    """The units that left a test together, one of whose failure times Y is to be predicted.
+
+    `time`: when they left, in each replicate.
+    `units`: how many they were.
+    `is_at_stop`: whether they left as the test ended.
+    `status`: why a replicate has no such failure to predict, or a doubtful one.
+    `rank`: which of them to fail is predicted, counted from 1.
+    """
 
     time: Floats
     units: Floats
@@ -42,6 +54,7 @@ class WithdrawnUnits(NamedTuple):
 
     @classmethod
     def of(cls, samples: Samples, prediction: Prediction) -> "WithdrawnUnits":
+        """Find in each sample the withdrawn units that a prediction refers to."""
         failures, (left, counts) = samples.failures, samples.withdrawals
         stop = np.fmax(
             *(np.max(e.times, axis=1, where=e.counts > 0, initial=-np.inf) for e in samples)
@@ -60,7 +73,10 @@ class WithdrawnUnits(NamedTuple):
         return cls(time, units, time == stop, status, prediction.rank)
 
     def lifetimes(self, model: Model, u: Floats, rows: Any, excess: Floats) -> Floats:
-        """[row, node]: Y at these values of E, for the parameters u[row, coordinate]."""
+        """Return the failure times Y, [row, node], at which H(Y) - H(time) equals `excess`.
+
+        `u[row, coordinate]` are the parameters of the replicates in `rows`.
+        """
         time, points = self.time[rows, None], u[:, None]
         hazards = model.cumulative_hazard(points, time) + excess
         return np.maximum(model.inverse_hazard(points, hazards), time)
@@ -68,52 +84,68 @@ class WithdrawnUnits(NamedTuple):
     def quantiles(
         self, model: Model, u: Floats, below: Floats, above: Floats, wanted: Booleans
     ) -> Floats:
-        """[replicate, node]: the times with these chances below and above. NaN if not `wanted`."""
-        found = np.full((len(u), len(below)), np.nan)
+        """Return the quantiles of Y, [replicate, node], with the chances `below` and `above` them.
+
+        They are NaN in the replicates that are not `wanted`, or have no such failure.
+        """
+        times = np.full((len(u), len(below)), np.nan)
         if (rows := np.flatnonzero(wanted & usable(self.status))).size:
             sizes, which = np.unique(self.units[rows], return_inverse=True)
             excess = excess_hazard(sizes[:, None], self.rank, below, above)[which]
-            found[rows] = self.lifetimes(model, u[rows], rows, excess)
-        return found
+            times[rows] = self.lifetimes(model, u[rows], rows, excess)
+        return times
 
     def mean(self, model: Model, u: Floats, status: Integers) -> tuple[Floats, Integers]:
-        """The integral of the quantile function, for the rows whose `status` allows a value."""
-        means, is_open = np.full(len(u), np.nan), usable(status)
+        """Return each replicate's conditional mean of Y, and `status` with any failures marked.
+
+        The mean is the integral of the quantile function, for the rows whose `status` allows a
+        value.
+        """
+        means, is_pending = np.full(len(u), np.nan), usable(status)
         for step, reach in _RULES:
             rule = tanh_sinh_rule(step, -_LOWER_REACH, reach)
             nodes = rule.positions
-            waits = self.quantiles(model, u, rule.below, rule.above, is_open) - self.time[:, None]
+            waits = (
+                self.quantiles(model, u, rule.below, rule.above, is_pending) - self.time[:, None]
+            )
             terms = waits * (rule.weights / step)
             # Far out a formula may give no time. That is harmless once the terms have died away.
             is_found = np.isfinite(terms).cumprod(axis=1, dtype=bool)
             terms, count = np.where(is_found, terms, 0), is_found.sum(axis=1)
             total, last = step * terms.sum(axis=1), terms[np.arange(len(u)), count - 1]
-            is_cut = nodes[np.maximum(count - 1, 0)] < 2
-            is_whole = ~is_cut & (last <= _TAIL * total)
+            is_cut = nodes[np.maximum(count - 1, 0)] < _LEAST_REACH
+            has_decayed = ~is_cut & (last <= _TAIL * total)
             gap = np.abs(2 * step * terms[:, ::2].sum(axis=1) - total)
-            means[is_open] = (self.time + total)[is_open]
-            is_open &= ~(is_whole & (gap <= _GAP * total))
-            if not is_open.any():
+            means[is_pending] = (self.time + total)[is_pending]
+            is_pending &= ~(has_decayed & (gap <= _GAP * total))
+            if not is_pending.any():
                 return means, status
         is_overflow = np.isinf(waits[np.arange(len(u)), np.minimum(count, len(nodes) - 1)])
         is_unending = (count == len(nodes)) | is_overflow | (last >= terms.max(axis=1)) & ~is_cut
-        status = mark(status, is_open & ~is_whole & is_unending, NO_MEAN)
-        status = mark(status, is_open & ~is_whole, NOT_INVERTED)
-        return means, mark(status, is_open & (gap > _LAST_GAP * total), ROUGH_MEAN)
+        status = mark(status, is_pending & ~has_decayed & is_unending, NO_MEAN)
+        status = mark(status, is_pending & ~has_decayed, NOT_INVERTED)
+        return means, mark(status, is_pending & (gap > _LAST_GAP * total), ROUGH_MEAN)
 
 
 def with_prediction_status(estimate: Estimate, unseen: Sequence[WithdrawnUnits | None]) -> Estimate:
-    """With no value where a prediction has no unit. Other quantities have None."""
+    """Mark an estimate's predictions where there is no unit to predict, or the failure is tied.
+
+    `unseen` holds the withdrawn units of each quantity, or None for one that is no prediction.
+    """
     status = np.array(estimate.status, dtype=STATUS_TYPE)
-    for index, each in enumerate(unseen):
-        if each:
-            flagged = mark(status[:, index], each.status == TIED, TIED)
-            status[:, index] = np.where(usable(each.status), flagged, each.status)
+    for index, units in enumerate(unseen):
+        if units:
+            flagged = mark(status[:, index], units.status == TIED, TIED)
+            status[:, index] = np.where(usable(units.status), flagged, units.status)
     return estimate._replace(status=status)
 
 
 def excess_hazard(units: Any, rank: int, below: Floats, above: Floats) -> Floats:
-    """The quantiles of E. Each tail is inverted from its own chance, so it keeps its digits."""
+    """Return quantiles of the `rank`-th smallest of so many `units` of standard exponentials.
+
+    They have the chances `below` and `above` them. Each tail is inverted from its own chance, so it
+    keeps its digits.
+    """
     # SciPy is slow to load, and planning imports every method.
     from scipy.special import betaincinv
 

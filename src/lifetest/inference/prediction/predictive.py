@@ -17,23 +17,27 @@ from lifetest.arrays import Floats
 from lifetest.inference.prediction.conditional import WithdrawnUnits, excess_hazard
 from lifetest.inference.status import usable
 from lifetest.inference.summaries.moments import Moments, Query
-from lifetest.inference.summaries.weighted import WeightedDraws
+from lifetest.inference.summaries.weighted import MOST_UNDEFINED_MASS, WeightedDraws
 from lifetest.models.jets import Differentiable
 from lifetest.models.quantities import Quantities
 from lifetest.models.spec.estimands import Quantity
 from lifetest.models.spec.predictions import Prediction
 
+# No lattice has fewer nodes, however many runs share them out.
 FEWEST_NODES = 10_000
 # Y exceeds this quantile with a chance that no parameter changes. So an expectation of Y is
 # infinite if that of the quantile is, and far points of the posterior can tell.
-_STAND_IN = ("quantile", 0.99)
-# Nodes where no time can be found are dropped if together they weigh less.
-_SPARED = 1e-7
+_TAIL_PROXY = ("quantile", 0.99)
 _HALF = np.array([0.5])
 
 
 class _Lattice(NamedTuple):
-    """The share of the posterior before each node, its uniform's two tails, and its weight."""
+    """The nodes of a Fibonacci lattice on the unit square.
+
+    `shares`: the first coordinate, which is the share of the posterior before each node.
+    `below`, `above`: the second, which is the uniform variable, and 1 less that.
+    `weights`: the nodes' weights, which sum to one.
+    """
 
     shares: Floats
     below: Floats
@@ -43,18 +47,24 @@ class _Lattice(NamedTuple):
 
 @dataclass
 class PredictiveDraws(WeightedDraws):
-    """`values` are unseen lifetimes. Each prediction has its own `points`, among the `parts`."""
+    """The predictive distributions of one sample's unseen lifetimes, as weighted `values`.
 
-    parts: Sequence[WeightedDraws] = field(default_factory=list)
+    Each prediction has parameter points of its own, in `by_prediction`.
+    """
+
+    by_prediction: Sequence[WeightedDraws] = field(default_factory=list)
 
     def moments(self, query: Query) -> Moments:
-        each = (part.moments(query) for part in self.parts)
-        return Moments(*map(np.concatenate, zip(*each, strict=True)))
+        summaries = (draws.moments(query) for draws in self.by_prediction)
+        return Moments(*map(np.concatenate, zip(*summaries, strict=True)))
 
 
 def tail_proxies(quantities: Quantities, predictions: Sequence[Prediction]) -> Quantities:
-    """For each prediction, a function of the parameters alone whose tail is as heavy."""
-    name, share = _STAND_IN
+    """Return, for each prediction, a quantity of the parameters alone whose tail is as heavy.
+
+    The test for infinite expectations can then judge the predictions.
+    """
+    name, share = _TAIL_PROXY
     low, high = quantities.model.support
     # No parameter takes Y below the time at which its units left.
     limits = [max(low, np.finfo(float).tiny), high]
@@ -68,22 +78,34 @@ def tail_proxies(quantities: Quantities, predictions: Sequence[Prediction]) -> Q
         definitions=definitions,
         functions=[function] * len(predictions),
         identified=np.ones(len(predictions), dtype=bool),
-        integrals=[[_STAND_IN]] * len(predictions),
+        integrals=[[_TAIL_PROXY]] * len(predictions),
     )
 
 
 def predictive(
     unseen: Sequence[WithdrawnUnits], nodes: int, row: int, draws: WeightedDraws, runs: int = 1
 ) -> PredictiveDraws:
-    """One replicate's predictions. The `runs` on one sample share out the lattice's `nodes`."""
+    """Return the predictive distributions of replicate `row`, from its posterior's draws.
+
+    `unseen` holds the withdrawn units of each prediction. Independent `runs` on one sample share
+    out the lattice's `nodes`.
+    """
     nodes = max(FEWEST_NODES, nodes // runs)
-    parts = [_one(each, nodes, row, draws) for each in unseen]
-    whole = PredictiveDraws(draws.quantities, parts[0].points, parts[0].weights, parts=parts)
-    whole.values = np.concatenate([part.values for part in parts])
-    return whole
+    by_prediction = [_predict_one(units, nodes, row, draws) for units in unseen]
+    combined = PredictiveDraws(
+        draws.quantities,
+        by_prediction[0].points,
+        by_prediction[0].weights,
+        by_prediction=by_prediction,
+    )
+    combined.values = np.concatenate([single.values for single in by_prediction])
+    return combined
 
 
-def _one(unseen: WithdrawnUnits, nodes: int, row: int, draws: WeightedDraws) -> WeightedDraws:
+def _predict_one(
+    unseen: WithdrawnUnits, nodes: int, row: int, draws: WeightedDraws
+) -> WeightedDraws:
+    """Return one unseen lifetime at each node of the lattice, or NaN if it has no value."""
     lattice, model = _lattice(nodes), draws.quantities.model
     chosen, values = np.zeros(len(lattice.weights), dtype=int), np.nan * lattice.weights
     if usable(unseen.status[row]):
@@ -97,31 +119,35 @@ def _one(unseen: WithdrawnUnits, nodes: int, row: int, draws: WeightedDraws) -> 
         chosen = order[np.searchsorted(edges[:-1], lattice.shares * edges[-1])]
         hazards = reached[chosen] + _excess(nodes, units, unseen.rank)
         values = np.maximum(model.inverse_hazard(draws.points[chosen], hazards), time)
-        if (is_lost := np.isnan(values)).any():
-            is_spared = lattice.weights[is_lost].sum() < _SPARED
-            values = np.where(is_lost, time, values) if is_spared else np.nan * values
-    part = WeightedDraws(draws.quantities, draws.points[chosen], lattice.weights)
-    part.values = values[None]
-    return part
+        if (is_undefined := np.isnan(values)).any():
+            is_negligible = lattice.weights[is_undefined].sum() < MOST_UNDEFINED_MASS
+            values = np.where(is_undefined, time, values) if is_negligible else np.nan * values
+    predicted = WeightedDraws(draws.quantities, draws.points[chosen], lattice.weights)
+    predicted.values = values[None]
+    return predicted
 
 
 @lru_cache(maxsize=128)
 def _excess(nodes: int, units: float, rank: int) -> Floats:
+    """Return the cumulative hazard that builds up after the withdrawal, at each node."""
     lattice = _lattice(nodes)
     return excess_hazard(units, rank, lattice.below, lattice.above)
 
 
 @cache
 def _lattice(nodes: int) -> _Lattice:
+    """Build the smallest Fibonacci lattice with at least so many nodes, crowded into the tails."""
     stride, size = 1, 2
     while size < nodes:
         stride, size = size, stride + size
     index = np.arange(size)
     first, second = (index + 0.5) / size, (index * stride % size + 0.5) / size
     weights = (first * (1 - first) * second * (1 - second)) ** 2
-    return _Lattice(_eased(first), _eased(second), _eased(1 - second), weights / weights.sum())
+    return _Lattice(
+        _smoothstep(first), _smoothstep(second), _smoothstep(1 - second), weights / weights.sum()
+    )
 
 
-def _eased(v: Floats) -> Floats:
-    """It rises from 0 to 1 with the slope 30 v^2 (1 - v)^2."""
+def _smoothstep(v: Floats) -> Floats:
+    """Map the unit interval onto itself, with the slope 30 v^2 (1 - v)^2."""
     return v**3 * (10 - 15 * v + 6 * v**2)

@@ -1,1 +1,1 @@
-"""Prior distributions: named families, formulas and their generated code."""
+"""Prior distributions: named families, formulas, elicitation and their generated code."""

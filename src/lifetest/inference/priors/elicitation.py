@@ -7,7 +7,7 @@ from lifetest.errors import InputError
 
 
 def matching_gamma(mean: Floats, variance: Floats) -> Floats:
-    """[parameter, (shape, rate)] of the gamma priors with these moments."""
+    """Return the gamma priors with these means and variances, as [parameter, (shape, rate)]."""
     return np.stack([mean**2 / variance, mean / variance], axis=-1)
 
 
@@ -17,18 +17,21 @@ def elicit(estimates: Floats) -> tuple[Floats, Floats]:
     Also returns each replicate's influence, [replicate, hyperparameter]: to first order the
     hyperparameters' error is its mean. A replicate without an MLE has none.
     """
-    fitted = np.all(np.isfinite(estimates), axis=1)
-    if fitted.sum() < 2:
+    has_mle = np.all(np.isfinite(estimates), axis=1)
+    if has_mle.sum() < 2:
         raise InputError("a prior cannot be elicited from fewer than two MLEs. Add replications.")
-    mean, variance = estimates[fitted].mean(axis=0), estimates[fitted].var(axis=0, ddof=1)
+    mean, variance = estimates[has_mle].mean(axis=0), estimates[has_mle].var(axis=0, ddof=1)
     hyperparameters = matching_gamma(mean, variance)
     on_mean = (estimates - mean) / mean
     on_variance = (estimates - mean) ** 2 / variance - 1
     relative = np.stack([2 * on_mean - on_variance, on_mean - on_variance], axis=-1)
-    influence = (relative * hyperparameters).reshape(len(estimates), -1) / fitted.mean()
-    return hyperparameters, np.where(np.expand_dims(fitted, 1), influence, 0.0)
+    influence = (relative * hyperparameters).reshape(len(estimates), -1) / has_mle.mean()
+    return hyperparameters, np.where(np.expand_dims(has_mle, 1), influence, 0.0)
 
 
 def gamma_scores(parameters: Floats) -> Floats:
-    """[hyperparameter, draw]: the derivative of the log prior in each shape and rate."""
+    """Return the derivative of a gamma log prior in each shape and rate, [hyperparameter, draw].
+
+    `parameters` is [draw, parameter]. Terms that are the same for every draw are left out.
+    """
     return np.stack([np.log(parameters.T), -parameters.T], axis=1).reshape(-1, len(parameters))

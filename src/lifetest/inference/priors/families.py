@@ -1,4 +1,4 @@
-"""Priors on the parameters, and their elicitation from maximum likelihood."""
+"""The named families of priors, and how a study's entry for a prior is read."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, NotRequired, TypedDict
@@ -12,10 +12,13 @@ from lifetest.models.spec.formula import Tree, parse, reduce_to_number
 
 
 class Family(NamedTuple):
-    """A log density, up to a constant, of the parameter `x` with hyperparameters `a` and `b`.
+    """A named family of priors for one parameter `x`, with hyperparameters `a` and `b`.
 
-    A density that ends abruptly has a smooth `guide` inside the same limits, whose mode and
-    curvature place the chain and the grid.
+    `form`: how a user writes it, for error messages.
+    `log_density`: its formula, up to a constant.
+    `needs_positive`: whether it is only for a positive parameter.
+    `guide`: for a density that ends abruptly, a smooth log density inside the same limits, whose
+        mode and curvature place the chain and the grid.
     """
 
     form: str
@@ -48,12 +51,18 @@ FAMILIES = {
     "flat": Family("flat", "0", False),
 }
 ELICITED, DENSITY = "elicited", "density"
+# A wide lognormal has hardly begun to fall where the search of a tail ends. Its fall is taken this
+# far out on the log scale.
+_LOGNORMAL_REACH = 100
 
 
 class Prior(TypedDict):
-    """One family and two hyperparameters for each parameter; None until they are elicited.
+    """The prior of all of a model's parameters, as plain data.
 
-    A joint `density`, read from the `text` of a formula, multiplies theirs.
+    `families`: the name of each parameter's family.
+    `hyperparameters`: two for each parameter, or None until they are elicited.
+    `density`: a joint density, as a parsed formula, that multiplies those of the families.
+    `text`: that formula as the user wrote it.
     """
 
     families: list[str]
@@ -65,7 +74,7 @@ class Prior(TypedDict):
 def define_prior(
     entry: Mapping[str, str], distribution: Definition, numbers: Mapping[str, float]
 ) -> Prior:
-    """From a prior for each parameter's name, where * stands for all the others.
+    """Read a prior from its text for each parameter's name, where * stands for all the others.
 
     Beside a `density`, a parameter that is given no prior of its own has a flat one.
     """
@@ -97,7 +106,7 @@ def define_prior(
 def define_marginal(
     text: str, bounds: Sequence[float], variables: Mapping[str, float]
 ) -> tuple[str, list[float]]:
-    """The family and hyperparameters of one parameter's prior, such as `gamma(a1, 2)`."""
+    """Read one parameter's prior, such as `gamma(a1, 2)`, into its family and hyperparameters."""
     tree = parse(text)
     name, *arguments = tree if isinstance(tree, list) else [tree]
     if name in ("+", "-", "*", "/", "^", "exp", "sqrt"):
@@ -125,12 +134,12 @@ def define_marginal(
 
 
 def prior_range(family: str, hyperparameters: Sequence[float]) -> Sequence[float]:
-    """Where the prior is positive, if that is a finite interval; otherwise NaN."""
+    """Return the two ends of a uniform or beta prior, and two NaNs for any other family."""
     return {"uniform": hyperparameters, "beta": (0.0, 1.0)}.get(family, (np.nan, np.nan))
 
 
 def prior_centre(family: str, hyperparameters: Sequence[float]) -> float:
-    """A value near the prior's peak, or NaN if it has none."""
+    """Return a value near the prior's peak, or NaN if it has none."""
     a, b = hyperparameters
     match family:
         case "gamma" if a > 0 and b > 0:
@@ -147,6 +156,7 @@ def prior_centre(family: str, hyperparameters: Sequence[float]) -> float:
 
 
 def is_proper(family: str, hyperparameters: Sequence[float], bounds: Sequence[float]) -> bool:
+    """Tell whether one parameter's prior has a finite integral within the parameter's bounds."""
     if family == "gamma":
         shape, rate = hyperparameters
         return (shape > 0 or bounds[0] > 0) and (rate > 0 or bounds[1] < np.inf)
@@ -157,8 +167,14 @@ def is_proper(family: str, hyperparameters: Sequence[float], bounds: Sequence[fl
 
 
 def slowest_fall(family: str, hyperparameters: Sequence[float]) -> float:
-    """The least rate at which its log falls far out on a log or logit scale, if it falls at all."""
+    """Return the least slope at which a prior's log density falls, far out on a log or logit scale.
+
+    A tail that is level does not count. The slope is infinite if every other tail falls steeply.
+    """
     a, b = hyperparameters
     rates = {"gamma": [a], "inverse_gamma": [a], "beta": [a, b]}.get(family, [])
-    # A wide lognormal has hardly begun to fall where a walk ends.
-    return 100 / b**2 if family == "lognormal" else min(filter(None, rates), default=np.inf)
+    return (
+        _LOGNORMAL_REACH / b**2
+        if family == "lognormal"
+        else min(filter(None, rates), default=np.inf)
+    )

@@ -21,7 +21,11 @@ def log_prior(
     density: Tree | None = None,
     guided: bool = False,
 ) -> sp.Expr:
-    """The log density of the working coordinates. Its hyperparameters are read from `hyper`."""
+    """Return the log prior density of the working coordinates, Jacobian included, as a formula.
+
+    Its hyperparameters are read from an array `hyper`. If `guided`, each family that ends abruptly
+    is replaced by its smooth guide.
+    """
     total = sp.S.Zero
     if density is not None:
         total = symbolic.in_working(
@@ -41,6 +45,11 @@ def log_prior(
 def prior_source(
     distribution: Definition, families: Sequence[str], density: Tree | None = None
 ) -> str:
+    """Generate the Python source of a prior, which `Posterior.from_source` loads.
+
+    It defines `log_prior`, `log_guide` and `log_jacobian` with two derivatives each, the
+    `families`, and the `numbers` in the formula of the `density`.
+    """
     symbolic = symbolic_of(distribution)
     functions = [
         printing.differentiable(

@@ -1,4 +1,4 @@
-"""Describe one sample's posterior."""
+"""Summary statistics of one sample's posterior: mean, median, mode, sd and skewness."""
 
 import math
 
@@ -7,12 +7,15 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.inference.summaries.weighted import WeightedDraws
 
+# The quantiles at these probabilities stand in for a sample of the posterior.
 _EQUAL_MASSES = (np.arange(4000) + 0.5) / 4000
 _BINS = 512
+# One in so many of them is left out at each end, since a long tail would only coarsen the bins.
+_TRIMMED = 200
 
 
 def describe(draws: WeightedDraws) -> dict[str, Floats]:
-    """Each quantity's posterior mean, median, mode, standard deviation and skewness."""
+    """Return each quantity's posterior mean (`estimate`), median, mode, sd (`se`) and skewness."""
     standardised = (draws.values - draws.mean[:, None]) / draws.sd[:, None]
     return {
         "estimate": draws.mean,
@@ -24,15 +27,18 @@ def describe(draws: WeightedDraws) -> dict[str, Floats]:
 
 
 def _mode(ordered: Floats) -> float:
-    """The peak of a kernel density estimate. A long tail would only coarsen its grid."""
-    bulk = ordered[len(ordered) // 200 : -len(ordered) // 200]
+    """Return the mode of sorted values without their tails, or else their median."""
+    bulk = ordered[len(ordered) // _TRIMMED : -len(ordered) // _TRIMMED]
     if not (np.isfinite(bulk).all() and bulk[0] < bulk[-1]):
         return float(np.median(ordered))
     return density_peak(bulk)
 
 
 def density_peak(ordered: Floats) -> float:
-    """With a normal kernel of Silverman's width, reflected at both ends."""
+    """Return the peak of a kernel density estimate of sorted values.
+
+    The kernel is normal, has Silverman's bandwidth, and is reflected at both ends.
+    """
     counts, edges = np.histogram(ordered, _BINS)
     lower, upper = np.quantile(ordered, [0.25, 0.75])
     spread = min(ordered.std(), (upper - lower) / 1.34)

@@ -11,14 +11,22 @@ from lifetest.arrays import Floats, Integers
 from lifetest.inference.losses import Loss
 from lifetest.inference.status import Estimate, Status, mark, usable
 
-# An expectation is unsettled when one point holds more than this share of it.
-_DOMINANT_SHARE = 0.05
+# An expectation is unsettled when one point holds more than this share of it, and more than so
+# many times the largest weight.
+_DOMINANT_SHARE, _DOMINANT_WEIGHTS = 0.05, 3
+# Keeps a quantity that is zero throughout from being divided by zero.
 _SMALLEST_ANCHOR = 1e-300
 
 
 @dataclass(frozen=True)
 class Query:
-    """What is wanted of each posterior. `slope_count` is the number of elicited hyperparameters."""
+    """The Bayes estimates and credible intervals that are wanted of each posterior.
+
+    `losses`: those under which to give a point estimate.
+    `intervals`: the kinds of interval, `hpd` or `equal_tailed`.
+    `level`: their probability.
+    `slope_count`: the number of elicited hyperparameters, in which estimates need slopes.
+    """
 
     losses: Sequence[Loss]
     intervals: Sequence[str]
@@ -27,23 +35,29 @@ class Query:
 
     @cached_property
     def transforms(self) -> list[Loss]:
+        """The losses' distinct transforms g, each of which needs one expectation E g(q)."""
         return list(dict.fromkeys(loss.transform for loss in self.losses if not loss.is_median))
 
     @property
     def wants_median(self) -> bool:
+        """Whether the absolute loss is among the losses."""
         return any(loss.is_median for loss in self.losses)
 
 
 class Moments(NamedTuple):
-    """All that the estimates need of one posterior. Each array's first axis is the quantity.
+    """The summaries of one posterior from which its estimates follow, with the quantity as axis 0.
 
-    `totals` is the expectation of each transform's term, and `largest` the most that one point
-    adds to it. The term is |q| for the mean. Any other is g(q) / g(anchor), with `anchors` that
-    keep the total within the range of floating point. `heaviest` is the largest
-    weight of a point. The `median` is found only if it is wanted.
-
-    The slopes of the mean and the variance in each hyperparameter are covariances with the prior's
-    score. `limits` holds the two ends of each interval.
+    `lowest`, `highest`: the quantity's extremes over the points.
+    `mean`: its posterior mean.
+    `median`: its posterior median, found only if it is wanted.
+    `variance`: its posterior variance, found only if slopes are wanted.
+    `heaviest`: the largest weight of a point.
+    `anchors`: for each transform g, a value of q that keeps g(q) / g(anchor) within floating point.
+    `totals`: the expectation of that ratio, or of |q| for the mean.
+    `largest`: the most that one point adds to that total.
+    `mean_slopes`, `variance_slopes`: the derivatives in each elicited hyperparameter, which are
+        covariances with the prior's score.
+    `limits`: the credible intervals, [quantity, kind, (lower, upper)].
     """
 
     lowest: Floats
@@ -61,14 +75,18 @@ class Moments(NamedTuple):
 
     @classmethod
     def blank(cls, query: Query, *shape: int) -> "Moments":
-        more: dict[str, tuple[int, ...]] = {"limits": (len(query.intervals), 2)}
-        more |= dict.fromkeys(["anchors", "totals", "largest"], (len(query.transforms),))
-        more |= dict.fromkeys(["mean_slopes", "variance_slopes"], (query.slope_count,))
-        return cls(*(np.full(shape + more.get(name, ()), np.nan) for name in cls._fields))
+        """Return moments full of NaN, with `shape` as the leading axes of every field."""
+        further_axes: dict[str, tuple[int, ...]] = {"limits": (len(query.intervals), 2)}
+        further_axes |= dict.fromkeys(["anchors", "totals", "largest"], (len(query.transforms),))
+        further_axes |= dict.fromkeys(["mean_slopes", "variance_slopes"], (query.slope_count,))
+        return cls(*(np.full(shape + further_axes.get(name, ()), np.nan) for name in cls._fields))
 
 
 def anchor_of(loss: Loss, lowest: Any, highest: Any, larger: Any = np.maximum) -> Any:
-    """Where g is greatest. `larger` is the maximum of two values of their kind."""
+    """Return the q between `lowest` and `highest` at which the loss's |g(q)| is greatest.
+
+    `larger` takes the maximum of two values, be they NumPy's or traced ones.
+    """
     if loss.family == "square":
         return larger(larger(highest, -lowest), _SMALLEST_ANCHOR)
     return lowest if loss.shape > 0 else highest
@@ -77,28 +95,31 @@ def anchor_of(loss: Loss, lowest: Any, highest: Any, larger: Any = np.maximum) -
 def summarise(
     posteriors: Iterable[tuple[int, Moments]], query: Query, status: Integers, mle: Estimate
 ) -> dict[str, Estimate]:
-    """Estimates by loss label or kind of interval. Only rows of `status` OK have moments."""
+    """Turn (row, moments) pairs into a block's estimates, by loss label or kind of interval.
+
+    Only the rows whose `status` is OK have moments. `mle` serves the balanced losses.
+    """
     block = Moments.blank(query, *mle.status.shape)
     for row, moments in posteriors:
-        for whole, part in zip(block, moments, strict=True):
-            whole[row] = part
+        for field, value in zip(block, moments, strict=True):
+            field[row] = value
     status = np.broadcast_to(status[:, None], mle.status.shape)
-    found = {}
+    estimates = {}
     for loss in query.losses:
         if loss.is_median:
             medians = np.where(np.isnan(block.lowest), np.nan, block.median)[..., None]
-            found[loss.label] = Estimate(medians, status, _slopes(block, medians))
+            estimates[loss.label] = Estimate(medians, status, _slopes(block, medians))
         else:
             plain = _point_estimate(block, query.transforms.index(loss.transform), loss, status)
-            found[loss.label] = towards_mle(loss, plain, mle)
+            estimates[loss.label] = towards_mle(loss, plain, mle)
     for index, kind in enumerate(query.intervals):
         limits = block.limits[:, :, index]
-        found[kind] = Estimate(limits, status, _slopes(block, limits))
-    return {label: Estimate.checked(*estimate) for label, estimate in found.items()}
+        estimates[kind] = Estimate(limits, status, _slopes(block, limits))
+    return {label: Estimate.checked(*estimate) for label, estimate in estimates.items()}
 
 
 def _point_estimate(block: Moments, transform: int, loss: Loss, status: Integers) -> Estimate:
-    """Before any balancing."""
+    """Return the Bayes estimate g^-1(E g(q)) under a loss, before any balancing."""
     total, anchor = block.totals[..., transform], block.anchors[..., transform]
     if loss.is_mean:
         values = block.mean
@@ -106,14 +127,14 @@ def _point_estimate(block: Moments, transform: int, loss: Loss, status: Integers
         values = anchor - np.log(total) / loss.shape
     else:
         values = anchor * total ** (-1 / loss.shape)
-    share = np.maximum(_DOMINANT_SHARE, 3 * block.heaviest)
+    share = np.maximum(_DOMINANT_SHARE, _DOMINANT_WEIGHTS * block.heaviest)
     status = mark(status, block.largest[..., transform] > share * total, Status.UNSETTLED)
     status = loss.checked_sign(status, block.lowest, block.mean)
     return Estimate(values[..., None], status, _slopes(block, values[..., None]))
 
 
 def _slopes(block: Moments, estimates: Floats) -> Floats:
-    """[replicate, quantity, part, hyperparameter]: how estimates move with the gamma priors.
+    """Return the estimates' slopes in the prior, [replicate, quantity, part, hyperparameter].
 
     An estimate is taken to keep its distance from the mean, counted in standard deviations.
     """
@@ -123,7 +144,7 @@ def _slopes(block: Moments, estimates: Floats) -> Floats:
 
 
 def towards_mle(loss: Loss, plain: Estimate, mle: Estimate) -> Estimate:
-    """The estimate under a balanced loss, from that under its plain form."""
+    """Turn a plain Bayes estimate into that of a balanced loss. Other losses leave it as it is."""
     if not loss.weight:
         return plain
     values, curvature = loss.balanced(plain.values, mle.values), 0 if loss.is_mean else loss.shape

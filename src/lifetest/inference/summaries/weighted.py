@@ -1,4 +1,4 @@
-"""A posterior given as weighted points: a grid, or the draws of a chain."""
+"""A posterior given as weighted points: a quadrature rule, importance draws or a chain."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,85 +12,109 @@ from lifetest.inference.summaries.credible import chain_interval, shortest
 from lifetest.inference.summaries.moments import Moments, Query, anchor_of
 from lifetest.models.quantities import Quantities
 
+# Points at which a quantity has no value are set aside if together they hold less of the mass.
+MOST_UNDEFINED_MASS = 1e-7
 # The median's kernel spans so many of the heaviest weight, and at most this much probability.
 _RIPPLE, _WIDEST = 40, 0.25
 _OFFSETS = np.linspace(-1, 1, 401)
 _KERNEL = (1 - _OFFSETS**2) ** 3 * (3 - 11 * _OFFSETS**2)
 _KERNEL /= _KERNEL.sum()
+# The smoothed median stands only if it lies within this share of the kernel's reach.
+_SMOOTH = 0.1
+# An expectation's terms may have underflowed if they add up to less.
 _TINY = 1e-250
+# The HPD interval of a grid is the shortest of so many candidates.
+_HPD_CANDIDATES = 1001
 
 
 @dataclass
 class WeightedDraws:
-    """Points [point, parameter] in working coordinates, with weights that sum to one.
+    """One posterior as weighted points, from which the quantities' summaries are computed.
 
-    A chain's `repeats` count how long it stayed at each point. A grid has none, but it
-    has `log_weights`, since its weights may underflow.
+    `quantities`: those to summarise.
+    `points`: [point, coordinate], in working coordinates.
+    `weights`: each point's probability.
+    `run_lengths`: for a chain, the number of consecutive steps that it spent at each point.
+    `log_weights`: for a quadrature rule, whose weights may underflow, their logarithms.
+    `quantile_draws`: other points of the same posterior, if its quantiles are better read from
+        them.
     """
 
     quantities: Quantities
     points: Floats
     weights: Floats
-    repeats: Integers | None = None
+    run_lengths: Integers | None = None
     log_weights: Floats | None = None
-    # Other points of the same posterior, from which its quantiles are read.
     quantile_draws: "WeightedDraws | None" = None
 
     @classmethod
     def of_chain(cls, quantities: Quantities, draws: Floats) -> "WeightedDraws":
-        """A rejected step repeats the last draw, so quantities are computed once for each stay."""
+        """Collapse a chain's draws[step, coordinate] into points weighted by their run lengths.
+
+        A rejected step repeats the last draw, so quantities are then computed once for each run.
+        """
         moved = np.zeros(len(draws) + 1, dtype=bool)
         moved[[0, -1]] = True
         for column in draws.T:
             moved[1:-1] |= column[1:] != column[:-1]
         edges = np.flatnonzero(moved)
-        repeats = np.diff(edges)
-        return cls(quantities, draws.T.take(edges[:-1], axis=1).T, repeats / len(draws), repeats)
+        run_lengths = np.diff(edges)
+        return cls(
+            quantities, draws.T.take(edges[:-1], axis=1).T, run_lengths / len(draws), run_lengths
+        )
 
     @cached_property
     def values(self) -> Floats:
-        """[quantity, point]"""
-        known = {key: each(self.points) for key, each in self.quantities.interpolated.items()}
+        """The quantities at the points, [quantity, point]."""
+        integrals = self.quantities.interpolated
+        known = {key: integral(self.points) for key, integral in integrals.items()}
         return self.quantities.values(self.points, known)
 
     @cached_property
     def mean(self) -> Floats:
+        """Each quantity's posterior mean."""
         return self.expect(self.values)
 
     @cached_property
     def sd(self) -> Floats:
+        """Each quantity's posterior standard deviation."""
         return np.sqrt(self.expect((self.values - self.mean[:, None]) ** 2))
 
     def expect(self, terms: Floats) -> Floats:
+        """Return the posterior expectation of terms[..., point]."""
         return (terms * self.weights).sum(axis=-1)
 
     def moments(self, query: Query) -> Moments:
-        found = Moments.blank(query, len(self.values))
-        found.lowest[:], found.highest[:] = self.values.min(axis=1), self.values.max(axis=1)
-        found.mean[:], found.heaviest[:] = self.mean, self.weights.max()
+        """Compute the summaries that the query's estimates and intervals need."""
+        moments = Moments.blank(query, len(self.values))
+        moments.lowest[:], moments.highest[:] = self.values.min(axis=1), self.values.max(axis=1)
+        moments.mean[:], moments.heaviest[:] = self.mean, self.weights.max()
         for index, loss in enumerate(query.transforms):
-            found.anchors[:, index], terms = self._weighted_terms(loss, found)
-            found.totals[:, index], found.largest[:, index] = terms.sum(axis=1), terms.max(axis=1)
+            moments.anchors[:, index], terms = self._weighted_terms(loss, moments)
+            moments.totals[:, index], moments.largest[:, index] = (
+                terms.sum(axis=1),
+                terms.max(axis=1),
+            )
         if query.wants_median:
-            found.median[:] = self.median
+            moments.median[:] = self.median
         for index, kind in enumerate(query.intervals):
-            found.limits[:, index] = self.interval(kind, query.level)
+            moments.limits[:, index] = self.interval(kind, query.level)
         if query.slope_count:
             scores = gamma_scores(self.quantities.model.to_natural(self.points))
             scores = (scores - self.expect(scores)[:, None]) * self.weights
             centred = self.values - self.mean[:, None]
-            found.variance[:] = self.sd**2
-            found.mean_slopes[:] = np.einsum("qn,hn->qh", centred, scores)
-            found.variance_slopes[:] = np.einsum("qn,hn->qh", centred**2, scores)
-        return found
+            moments.variance[:] = self.sd**2
+            moments.mean_slopes[:] = np.einsum("qn,hn->qh", centred, scores)
+            moments.variance_slopes[:] = np.einsum("qn,hn->qh", centred**2, scores)
+        return moments
 
-    def _weighted_terms(self, loss: Loss, found: Moments) -> tuple[Floats, Floats]:
-        """The anchors, and the terms [quantity, point].
+    def _weighted_terms(self, loss: Loss, moments: Moments) -> tuple[Floats, Floats]:
+        """Return a transform's anchors, and the weighted terms of its total, [quantity, point].
 
         An expectation may lie so far out that the weights there underflow. It is then found from
         their logarithms, and the estimate itself is the anchor.
         """
-        anchors = anchor_of(loss, found.lowest, found.highest).copy()
+        anchors = anchor_of(loss, moments.lowest, moments.highest).copy()
         terms = self._terms(loss, anchors) * self.weights
         if (
             self.log_weights is not None
@@ -106,6 +130,7 @@ class WeightedDraws:
         return anchors, terms
 
     def _terms(self, loss: Loss, anchor: Floats) -> Floats:
+        """Return g(q) / g(anchor) at each point, or |q| for the mean."""
         if loss.is_mean:
             return np.abs(self.values)
         if loss.family == "linex":
@@ -113,10 +138,15 @@ class WeightedDraws:
         return (self.values / anchor[:, None]) ** -loss.shape
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        """[quantity, probability]. A chain's are interpolated as R and NumPy do by default."""
-        if self.repeats is None:
-            found = np.array([np.interp(probabilities, *curve) for curve in self._quantile_curves])
-            return np.where(np.abs(found) < np.finfo(float).tiny, 0, found)
+        """Return the posterior quantiles, as [quantity, probability].
+
+        A chain's are interpolated as R and NumPy do by default.
+        """
+        if self.run_lengths is None:
+            quantiles = np.array(
+                [np.interp(probabilities, *curve) for curve in self._quantile_curves]
+            )
+            return np.where(np.abs(quantiles) < np.finfo(float).tiny, 0, quantiles)
         position = probabilities * (self._ordered.shape[1] - 1)
         below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
         lower, upper = self._ordered[:, below], self._ordered[:, above]
@@ -124,43 +154,46 @@ class WeightedDraws:
 
     @property
     def median(self) -> Floats:
-        """A coarse grid's quantiles ripple, by the same amount in every replicate.
+        """Each quantity's posterior median.
 
-        So those within a few points' weights of the middle are averaged, by a kernel that leaves a
-        smooth curve's value as it is.
+        A coarse grid's quantiles ripple, by the same amount in every replicate. So, but for a
+        chain, those within a few points' weights of the middle are averaged, by a kernel that
+        leaves a smooth curve's value as it is.
         """
-        if self.repeats is not None:
+        if self.run_lengths is not None:
             return self.quantiles(np.array([0.5]))[:, 0]
         reach = min(_RIPPLE * self.weights.max(), _WIDEST)
         near = self.quantiles(0.5 + reach * _OFFSETS)
         middle = near[:, len(_OFFSETS) // 2]
         smoothed = middle + ((near - middle[:, None]) * _KERNEL).sum(axis=1)
         # Beside a gap or an atom the curve is not smooth.
-        limits = self.quantiles(0.5 + reach * np.array([-0.1, 0.1])).T
+        limits = self.quantiles(0.5 + reach * np.array([-_SMOOTH, _SMOOTH])).T
         return np.where((limits[0] <= smoothed) & (smoothed <= limits[1]), smoothed, middle)
 
     def interval(self, kind: str, level: float) -> Floats:
-        """[quantity, (lower, upper)], equal-tailed or the shortest."""
-        if self.repeats is not None:
+        """Return `equal_tailed` or `hpd` (shortest) credible limits, [quantity, (lower, upper)]."""
+        if self.run_lengths is not None:
             return chain_interval(kind, level, self._ordered.shape[1], self._ordered)
         if kind == "equal_tailed":
             return self.quantiles(np.array([1 - level, 1 + level]) / 2)
-        starts = np.linspace(0, 1 - level, 1001)
+        starts = np.linspace(0, 1 - level, _HPD_CANDIDATES)
         return shortest(self.quantiles(starts), self.quantiles(starts + level))
 
     def by_step(self) -> Floats:
-        """[quantity, step] of a chain."""
-        assert self.repeats is not None
-        return np.repeat(self.values, self.repeats, axis=1)
+        """Return the quantities at every step of a chain, [quantity, step], repeats included."""
+        assert self.run_lengths is not None
+        return np.repeat(self.values, self.run_lengths, axis=1)
 
     @cached_property
     def _ordered(self) -> Floats:
+        """A chain's values at every step, sorted for each quantity."""
         draws = self.by_step()
         draws.sort(axis=1)
         return draws
 
     @cached_property
     def _quantile_curves(self) -> list[tuple[Floats, Floats]]:
+        """For each quantity, its mid-distribution function and its sorted distinct values."""
         if self.quantile_draws:
             return self.quantile_draws._quantile_curves
         curves = []
