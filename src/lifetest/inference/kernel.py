@@ -1,4 +1,4 @@
-"""Load a generated sampler, compiling it at most once for each kind of CPU."""
+"""The compiled MCMC sampler of one model and prior, built at most once for each kind of CPU."""
 
 from collections.abc import Mapping
 from functools import cache, cached_property, partial
@@ -11,9 +11,9 @@ from lifetest.arrays import Integers, ordered_sum
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.files.store import read_checked
-from lifetest.inference.sampler.metropolis import Move, draw_noise, keep_draws, walk
+from lifetest.inference.sampler.metropolis import Move, draw_noise, keep_draws, take_steps
 from lifetest.inference.sampler.reductions import summary_routines
-from lifetest.inference.sampler.run_lengths import stay_routines
+from lifetest.inference.sampler.run_lengths import run_length_routines
 from lifetest.inference.summaries.moments import Query
 from lifetest.models.integrals.tanh_sinh import NODES, on_nodes
 from lifetest.models.model import execute
@@ -26,7 +26,7 @@ from lifetest.simd.memory import Array
 from lifetest.simd.random import log_of_gamma
 from lifetest.simd.values import Value
 
-# Stays are independent, so they need fewer registers than steps do, and compile sooner.
+# A chain's runs are independent, so they need fewer registers than steps do, and compile sooner.
 _SUMMARY_REGISTERS = 2
 _STATE = {"state": "int: word lane"}
 _NOISE = {"normals": "step parameter lane", "thresholds": "step move lane"}
@@ -38,14 +38,22 @@ _CHAIN_DATA = {
 
 
 class Kernel:
-    """The file that `kernel_source` wrote. Its machine code is kept beside it, in checked files."""
+    """The compiled sampler for the log posterior in a file that `kernel_source` wrote.
+
+    Its machine code is kept beside that file, in checked files.
+
+    `sampler`: the routines `draw_noise`, `take_steps` and `keep_draws`.
+    `moves`: the parameters that each move of a step changes.
+    `drawn`: the parameters that are drawn from their full conditionals.
+    `is_natural`: whether proposals are made in the natural parameters.
+    `kinds`: the number of data columns of each kind of event.
+    """
 
     def __init__(self, path: Path, cpu: Cpu) -> None:
         self.folder, self.cpu, source = path.parent, cpu, read_checked(path)
         self._summarising = cpu._replace(registers=_SUMMARY_REGISTERS)
         self._generated = execute(source)
         self.moves: list[list[int]] = [moved for moved, _ in self._generated["MOVES"]]
-        # The parameters that are drawn from their full conditionals.
         self.drawn: list[int] = list(self._generated["CONDITIONALS"])
         self.is_natural = bool(self._generated["SHIFTS"])
         self.kinds: dict[str, int] = self._generated["KINDS"]
@@ -54,7 +62,9 @@ class Kernel:
         chains = {"point": "parameter lane", "jumps": "parameter parameter lane", **_STATE}
         routines = {
             "draw_noise": Routine(noise, **_STATE, **_NOISE),
-            "walk": Routine(self._walk, **chains, **_NOISE, accepted="lane", **self._data),
+            "take_steps": Routine(
+                self._take_steps, **chains, **_NOISE, accepted="lane", **self._data
+            ),
             "keep_draws": Routine(
                 keep_draws,
                 points="step parameter place",
@@ -67,16 +77,19 @@ class Kernel:
 
     @cached_property
     def run_length_library(self) -> Library:
-        routines = stay_routines(sum(map(len, self.moves)))
-        return cached_library(routines, self._summarising, self.folder, "stays")
+        """The compiled routines that run-length encode a chain and select its tails."""
+        routines = run_length_routines(sum(map(len, self.moves)))
+        return cached_library(routines, self._summarising, self.folder, "run lengths")
 
-    def summaries(self, quantities: Quantities, query: Query) -> Library:
+    def summary_library(self, quantities: Quantities, query: Query) -> Library:
+        """Return the compiled routines that sum these quantities over a chain, for this query."""
         identity = (quantities.source, quantities.labels, query.transforms, query.slope_count)
         return cached_library(
             summary_routines(quantities, query), self._summarising, self.folder, identity
         )
 
-    def _walk(self, state: Array, **arrays: Array) -> None:
+    def _take_steps(self, state: Array, **arrays: Array) -> None:
+        """Trace the sampler's steps with the generated log densities and conditionals."""
         data, generated = {name: arrays.pop(name) for name in self._data}, self._generated
 
         def draw(index: int, point: list[Value]) -> Value:
@@ -88,10 +101,12 @@ class Kernel:
             Move(moved, partial(density, **data), draws.get(tuple(moved)))
             for moved, density in generated["MOVES"]
         ]
-        walk(partial(generated["log_density"], **data), moves, shifts=generated["SHIFTS"], **arrays)
+        take_steps(
+            partial(generated["log_density"], **data), moves, shifts=generated["SHIFTS"], **arrays
+        )
 
-    def data(self, samples: LikelihoodData) -> dict[str, Any]:
-        """The arrays that the log density reads, with the samples on the last axis.
+    def prepare_data(self, samples: LikelihoodData) -> dict[str, Any]:
+        """Turn samples into the arrays that the log density reads, with samples on the last axis.
 
         Term 0 of an event is its count. Constant 0 is the log of the sample's latest time.
         """
@@ -102,7 +117,8 @@ class Kernel:
             terms[twin] = terms[twin].merged(terms[kind])
         terms |= {k: rows.one_by_one() for k, rows in terms.items() if term_of(k) == "failures"}
         ends = [
-            np.max(t, axis=1, where=n > 0, initial=-np.inf) for t, n in samples.as_right_censored
+            np.max(times, axis=1, where=counts > 0, initial=-np.inf)
+            for times, counts in samples.as_right_censored
         ]
         latest = np.max(ends, axis=0)
         arrays, constants = {}, [np.log(latest)]
@@ -123,7 +139,10 @@ class Kernel:
         return arrays | {"constants": np.array(constants), "kept": kept}
 
     def in_lanes(self, arrays: Mapping[str, Any], members: Integers) -> dict[str, Any]:
-        """Some of the samples, without the padding that they share. Spare lanes repeat them."""
+        """Copy the `members` of the prepared samples into the vector lanes, one in each.
+
+        The padding that they share is dropped, and spare lanes repeat them.
+        """
         lanes = np.resize(members, self.cpu.lanes)
         chosen = {name: array[..., lanes] for name, array in arrays.items()}
         for kind in self.kinds:
@@ -133,4 +152,5 @@ class Kernel:
 
 @cache
 def load_kernel(path: Path) -> Kernel:
+    """Return the sampler in this file for this machine's CPU, loading it only once a process."""
     return Kernel(path, this_cpu())

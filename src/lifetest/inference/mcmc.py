@@ -15,6 +15,7 @@ from lifetest.inference.status import Maximum, Status
 from lifetest.simd.machine import aligned
 from lifetest.simd.random import STATE_WORDS
 
+# Long chains run fewer at a time, so that their draws together stay within this.
 _MAX_STEPS_IN_MEMORY = 2_000_000
 # Random numbers are drawn for so many steps at a time, which then still lie in the CPU's cache.
 STEPS_PER_BATCH = 256
@@ -25,7 +26,12 @@ _DISPERSION = 2.0
 
 
 class Chain(NamedTuple):
-    """`draws[step, parameter]` is in working coordinates, and includes the burn-in."""
+    """One finished Markov chain.
+
+    `row`: the index of its sample.
+    `draws`: [step, parameter], in working coordinates and with the burn-in.
+    `acceptance`: the share of its proposals that were accepted.
+    """
 
     row: int
     draws: Floats
@@ -33,7 +39,10 @@ class Chain(NamedTuple):
 
 
 def starting_points(posterior: Posterior, mle: Maximum, mode: Maximum) -> Floats:
-    """The MLE, or the posterior mode where there is no single MLE that the prior allows."""
+    """Return each chain's start: the MLE, or the posterior mode if the MLE will not do.
+
+    It will not if there is no single MLE, or the prior excludes it.
+    """
     has_mle = (mle.status == Status.OK) & posterior.model.identifiable & posterior.allows(mle.point)
     return np.where(has_mle[:, None], mle.point, mode.point)
 
@@ -44,7 +53,10 @@ def dispersed_starts(
     mode: Maximum,
     streams: Sequence[np.random.Generator],
 ) -> Floats:
-    """A start for each sample's chain; its mode, where the one drawn has no density."""
+    """Draw an overdispersed start for each sample's chain, about its posterior mode.
+
+    Where the point drawn has no density, the start is the mode itself.
+    """
     normals = np.array([stream.standard_normal(mode.point.shape[1]) for stream in streams])
     factors = np.linalg.cholesky(mode.covariance).astype(float)
     starts = np.add(mode.point, apply(factors, _DISPERSION * normals))
@@ -61,7 +73,11 @@ def run_chains(
     settings: ChainSettings,
     streams: Sequence[np.random.Generator],
 ) -> Iterator[Chain]:
-    """A chain for each sample whose posterior has a mode. Its curvature shapes the proposals."""
+    """Run and yield a chain for each sample whose posterior has a mode, not in the samples' order.
+
+    Each begins at its row of `starts` and draws from its own stream. The mode's covariance shapes
+    the proposals, unless the settings give their sds.
+    """
     size = min(kernel.cpu.lanes, max(1, _MAX_STEPS_IN_MEMORY // settings.draws))
     for group in chain_groups(
         kernel, posterior, samples, starts, mode, streams, size, settings.step
@@ -81,8 +97,11 @@ def chain_groups(
     streams: Sequence[np.random.Generator],
     size: int,
     step: Step = None,
-) -> Iterator["Group"]:
-    """The chains, `size` at a time. All are prepared at once, or short ones would wait on NumPy."""
+) -> Iterator["ChainGroup"]:
+    """Set up the chains of the samples that have a mode, and yield them in groups of `size`.
+
+    All are prepared at once, or short ones would wait on NumPy.
+    """
     rows = np.flatnonzero(mode.status == Status.OK)
     if not rows.size:
         return
@@ -94,7 +113,7 @@ def chain_groups(
         slopes = posterior.model.jacobian(mode.point[rows])
         covariance = covariance * slopes[:, :, None] * slopes[:, None, :]
     jumps = jump_matrices(covariance, len(kernel.moves) == 1, step)
-    prepared = kernel.data(samples.take(rows)) | {
+    prepared = kernel.prepare_data(samples.take(rows)) | {
         "state": states.view(np.int64).T,
         "point": starts[rows].T,
         "jumps": np.moveaxis(jumps, 0, -1),
@@ -102,36 +121,49 @@ def chain_groups(
     }
     for members in np.split(np.arange(len(rows)), range(size, len(rows), size)):
         arrays = kernel.in_lanes(prepared, members) | {"hyper": posterior.hyperparameters}
-        yield Group(kernel, rows[members].tolist(), arrays)
+        yield ChainGroup(kernel, rows[members].tolist(), arrays)
 
 
-class Group(NamedTuple):
-    """The chains of some `rows`, one in each vector lane."""
+class Batch(NamedTuple):
+    """The compiled calls that advance a group of chains by a fixed number of steps.
+
+    `draw_noise` comes first. `take_steps` then leaves the draws in `points[step, parameter, lane]`.
+    """
+
+    draw_noise: Callable[[], None]
+    take_steps: Callable[[], None]
+    points: Floats
+
+
+class ChainGroup(NamedTuple):
+    """Chains that run side by side, one in each vector lane.
+
+    `rows` are the indices of their samples. `arrays` holds their data and their current state.
+    """
 
     kernel: Kernel
     rows: list[int]
     arrays: dict[str, Any]
 
-    def batch(self, steps: int) -> tuple[Callable[[], None], Callable[[], None], Floats]:
-        """A call that draws the noise of some steps, one that takes them, and where they land."""
+    def batch(self, steps: int) -> Batch:
+        """Return the calls that advance every chain of the group by so many steps."""
         sampler, moves = self.kernel.sampler, len(self.kernel.moves)
         normals = aligned(steps, *self.arrays["point"].shape)
         thresholds = aligned(steps, moves, self.kernel.cpu.lanes)
         arrays = self.arrays | {"normals": normals, "thresholds": thresholds}
-        return sampler.bind("draw_noise", **arrays), sampler.bind("walk", **arrays), normals
+        draw_noise = sampler.bind("draw_noise", **arrays)
+        return Batch(draw_noise, sampler.bind("take_steps", **arrays), normals)
 
     def run(self, draws: Floats) -> list[float]:
-        """Fill `draws[chain, parameter, step]`, and return the share of proposals accepted."""
+        """Fill `draws[chain, parameter, step]`, and return each chain's acceptance rate."""
         chains, _, steps = draws.shape
         first = np.zeros((), dtype=np.int64)
 
         @cache
         def calls(length: int) -> list[Callable[[], None]]:
-            *taking, points = self.batch(length)
-            return [
-                *taking,
-                self.kernel.sampler.bind("keep_draws", points=points, first=first, draws=draws),
-            ]
+            batch, sampler = self.batch(length), self.kernel.sampler
+            keep_draws = sampler.bind("keep_draws", points=batch.points, first=first, draws=draws)
+            return [batch.draw_noise, batch.take_steps, keep_draws]
 
         for start in range(0, steps, STEPS_PER_BATCH):
             first[()] = start
@@ -142,7 +174,10 @@ class Group(NamedTuple):
 
 
 def jump_matrices(covariance: Floats, is_joint: bool, step: Step = None) -> Floats:
-    """[chain, parameter, normal]: the matrix that turns standard normals into a proposal's jump."""
+    """Return the matrices, [chain, parameter, normal], that turn standard normals into jumps.
+
+    `covariance` is that of each target. `step` is as in `ChainSettings`.
+    """
     dimension = covariance.shape[-1]
     if step == "mle":
         shape = covariance if is_joint else covariance * np.eye(dimension)

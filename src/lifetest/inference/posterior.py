@@ -115,6 +115,7 @@ class Posterior:
         return Objective(all_free, TermRows.of(samples), log_prior)
 
     def _guide(self, order: int, u: Floats) -> Jet:
+        """Return the log prior's smooth stand-in at u, with derivatives to `order`."""
         return self.log_guide.jet(order, u, self.hyperparameters)
 
     @property

@@ -1,6 +1,7 @@
-"""Powers of two, for the loops over events in which a chain spends its time.
+"""2^z and log|1 - 2^z|, for the loops over events in which a chain spends its time.
 
-A factor of log2(e) moves out of such a loop, and what is left needs no rounded reduction.
+They are quicker than their forms in base e: a factor of log2(e) moves out of such a loop, and what
+is left needs no rounded range reduction.
 """
 
 import math
@@ -38,10 +39,12 @@ _WIDE = (
 _ROOT_ERRORS = [float(root / Decimal(float(root)) - 1) for root in EXACT_ROOTS_OF_TWO]
 # No larger factor can be split.
 _LARGEST = 2.0**960
+# Below this sum of the powers, every factor 1 - 2^z rounds to nearly 1, and the sum is the sharper.
+_SMALL_POWERS = 1e-7
 
 
 def _reduced(z: Value, is_sharp: bool = False) -> tuple[Value, Value, Callable[[Value], Value]]:
-    """A root of 2, a small p, and an exact scaling that takes root * (1 + p) to 2^z.
+    """Return a root of 2, a small p, and an exact scaling that takes root * (1 + p) to 2^z.
 
     If `is_sharp`, p makes up for the rounding of the root, which 1 - 2^z would magnify.
     """
@@ -58,12 +61,13 @@ def _reduced(z: Value, is_sharp: bool = False) -> tuple[Value, Value, Callable[[
 
 
 def exp2(z: Value) -> Value:
+    """Return 2^z in each lane."""
     root, p, scaled = _reduced(z)
     return scaled(fma(root, p, root))
 
 
 def _split(x: Value) -> tuple[Value, Value]:
-    """m from 1 to 2, and a whole number k, such that |x| = m 2^k. For 0, k is minus infinity."""
+    """Return m from 1 to 2 and a whole k such that |x| = m 2^k. For 0, k is minus infinity."""
     if avx512.is_available():
         return avx512.mantissa(x), avx512.exponent(x)
     # Raising it leaves no subnormals.
@@ -73,7 +77,7 @@ def _split(x: Value) -> tuple[Value, Value]:
 
 
 def log1m_exp2(z: Value) -> Value:
-    """log|1 - 2^z|"""
+    """Return log|1 - 2^z| in each lane."""
     root, p, scaled = _reduced(-abs(z), is_sharp=True)
     scale = scaled(root)
     f, k = about_one(*_split(fma(-p, scale, 1 - scale)))
@@ -83,16 +87,16 @@ def log1m_exp2(z: Value) -> Value:
 
 
 class Log1mExp2Sum:
-    """A sum of `log1m_exp2` terms, as one logarithm of a product whose exponent is held apart.
+    """A running sum of log|1 - 2^z|, kept as a product so that it takes only one logarithm.
 
-    It is not finite if a factor is 0 or too large for that.
+    The product's exponent is held apart. The sum is not finite if a factor is 0 or too large.
     """
 
     def __init__(self) -> None:
         self.mantissa, self.exponent, self.powers = Variable(1), Variable(0), Variable(0)
 
     def add(self, count: Value, z: Value) -> None:
-        """`count` is 1, or 0 for padding."""
+        """Add the term for z in the lanes where `count` is 1, but not where it is 0 for padding."""
         root, p, scaled = _reduced(z, is_sharp=True)
         scale, is_counted = scaled(root), count > 0
         rest = fma(-p, scale, 1 - scale)
@@ -102,7 +106,8 @@ class Log1mExp2Sum:
 
     @property
     def value(self) -> Value:
+        """The sum of the terms added so far."""
         total = log_of_parts(*about_one(self.mantissa.value, self.exponent.value))
         powers = self.powers.value
-        # Where every factor rounds to nearly 1, the sum of their distances from 1 is the sharper.
-        return where(powers < 1e-7, -powers, where(powers < _LARGEST, total, math.nan))
+        total = where(powers < _LARGEST, total, math.nan)
+        return where(powers < _SMALL_POWERS, -powers, total)

@@ -19,7 +19,11 @@ _LOG = logging.getLogger(__name__)
 def cached_library(
     routines: Mapping[str, Routine], cpu: Cpu, folder: Path, identity: object
 ) -> Library:
-    """`identity` must tell all that the folder's own key does not."""
+    """Load the routines' machine code from `folder`, compiling and storing it if it is not there.
+
+    The file is named by the CPU and `identity`, which must tell apart all that the folder's own key
+    does not.
+    """
     digest = hashlib.sha256(repr((cpu, identity)).encode()).hexdigest()[:20]
     path = folder / f"cpu-{digest}.npz"
     if code := _stored(path):
@@ -36,6 +40,7 @@ def cached_library(
 
 
 def _stored(path: Path) -> bytes | None:
+    """Return the machine code in a file, or None if that is missing or damaged."""
     with contextlib.suppress(InputError, FileNotFoundError):
         return bytes(read_arrays(path)["code"])
     return None

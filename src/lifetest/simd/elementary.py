@@ -26,6 +26,10 @@ _ROUNDER_BITS = 0x4338000000000000
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 FRACTION_BITS = 0xFFFFFFFFFFFFF
 _SMALLEST_NORMAL = 2.0**-1022
+# exp(x) rounds to zero below the first of these, and overflows above the second.
+_UNDERFLOW, _OVERFLOW = -746, 710
+# expm1(x) rounds to -1 below this.
+_MINUS_ONE = -50
 _LOG2 = math.log(2)
 _LOG2_HIGH = 0.6931471803691238  # Its last 21 bits are zero, so multiples of it are exact.
 _LOG2_LOW = 1.9082149292705877e-10
@@ -51,13 +55,16 @@ _ATANH = (
 
 
 def polynomial(x: Value, coefficients: Sequence[float]) -> Value:
-    """From the constant term up. Even and odd terms are summed side by side, to halve the wait."""
+    """Evaluate a polynomial, whose coefficients run from the constant term up.
+
+    Even and odd terms are summed side by side, which halves the latency of `horner`.
+    """
     square = x * x
     return fma(horner(square, coefficients[1::2]), x, horner(square, coefficients[::2]))
 
 
 def horner(x: Value, coefficients: Sequence[float]) -> Value:
-    """As `polynomial`, with one multiplication less and twice the wait."""
+    """Evaluate as `polynomial` does, by Horner's rule: one product less, but twice the latency."""
     total = lift(coefficients[-1])
     for coefficient in reversed(coefficients[:-1]):
         total = fma(total, x, coefficient)
@@ -69,7 +76,7 @@ def _clamp(x: Operand, low: float, high: float) -> Value:
 
 
 def _reduce(x: Value, bias: int = 1023) -> tuple[Value, Value, Value]:
-    """An integer k, the bits that end in k + bias, and p, such that exp(x) = 2^k (1 + p)."""
+    """Return an integer k, the bits that end in k + bias, and p, such that exp(x) = 2^k (1 + p)."""
     shifted = fma(x, 1 / _LOG2, ROUNDER + bias)
     k = shifted - (ROUNDER + bias)
     r = fma(k, -_LOG2_LOW, fma(k, -_LOG2_HIGH, x))
@@ -77,7 +84,8 @@ def _reduce(x: Value, bias: int = 1023) -> tuple[Value, Value, Value]:
 
 
 def exp(x: Operand) -> Value:
-    x = _clamp(x, -746, 710)
+    """Return e^x in each lane."""
+    x = _clamp(x, _UNDERFLOW, _OVERFLOW)
     if x.in_lanes and avx512.is_available():
         shifted = fma(x, 1 / _LOG2, ROUNDER / 16)
         k, root = shifted - ROUNDER / 16, avx512.look_up(ROOTS_OF_TWO, shifted)
@@ -91,36 +99,37 @@ def exp(x: Operand) -> Value:
 
 
 def expm1(x: Operand) -> Value:
-    k, exponent, p = _reduce(_clamp(x, -50, 710), bias=1022)
+    """Return e^x - 1 in each lane, with all its digits near x = 0."""
+    k, exponent, p = _reduce(_clamp(x, _MINUS_ONE, _OVERFLOW), bias=1022)
     half_scale = from_bits(exponent << 52)
     return where(k.equals(0), p, 2 * fma(p, half_scale, half_scale - 0.5))
 
 
 def as_float(count: Value) -> Value:
-    """For integers from 0 to 2^51. AVX2 has no instruction for it."""
+    """Convert an integer from 0 to 2^51 to a float. AVX2 has no instruction for it."""
     return from_bits(count | _ROUNDER_BITS) - ROUNDER
 
 
 def as_integer(count: Value) -> Value:
-    """The inverse of `as_float`."""
+    """Round a float from 0 to 2^51 to the nearest integer."""
     return bits(count + ROUNDER) - _ROUNDER_BITS
 
 
 def log_of_normal(x: Value, bias: Operand = 1023) -> Value:
-    """log(x * 2^(1023 - bias)), where x is known to be positive, finite and not subnormal."""
+    """Return log(x * 2^(1023 - bias)) for a normal float x: positive, finite and not subnormal."""
     shifted = bits(x) + (ONE_BITS - _ROOT_HALF_BITS)
     k = from_bits(shifted >> 52 | _ROUNDER_BITS) - (ROUNDER + bias)
     return log_of_parts(from_bits((shifted & FRACTION_BITS) + _ROOT_HALF_BITS) - 1, k)
 
 
 def about_one(mantissa: Value, exponent: Value) -> tuple[Value, Value]:
-    """The arguments of `log_of_parts`, from a mantissa between 1 and 2."""
+    """Turn a mantissa from 1 to 2 and its exponent into the arguments of `log_of_parts`."""
     is_high = mantissa > math.sqrt(2)
     return where(is_high, mantissa * 0.5, mantissa) - 1, where(is_high, exponent + 1, exponent)
 
 
 def log_of_parts(f: Value, k: Value) -> Value:
-    """log((1 + f) 2^k), where 1 + f is within a factor of sqrt(2) of 1."""
+    """Return log((1 + f) 2^k), where 1 + f is within a factor of sqrt(2) of 1."""
     # log(1 + f) = 2 atanh(s) = f - s (f - s^2 series)
     s = f / (2 + f)
     correction = fma(s * s, polynomial(s * s, _ATANH), -f)
@@ -128,6 +137,7 @@ def log_of_parts(f: Value, k: Value) -> Value:
 
 
 def log(x: Operand) -> Value:
+    """Return the natural logarithm in each lane: minus infinity at 0, and NaN below."""
     x = lift(x)
     if x.in_lanes and avx512.is_available():
         return where(
@@ -139,34 +149,37 @@ def log(x: Operand) -> Value:
 
 
 def log1p(x: Operand) -> Value:
+    """Return log(1 + x) in each lane, with all its digits near x = 0."""
     total = 1 + lift(x)
     lost = (x - (total - 1)) / total
     return log(total) + where(abs(lost) < 1, lost, 0)
 
 
-def _fall(u: Value) -> tuple[Value, Value]:
-    """exp(-|u|), and 1 less that. The compiler computes them once for all who ask."""
+def _exp_and_complement(u: Value) -> tuple[Value, Value]:
+    """Return exp(-|u|), and 1 less that. The compiler computes them once for all who ask."""
     # The scale is raised by 2^64 and lowered again, so that it can fall through the subnormals.
-    _, exponent, p = _reduce(-minimum(abs(u), 746), bias=1023 + 64)
+    _, exponent, p = _reduce(-minimum(abs(u), -_UNDERFLOW), bias=1023 + 64)
     raised = from_bits(exponent << 52)
     scale = raised * 2.0**-64
     return fma(p, raised, raised) * 2.0**-64, fma(-p, scale, 1 - scale)
 
 
 def log1mexp(u: Operand) -> Value:
-    """log|1 - exp(-u)|"""
-    power, rest = _fall(u := lift(u))
+    """Return log|1 - exp(-u)| in each lane."""
+    power, rest = _exp_and_complement(u := lift(u))
     # What rounding took from `rest`, over `rest`; 2 - rest is near enough to its reciprocal.
     lost = where(power < 0.7, ((1 - rest) - power) * (2 - rest), 0)
     return log(rest) + lost - minimum(u, 0)
 
 
 def reciprocal_expm1(u: Operand) -> Value:
-    power, rest = _fall(u := lift(u))
+    """Return 1 / (exp(u) - 1) in each lane."""
+    power, rest = _exp_and_complement(u := lift(u))
     return where(u < 0, -1, power) / rest
 
 
 def log1pexp(u: Operand) -> Value:
+    """Return log(1 + exp(u)) in each lane, without overflow."""
     small = exp(-abs(lift(u)))
     total = 1 + small
     return log_of_normal(total) + (small - (total - 1)) / total + maximum(lift(u), 0)

@@ -1,4 +1,7 @@
-"""The gamma function's relatives, in all lanes at once. Each is NaN at or below zero."""
+"""The gamma function's relatives and the gamma and beta tails, for traced values.
+
+Each is NaN for a shape at or below zero. Sources are equations of NIST's DLMF.
+"""
 
 import math
 
@@ -9,12 +12,12 @@ from lifetest.simd.values import (
     Value,
     across_lanes,
     bits,
+    broadcast,
     fma,
     intrinsic,
     lift,
     maximum,
     minimum,
-    spread,
     where,
 )
 
@@ -31,10 +34,12 @@ _NEAR_TWO = (
 # B2 to B16, for Stirling's series (DLMF 5.11.1, 5.11.2), which serves above _LARGE.
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
 _LARGE = 8.5
+# The terms that a tail needs grow with the root of its shape, so from here it is given as NaN.
+_LARGEST_SHAPE = 1e12
 
 
 def _from_two(x: Value) -> tuple[Value, Value, Value, Value]:
-    """t, a sign, and a product with its derivative: gamma(x) = gamma(2 + t) product^sign."""
+    """Return t, a sign, and a product with its derivative: gamma(x) = gamma(2 + t) product^sign."""
     nearest = (x + ROUNDER) - ROUNDER
     t = x - nearest
     product = where(nearest < 1, fma(x, x, x), where(nearest < 2, x, 1))
@@ -46,6 +51,7 @@ def _from_two(x: Value) -> tuple[Value, Value, Value, Value]:
 
 
 def loggamma(x: Operand) -> Value:
+    """Return log gamma(x), by a polynomial about 2 or else by Stirling's series."""
     x = lift(x)
     t, sign, product, _ = _from_two(x)
     logarithm, inverse = log(where(x < _LARGE, product, x)), 1 / x
@@ -56,6 +62,7 @@ def loggamma(x: Operand) -> Value:
 
 
 def digamma(x: Operand) -> Value:
+    """Return the derivative of log gamma(x)."""
     x = lift(x)
     t, sign, product, slope = _from_two(x)
     ratio = where(x < _LARGE, slope, 1) / where(x < _LARGE, product, x)
@@ -66,7 +73,10 @@ def digamma(x: Operand) -> Value:
 
 
 def trigamma(x: Operand) -> Value:
-    """By the recurrence up to where Stirling's series serves (DLMF 5.15.5, 5.15.8)."""
+    """Return the second derivative of log gamma(x).
+
+    It takes the recurrence up to where Stirling's series serves (DLMF 5.15.5, 5.15.8).
+    """
     x, steps = lift(x), math.ceil(_LARGE) + 2
     inverse = 1 / (x + steps)
     series = fma(polynomial(inverse**2, _BERNOULLI), inverse, 0.5)
@@ -75,9 +85,12 @@ def trigamma(x: Operand) -> Value:
 
 
 def log_gamma_sf(shape: Operand, z: Operand) -> Value:
-    """By the power series below the mean, and the continued fraction above (DLMF 8.7.1, 8.9.2)."""
-    shape, z = spread(lift(shape)), spread(lift(z))
-    is_valid = (shape > 0) & (shape < 1e12) & (z > 0) & (z < math.inf)
+    """Return the log survival at z of a gamma distribution of rate 1.
+
+    It takes the power series below the mean, and the continued fraction above (DLMF 8.7.1, 8.9.2).
+    """
+    shape, z = broadcast(lift(shape)), broadcast(lift(z))
+    is_valid = (shape > 0) & (shape < _LARGEST_SHAPE) & (z > 0) & (z < math.inf)
     needed = where(is_valid, fma(intrinsic("sqrt", minimum(shape, z)), 10, 80), 0)
     most = across_lanes(needed, maximum) + ROUNDER
     n, series, tail = Variable(most - ROUNDER), Variable(1), Variable(0)
@@ -95,12 +108,15 @@ def log_gamma_sf(shape: Operand, z: Operand) -> Value:
 
 
 def log_beta_sf(a: Operand, b: Operand, logit: Operand) -> Value:
-    """By the continued fraction of the tail in which it converges quickly (DLMF 8.17.22)."""
-    a, b, logit = (spread(lift(each)) for each in (a, b, logit))
+    """Return the log survival of a beta(a, b) at the point with this logit.
+
+    It takes the continued fraction of the tail in which that converges quickly (DLMF 8.17.22).
+    """
+    a, b, logit = (broadcast(lift(each)) for each in (a, b, logit))
     is_low = logit < log((a + 1) / (b + 1))
     p, q, w = where(is_low, a, b), where(is_low, b, a), where(is_low, logit, -logit)
     log_z, log_rest = -log1pexp(-w), -log1pexp(w)
-    is_valid = (p > 0) & (q > 0) & (p + q < 1e12)
+    is_valid = (p > 0) & (q > 0) & (p + q < _LARGEST_SHAPE)
     needed = where(is_valid, fma(intrinsic("sqrt", minimum(p, q)), 6, 80), 0)
     most = across_lanes(needed, maximum) + ROUNDER
     z, m, tail = exp(log_z), Variable(most - ROUNDER), Variable(0)

@@ -1,4 +1,4 @@
-"""A small symmetric matrix in each lane, as a list of its rows."""
+"""Linear algebra with one small matrix in each lane. A matrix is a list of its rows."""
 
 from itertools import combinations
 
@@ -13,16 +13,18 @@ _NEGLIGIBLE = 1e-20
 
 
 def dot(first: Vector, second: Vector) -> Value:
+    """Return the inner product of two vectors, in each lane."""
     head, *rest = (a * b for a, b in zip(first, second, strict=True))
     return sum(rest, head)
 
 
 def times(matrix: Matrix, vector: Vector) -> Vector:
+    """Return the product of a matrix and a vector, in each lane."""
     return [dot(row, vector) for row in matrix]
 
 
 def eigen(matrix: Matrix) -> tuple[Vector, Matrix]:
-    """The eigenvalues, and the eigenvectors as columns, by Jacobi's rotations.
+    """Return a symmetric matrix's eigenvalues, and its eigenvectors as columns, by Jacobi's method.
 
     The entries should be of the order of 1. Each sweep squares what is left off the diagonal.
     """

@@ -19,10 +19,11 @@ _CACHE_LINE = 64
 
 
 class Cpu(NamedTuple):
-    """As LLVM names it and its features.
+    """The processor to compile for.
 
-    Independent `registers` keep it busy while each waits for its last instruction. Each of them
-    adds a copy of the code to compile.
+    `name`, `features`: as LLVM writes them.
+    `registers`: how many vector registers hold one value. Independent ones keep the CPU busy while
+        each waits for its last instruction, but each adds a copy of the code to compile.
     """
 
     name: str
@@ -31,14 +32,17 @@ class Cpu(NamedTuple):
 
     @property
     def width(self) -> int:
+        """The number of doubles in one vector register."""
         features = self.features.split(",")
         return 8 if "+avx512dq" in features else 4 if "+avx" in features else 2
 
     @property
     def lanes(self) -> int:
+        """The number of doubles that a routine works on side by side, over all its registers."""
         return self.registers * self.width
 
     def target(self) -> llvm.TargetMachine:
+        """Create LLVM's code generator for this processor."""
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
         target = llvm.Target.from_triple(llvm.get_process_triple())
@@ -47,11 +51,12 @@ class Cpu(NamedTuple):
 
 @cache
 def this_cpu() -> Cpu:
+    """Return the processor that this process runs on."""
     return Cpu(llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
 
 
 class Routine:
-    """A function of arrays, each declared by its axes, as in `draws="step parameter lane"`.
+    """A function to compile, with each array's axes declared as in `draws="step parameter lane"`.
 
     Axes of one name have one size, and `lane` can only be the last. Arrays hold floats, unless
     their declaration starts with `int:`. No two may overlap. Indices are not checked.
@@ -64,7 +69,10 @@ class Routine:
         self.sized = sorted({axis for axes in self.axes.values() for axis in axes} - {"lane"})
 
     def trace(self, module: ir.Module, name: str, cpu: Cpu) -> None:
-        """Its machine code takes a pointer for each array, then the size of each axis."""
+        """Run the function on traced arrays, and record it in the LLVM module under this name.
+
+        Its machine code takes a pointer for each array, then the size of each axis.
+        """
         kinds = [ir.PointerType()] * len(self.axes) + [INTEGER] * len(self.sized)
         function = ir.Function(module, ir.FunctionType(ir.VoidType(), kinds), name)
         pointers, sizes = function.args[: len(self.axes)], function.args[len(self.axes) :]
@@ -85,7 +93,10 @@ class Routine:
         builder.ret_void()
 
     def arguments(self, arrays: Mapping[str, Any], lanes: int) -> list[int]:
-        """Machine code trusts its arguments, so any array that is not as declared is refused."""
+        """Return the addresses and sizes with which to call the machine code on these arrays.
+
+        Machine code trusts its arguments, so any array that is not as declared is refused.
+        """
         sizes = {"lane": lanes}
         for name, axes in self.axes.items():
             array, kind = arrays[name], np.int64 if name in self.integers else np.float64
@@ -97,7 +108,7 @@ class Routine:
 
 
 def compile_routines(routines: Mapping[str, Routine], cpu: Cpu) -> bytes:
-    """The content of an object file."""
+    """Trace and compile the routines for a CPU, and return the content of the object file."""
     source, target = ir.Module(), cpu.target()
     source.triple, source.data_layout = target.triple, str(target.target_data)
     for name, routine in routines.items():
@@ -106,6 +117,7 @@ def compile_routines(routines: Mapping[str, Routine], cpu: Cpu) -> bytes:
 
 
 def object_code(assembly: str, cpu: Cpu) -> bytes:
+    """Optimise and compile the text of an LLVM module into the content of an object file."""
     module, target = llvm.parse_assembly(assembly), cpu.target()
     module.verify()
     options = llvm.create_pipeline_tuning_options(speed_level=1)
@@ -116,7 +128,7 @@ def object_code(assembly: str, cpu: Cpu) -> bytes:
 
 
 class Library:
-    """Routines that are loaded and ready to run. Without `code`, they are compiled now."""
+    """Compiled routines, loaded and ready to call. Without stored `code`, it compiles them."""
 
     def __init__(
         self, routines: Mapping[str, Routine], cpu: Cpu, code: bytes | None = None
@@ -141,7 +153,7 @@ class Library:
         }
 
     def bind(self, name: str, **arrays: Any) -> Callable[[], None]:
-        """A call of the routine on these arrays, which is cheap to repeat."""
+        """Return a call of the named routine on these arrays, which is cheap to repeat."""
         arguments = list(map(ctypes.c_int64, self.routines[name].arguments(arrays, self.lanes)))
 
         def call(_kept_alive: object = (self, arrays)) -> None:
@@ -151,7 +163,7 @@ class Library:
 
 
 def aligned(*shape: int, dtype: type = np.float64) -> Any:
-    """Zeros that start on a cache line, so that no register's load straddles two."""
+    """Return an array of zeros that starts on a cache line, so that no load straddles two."""
     size = math.prod(shape)
     room: Any = np.zeros(size + _CACHE_LINE // 8, dtype)
     skipped = -room.ctypes.data % _CACHE_LINE // 8
@@ -159,6 +171,7 @@ def aligned(*shape: int, dtype: type = np.float64) -> Any:
 
 
 def aligned_copy(array: Any) -> Any:
+    """Return a C-ordered copy of an array that starts on a cache line."""
     copy = aligned(*array.shape, dtype=array.dtype)
     copy[...] = array
     return copy

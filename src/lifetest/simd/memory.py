@@ -6,11 +6,11 @@ from typing import Any
 
 from llvmlite import ir
 
-from lifetest.simd.values import INTEGER, TRACE, Operand, Value, lanewise, lift, spread
+from lifetest.simd.values import INTEGER, TRACE, Operand, Value, broadcast, lanewise, lift
 
 
 def loop(count: Operand) -> Iterator[Value]:
-    """`for index in loop(count)` traces its body once, to be run `count` times."""
+    """Record a loop: `for index in loop(count)` traces its body once, to be run `count` times."""
     builder, index = TRACE.get().builder, Variable(lift(0, is_float=False), in_lanes=False)
     test, body, end = (builder.append_basic_block() for _ in range(3))
     builder.branch(test)
@@ -24,7 +24,7 @@ def loop(count: Operand) -> Iterator[Value]:
 
 
 def repeat_while(condition: Callable[[], Value]) -> Iterator[None]:
-    """Traces its body once, to be run at least once, and again while the condition holds."""
+    """Record a do-while loop, whose body is run once and again as long as the condition holds."""
     builder = TRACE.get().builder
     body, end = builder.append_basic_block(), builder.append_basic_block()
     builder.branch(body)
@@ -35,10 +35,10 @@ def repeat_while(condition: Callable[[], Value]) -> Iterator[None]:
 
 
 class Variable:
-    """Carries a value from one turn of a loop to the next."""
+    """A traced value that can be assigned, and so carried from one turn of a loop to the next."""
 
     def __init__(self, initial: Operand, in_lanes: bool = True) -> None:
-        self._shaped = spread if in_lanes else lift
+        self._shaped = broadcast if in_lanes else lift
         builder, parts = TRACE.get().builder, self._shaped(lift(initial)).parts
         # LLVM moves only those variables into registers that are declared on entry.
         with builder.goto_entry_block():
@@ -47,6 +47,7 @@ class Variable:
 
     @property
     def value(self) -> Value:
+        """What it holds at this point of the routine."""
         return Value(map(TRACE.get().builder.load, self._slots))
 
     @value.setter
@@ -56,9 +57,10 @@ class Variable:
 
 
 class Array:
-    """An array in C order. If `in_lanes`, a last axis that `shape` leaves out holds the lanes.
+    """An array argument of a traced routine, whose indexing records loads and stores.
 
-    Fewer indices than axes give a smaller array. Iterating is a `loop` over the first axis.
+    It is in C order. If `in_lanes`, a last axis that `shape` leaves out holds the lanes. Fewer
+    indices than axes give a smaller array. Iterating is a `loop` over the first axis.
     """
 
     def __init__(
@@ -67,59 +69,67 @@ class Array:
         self.pointer, self.element, self.shape, self.in_lanes = pointer, element, shape, in_lanes
 
     def __getitem__(self, indices: Any) -> Any:
-        part = self._part(indices)
-        if part.shape:
-            return part
+        view = self._view(indices)
+        if view.shape:
+            return view
         load = TRACE.get().builder.load
-        return Value(load(address, typ=part._register, align=8) for address in part._addresses())
+        return Value(load(address, typ=view._register, align=8) for address in view._addresses())
 
     def __setitem__(self, indices: Any, new: Operand) -> None:
-        parts = (spread(lift(new)) if self.in_lanes else lift(new)).parts
-        for part, address in zip(parts, self._part(indices)._addresses(), strict=True):
+        parts = (broadcast(lift(new)) if self.in_lanes else lift(new)).parts
+        for part, address in zip(parts, self._view(indices)._addresses(), strict=True):
             TRACE.get().builder.store(part, address, align=8)
 
     def __iter__(self) -> Iterator[Any]:
         return (self[index] for index in loop(self.shape[0]))
 
     def address(self, index: Operand) -> ir.Value:
-        """Of an element of a row without lanes."""
+        """Return the pointer to an element of a one-dimensional array without lanes."""
         return self._advanced(lift(index, is_float=False).parts[0])
 
     def gather(self, *indices: Any) -> Value:
-        """From an array without lanes, the element that each lane's own indices name."""
+        """Load, from an array without lanes, the element that each lane's own indices name."""
         builder, width, _ = TRACE.get()
 
         def emit(offsets: ir.Value) -> ir.Value:
-            found = ir.VectorType(self.element, width)(None)
+            gathered = ir.VectorType(self.element, width)(None)
             for lane in map(INTEGER, range(width)):
                 address = self._advanced(builder.extract_element(offsets, lane))
-                found = builder.insert_element(found, builder.load(address, typ=self.element), lane)
-            return found
+                gathered = builder.insert_element(
+                    gathered, builder.load(address, typ=self.element), lane
+                )
+            return gathered
 
-        return lanewise(emit, spread(self._offset(indices)))
+        return lanewise(emit, broadcast(self._offset(indices)))
 
     @property
     def _registers(self) -> int:
+        """The number of registers that one element fills."""
         return TRACE.get().registers if self.in_lanes else 1
 
     @property
     def _register(self) -> ir.Type:
+        """The LLVM type of each of those."""
         return ir.VectorType(self.element, TRACE.get().width) if self.in_lanes else self.element
 
-    def _part(self, indices: Any) -> "Array":
+    def _view(self, indices: Any) -> "Array":
+        """Return the smaller array that these leading indices select."""
         indices = indices if isinstance(indices, tuple) else (indices,)
         shape = self.shape[len(indices) :]
         offset = prod(shape, start=self._offset(indices) * self._registers)
         return Array(self._advanced(offset.parts[0]), self.element, shape, self.in_lanes)
 
     def _offset(self, indices: Sequence[Any]) -> Value:
+        """Return the position, in C order, that these leading indices name."""
         offset = lift(0, is_float=False)
         for index, size in zip(indices, self.shape, strict=False):
             offset = offset * size + index
         return offset
 
     def _addresses(self) -> list[ir.Value]:
+        """Return the pointer to each register of the first element."""
         return [self._advanced(INTEGER(i)) for i in range(self._registers)]
 
     def _advanced(self, registers: ir.Value) -> ir.Value:
+        """Return the array's pointer, moved on by so many registers."""
         return TRACE.get().builder.gep(self.pointer, [registers], source_etype=self._register)

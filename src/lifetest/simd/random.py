@@ -1,4 +1,4 @@
-"""A random stream in each lane."""
+"""Random variates for traced code, from a separate stream in each lane."""
 
 import math
 
@@ -27,7 +27,10 @@ _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
 
 
 def random_bits(state: State) -> Value:
-    """One step of Doty-Humphrey's SFC64, bit for bit as `numpy.random.SFC64` takes it."""
+    """Advance each lane's generator, and return its next 64 random bits.
+
+    It is Doty-Humphrey's SFC64, bit for bit as `numpy.random.SFC64` runs it.
+    """
     a, b, c, counter = (state[word] for word in range(STATE_WORDS))
     result = a + b + counter
     state[0], state[1] = b ^ b >> 11, c + (c << 3)
@@ -36,15 +39,20 @@ def random_bits(state: State) -> Value:
 
 
 def _from_one_to_two(word: Value) -> Value:
+    """Turn random bits into a uniform variate between 1 and 2."""
     return from_bits(word >> 12 | ONE_BITS)
 
 
 def standard_exponential(state: State) -> Value:
+    """Draw an exponential variate of rate 1 in each lane."""
     return -log_of_normal(2 - _from_one_to_two(random_bits(state)))
 
 
 def standard_normals(state: State) -> tuple[Value, Value]:
-    """Two independent ones, by Box and Muller's method, which unlike a ziggurat never branches."""
+    """Draw two independent standard normals in each lane, by Box and Muller's method.
+
+    Unlike a ziggurat, that never branches.
+    """
     radius, word = intrinsic("sqrt", 2 * standard_exponential(state)), random_bits(state)
     angle = fma(_from_one_to_two(word), math.pi / 2, -3 * math.pi / 4)
     cosine, sine = polynomial(angle**2, _COSINE), angle * polynomial(angle**2, _SINE)
@@ -54,12 +62,12 @@ def standard_normals(state: State) -> tuple[Value, Value]:
 
 
 def log_of_gamma(shape: Operand, state: Array) -> Value:
-    """The logarithm of a gamma variate of rate 1, by Marsaglia and Tsang's (2000) method."""
+    """Draw the logarithm of a gamma variate of rate 1, by Marsaglia and Tsang's (2000) method."""
     shape = lift(shape)
     # Below 1 it is a variate of the shape plus 1, times a uniform to the power 1 / shape.
     lowering = where(shape < 1, standard_exponential(state) / shape, 0)
     base = where(shape < 1, shape + 1, shape) - 1 / 3
-    spread, found, waiting = 1 / intrinsic("sqrt", 9 * base), Variable(0), Variable(1)
+    spread, variate, waiting = 1 / intrinsic("sqrt", 9 * base), Variable(0), Variable(1)
     for _ in repeat_while(lambda: across_lanes(waiting.value) > 0):
         # A lane that has its variate draws no more, so that no lane depends on another.
         is_waiting, words = waiting.value > 0, [state[word] for word in range(STATE_WORDS)]
@@ -69,7 +77,7 @@ def log_of_gamma(shape: Operand, state: Array) -> Value:
         root = fma(spread, normal, 1)
         log_cube = 3 * log(root)
         shortfall = base * (root**3 - 1 - log_cube) - normal**2 / 2
-        found.value = where(is_waiting, log_cube, found.value)
+        variate.value = where(is_waiting, log_cube, variate.value)
         # A shape that is NaN passes both tests, and ends the loop.
         waiting.value = where(is_waiting & ((root <= 0) | (shortfall > threshold)), 1, 0)
-    return found.value + log(base) - lowering
+    return variate.value + log(base) - lowering

@@ -16,7 +16,12 @@ FLOAT, INTEGER = ir.DoubleType(), ir.IntType(64)
 
 
 class Trace(NamedTuple):
-    """`width` is the number of lanes in one register."""
+    """The state of the routine that is being traced.
+
+    `builder`: records its instructions.
+    `width`: the number of lanes in one register.
+    `registers`: the number of registers that hold one value.
+    """
 
     builder: ir.IRBuilder
     width: int
@@ -28,6 +33,8 @@ Operand: TypeAlias = "Value | float"
 
 
 def _binary(on_floats: Any, on_integers: Any, reflected: bool = False) -> Callable[..., "Value"]:
+    """Make an operator of `Value` from the instructions for floats and for integers."""
+
     def method(self: "Value", other: Operand) -> "Value":
         emit = partial(on_floats if self.is_float else on_integers, TRACE.get().builder)
         operands = (self, lift(other, self.is_float))
@@ -44,9 +51,10 @@ def _comparison(symbol: str) -> Callable[..., "Value"]:
 
 
 class Value:
-    """A float, a 64-bit integer or a truth value: either one for all lanes, or one in each.
+    """A traced float, 64-bit integer or truth value: either one for all lanes, or one in each.
 
-    The two broadcast as in NumPy. Integers wrap around, and `>>` shifts in zeros.
+    The two broadcast as in NumPy. Integers wrap around, and `>>` shifts in zeros. `parts` holds the
+    LLVM value of each register.
     """
 
     def __init__(self, parts: Iterable[ir.Value]) -> None:
@@ -54,10 +62,12 @@ class Value:
 
     @property
     def in_lanes(self) -> bool:
+        """Whether each lane has a value of its own."""
         return isinstance(self.parts[0].type, ir.VectorType)
 
     @property
     def is_float(self) -> bool:
+        """Whether it is a double, and not an integer or a truth value."""
         kind = self.parts[0].type
         return bool(getattr(kind, "element", kind) == FLOAT)
 
@@ -93,13 +103,14 @@ class Value:
 
 
 def lift(operand: Operand, is_float: bool = True) -> Value:
+    """Turn a Python number into a constant `Value`. One that is traced already stays as it is."""
     if isinstance(operand, Value):
         return operand
     return Value([FLOAT(float(operand)) if is_float else INTEGER(operand)])
 
 
-def spread(value: Value) -> Value:
-    """The value with one copy in each lane, if it was one for all."""
+def broadcast(value: Value) -> Value:
+    """Copy a value that is one for all lanes into each of them."""
     (builder, width, registers), first = TRACE.get(), value.parts[0]
     if value.in_lanes:
         return value
@@ -112,13 +123,15 @@ def spread(value: Value) -> Value:
 
 
 def lanewise(emit: Callable[..., ir.Value], *operands: Operand) -> Value:
+    """Apply `emit`, which records an instruction, to each register of the broadcast operands."""
     values = list(map(lift, operands))
     if any(value.in_lanes for value in values):
-        values = list(map(spread, values))
+        values = list(map(broadcast, values))
     return Value(map(emit, *(value.parts for value in values)))
 
 
 def _call(name: str, *arguments: ir.Value) -> ir.Value:
+    """Record a call of a named function, whose arguments and result all have one type."""
     builder, kind = TRACE.get().builder, arguments[0].type
     signature = ir.FunctionType(kind, [kind] * len(arguments))
     function = builder.module.globals.get(name) or ir.Function(builder.module, signature, name)
@@ -126,6 +139,8 @@ def _call(name: str, *arguments: ir.Value) -> ir.Value:
 
 
 def intrinsic(name: str, *operands: Operand) -> Value:
+    """Apply one of LLVM's functions of floats, such as `sqrt` or `fabs`, in each lane."""
+
     def emit(*parts: ir.Value) -> ir.Value:
         lanes = getattr(parts[0].type, "count", None)
         return _call(f"llvm.{name}.{f'v{lanes}' if lanes else ''}f64", *parts)
@@ -149,25 +164,27 @@ def from_c_library(name: str, operand: Operand) -> Value:
 
 
 def fma(a: Operand, b: Operand, c: Operand) -> Value:
-    """a * b + c, in one instruction where the CPU has it."""
+    """Return a * b + c, in one instruction where the CPU has it."""
     return intrinsic("fmuladd", a, b, c)
 
 
 def where(condition: Value, chosen: Operand, otherwise: Operand) -> Value:
+    """Return `chosen` in the lanes where the condition holds, and `otherwise` in the rest."""
     return lanewise(TRACE.get().builder.select, condition, chosen, otherwise)
 
 
 def minimum(x: Value, limit: Operand) -> Value:
-    """NaN if x is."""
+    """Return the lesser of x and the limit in each lane, or NaN if x is NaN."""
     return where(x > limit, limit, x)
 
 
 def maximum(x: Value, limit: Operand) -> Value:
-    """NaN if x is."""
+    """Return the greater of x and the limit in each lane, or NaN if x is NaN."""
     return where(x < limit, limit, x)
 
 
 def _cast(emit: Callable[..., ir.Value], element: ir.Type, operand: Operand) -> Value:
+    """Record a conversion of each register to this type of element."""
     def convert(part: ir.Value) -> ir.Value:
         lanes = getattr(part.type, "count", None)
         return emit(TRACE.get().builder, part, ir.VectorType(element, lanes) if lanes else element)
@@ -175,6 +192,7 @@ def _cast(emit: Callable[..., ir.Value], element: ir.Type, operand: Operand) -> 
     return lanewise(convert, operand)
 
 
+# A float's bits as an integer, the reverse, and a truth value as the integer 1 or 0.
 bits = partial(_cast, ir.IRBuilder.bitcast, INTEGER)
 from_bits = partial(_cast, ir.IRBuilder.bitcast, FLOAT)
 one_if = partial(_cast, ir.IRBuilder.zext, INTEGER)

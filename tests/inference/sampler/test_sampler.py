@@ -13,7 +13,7 @@ from lifetest.censoring.sample import Samples
 from lifetest.inference import mcmc
 from lifetest.inference.chains.moments import chain_moments
 from lifetest.inference.mle import fit
-from lifetest.inference.sampler.metropolis import Move, walk
+from lifetest.inference.sampler.metropolis import Move, take_steps
 from lifetest.inference.status import Estimate, Status
 from lifetest.inference.summaries.moments import Query, summarise
 from lifetest.inference.summaries.weighted import WeightedDraws
@@ -41,7 +41,7 @@ def test_a_step_is_accepted_by_its_threshold_and_never_at_nan():
         "accepted": in_lanes([0.0]),
     }
     axes = ["i lane", "i i lane", "step i lane", "step i lane", "lane"]
-    steps = partial(walk, log_density, [Move([0], log_density)])
+    steps = partial(take_steps, log_density, [Move([0], log_density)])
     routine = Routine(steps, **dict(zip(arrays, axes, strict=True)))
     Library({"walk": routine}, this_cpu()).bind("walk", **arrays)()
     assert arrays["normals"][:, 0, -1].tolist() == [1, 1, 1, -2]
@@ -110,10 +110,10 @@ def test_a_chain_does_not_depend_on_its_neighbours_or_on_the_size_of_its_group(m
         assert all(np.array_equal(a[:3], b) for a, b in zip(whole[label], few, strict=True))
 
 
-def sticky_draws(seed, stays, longest):
+def sticky_draws(seed, runs, longest):
     rng = np.random.default_rng(seed)
-    points = rng.normal([0.7, 0], 0.3, size=(stays, 2))
-    return np.repeat(points, rng.integers(1, longest + 1, stays), axis=0)
+    points = rng.normal([0.7, 0], 0.3, size=(runs, 2))
+    return np.repeat(points, rng.integers(1, longest + 1, runs), axis=0)
 
 
 def assert_moments_match(estimands, draws, level=0.95, cpu=None):
@@ -153,12 +153,12 @@ def test_compiled_interpolants_serve_any_number_of_parameters(name, size):
 
 @given(
     seed=st.integers(0, 1000),
-    stays=st.integers(1, 4000),
+    runs=st.integers(1, 4000),
     longest=st.sampled_from([1, 6, 60]),
     level=st.sampled_from([0.01, 0.5, 0.9, 0.95, 0.9999]),
 )
-def test_compiled_moments_are_numpys_at_any_length_and_level(seed, stays, longest, level):
-    draws = np.vstack([[0.0, 0.0], sticky_draws(seed, stays, longest)])
+def test_compiled_moments_are_numpys_at_any_length_and_level(seed, runs, longest, level):
+    draws = np.vstack([[0.0, 0.0], sticky_draws(seed, runs, longest)])
     assert_moments_match(engine.quantities(GE), draws, level)
 
 

@@ -26,8 +26,10 @@ NOT_REPEATED = reason(
     kept=True,
 )
 
+# Chains on one sample are flagged above this R-hat.
 LARGEST_RHAT = 1.05
-# Thinning so far hides nothing of a chain that is worth fewer draws than this.
+# The draws kept of each chain, and the batches that they are averaged in. Thinning so far hides
+# nothing of a chain that is worth fewer draws than this.
 _KEPT, _BATCHES = 512, 128
 # A chain needs this effective size, unless it is short and as efficient as a random walk gets.
 _ENOUGH, _EFFICIENT = 50, 0.02
@@ -36,9 +38,15 @@ _ERRORS, _SDS = 6.0, 0.25
 
 
 class ThinnedChains:
-    """What is kept of each chain. One that never ran has NaN, and fails no test.
+    """Evenly spaced draws of many chains, from which their mixing is judged.
 
-    Each has to cover its `span[chain, (low, high), coordinate]`, unless that is NaN.
+    A chain that never ran has NaN, and fails no test. The statistics are cached, so they are for
+    when every chain has been recorded.
+
+    `span`: the range that each chain has to cover, [chain, (low, high), coordinate], or NaN.
+    `is_missed`: which of those ends it fell short of.
+    `draws`: those kept after the burn-in, [chain, coordinate, draw].
+    `lengths`: the number of its draws after the burn-in, before thinning.
     """
 
     def __init__(self, span: Floats, burn_in: int) -> None:
@@ -48,11 +56,13 @@ class ThinnedChains:
         self._has_span = np.isfinite(span[:, 0, 0]).tolist()
 
     def watching(self, chains: Iterable["Chain"]) -> Iterator["Chain"]:
+        """Yield the chains as they come, recording each on the way."""
         for chain in chains:
             self.record(chain.row, chain.draws)
             yield chain
 
     def record(self, row: int, draws: Floats) -> None:
+        """Keep a thinned copy of one chain's draws[step, coordinate], and note what it missed."""
         kept = draws[self.burn_in :]
         self.draws[row], self.lengths[row] = kept.T[:, _evenly_spaced(len(kept))], len(kept)
         if self._has_span[row]:
@@ -61,16 +71,20 @@ class ThinnedChains:
 
     @cached_property
     def means(self) -> Floats:
-        """[chain, coordinate], as are the next. They are for when all has been recorded."""
+        """The mean of each chain's kept draws, [chain, coordinate]."""
         return self.draws.mean(axis=-1)
 
     @cached_property
     def variances(self) -> Floats:
+        """The variance of each chain's kept draws, [chain, coordinate]."""
         return self.draws.var(axis=-1)
 
     @cached_property
     def squared_errors(self) -> Floats:
-        """Of the means, by Geyer's (1992) initial monotone sequence on batches of draws."""
+        """The squared Monte Carlo errors of the means, by Geyer's (1992) initial monotone sequence.
+
+        It is applied to the means of batches of draws.
+        """
         size = _KEPT // _BATCHES
         batches = sum(self.draws[..., first::size] for first in range(size)) / size
         spectrum = np.fft.rfft(batches - self.means[..., None], 2 * _BATCHES)
@@ -80,19 +94,22 @@ class ThinnedChains:
         return np.maximum(2 * ordered_sum(pairs) - products[..., 0], products[..., 0]) / _BATCHES**2
 
     def effective_sizes(self) -> Floats:
-        """A chain that never moved counts as one draw."""
+        """Return the effective sample sizes, [chain, coordinate]. One that never moved has 1."""
         return np.where(np.ptp(self.draws, axis=-1) == 0, 1, self.variances / self.squared_errors)
 
     def has_few_draws(self, sizes: Floats) -> Booleans:
-        """For each chain, given effective sizes that may be shared by all."""
+        """Tell for each chain whether any coordinate's effective size, in `sizes`, is too small."""
         return np.asarray((sizes < np.minimum(_ENOUGH, _EFFICIENT * self.lengths)).any(axis=1))
 
     def rhat(self) -> Floats:
-        """Gelman and Rubin's, for chains on one sample."""
+        """Return Gelman and Rubin's R-hat of each coordinate, for chains that share one sample."""
         return np.sqrt(1 + self.means.var(axis=0, ddof=1) / self.variances.mean(axis=0))
 
     def disagrees(self, rows: Integers, others: "ThinnedChains") -> Booleans:
-        """Whether the chains of these rows differ from the `others`, which repeat them."""
+        """Tell whether the means of these rows' chains differ from their repeats' in `others`.
+
+        They do if the gap is both beyond Monte Carlo error and a real share of the posterior sd.
+        """
         squares = (self.means[rows] - others.means) ** 2
         errors = self.squared_errors[rows] + others.squared_errors
         is_real = squares > _ERRORS**2 * errors
@@ -101,4 +118,5 @@ class ThinnedChains:
 
 @cache
 def _evenly_spaced(length: int) -> Integers:
+    """Return the indices of the draws that are kept of a chain of this length."""
     return np.arange(_KEPT) * length // _KEPT

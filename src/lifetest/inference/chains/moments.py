@@ -15,14 +15,17 @@ from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.models.quantities import Quantities
 from lifetest.simd.machine import aligned, aligned_copy
 
-# So many stays, evenly spaced, show roughly where the tails begin.
-_SCOUTS = 256
+# So many runs, evenly spaced, show roughly where the tails begin.
+_SUBSAMPLE = 256
 
 
 def chain_moments(
     kernel: Kernel, quantities: Quantities, query: Query, chains: Iterable[Chain], burn_in: int
 ) -> Iterator[tuple[int, Moments]]:
-    """Each chain's row, with moments that hold until the next are taken."""
+    """Yield each chain's row and the moments of its draws after the burn-in.
+
+    The moments' arrays are reused, so they hold only until the next are taken.
+    """
     summariser = None
     for row, draws, _ in chains:
         if not summariser or summariser.size != len(draws) - burn_in:
@@ -31,7 +34,7 @@ def chain_moments(
 
 
 def _medians(values: Floats) -> Floats:
-    """Of each row. NumPy's own selects two ranks at once, which is several times slower."""
+    """Return each row's median. NumPy's selects two ranks at once, and is several times slower."""
     middle = values.shape[1] // 2
     split = np.partition(values, middle, axis=1)
     upper = split[:, middle]
@@ -39,13 +42,13 @@ def _medians(values: Floats) -> Floats:
 
 
 class _Summariser:
-    """The compiled routines, bound to arrays that serve one chain after another."""
+    """The compiled routines, bound to arrays that serve one chain of `size` draws after another."""
 
     def __init__(self, kernel: Kernel, quantities: Quantities, query: Query, size: int) -> None:
         self.quantities, self.query, self.size = quantities, query, size
-        self.library, self.of_stays = kernel.summaries(quantities, query), kernel.run_length_library
+        self.library = kernel.summary_library(quantities, query)
         width, dimension = len(quantities.functions), quantities.model.dimension
-        # Routines write a whole run of lanes beyond the last stay.
+        # Routines write a whole block of lanes beyond the last run.
         lanes = self.library.cpu.lanes
         blocks, self.count = (size // lanes + 2, lanes), np.zeros((), dtype=np.int64)
         self.blocked = {
@@ -53,25 +56,27 @@ class _Summariser:
             "integrals": aligned(len(quantities.interpolated), *blocks),
             "values": aligned(width, *blocks),
             "scores": aligned(query.slope_count, *blocks),
-            "stays": aligned(*blocks),
+            "run_lengths": aligned(*blocks),
             "count": self.count,
         }
-        # The same memory with the stays along one axis.
-        padded, self.stays = math.prod(blocks), self.blocked["stays"].ravel()
+        # The same memory with the runs along one axis.
+        padded, self.run_lengths = math.prod(blocks), self.blocked["run_lengths"].ravel()
         self.points, self.integrals, self.values = (
             self.blocked[name].reshape(-1, padded) for name in ("points", "integrals", "values")
         )
-        self.draws, self.found = aligned(dimension, padded), Moments.blank(query, width)
+        self.draws, self.result = aligned(dimension, padded), Moments.blank(query, width)
         lengths = (tail_length(kind, query.level, size) for kind in query.intervals)
-        self.length = max(lengths, default=0)
-        self.tails = np.empty((width, 2, self.length + lanes))
+        self.tail_length = max(lengths, default=0)
+        self.tails = np.empty((width, 2, self.tail_length + lanes))
         self.cuts, self.beyond_cuts = np.empty((2, width, 2))
 
         self.evaluate = self.library.bind("evaluate", **self.blocked)
-        self.reduce = self.library.bind("reduce", **self.blocked, **self.found._asdict())
-        bind = partial(self.of_stays.bind, stays=self.stays, count=self.count)
-        self.find_stays = bind(
-            "find_stays",
+        self.reduce = self.library.bind("reduce", **self.blocked, **self.result._asdict())
+        bind = partial(
+            kernel.run_length_library.bind, run_lengths=self.run_lengths, count=self.count
+        )
+        self.find_runs = bind(
+            "find_runs",
             draws=self.draws,
             numbers=aligned_copy(np.arange(1.0, padded + 1)),
             size=np.array(float(size)),
@@ -81,35 +86,37 @@ class _Summariser:
         self.select_tails = bind(
             "select_tails",
             values=self.values,
-            lowest=self.found.lowest,
-            highest=self.found.highest,
+            lowest=self.result.lowest,
+            highest=self.result.highest,
             cuts=self.cuts,
-            length=np.array(float(self.length)),
+            length=np.array(float(self.tail_length)),
             spare=aligned(4, padded),
             tails=self.tails,
-            found=self.beyond_cuts,
+            beyond_cuts=self.beyond_cuts,
         )
 
     def moments(self, draws: Floats) -> Moments:
+        """Summarise one chain's draws[step, coordinate]."""
         self.draws[:, : self.size] = draws.T
-        self.find_stays()
+        self.find_runs()
         count = int(self.count)
         self._integrate(count)
         self.evaluate()
         self.reduce()
-        if not np.isfinite(self.found.mean).all():
+        if not np.isfinite(self.result.mean).all():
             return self._with_numpy(draws)
         if self.query.wants_median:
-            repeats = self.stays[:count].astype(int)
-            self.found.median[:] = _medians(self.values[:, :count].repeat(repeats, axis=1))
+            repeats = self.run_lengths[:count].astype(int)
+            self.result.median[:] = _medians(self.values[:, :count].repeat(repeats, axis=1))
         if self.query.intervals:
             ordered = self._ordered_tails(count)
             for index, kind in enumerate(self.query.intervals):
                 limits = chain_interval(kind, self.query.level, self.size, ordered)
-                self.found.limits[:, index] = limits
-        return self.found
+                self.result.limits[:, index] = limits
+        return self.result
 
     def _integrate(self, count: int) -> None:
+        """Fill in the integrals that have no closed form at the chain's `count` points."""
         if not self.quantities.interpolated:
             return
         points = self.points[:, :count]
@@ -123,7 +130,7 @@ class _Summariser:
                 self.integrals[index, :count], self.integrals[index, count:] = values, values[-1]
 
     def _with_numpy(self, draws: Floats) -> Moments:
-        """The rare chain with an infinite or undefined value. Integrals are too slow to repeat."""
+        """Summarise the rare chain with an infinite or undefined value, reusing its integrals."""
         weighted = WeightedDraws.of_chain(self.quantities, draws)
         integrals = self.integrals[:, : int(self.count)]
         known = dict(zip(self.quantities.interpolated, integrals, strict=True))
@@ -131,13 +138,14 @@ class _Summariser:
         return weighted.moments(self.query)
 
     def _ordered_tails(self, count: int) -> Floats:
-        """Each quantity's sorted draws, exact at both ends but with the middle left out."""
-        scouts = np.sort(self.values[:, : count : math.ceil(count / _SCOUTS)], axis=1)
-        expected = self.length / self.size * scouts.shape[1]
-        rank = min(math.ceil(expected + 3 * math.sqrt(expected) + 2), scouts.shape[1] - 1)
-        self.cuts[:, 0], self.cuts[:, 1] = scouts[:, rank], scouts[:, -1 - rank]
+        """Return each quantity's sorted draws, exact at both ends but with the middle left out."""
+        subsample = np.sort(self.values[:, : count : math.ceil(count / _SUBSAMPLE)], axis=1)
+        expected = self.tail_length / self.size * subsample.shape[1]
+        # Three standard errors to spare, so that a second pass is rare.
+        rank = min(math.ceil(expected + 3 * math.sqrt(expected) + 2), subsample.shape[1] - 1)
+        self.cuts[:, 0], self.cuts[:, 1] = subsample[:, rank], subsample[:, -1 - rank]
         self.select_tails()
-        if (is_short := self.beyond_cuts < self.length).any():
+        if (is_short := self.beyond_cuts < self.tail_length).any():
             np.copyto(self.cuts, [np.inf, -np.inf], where=is_short)
             self.select_tails()
-        return np.sort(self.tails[..., : self.length]).reshape(len(self.tails), -1)
+        return np.sort(self.tails[..., : self.tail_length]).reshape(len(self.tails), -1)

@@ -21,6 +21,7 @@ from lifetest.models.quantities import Quantities
 
 # A rule with more than this share of an integral at its edge has not found the integrand's end.
 MOST_EDGE_MASS = 0.02
+# Each pass builds a new rule, from the integrals that the last one found.
 _MOST_PASSES = 3
 # A pass is repeated if the guess of a log integral was out by more than this.
 _BAD_GUESS = 3.0
@@ -74,9 +75,8 @@ class PosteriorIntegrals:
         """Compute the wanted expectations by a rule, and estimate their errors."""
         values = self.posterior.values(self.quantities, rule.points)
         is_undefined = np.isnan(values)
-        is_negligible = (is_undefined * np.exp(rule.log_mass - log_sum_exp(rule.log_mass))).sum(
-            axis=1
-        ) < MOST_UNDEFINED_MASS
+        weights = np.exp(rule.log_mass - log_sum_exp(rule.log_mass))
+        is_negligible = (is_undefined * weights).sum(axis=1) < MOST_UNDEFINED_MASS
         if not (kept := ~is_undefined[is_negligible].any(axis=0)).all():
             rule, values = rule.take(kept), values[:, kept]
         total, masses = log_sum_exp(rule.log_mass), rule.stacked_masses()
@@ -124,38 +124,32 @@ class PosteriorIntegrals:
         is_resized = np.zeros(guesses.shape, dtype=bool)
         while passes < _MOST_PASSES:
             density = partial(cheap._log_tilted_density, guesses)
-            rule = IteratedQuadrature(density, domain, tolerance, steepest, budget).rule(
-                log_total - 1
-            )
+            quadrature = IteratedQuadrature(density, domain, tolerance, steepest, budget)
+            rule = quadrature.rule(log_total - 1)
             if not np.isfinite(rule.log_mass).any():
                 return None
             rule = pruned(rule, log_sum_exp(rule.log_mass), _LIGHTEST, _FAINT)
             if (runaways := cheap._runaways(guesses, rule)).any():
+                log_tilted_total = log_sum_exp(rule.log_mass)
+                edge_mass = np.exp(rule.log_edge_mass - log_tilted_total).sum()
                 # One that ends short of the edge gets a second chance, from its size as now seen.
-                if (
-                    is_resized[runaways].any()
-                    or np.exp(rule.log_edge_mass - log_sum_exp(rule.log_mass)).sum()
-                    > MOST_EDGE_MASS
-                ):
+                if is_resized[runaways].any() or edge_mass > MOST_EDGE_MASS:
                     is_unending[is_cheap] |= runaways
                     cheap = replace(cheap, wanted=cheap.wanted & ~runaways)
-                guesses = guesses + runaways * (log_sum_exp(rule.log_mass) - log_total)
+                guesses = guesses + runaways * (log_tilted_total - log_total)
                 is_resized |= runaways
                 continue
-            rule = QuadratureRule(
-                rule.points, *(rule.stacked_masses() - cheap._log_tilt(guesses, rule.points))
-            )
+            untilted = rule.stacked_masses() - cheap._log_tilt(guesses, rule.points)
+            rule = QuadratureRule(rule.points, *untilted)
             checked, earlier, log_total = cheap.check(rule), log_total, log_sum_exp(rule.log_mass)
             is_bad = cheap.wanted & np.isfinite(checked.log_expectations)
             is_bad &= ~(np.abs(checked.log_expectations - guesses) < _BAD_GUESS)
-            if checked.of_mass.edge_mass > MOST_EDGE_MASS or not (
-                is_bad.any() or log_total < earlier - _BAD_GUESS
-            ):
+            needs_repeat = is_bad.any() or log_total < earlier - _BAD_GUESS
+            if checked.of_mass.edge_mass > MOST_EDGE_MASS or not needs_repeat:
                 break
             guesses, passes = checked.log_expectations, passes + 1
-            cheap = replace(
-                cheap, wanted=cheap.wanted & (checked.of_expectations.edge_mass < MOST_EDGE_MASS)
-            )
+            has_ended = checked.of_expectations.edge_mass < MOST_EDGE_MASS
+            cheap = replace(cheap, wanted=cheap.wanted & has_ended)
         checked = self.check(rule)
         checked.of_expectations.edge_mass[is_unending] = np.inf
         return checked
@@ -167,9 +161,8 @@ class PosteriorIntegrals:
         """
         is_runaway = np.zeros(self.wanted.shape, dtype=bool)
         terms = self._log_tilt_terms(guesses, tilted.points[[tilted.log_mass.argmax()]])[1:, 0]
-        is_runaway[self.wanted & np.isfinite(guesses)] = terms > max(
-            -_FAINT, terms.max(initial=0) / 2
-        )
+        limit = max(-_FAINT, terms.max(initial=0) / 2)
+        is_runaway[self.wanted & np.isfinite(guesses)] = terms > limit
         return is_runaway
 
     def _log_tilted_density(self, guesses: Floats, points: Floats) -> Floats:
@@ -179,6 +172,7 @@ class PosteriorIntegrals:
         return values
 
     def _log_tilt(self, guesses: Floats, points: Floats) -> Floats:
+        """Return the log of the factor by which `integrate` tilts the density, at each point."""
         return log_sum_exp(self._log_tilt_terms(guesses, points))
 
     def _log_tilt_terms(self, guesses: Floats, points: Floats) -> Floats:

@@ -139,7 +139,7 @@ def exact_posterior(
         return ExactPosterior(draws, status, statuses)
     # A grid that holds the mass has the sharper quantiles.
     draws.quantile_draws = grid_draws
-    # One LINEX loss on the gastric data needed the adaptive rule, and cost every mean two digits.
+    # Without this, one LINEX loss on the gastric data costs every posterior mean two digits.
     is_sharper = _relative_error(grid) < np.minimum(_relative_error(adaptive), _GRID_EDGE_MASS)
     # A wider gap between the rules is mass that the grid never saw.
     agrees = np.abs(grid.log_expectations - adaptive.log_expectations) < _ADAPTIVE_ERROR

@@ -1,1 +1,1 @@
-"""The compiled sampler, and the compiled summaries of its chains."""
+"""The parts of the compiled MCMC sampler: its log posterior, its steps and its summaries."""

@@ -8,7 +8,10 @@ from lifetest.models.symbolic.stable import merge_exponentials
 
 
 class GammaConditional(NamedTuple):
-    """exp(power * u) has this shape and rate. A power of -1 makes it an inverse gamma."""
+    """The full conditional of a coordinate u, under which exp(power * u) has this gamma law.
+
+    A `power` of 1 makes the parameter a gamma, and -1 an inverse gamma.
+    """
 
     power: int
     shape: sp.Expr
@@ -16,7 +19,10 @@ class GammaConditional(NamedTuple):
 
 
 def gamma_conditional(log_density: sp.Expr, u: sp.Symbol) -> GammaConditional | None:
-    """If the log density is shape * v - rate * exp(v) + terms without v, where v is u or -u."""
+    """Return the full conditional of u if it is a gamma or an inverse gamma, and otherwise None.
+
+    It is if the log density is shape * v - rate * exp(v) + terms without v, where v is u or -u.
+    """
     # A limit has no slope, so the derivatives would not show it.
     if any(call.has(u) and call.func != sp.exp for call in log_density.atoms(sp.Function)):
         return None

@@ -35,7 +35,7 @@ from lifetest.simd.values import where
 # Where a term is computed if not in the loop over one kind of event.
 _ONCE = ""
 # The nodes of an integral are events, and the last one closes their row.
-_pooled = sp.Function("pooled")
+_log_integral = sp.Function("log_integral")
 _LOG_WEIGHT, _IS_LAST = sp.symbols("log_weight is_last", real=True)
 _DERIVED = (LOG_RATIO, _LOG_WEIGHT, _IS_LAST)
 _LOG2_E = sp.Symbol("LOG2_E", positive=True)
@@ -58,13 +58,19 @@ def kernel_source(
     scale: str = "working",
     density: Tree | None = None,
 ) -> str:
-    """A module with `log_density`, its `MOVES`, and data functions for each of its `KINDS`.
+    """Generate the Python source of a sampler's log posterior, which `Kernel` compiles.
 
-    `KINDS` counts each one's columns. The functions are `*_terms` and `*_constants`.
-    What a chain remembers between moves takes `KEPT`
-    numbers, and spare terms of its events. The failures under `WITHDRAWING` must also be
-    counted among those withdrawals. `CONDITIONALS` are the gamma laws of a Gibbs update. On the
-    natural scale, `SHIFTS` make the jumps, and the log density is that of the natural parameters.
+    `update` and `scale` are those of `ChainSettings`. The module defines:
+
+    `log_density`: the whole log posterior. On the natural scale it is that of the natural
+        parameters.
+    `MOVES`: for each move, its parameters and a log density that recomputes only what they affect.
+    `CONDITIONALS`: by parameter, the gamma laws of a Gibbs update.
+    `SHIFTS`: on the natural scale, the functions that make each parameter's jump.
+    `KINDS`: the number of data columns of each kind of event. `<kind>_terms` and `<kind>_constants`
+        prepare those data.
+    `WITHDRAWING`: the kinds of failure that must also be counted among these withdrawals.
+    `KEPT`: how many numbers a chain remembers between moves, besides spare terms of its events.
     """
     symbolic = symbolic_of(distribution)
     return _Kernel(symbolic, log_prior(symbolic, families, density), scale).source(update)
@@ -85,6 +91,7 @@ class _Kernel:
         shifted = range(len(self.working) if scale == "natural" else 0)
         self.shifts = [symbolic.shifted(index, _JUMP) for index in shifted]
         self.log_jacobian = sp.Add(*map(symbolic.log_jacobian, shifted))
+        # For each kind of failure that also counts as a withdrawal, that kind of withdrawal.
         self.withdrawing: dict[str, str] = {}
         for kind in (kind for kind in self.kinds if term_of(kind) == "failures"):
             twin = kind.replace("failures", "withdrawals")
@@ -102,24 +109,27 @@ class _Kernel:
                     row = 1 + sum(map(len, self.constants.values()))
                     self.rest += coefficient * sp.Symbol(f"constants[{row}]")
                     self.constants[kind].append(summand)
-        self.places: dict[str, dict[object, sp.Symbol]] = {
-            kind: {} for kind in (*self.kinds, _ONCE)
-        }
+        self.slots: dict[str, dict[object, sp.Symbol]] = {kind: {} for kind in (*self.kinds, _ONCE)}
 
-    def place(self, kind: str, owner: object) -> sp.Symbol:
-        """An element of each event of that kind, or of `kept`. Element 0 of an event counts it."""
-        places = self.places[kind]
-        name = f"event[{len(places) + 1}]" if kind else f"kept[{len(places)}]"
-        return places.setdefault(owner, sp.Symbol(name))
+    def slot(self, kind: str, owner: object) -> sp.Symbol:
+        """Return the place in memory of the `owner`'s value, and assign one if it has none.
+
+        That is an element of each event of this kind, or of `kept`. An event's element 0 counts it.
+        """
+        slots = self.slots[kind]
+        name = f"event[{len(slots) + 1}]" if kind else f"kept[{len(slots)}]"
+        return slots.setdefault(owner, sp.Symbol(name))
 
     def conditional(self, index: int) -> GammaConditional | None:
+        """Return one parameter's full conditional, if it is a gamma or an inverse gamma."""
         u = self.working[index]
         if any(total.term.has(u) for total in self.sums):
             return None
-        terms = (c * self.place(_ONCE, total) for total, c in self.sums.items())
+        terms = (c * self.slot(_ONCE, total) for total, c in self.sums.items())
         return gamma_conditional(sp.Add(self.rest, *terms), u)
 
     def source(self, update: str) -> str:
+        """Write the module that `kernel_source` describes."""
         everything = list(range(len(self.working)))
         moves = [everything] if update == "joint" else [[index] for index in everything]
         # A first pass finds what each move reuses, and so what the other moves have to keep.
@@ -136,7 +146,7 @@ class _Kernel:
         for index, (u, shifted) in enumerate(zip(self.working, self.shifts, strict=False)):
             source += function(f"shift{index}", f"{u}, {_JUMP}", [f"return {code(shifted)}"])
         for kind in self.kinds:
-            terms = [each if isinstance(each, sp.Expr) else sp.S.Zero for each in self.places[kind]]
+            terms = [each if isinstance(each, sp.Expr) else sp.S.Zero for each in self.slots[kind]]
             for name, listed in (("terms", terms), ("constants", self.constants[kind])):
                 text = ", ".join(map(code, listed)).replace("fn.", "special.")
                 columns = ", ".join(map(str, self.columns[kind]))
@@ -147,22 +157,24 @@ class _Kernel:
         widths = {kind: len(columns) - len(_DERIVED) for kind, columns in self.columns.items()}
         return source + (
             f"CONDITIONALS = {{{conditionals}}}\nSHIFTS = [{shifts}]\n"
-            f"MOVES = [{pairs}]\nKEPT = {len(self.places[_ONCE])}\n"
+            f"MOVES = [{pairs}]\nKEPT = {len(self.slots[_ONCE])}\n"
             f"KINDS = {widths}\nWITHDRAWING = {self.withdrawing}\n"
         )
 
     def unpacking(self) -> list[str]:
+        """Write the lines with which a generated function names its arguments' elements."""
         return [f"{', '.join(map(str, self.working))}, = u", f"{LOG_REFERENCE} = constants[0]"]
 
 
 def _separated(kind: str, term: SymbolicTerm) -> dict[sp.Expr, sp.Expr]:
+    """Split a kind of event's term into {summand: coefficient}. An integral stays whole."""
     if sign := TERMS[term_of(kind)].integral:
-        return {_pooled(term.expression + _LOG_WEIGHT): sp.Integer(sign)}
+        return {_log_integral(term.expression + _LOG_WEIGHT): sp.Integer(sign)}
     return separate(*term)
 
 
 class _Move:
-    """The body of the log density after a change of some parameters (see `LogDensity`)."""
+    """Writes the body of the log density after a change of some parameters (see `LogDensity`)."""
 
     def __init__(self, kernel: _Kernel, moved: Sequence[int]) -> None:
         self.kernel, self.moved = kernel, [kernel.working[index] for index in moved]
@@ -173,6 +185,7 @@ class _Move:
         self.totals: list[str] = []
 
     def lines(self) -> list[str]:
+        """Write the body, which returns the log density and the function `keep`."""
         kernel = self.kernel
         terms = [self._value(_ONCE, c) * self._total(each) for each, c in kernel.sums.items()]
         density = code(sp.Add(self._value(_ONCE, kernel.rest - kernel.log_jacobian), *terms))
@@ -186,14 +199,16 @@ class _Move:
         ]
 
     def _name(self, owner: object) -> sp.Symbol:
+        """Return the name of the temporary variable that holds the `owner`'s value."""
         return self.names.setdefault(owner, sp.Symbol(f"t{len(self.names)}"))
 
     def _total(self, total: _Sum) -> sp.Symbol:
+        """Return a sum over events: as remembered, or from a new loop if this move changes it."""
         kind, term = total
         if not term.has(*self.moved):
-            return self.kernel.place(_ONCE, total)
+            return self.kernel.slot(_ONCE, total)
         name = self._name(total)
-        if term.func == _pooled:
+        if term.func == _log_integral:
             given = (code(self._value(kind, part)) for part in (term.args[0], _IS_LAST))
             start, line = "LogIntegralSum()", f"add(event[0], {', '.join(given)})"
         elif self._is_product(total):
@@ -211,18 +226,18 @@ class _Move:
         return name
 
     def _is_product(self, total: _Sum) -> bool:
-        """A sum of logarithms that nothing else uses is one logarithm of a product."""
+        """Tell whether a sum of logs can be one log of a product, since nothing else uses them."""
         users = [t for t in self.kernel.sums if t.kind == total.kind and t.term.has(total.term)]
         is_single = term_of(total.kind) == "failures"
         return is_single and isinstance(total.term, log1mexp) and len(users) == 1
 
     def _value(self, kind: str, term: sp.Expr) -> sp.Expr:
-        """The term with its prepared, remembered and costly parts replaced by names."""
+        """Return the term with its prepared, remembered and costly parts replaced by names."""
         data = self.kernel.data
         if not term.has(*data):
             kind = _ONCE
         elif term.free_symbols <= data:
-            return self.kernel.place(kind, term)
+            return self.kernel.slot(kind, term)
         if term.is_Atom or not term.free_symbols:
             return term
         if term.is_Function:
@@ -237,9 +252,10 @@ class _Move:
         return term.func(hoisted, *(self._value(kind, part) for part in timed))
 
     def _call(self, kind: str, call: sp.Expr) -> sp.Symbol:
+        """Return a call's value: as remembered, or computed once if this move changes it."""
         owner = ("kept", kind, call)
         if call.has(*self.kernel.working) and not call.has(*self.moved):
-            return self.kernel.place(kind, owner)
+            return self.kernel.slot(kind, owner)
         if owner not in self.names:
             if kind and call.func in _IN_BASE_TWO:
                 twin, factor = _IN_BASE_TWO[call.func]
@@ -252,13 +268,14 @@ class _Move:
 
     def _keep(self, kind: str, owner: object, name: sp.Symbol) -> None:
         """Remember a new value in the lanes that accept the move, if another move reuses it."""
-        if kept := self.kernel.places[kind].get(owner):
-            new = self.kernel.place(kind, ("new", owner)) if kind else name
+        if kept := self.kernel.slots[kind].get(owner):
+            new = self.kernel.slot(kind, ("new", owner)) if kind else name
             if kind:
                 self.computing[kind].append(f"{new} = {name}")
             self.keeping[kind].append(f"{kept} = where(accepted, {new}, {kept})")
 
 
 def _in_loops(lines: dict[str, list[str]], kinds: Sequence[str]) -> list[str]:
+    """Put the lines for each kind of event in a loop over those, after the lines that run once."""
     loops = ([f"for event in {kind}:", *indent(lines[kind])] for kind in kinds if lines[kind])
     return [*lines[_ONCE], *(line for loop in loops for line in loop)]

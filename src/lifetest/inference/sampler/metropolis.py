@@ -18,9 +18,11 @@ LogDensity = Callable[[list[Value]], tuple[Value, Callable[[Value], None]]]
 
 
 class Move(NamedTuple):
-    """A change of some of the parameters, with a log density that recomputes what it affects.
+    """One update within a step of the chain.
 
-    `draw` gives its one parameter from the full conditional at a point, in place of a proposal.
+    `parameters`: those that it changes.
+    `log_density`: recomputes only what they affect.
+    `draw`: for a Gibbs update, draws its one parameter from the full conditional at a point.
     """
 
     parameters: Sequence[int]
@@ -29,7 +31,7 @@ class Move(NamedTuple):
 
 
 def draw_noise(dimension: int, state: Array, normals: Array, thresholds: Array) -> None:
-    """Fill `normals[step, parameter]`, and `thresholds[step, move]` with standard exponentials."""
+    """Draw standard `normals[step, parameter]` and exponential `thresholds[step, move]`."""
     for step in loop(normals.shape[0]):
         for first in range(0, dimension, 2):
             for index, normal in zip(
@@ -40,7 +42,7 @@ def draw_noise(dimension: int, state: Array, normals: Array, thresholds: Array) 
             thresholds[step, move] = standard_exponential(state)
 
 
-def walk(
+def take_steps(
     log_density: LogDensity,
     moves: Sequence[Move],
     point: Array,
@@ -50,7 +52,9 @@ def walk(
     accepted: Array,
     shifts: Sequence[Shift] = (),
 ) -> None:
-    """Advance `point`, overwrite `normals[step]` with the draws, and count `accepted` proposals.
+    """Advance each lane's chain by one Metropolis or Gibbs step for each row of `normals`.
+
+    It moves `point`, overwrites `normals[step]` with the draws, and counts `accepted` proposals.
 
     A step makes each move in turn, adding `jumps @ normals[step]` to that move's parameters;
     `jumps` is lower triangular. With `shifts`, the jumps and the log density are on their scale. A
@@ -60,7 +64,7 @@ def walk(
     everything = range(sum(len(move.parameters) for move in moves))
     first, keep = log_density([point[i] for i in everything])
     keep(first.equals(first))
-    level = Variable(first)
+    current = Variable(first)
     for step in loop(normals.shape[0]):
         for number, (parameters, moved_density, draw) in enumerate(moves):
             proposal = [point[i] for i in everything]
@@ -77,9 +81,9 @@ def walk(
             for i in parameters if shifts or draw else ():
                 accept &= abs(proposal[i]) < math.inf
             if not draw:
-                accept &= level.value - proposed < thresholds[step, number]
+                accept &= current.value - proposed < thresholds[step, number]
                 accepted[()] += where(accept, 1, 0)
-            level.value = where(accept, proposed, level.value)
+            current.value = where(accept, proposed, current.value)
             for i in parameters:
                 point[i] = where(accept, proposal[i], point[i])
             keep(accept)

@@ -1,4 +1,7 @@
-"""The routines that summarise one chain, with consecutive stays in the vector lanes."""
+"""Compiled routines that evaluate the quantities along one chain, and sum them into moments.
+
+The chain is run-length encoded (see `run_lengths.py`), with consecutive runs in the vector lanes.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,9 +12,9 @@ from lifetest.inference.losses import Loss
 from lifetest.inference.summaries.moments import Query, anchor_of
 from lifetest.models.quantities import Quantities
 from lifetest.simd import functions as fn
+from lifetest.simd.lists import block_count
 from lifetest.simd.machine import Routine
 from lifetest.simd.memory import Array, Variable, loop
-from lifetest.simd.runs import run_count
 from lifetest.simd.values import (
     Value,
     across_lanes,
@@ -23,6 +26,7 @@ from lifetest.simd.values import (
 
 
 def summary_routines(quantities: Quantities, query: Query) -> dict[str, Routine]:
+    """Declare the routines that summarise a chain: `interpolate`, `evaluate` and `reduce`."""
     values, scores = "quantity block lane", "score block lane"
     dimension = quantities.model.dimension
     return {
@@ -47,7 +51,7 @@ def summary_routines(quantities: Quantities, query: Query) -> dict[str, Routine]
             partial(_reduce, query),
             values=values,
             scores=scores,
-            stays="block lane",
+            run_lengths="block lane",
             count="int:",
             **dict.fromkeys(["lowest", "highest", "mean", "variance", "heaviest"], "quantity"),
             **dict.fromkeys(["anchors", "totals", "largest"], "quantity transform"),
@@ -57,17 +61,17 @@ def summary_routines(quantities: Quantities, query: Query) -> dict[str, Routine]
 
 
 def _blocks(count: Array) -> Iterator[Value]:
-    """A loop over those that hold so many stays."""
-    return loop(run_count(count[()]))
+    """Record a loop over the blocks that hold `count` runs."""
+    return loop(block_count(count[()]))
 
 
 def _in_lanes(generated: Any) -> FunctionType:
-    """A generated function that calls the vector twins of its NumPy functions."""
+    """Return a generated function that calls the traced forms of its NumPy functions."""
     return FunctionType(generated.__code__, {"fn": fn})
 
 
 def _chebyshev(coefficients: Any, coordinates: list[Value]) -> Value:
-    """Clenshaw's recurrence along the first axis, whose coefficients are series in the others."""
+    """Evaluate a Chebyshev series in several coordinates, by Clenshaw's recurrence along each."""
     if not coordinates:
         return coefficients
     x, latest, earlier = coordinates[0], Variable(0), Variable(0)
@@ -86,7 +90,7 @@ def _interpolate(
     count: Array,
     out: Array,
 ) -> None:
-    """The values of an `Interpolant`."""
+    """Evaluate an `Interpolant` at the points, into `out`."""
     for block in _blocks(count):
         scaled = [(points[i, block] - centre[i]) * (1 / radius[i]) for i in range(dimension)]
         out[block] = _chebyshev(coefficients, scaled)
@@ -101,7 +105,7 @@ def _evaluate(
     values: Array,
     scores: Array,
 ) -> None:
-    """The quantities, and the scores of `priors.gamma_scores`."""
+    """Compute the quantities' `values` at the points, and the `scores` of `gamma_scores`."""
 
     def integral(block: Value, name: str, _: Any, argument: float) -> Value:
         return integrals[list(quantities.interpolated).index((name, argument)), block]
@@ -114,14 +118,16 @@ def _evaluate(
             scores[2 * i, block], scores[2 * i + 1, block] = fn.log(parameter), -parameter
 
 
-def _total(terms: Array, stays: Array, count: Array) -> Value:
+def _total(terms: Array, run_lengths: Array, count: Array) -> Value:
+    """Return the sum of the terms over the chain's steps."""
     total = Variable(0)
     for block in _blocks(count):
-        total.value = fma(stays[block], terms[block], total.value)
+        total.value = fma(run_lengths[block], terms[block], total.value)
     return across_lanes(total.value)
 
 
 def _term(loss: Loss, value: Value, anchor: Value) -> Value:
+    """Return g(q) / g(anchor) for the loss's transform g, or |q| for the mean."""
     if loss.is_mean:
         return abs(value)
     if loss.family == "linex":
@@ -132,30 +138,30 @@ def _term(loss: Loss, value: Value, anchor: Value) -> Value:
 
 
 def _reduce(
-    query: Query, values: Array, scores: Array, stays: Array, count: Array, **out: Array
+    query: Query, values: Array, scores: Array, run_lengths: Array, count: Array, **out: Array
 ) -> None:
-    """All of `Moments` but quantiles. As `WeightedDraws.moments`, if all values are finite."""
+    """Fill in `Moments` but for quantiles. If all is finite, `WeightedDraws.moments` agrees."""
     draws, longest = Variable(0), Variable(0)
     for block in _blocks(count):
-        draws.value += stays[block]
-        longest.value = maximum(longest.value, stays[block])
-    size, longest_stay = across_lanes(draws.value), across_lanes(longest.value, maximum)
-    score_means = [_total(scores[h], stays, count) / size for h in range(query.slope_count)]
+        draws.value += run_lengths[block]
+        longest.value = maximum(longest.value, run_lengths[block])
+    size, longest_run = across_lanes(draws.value), across_lanes(longest.value, maximum)
+    score_means = [_total(scores[h], run_lengths, count) / size for h in range(query.slope_count)]
     for q in loop(values.shape[0]):
         lowest, highest, total = Variable(values[q, 0]), Variable(values[q, 0]), Variable(0)
         for block in _blocks(count):
             lowest.value = minimum(lowest.value, value := values[q, block])
             highest.value = maximum(highest.value, value)
-            total.value = fma(stays[block], value, total.value)
+            total.value = fma(run_lengths[block], value, total.value)
         out["lowest"][q] = across_lanes(lowest.value, minimum)
         out["highest"][q] = across_lanes(highest.value, maximum)
-        out["mean"][q], out["heaviest"][q] = across_lanes(total.value) / size, longest_stay / size
+        out["mean"][q], out["heaviest"][q] = across_lanes(total.value) / size, longest_run / size
         for index, loss in enumerate(query.transforms):
             anchor = anchor_of(loss, out["lowest"][q], out["highest"][q], maximum)
             total, largest = Variable(0), Variable(0)
             for block in _blocks(count):
                 term = _term(loss, values[q, block], anchor)
-                term = where(stays[block] > 0, stays[block] * term, 0)
+                term = where(run_lengths[block] > 0, run_lengths[block] * term, 0)
                 total.value, largest.value = total.value + term, maximum(largest.value, term)
             out["anchors"][q, index] = anchor
             out["totals"][q, index] = across_lanes(total.value) / size
@@ -165,7 +171,7 @@ def _reduce(
             slopes = [(Variable(0), Variable(0)) for _ in score_means]
             for block in _blocks(count):
                 centred = values[q, block] - mean
-                first = stays[block] * centred
+                first = run_lengths[block] * centred
                 variance.value += (second := first * centred)
                 for h, (on_mean, on_variance) in enumerate(slopes):
                     score = scores[h, block] - score_means[h]

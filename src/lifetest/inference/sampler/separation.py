@@ -15,7 +15,10 @@ LOG_REFERENCE = sp.Symbol("log_reference", real=True)
 
 
 def separate(term: sp.Expr, columns: Sequence[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
-    """{g: c} with term = sum of c * g, where no c depends on a row. Its first column is x."""
+    """Split one event's term into {g: c}, where term = sum of c * g and no c depends on the data.
+
+    `columns` are the symbols of the event's data, with its time x first.
+    """
     return _pairs(term.replace(sp.exp, lambda exponent: _split_power(exponent, columns)), columns)
 
 
@@ -32,12 +35,15 @@ def _split_power(exponent: sp.Expr, columns: Sequence[sp.Symbol]) -> sp.Expr:
 
 
 def _pairs(term: sp.Expr, columns: Sequence[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
+    """Multiply a term out into {factor that holds the data: its coefficient}."""
     if not term.has(*columns, LOG_RATIO):
         return {sp.S.One: term}
     if not (term.is_Add or term.is_Mul):
         return {term: sp.S.One}
-    parts = [_pairs(argument, columns).items() for argument in term.args]
-    groups = product(*parts) if term.is_Mul else ([pair] for part in parts for pair in part)
+    arguments = [_pairs(argument, columns).items() for argument in term.args]
+    groups = (
+        product(*arguments) if term.is_Mul else ([pair] for items in arguments for pair in items)
+    )
     pairs: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     for group in groups:
         summands, coefficients = zip(*group, strict=True)

@@ -1,6 +1,7 @@
-"""Lists of changing length: rows without lanes, read and written a run of lanes at a time.
+"""Lists of changing length in traced code, read and written a block of elements at a time.
 
-A row needs room for a whole run beyond its last element.
+A list is a one-dimensional array without lanes, and a block has one element for each lane. The
+array needs room for a whole block beyond the list's last element.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,21 +10,21 @@ from llvmlite import ir
 
 from lifetest.simd import avx512
 from lifetest.simd.memory import Array, loop
-from lifetest.simd.values import INTEGER, TRACE, Operand, Value, lift, one_if, spread
+from lifetest.simd.values import INTEGER, TRACE, Operand, Value, broadcast, lift, one_if
 
 
-def _run_length() -> int:
+def _block_size() -> int:
     return TRACE.get().width * TRACE.get().registers
 
 
-def run_count(count: Value) -> Value:
-    """How many runs cover so many elements. The number of lanes is a power of two."""
-    return (count + (_run_length() - 1)) >> (_run_length().bit_length() - 1)
+def block_count(count: Value) -> Value:
+    """Return how many blocks cover so many elements. The number of lanes is a power of two."""
+    return (count + (_block_size() - 1)) >> (_block_size().bit_length() - 1)
 
 
-def runs(count: Value) -> Iterator[Value]:
-    """A `loop` over the starts of the runs that cover so many elements."""
-    return (run * _run_length() for run in loop(run_count(count)))
+def blocks(count: Value) -> Iterator[Value]:
+    """Record a `loop` over the starts of the blocks that cover so many elements."""
+    return (block * _block_size() for block in loop(block_count(count)))
 
 
 def _as_lanes(row: Array, start: Operand) -> Array:
@@ -31,17 +32,21 @@ def _as_lanes(row: Array, start: Operand) -> Array:
 
 
 def read(row: Array, start: Operand) -> Value:
+    """Load the block of a list that begins at `start`, with one element in each lane."""
     return _as_lanes(row, start)[()]
 
 
 def write(row: Array, start: Operand, value: Operand) -> None:
+    """Store a value's lanes as the block of a list that begins at `start`."""
     _as_lanes(row, start)[()] = value
 
 
 def append(rows: Sequence[Array], count: Value, values: Sequence[Value], is_kept: Value) -> Value:
-    """Put the kept lanes of each value behind the `count` in its row, and give the new count."""
+    """Append the kept lanes of each value to its list of `count` elements. Return the new count."""
     builder, width, _ = TRACE.get()
-    for mask, *parts in zip(is_kept.parts, *(spread(lift(v)).parts for v in values), strict=True):
+    for mask, *parts in zip(
+        is_kept.parts, *(broadcast(lift(v)).parts for v in values), strict=True
+    ):
         if avx512.is_available():
             for row, part in zip(rows, parts, strict=True):
                 builder.store(avx512.compressed(part, mask), row.address(count), align=8)
