@@ -185,6 +185,7 @@ def maximum(x: Value, limit: Operand) -> Value:
 
 def _cast(emit: Callable[..., ir.Value], element: ir.Type, operand: Operand) -> Value:
     """Record a conversion of each register to this type of element."""
+
     def convert(part: ir.Value) -> ir.Value:
         lanes = getattr(part.type, "count", None)
         return emit(TRACE.get().builder, part, ir.VectorType(element, lanes) if lanes else element)

@@ -16,7 +16,7 @@ from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
 from lifetest.inference.integration.logarithms import log_abs_transform
 from lifetest.inference.integration.proposal import Proposal
 from lifetest.inference.losses import Loss
-from lifetest.inference.modes.survey import Survey
+from lifetest.inference.modes.survey import REAL_MODE, Survey
 from lifetest.inference.modes.tail_mass import log_mass
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.status import reason
@@ -34,8 +34,8 @@ TAIL_CARRIES = reason("a tail that few importance draws reach carries the expect
 _MOST_MODES, _MOST_COMPONENTS, _ROUNDS = 6, 16, 8
 # A pilot takes so many draws for each parameter, and as many more.
 _PILOT_DRAWS = 500
-# The share of the mass from which a mode must be visited, and the least that one is offered.
-_REAL_MODE, _LEAST_FOR_MODE = 0.005, 0.02
+# The least relative share of the first proposal that a mode is given, however light it is.
+_LEAST_FOR_MODE = 0.02
 # A share of the draws always comes from a wider form of the proposal, which bounds the weights.
 _DEFENSIVE, _WIDER = 0.1, 3.0
 # The effective share of a pilot's draws at which the proposal is left as it is.
@@ -87,7 +87,7 @@ class ImportanceDraws(NamedTuple):
         nearest = (
             Proposal.of(shares, modes.point, modes.covariance).distances(self.points).min(axis=1)
         )
-        is_unvisited = (shares > _REAL_MODE) & (nearest > len(low) + _VISITING)
+        is_unvisited = (shares > REAL_MODE) & (nearest > len(low) + _VISITING)
         return bool(is_short.any() or is_unvisited.any())
 
     def draws(self, posterior: ExtrapolatedPosterior, quantities: Quantities) -> WeightedDraws:

@@ -17,7 +17,7 @@ from lifetest.models.model import Model
 IMPROPER = reason("the posterior is improper: use a proper prior")
 
 # The shares of the mass from which another mode, or a far tail, counts.
-_REAL_MODE, _REAL_TAIL = 0.005, 0.01
+REAL_MODE, _REAL_TAIL = 0.005, 0.01
 # In standard deviations: where a far tail begins, and where a grid is too thin to trust.
 _FAR, _OUTLYING = 6.0, 20.0
 # How far out on a log scale a level density is looked for, and how deep it can still be trusted.
@@ -98,7 +98,7 @@ def survey(
     in_sds = distances / np.sqrt(np.diagonal(origin.covariance, 0, 1, 2))[..., None, None]
     reach = np.max(distances, axis=-1, where=(beyond > _REAL_TAIL) & (in_sds > _FAR), initial=0)
     ends = np.where(reach > 0, origin.point[..., None] + reach * [-1, 1], np.nan)
-    real = modes.take(shares > _REAL_MODE)
+    real = modes.take(shares > REAL_MODE)
     for side, extreme in enumerate((np.fmin, np.fmax)):
         span[rows, side] = extreme(span[rows, side], ends[..., side])
         extreme.at(span[:, side], real.rows, real.point)
