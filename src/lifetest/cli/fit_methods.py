@@ -22,6 +22,7 @@ def method_files(texts: list[str]) -> list[Path]:
 
 
 def _entry(text: str) -> MethodEntry:
+    """Turn one value of `--method` into a name, or into `{label: name or function}`."""
     match [part.strip() for part in text.split(":")]:
         case [*_, last] if last.endswith(".py"):
             raise InputError(f"--method {text}: name a function too, as in {last}:unbiased.")

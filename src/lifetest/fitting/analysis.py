@@ -170,6 +170,7 @@ def analyse(
 
 
 def _resampling(problem: Problem, options: Options) -> Resampling:
+    """Describe how the fit's bootstrap drew its resamples."""
     is_of_units = isinstance(resampler_of(problem), ResampledUnits)
     return Resampling(options.settings["resamples"], "units" if is_of_units else "removals")
 

@@ -200,6 +200,7 @@ def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
 
 
 def _has_second_maximum(problem: Problem, samples: Observed, starts: Floats) -> Booleans:
+    """For each sample, whether the search and a climb from its start find different maxima."""
     data, has_second = problem.objective(samples), np.zeros(samples.size, dtype=bool)
     if (rows := np.flatnonzero(data.as_right_censored.failures.units > 0)).size:
         surface = Objective(compiled_model(problem), TermRows.of(data).take(rows))
