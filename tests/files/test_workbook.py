@@ -147,3 +147,12 @@ def test_durations_are_read_in_hours(tmp_path, heading):
 def test_times_whose_unit_is_in_doubt_are_refused(tmp_path, values, message):
     with pytest.raises(InputError, match=message):
         durations(tmp_path, "time", *values)
+
+
+def test_a_decimal_comma_concerns_only_the_cells_that_hold_text(tmp_path):
+    book = openpyxl.Workbook()
+    for value in ["time", 1.234, 2.345, "3,5"]:
+        book.active.append([value])
+    book.save(tmp_path / "book.xlsx")
+    fit = lifetest.fit(tmp_path / "book.xlsx", "exponential", decimal="comma")
+    assert fit.estimates["rate"] == pytest.approx(3 / 7.079)

@@ -1,4 +1,4 @@
-"""The cells of a table that are more than their text: durations, and cells with no value."""
+"""The cells of a table that are more than their text: numbers, durations and unreadable ones."""
 
 from typing import Self
 
@@ -19,6 +19,10 @@ class Unreadable(str):
 
 class Merged(Unreadable):
     """A place in a workbook that the merged cell above it covers."""
+
+
+class Numeric(str):
+    """A cell that a workbook stores as a number. Its point is decimal, whatever the user's mark."""
 
 
 class Duration(str):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifetest.errors import InputError, shorten
-from lifetest.files.cells import Record, Unreadable
+from lifetest.files.cells import Numeric, Record, Unreadable
 from lifetest.files.delimited import (
     DELIMITERS,
     SPACED,
@@ -233,12 +233,13 @@ def numerals(table: Table, column: str, decimal: str = "", options: str = "") ->
     `decimal` is the file's mark. Without it the mark is inferred, unless that would be a guess.
     The refusal then offers the `options` by which the user may give it.
     """
-    cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in readable_cells(table, column)]
+    written = readable_cells(table, column)
+    cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in written]
     mark = decimal or _decimal_mark(table, column, cells, options)
     separator = "." if mark == "," else ","
     grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}([{separator}'\s]\d{{3}})+([{mark}]\d*)?")
     for index, cell in enumerate(cells):
-        if mark == "," or not _NUMBER.fullmatch(cell):
+        if (mark == "," and type(written[index]) is not Numeric) or not _NUMBER.fullmatch(cell):
             plain = re.sub(rf"[{separator}'\s]", "", cell) if grouped.fullmatch(cell) else cell
             cells[index] = cell = "?" if separator in plain else plain.replace(",", ".")
         if not cell:

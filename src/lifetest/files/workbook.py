@@ -14,7 +14,7 @@ from typing import Any
 import openpyxl
 
 from lifetest.errors import InputError
-from lifetest.files.cells import Duration, Merged, Record, Unreadable
+from lifetest.files.cells import Duration, Merged, Numeric, Record, Unreadable
 from lifetest.files.text import MEGABYTE
 
 # What a number format prints as it stands: quoted or escaped text, padding, a colour or a locale.
@@ -136,7 +136,7 @@ def _text(cell: Any) -> str:
     pattern = sections[1] if cell.value < 0 and len(sections) > 1 else sections[0]
     zeros, exponent = match.groups() if (match := _PLACES.search(pattern)) else ("", None)
     if not zeros and "%" not in pattern:
-        return str(cell.value)
+        return Numeric(cell.value)
     shown = f"{cell.value:.{len(zeros) + 2 * pattern.count('%')}{'e' if exponent else 'f'}}"
     # A spreadsheet holds 15 digits, and what lies beyond them is the noise of its arithmetic.
-    return shown if Decimal(shown) == Decimal(f"{cell.value:.15g}") else str(cell.value)
+    return Numeric(shown if Decimal(shown) == Decimal(f"{cell.value:.15g}") else cell.value)
