@@ -1,1 +1,1 @@
-"""The sample form and the life test."""
+"""Censored life data: their containers, the definition of a life test, and its simulation."""

@@ -27,13 +27,16 @@ _SAME_TIME = 1e-10
 
 
 def terms_in(observed: Observations, support: Sequence[float]) -> list[str]:
-    """Those that a model needs for these data."""
+    """The names of the likelihood's terms that these data need, for a lifetime on `support`."""
     kinds = {name for name, _, rows in _kinds(observed, support) if observed.counts[rows].any()}
     return [name for name in TERMS if name in kinds or name in RIGHT_CENSORED]
 
 
 def group_by_term(model: Model, observed: Observed) -> LikelihoodData:
-    """The rows under each term of the model."""
+    """Sort the observed rows under the terms of the model's likelihood.
+
+    Right-censored `Samples` of a single lifetime are in that order already, and stay as they are.
+    """
     if isinstance(observed, Samples) and not model.lifetimes:
         return observed
     observed, terms = as_observations(observed), defaultdict(list)
@@ -47,12 +50,15 @@ def group_by_term(model: Model, observed: Observed) -> LikelihoodData:
 def _contributions(
     model: Model, observed: Observations
 ) -> Iterator[tuple[str, list[Floats], Booleans]]:
+    """Yield each term's key, its time columns, and a mask of the rows that add to it."""
     if not model.lifetimes:
         yield from _kinds(observed, model.support)
     groups, causes, has_cause = groups_of(model), causes_of(model), observed.cause != NO_CAUSE
     for index, lifetime in enumerate(model.lifetimes):
         in_group = observed.group == groups.index(lifetime.group)
-        is_own = observed.cause == (causes.index(lifetime.cause) if lifetime.cause else NO_CAUSE)
+        has_this_cause = observed.cause == (
+            causes.index(lifetime.cause) if lifetime.cause else NO_CAUSE
+        )
         for name, times, rows in _kinds(observed, lifetime.model.support):
             rows = rows & in_group
             if not causes:
@@ -60,9 +66,9 @@ def _contributions(
             elif not TERMS[name].has_failed:
                 yield key_of(name, index), times, rows & bool(lifetime.cause)
             elif name == "failures":
-                yield key_of(name, index), times, rows & is_own
+                yield key_of(name, index), times, rows & has_this_cause
                 # A failure from another cause takes the unit from this one's reach.
-                is_lost = rows & ~is_own & has_cause & bool(lifetime.cause)
+                is_lost = rows & ~has_this_cause & has_cause & bool(lifetime.cause)
                 is_lost &= observed.upper > lifetime.model.support[0]
                 yield key_of("withdrawals", index), times, is_lost
             else:
@@ -70,7 +76,7 @@ def _contributions(
                 if not np.isfinite(span[0][rows & has_cause & (observed.counts > 0)]).all():
                     raise InputError("a failure with a cause needs a lower limit here. Give one.")
                 if lifetime.cause:
-                    yield key_of("struck", index), span, rows & is_own
+                    yield key_of("struck", index), span, rows & has_this_cause
                 else:
                     yield key_of(name, index), times, rows
                     yield key_of("spanned", index), span, rows & has_cause
@@ -79,7 +85,10 @@ def _contributions(
 def _kinds(
     observed: Observations, support: Sequence[float]
 ) -> Iterator[tuple[str, list[Floats], Booleans]]:
-    """Each term, its times, and the rows that have it. Survival to the support's start is sure."""
+    """Yield each term of one lifetime, its time columns, and a mask of the rows of that kind.
+
+    Survival to the start of the support is sure, and adds to none.
+    """
     lower, upper = observed.start, observed.upper
     is_exact = np.isclose(observed.lower, upper, rtol=_SAME_TIME, atol=0)
     has_lower = lower > support[0]

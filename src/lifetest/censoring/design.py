@@ -1,4 +1,4 @@
-"""What a life test is, as plain data, and how a scheme's settings become one."""
+"""The definition of a life test as plain data, made from a censoring scheme's settings."""
 
 import math
 from collections.abc import Mapping
@@ -18,12 +18,16 @@ from lifetest.models.spec.formula import Tree, check_names, evaluate, is_number,
 
 
 class LifeTest(TypedDict):
-    """`units` batches of `group_size` start the test, and a batch ends at its first failure.
+    """One life test: its units, its removals and its stopping rule.
+
+    `units` batches of `group_size` start the test, and a batch ends at its first failure.
 
     `removals[i]` batches are withdrawn at failure i + 1, if that is before `removals_until`. With a
     `removal_probability`, or the `removal_shapes` of a beta, they are drawn instead, at failures 1
     to `failures` - 1. `stop` is a tree of min, max, failure(i) and times; at that moment all
-    survivors are censored. The first `unobserved` failures are known only to precede the next.
+    survivors are censored. The first `unobserved` failures are known only to precede the next. With
+    `inspections`, removals are made at those times instead. With `dropout`, units also leave at
+    random times.
 
     The units belong to the model's `groups`, so many `sizes` to each. If the test `is_balanced`,
     each of two groups loses the same number, and `units` is the smaller size.
@@ -67,7 +71,10 @@ def define_life_test(
     variables: Mapping[str, float],
     is_balanced: bool = False,
 ) -> LifeTest:
-    """Resolve a preset (or, with no `kind`, a scheme of the user's own) for one scenario."""
+    """The checked life test that a scheme's settings give at one scenario's `variables`.
+
+    `kind` names a preset, and is None for a scheme of the user's own.
+    """
     if kind is None and "stop" in settings and removals is None and "m" not in variables:
         settings = {"failures": "units", **settings}
     with located("censoring"):
@@ -113,7 +120,7 @@ def define_life_test(
 
 
 def _check_stop(rule: Tree, certain_failures: int) -> None:
-    """Admit only rules that can be followed without knowing the future."""
+    """Refuse a stopping rule that may never stop, or that needs to know the future."""
     match rule:
         case ["min" | "max", *options]:
             for option in options:
@@ -131,7 +138,10 @@ def _check_stop(rule: Tree, certain_failures: int) -> None:
 
 
 def _checked_unobserved(test: LifeTest, count: float) -> int:
-    """No unit may leave unfailed among those failures, or the likelihood would need their times."""
+    """The number of unobserved first failures, once it is known to suit the test.
+
+    No unit may leave unfailed among those failures, or the likelihood would need their times.
+    """
     most = int(min([test["failures"], *stopping_failures(test["stop"])])) - 1
     if count not in range(most + 1):
         raise InputError(f"{count:g} is out of range. Use a whole number from 0 to {most}.")
@@ -148,43 +158,47 @@ def _checked_unobserved(test: LifeTest, count: float) -> int:
 
 
 def tests_of(design: Design) -> list[LifeTest]:
+    """The life tests of a design: one for each independently tested group, or just the one."""
     return cast(list[LifeTest], design.get("tests", [design]))
 
 
 def goals_of(design: Design | None) -> list[Goal]:
+    """The goal of each test in a design whose removals are still to be optimised."""
     return [test["optimal"] for test in (tests_of(design) if design else []) if "optimal" in test]
 
 
 def sizes_of(test: LifeTest) -> dict[str, int]:
-    """The units of each group. Without groups, the one name is empty."""
+    """The number of units in each group, by name. Without groups, the one name is empty."""
     return dict(zip(test.get("groups", [""]), test.get("sizes", [test["units"]]), strict=True))
 
 
 def sees_only_counts(test: LifeTest) -> bool:
+    """Whether the test only counts failures between inspections, and records no times."""
     return "inspections" in test and test["inspections"]["only_counts"]
 
 
 def extra_terms(test: LifeTest) -> list[str]:
-    """The likelihood's terms that its data can have, besides failures and withdrawals."""
+    """The likelihood's terms that a test's data can have, besides failures and withdrawals."""
     return ["left", "intervals"] if sees_only_counts(test) else ["left"] * ("unobserved" in test)
 
 
 def sees_one_sample(design: Design) -> bool:
-    """Whether it gives one sample, in which every failure has its time."""
+    """Whether the design is one test, in which every failure has its exact time."""
     return "tests" not in design and not extra_terms(tests_of(design)[0])
 
 
 def is_plain(design: Design) -> bool:
-    """Whether, besides, units leave that sample only at failures and at the stop."""
+    """Whether the design is one test of exact times, censored only at failures and at its stop."""
     return sees_one_sample(design) and not {"inspections", "dropout"} & design.keys()
 
 
 def is_tracked(test: LifeTest) -> bool:
-    """Whether it takes more than the waits between failures to run it."""
+    """Whether a simulation must follow each unit, as groups, dropout and inspections require."""
     return len(sizes_of(test)) > 1 or "dropout" in test or "inspections" in test
 
 
 def has_random_removals(test: LifeTest) -> bool:
+    """Whether the numbers withdrawn at failures are drawn at random."""
     return test["removal_probability"] is not None or "removal_shapes" in test
 
 
@@ -194,7 +208,7 @@ def most_failures(test: LifeTest) -> int:
 
 
 def most_events(test: LifeTest) -> int:
-    """A bound on a sample's rows. Units that leave together are one, however many they are."""
+    """An upper bound on a sample's number of rows. Units that leave together make one row."""
     sizes = sizes_of(test).values()
     if sees_only_counts(test):
         return 2 * len(sizes) * len(test["inspections"]["times"])
@@ -220,7 +234,7 @@ def most_withdrawn(test: LifeTest, failure: int) -> int:
 
 
 def _failures_at_stop(rule: Tree, by_a_time: int) -> int:
-    """If so many failures came before each time that the rule names."""
+    """The number of failures at the stop, if `by_a_time` came before each time in the rule."""
     match rule:
         case ["failure", number]:
             return int(number)
@@ -231,6 +245,7 @@ def _failures_at_stop(rule: Tree, by_a_time: int) -> int:
 
 
 def stopping_failures(rule: Tree) -> set[float]:
+    """The numbers i of every failure(i) in a stopping rule."""
     if not isinstance(rule, list):
         return set()
     return {rule[1]} if rule[0] == "failure" else set().union(*map(stopping_failures, rule[1:]))

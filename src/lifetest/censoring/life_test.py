@@ -1,4 +1,4 @@
-"""Run the life test: on random lifetimes, on complete data, or on a recorded list of failures."""
+"""Run a life test: on random lifetimes, on complete data, or on a recorded list of failures."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -36,30 +36,34 @@ _UNITS_AT_ONCE = 500_000
 
 
 def simulate(test: Design, model: Model, truth: Sequence[float], streams: Streams) -> Observed:
-    """One sample from each stream: `Samples`, unless it has groups, causes or intervals."""
+    """Simulate the test at the true parameters, with one sample from each stream.
+
+    The result is `Samples`, unless the test has groups, causes or intervals.
+    """
     u, size = model.to_working(truth), 1 + _UNITS_AT_ONCE // test["units"]
     blocks = [_block(test, model, u, each) for each in in_blocks(streams, size)]
     return blocks[0] if len(blocks) == 1 else joined(blocks)
 
 
 def _block(design: Design, model: Model, u: Floats, streams: Streams) -> Observed:
+    """Simulate a block that is small enough to be held at once."""
     parts = []
     for test in tests_of(design):
         laws = [law_of(model, u, group) for group in sizes_of(test)]
         if is_tracked(test):
             samples = simulate_by_unit(test, laws, streams, needs_times=bool(causes_of(model)))
         else:
-            samples = [_by_waits(test, laws[0], streams)]
+            samples = [_simulate_by_waits(test, laws[0], streams)]
         if not sees_only_counts(test):
-            samples = list(map(_short_of_the_end, samples, (law.limits[1] for law in laws)))
+            samples = list(map(_censored_below_end, samples, (law.limits[1] for law in laws)))
         if sees_one_sample(design) and not causes_of(model):
             return samples[0]
         parts.append(coarsen(test, model, u, samples, streams))
     return parts[0] if len(parts) == 1 else Observations.side_by_side(parts)
 
 
-def _by_waits(test: LifeTest, law: Law, streams: Streams) -> Samples:
-    """A test of units that are all alike.
+def _simulate_by_waits(test: LifeTest, law: Law, streams: Streams) -> Samples:
+    """Simulate a test of identical units by the waits between its failures.
 
     On the scale of the cumulative hazard every lifetime is a standard exponential, so the wait for
     the next failure is an exponential divided by the number of units at risk.
@@ -83,11 +87,13 @@ def _by_waits(test: LifeTest, law: Law, streams: Streams) -> Samples:
 
 
 def _hazards(test: LifeTest, waits: Floats, removals: Floats) -> Floats:
+    """The cumulative hazard at each failure; infinite once no unit is at risk."""
     at_risk = test["units"] - (np.cumsum(1 + removals, axis=1) - (1 + removals))
     return np.cumsum(np.where(at_risk > 0, waits / (at_risk * test["group_size"]), np.inf), axis=1)
 
 
 def _on_hazard_scale(rule: Tree, model: Model, u: Floats) -> Tree:
+    """The stopping rule with each time replaced by the cumulative hazard there."""
     match rule:
         case ["failure", _]:
             return rule
@@ -96,8 +102,11 @@ def _on_hazard_scale(rule: Tree, model: Model, u: Floats) -> Tree:
     return min(float(model.cumulative_hazard(u, rule)), float(np.finfo(float).max))
 
 
-def _short_of_the_end(samples: Samples, end: float) -> Samples:
-    """A time that rounds to the upper end is known only to exceed the last double below it."""
+def _censored_below_end(samples: Samples, end: float) -> Samples:
+    """Censor the times that rounded to the support's upper `end`.
+
+    Such a time is known only to exceed the last double below it.
+    """
     if not any((events.times >= end).any() for events in samples):
         return samples
     (times, counts), is_lost = samples.failures, samples.failures.times >= end
@@ -109,7 +118,7 @@ def _short_of_the_end(samples: Samples, end: float) -> Samples:
 
 
 def censor(test: LifeTest, lifetimes: Any, stream: np.random.Generator) -> Samples:
-    """Put complete data on test, choosing the groups and the withdrawn units at random."""
+    """Censor complete data by the test, choosing the batches and the withdrawn units at random."""
     groups = stream.permutation(np.asarray(lifetimes, dtype=float))
     running = sorted(groups.reshape(test["units"], test["group_size"]).min(axis=1))
     plan = planned_removals(test, stream)
@@ -123,13 +132,14 @@ def censor(test: LifeTest, lifetimes: Any, stream: np.random.Generator) -> Sampl
 
 
 def recorded_sample(test: LifeTest, failures: Any) -> Samples:
-    """The sample of a test with fixed removals, from its failures in the order that they came."""
+    """The sample of a test with fixed removals, given the failure times that it recorded."""
     if has_random_removals(test):
         raise InputError("a recorded test needs the removals that were made. List them.")
     return _replay(test, np.sort(failures), planned_removals(test, None))
 
 
 def _replay(test: LifeTest, failures: Any, plan: Floats) -> Samples:
+    """The sample of a test that saw these ordered failures and followed this plan of removals."""
     times = np.full((1, test["units"]), np.inf)
     times[0, : len(failures)] = failures
     removals = np.where(times < test["removals_until"], plan, 0.0)
@@ -143,7 +153,8 @@ def apply_life_test(
 ) -> Observed:
     """The sample that a test sees of complete data. Without a test, the data as they are.
 
-    `observed` lists the failures that a recorded test saw. Without it, removals are random.
+    `observed` lists the failures that a recorded test saw. Without it, the units to withdraw are
+    chosen at random.
     """
     if design is None:
         return data
@@ -159,8 +170,8 @@ def apply_life_test(
     if not observed:
         return censor(test, lifetimes, stream)
     with located("observed"):
-        if strangers := Counter(observed) - Counter(lifetimes.tolist()):
-            raise InputError(f"{min(strangers):g} is not among the data that often. Correct it.")
+        if absent := Counter(observed) - Counter(lifetimes.tolist()):
+            raise InputError(f"{min(absent):g} is not among the data that often. Correct it.")
         if len(observed) > test["units"] - sum(test["removals"]):
             raise InputError("the removals leave too few units for these failures. Correct them.")
         return recorded_sample(test, observed)

@@ -1,4 +1,4 @@
-"""The form of a right-censored sample. `records.py` holds samples of other designs."""
+"""Right-censored samples: failures and withdrawals. `observations.py` holds other designs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ class Events(NamedTuple):
 
     @classmethod
     def of(cls, rows: Rows) -> "Events":
+        """The times and counts of the rows, without any further columns."""
         return cls(rows.times, rows.counts)
 
     @classmethod
@@ -28,6 +29,7 @@ class Events(NamedTuple):
         return cls.of(cls(times, counts).as_rows().packed())
 
     def as_rows(self) -> Rows:
+        """The events as `Rows` with the time as their one column."""
         return Rows(self.times[None], self.counts)
 
     def one_by_one(self) -> "Events":
@@ -35,15 +37,17 @@ class Events(NamedTuple):
         return Events.of(self.as_rows().one_by_one())
 
     def take(self, rows: Any) -> "Events":
+        """The replicates that a NumPy index selects."""
         return Events(self.times[rows], self.counts[rows])
 
     @property
     def units(self) -> Floats:
+        """The total count of each replicate."""
         return self.counts.sum(axis=1)
 
 
 class Samples(NamedTuple):
-    """A block of samples: failures, and units withdrawn while still working.
+    """A block of right-censored samples: failures, and units withdrawn while still working.
 
     Each field has its term of the likelihood in `models/terms.py`.
     """
@@ -63,30 +67,36 @@ class Samples(NamedTuple):
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Floats]) -> "Samples":
+        """Rebuild a block from what `to_arrays` gave."""
         return cls(*(Events(*arrays[kind]) for kind in cls._fields))
 
     @classmethod
     def joined(cls, blocks: Sequence["Samples"]) -> "Samples":
+        """One block with the replicates of all the blocks, in turn."""
         kinds = zip(*(block.terms.values() for block in blocks), strict=True)
         return cls(*(Events.of(Rows.joined(kind)) for kind in kinds))
 
     def to_arrays(self) -> dict[str, Floats]:
+        """The block as named arrays to store."""
         return {kind: np.stack(events) for kind, events in self._asdict().items()}
 
     @property
     def size(self) -> int:
+        """The number of samples in the block."""
         return len(self.failures.times)
 
     @property
     def terms(self) -> dict[str, Rows]:
+        """The rows of each term of the likelihood, by its name."""
         return {kind: events.as_rows() for kind, events in self._asdict().items()}
 
     @property
     def as_right_censored(self) -> "Samples":
-        """See `TermRows.as_right_censored`."""
+        """The samples themselves. It lets an estimator treat them like `TermRows`."""
         return self
 
     def take(self, rows: Any) -> "Samples":
+        """The samples that a NumPy index selects."""
         return Samples(*(events.take(rows) for events in self))
 
     def rows(self) -> list[tuple[float, int, int]]:

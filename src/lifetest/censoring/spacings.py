@@ -16,19 +16,25 @@ _TIE = 1e-7
 
 
 def spacings(data: LikelihoodData) -> TermRows:
-    """Each lifetime of right-censored data has spacings of its own."""
+    """The data whose likelihood is the product of spacings of these right-censored data.
+
+    With several lifetimes, each has spacings of its own.
+    """
     data = TermRows.of(data)
     if data.is_right_censored:
-        return _of_one(data.as_right_censored)
+        return _spacings_of_lifetime(data.as_right_censored)
     terms: dict[str, Rows] = {}
     for index in sorted({lifetime_of(key) for key in data.terms}):
-        own = _of_one(data.of_lifetimes([index]).as_right_censored)
-        terms |= {key_of(name, index): rows for name, rows in own.terms.items()}
+        spaced = _spacings_of_lifetime(data.of_lifetimes([index]).as_right_censored)
+        terms |= {key_of(name, index): rows for name, rows in spaced.terms.items()}
     return TermRows(terms)
 
 
-def _of_one(samples: Samples) -> TermRows:
-    """A tie takes the density. A sample with no failure stays as it is."""
+def _spacings_of_lifetime(samples: Samples) -> TermRows:
+    """The spacings of one lifetime's samples.
+
+    A tied failure takes the density. A sample with no failure stays as it is.
+    """
     times, counts = samples.failures
     order = np.argsort(np.where(counts > 0, times, np.inf), axis=1, kind="stable")
     times, counts = (np.take_along_axis(array, order, axis=1) for array in (times, counts))

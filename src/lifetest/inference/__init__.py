@@ -1,1 +1,4 @@
-"""The mathematics of estimation. None of it knows a model or a censoring scheme."""
+"""Estimation from censored data: the likelihood, its maximum, intervals and the posterior.
+
+Nothing here is written for a particular distribution, censoring scheme or paper.
+"""

@@ -1,4 +1,8 @@
-"""Distances between F and a sample's plotting positions, as surfaces for the MLE's search."""
+"""Least squares and minimum distance: sums of a loss between F and a sample's plotting positions.
+
+Each is the sum over the ordered failures of w_i loss(F(x_i), p_i). Its negative is an objective for
+the MLE's search.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -14,16 +18,18 @@ from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.optimize.spread_starts import spread_starts
 from lifetest.models.jets import Jet, assemble, partials
 
+# So many failures are evaluated at a time, which bounds the memory.
 _FAILURES_AT_ONCE = 16_000
 # With more failures, the minima on either side of one differ by a small part of a standard error.
 _MOST_FOR_SWEEP = 400
 
 
 class Positions(NamedTuple):
-    """[replicate, failure], in order of time: the value that F should have, and its weight.
+    """The plotting positions of a block of samples, as [replicate, failure] in order of time.
 
-    The weights are scaled so that the distance curves about as a log-likelihood does, which the
-    search's tolerances assume. Padding has no weight.
+    `targets` are the values that F should have at the `times`. The `weights` are scaled so that the
+    distance curves about as a log-likelihood does, which the search's tolerances assume. Padding
+    has no weight.
     """
 
     times: Floats
@@ -32,9 +38,10 @@ class Positions(NamedTuple):
 
 
 def expected_positions(samples: Samples, is_weighted: bool) -> Positions:
-    """E F = 1 - prod g / (g + 1) and E S^2 = prod g / (g + 2), over the numbers g at risk.
+    """The positions E F(X_i) of least squares, weighted equally or by their inverse variances.
 
-    Units that are withdrawn at the time of a failure leave after it.
+    E F = 1 - prod g / (g + 1) and E S^2 = prod g / (g + 2), over the numbers g at risk. Units that
+    are withdrawn at the time of a failure leave after it.
     """
     times, counts = np.concatenate([samples.failures, samples.withdrawals], axis=-1)
     width, order = samples.failures.times.shape[1], np.argsort(times, axis=1, kind="stable")
@@ -53,7 +60,7 @@ def expected_positions(samples: Samples, is_weighted: bool) -> Positions:
 
 
 def midpoint_positions(samples: Samples, weight: float) -> Positions:
-    """(2i - 1) / 2n, for complete samples."""
+    """The positions (2i - 1) / 2n of complete samples, all with the same `weight`."""
     times, counts = samples.failures
     order = np.argsort(np.where(counts > 0, times, np.inf), axis=1)
     times, counts = (np.take_along_axis(array, order, 1) for array in (times, counts))
@@ -62,13 +69,16 @@ def midpoint_positions(samples: Samples, weight: float) -> Positions:
 
 
 def squared_loss(log_sf: Floats, target: Floats) -> list[Floats]:
-    """(F - p)^2, and its first two derivatives in log S."""
+    """The loss (F - p)^2, and its first two derivatives in log S."""
     survival, error = np.exp(log_sf), -np.expm1(log_sf) - target
     return [error**2, -2 * error * survival, 2 * survival * (survival - error)]
 
 
 def logarithmic_loss(log_sf: Floats, target: Floats) -> list[Floats]:
-    """p log(p / F) + (1 - p) log((1 - p) / S), and its first two derivatives in log S."""
+    """Anderson and Darling's loss, and its first two derivatives in log S.
+
+    It is p log(p / F) + (1 - p) log((1 - p) / S).
+    """
     cdf = -np.expm1(log_sf)
     odds = np.exp(log_sf) / cdf
     value = target * np.log(target / cdf) + (1 - target) * (np.log1p(-target) - log_sf)
@@ -76,7 +86,10 @@ def logarithmic_loss(log_sf: Floats, target: Floats) -> list[Floats]:
 
 
 class Distance(NamedTuple):
-    """The sum over the failures of each one's weight times its `loss`."""
+    """A distance: the sum over a sample's `positions` of each one's weight times its `loss`.
+
+    Unless it `takes_censoring`, it is defined for complete samples only.
+    """
 
     positions: Callable[[Samples], Positions]
     loss: Callable[[Floats, Floats], list[Floats]]
@@ -101,7 +114,7 @@ DISTANCES = {
 
 @dataclass(frozen=True, kw_only=True)
 class NegativeDistance(Objective):
-    """Minus a distance. Each failure of the samples needs a column of its own.
+    """Minus a distance, as an objective to maximise. Each failure needs a row of its own.
 
     It rests on at most `size` failures of a sample, if that is given. With `skipped`, a side of the
     support (0 is the lower) and a count, it leaves out so many there, and no other may lie beyond.
@@ -116,28 +129,28 @@ class NegativeDistance(Objective):
 
     @cached_property
     def positions(self) -> Positions:
-        whole, failures = (
-            self.distance.positions(self.samples.as_right_censored),
-            self.samples.as_right_censored.failures.units[:, None],
-        )
-        ranks = np.arange(whole.times.shape[1])
+        """The plotting positions that count, after any skipping and thinning."""
+        samples = self.samples.as_right_censored
+        unthinned, failures = self.distance.positions(samples), samples.failures.units[:, None]
+        ranks = np.arange(unthinned.times.shape[1])
         if self.skipped:
             side, count = self.skipped
             is_counted = (failures - 1 - ranks if side else ranks) >= count
-            whole = whole._replace(weights=whole.weights * is_counted)
+            unthinned = unthinned._replace(weights=unthinned.weights * is_counted)
         if self.size is None or len(ranks) <= self.size:
-            return whole
+            return unthinned
         # The outermost failures stand for themselves, since they may bound the support.
         ranks, inner = ranks[: self.size], np.maximum((failures - 2) / (self.size - 2), 1)
         chosen = np.maximum(1 + np.floor((ranks - 0.5) * inner), 0).astype(int)
         chosen[:, 0], chosen[:, -1:] = 0, np.maximum(failures, self.size) - 1
-        times, targets, weights = (np.take_along_axis(array, chosen, 1) for array in whole)
+        times, targets, weights = (np.take_along_axis(array, chosen, 1) for array in unthinned)
         return Positions(times, targets, weights * np.where(ranks % (self.size - 1), inner, 1))
 
     def further_starts(self, to_beat: Floats) -> Iterator[tuple[Integers, Floats]]:
-        """A squared distance can have a minimum for each number of failures beyond a moving end.
+        """Yield the minima with 0, 1, 2... failures left beyond a moving end of the support.
 
-        Those failures add a constant, so each such minimum is one of the others' distance alone.
+        A squared distance can have one for each number. Those failures add a constant, so each such
+        minimum is one of the others' distance alone.
         """
         failures = self.samples.as_right_censored.failures.units
         if not self.model.ends or self.distance.loss is logarithmic_loss:
@@ -172,6 +185,7 @@ class NegativeDistance(Objective):
         return self.restricted(list(map(np.concatenate, zip(*parts, strict=True))))
 
     def _jet(self, rows: Integers, u: Floats, order: int) -> Jet:
+        """The jet of a few rows, in all of the model's coordinates."""
         model, (times, targets, weights) = self.model, (each[rows] for each in self.positions)
         indices = partials(model.dimension, order)
         of_log_sf = dict(zip(indices, model.log_sf.entries(order, u, times), strict=True))

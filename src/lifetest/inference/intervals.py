@@ -1,4 +1,7 @@
-"""Wald intervals on several scales, from an estimate and its standard error. None is clipped."""
+"""Wald intervals on several scales, from an estimate q and its standard error.
+
+On the scale g the limits are g^-1(g(q) ± z se g'(q)). None is clipped to the quantity's range.
+"""
 
 from collections.abc import Sequence
 from statistics import NormalDist
@@ -12,7 +15,10 @@ from lifetest.models.spec.estimands import Quantity
 
 
 def wald_interval(method: str, point: Estimate, standard_error: Floats, level: float) -> Estimate:
-    """The interval that is symmetric on the scale named by `method`."""
+    """The Wald interval that is symmetric on the plain, log, logit or arcsine scale.
+
+    `method` is `wald`, `log_wald`, `logit_wald` or `arcsine_wald`.
+    """
     z = NormalDist().inv_cdf((1 + level) / 2)
     estimate = point.values
     margin = standard_error[..., None] * np.array([-z, z])
@@ -38,7 +44,10 @@ def wald_interval(method: str, point: Estimate, standard_error: Floats, level: f
 def transformed_interval(
     quantities: Sequence[Quantity], point: Estimate, standard_error: Floats, level: float
 ) -> Estimate:
-    """Wald's interval in each range's working coordinate; for a reliability, on log(-log R)."""
+    """Wald intervals on the scale that keeps each within its quantity's range.
+
+    That is the range's working coordinate, and for a reliability R it is log(-log R).
+    """
     margins = NormalDist().inv_cdf((1 + level) / 2) * standard_error[..., None] * np.array([-1, 1])
     limits = np.empty_like(margins)
     for index, quantity in enumerate(quantities):

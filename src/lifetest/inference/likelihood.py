@@ -1,4 +1,8 @@
-"""The one likelihood: each of the model's terms, summed over its rows."""
+"""The log-likelihood of any design: each of the model's terms, summed over its rows.
+
+For a right-censored sample that is sum(count log f(x)) over the failures plus sum(count log S(x))
+over the withdrawals. `models/terms.py` lists the other terms.
+"""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -19,9 +23,10 @@ _EVENTS_AT_ONCE = 16_000
 
 
 def log_likelihood(model: Model, samples: LikelihoodData, u: Floats, order: int = 0) -> Jet:
-    """Its jet at u[replicate, parameter], without the combinatorial constant.
+    """The log-likelihood of each sample at u[replicate, coordinate], with derivatives to `order`.
 
-    A single sample is broadcast against any number of points.
+    It leaves out the combinatorial constant. A single sample is broadcast against any number of
+    points.
     """
     totals = [_total(model, key, rows, u, order) for key, rows in samples.terms.items()]
     entries = [reduce(np.add, parts) for parts in zip(*totals, strict=True)]
@@ -36,7 +41,10 @@ def log_likelihood_of_rows(
     order: int = 0,
     in_lanes: bool = True,
 ) -> Jet:
-    """At a point for each of these rows, which may repeat. `in_lanes` uses any compiled code."""
+    """The log-likelihood's jet for the sample rows[i] at u[i], in bounded memory.
+
+    Rows may repeat. With `in_lanes`, the model's compiled code is used if it has any.
+    """
     compiled = in_lanes and len(rows) and model.compiled
     if compiled and (jet := compiled.jet(samples.terms, rows, u, order)):
         return jet
@@ -49,6 +57,7 @@ def log_likelihood_of_rows(
 
 
 def _total(model: Model, key: str, rows: Rows, u: Floats, order: int) -> list[Floats]:
+    """One term's sum over each sample's rows, for each of the `partials`."""
     entries: Sequence[Any]
     if sign := TERMS[term_of(key)].integral:
         entries = [sign * each for each in log_integrals(model.terms[key], rows, u, order)]
@@ -66,7 +75,11 @@ def _total(model: Model, key: str, rows: Rows, u: Floats, order: int) -> list[Fl
 
 
 def log_integrals(log_integrand: Differentiable, rows: Rows, u: Floats, order: int) -> list[Floats]:
-    """[replicate, row] for each of the `partials`. They are cumulants under the integrand."""
+    """The log of an integral over each row's interval, and its derivatives in u.
+
+    The result is [replicate, row] for each of the `partials`. The derivatives are cumulants under
+    the integrand.
+    """
     columns, log_weights = on_nodes(rows.columns)
     indices = partials(u.shape[-1], order)
     at = dict(zip(indices, log_integrand.entries(order, u[:, None, None], *columns), strict=True))
@@ -79,12 +92,12 @@ def log_integrals(log_integrand: Differentiable, rows: Rows, u: Floats, order: i
         return ordered_sum(np.where(weights > 0, weights * values, 0)) / total
 
     centred = [at[each] - mean(at[each])[..., None] for each in indices if len(each) == 1]
-    found = [top[..., 0] + np.log(total)]
+    entries = [top[..., 0] + np.log(total)]
     for each in indices[1:]:
         values = at[each]
         if len(each) > 1:
             values = values + reduce(np.multiply, (centred[index] for index in each))
         for left_out in range(3) if len(each) == 3 else ():
             values = values + at[each[:left_out] + each[left_out + 1 :]] * centred[each[left_out]]
-        found.append(mean(values))
-    return found
+        entries.append(mean(values))
+    return entries

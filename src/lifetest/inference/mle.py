@@ -33,12 +33,12 @@ def fit(
     start: Floats | None = None,
     objective_of: Callable[[Model, TermRows], Objective] = Objective,
 ) -> Maximum:
-    """The MLE and the inverse observed information, in working coordinates.
+    """The MLE and the inverse observed information of each sample, in working coordinates.
 
-    On a declared ridge the coordinates that are not free stay at zero, with no variance. A sample
-    whose climb from `start[replicate, coordinate]` ends at a regular maximum has no search,
-    and nor has one in which a group or a cause with no failure has run off.
-    Another `objective_of` puts its objective in the likelihood's place.
+    On a declared ridge the coordinates that are not free stay at zero, with no variance. The global
+    search is skipped for a sample in which Newton's method from `start[replicate, coordinate]`
+    reaches a regular maximum, or makes the hazard of a group or cause with no failure vanish.
+    `objective_of(model, data)` may give another objective in the likelihood's place.
     """
     samples = TermRows.of(samples)
     size, dimension, free = samples.size, model.dimension, np.array(model.free)
@@ -49,17 +49,17 @@ def fit(
         np.full(size, Status.NO_FAILURES, dtype=STATUS_TYPE),
     )
 
-    def record(rows: Integers, found: Maximum) -> None:
-        result.point[np.ix_(rows, free)], result.value[rows] = found.point, found.value
-        result.covariance[np.ix_(rows, free, free)] = found.covariance
-        result.status[rows] = found.status
+    def record(rows: Integers, maximum: Maximum) -> None:
+        result.point[np.ix_(rows, free)], result.value[rows] = maximum.point, maximum.value
+        result.covariance[np.ix_(rows, free, free)] = maximum.covariance
+        result.status[rows] = maximum.status
 
     rows = np.flatnonzero(samples.as_right_censored.failures.units > 0)
     if start is not None:
         given = start[np.ix_(rows, free)]
-        _, point, value, covariance, status, _ = objective_of(model, samples).newton(rows, given)
-        record(rows, Maximum(point, value, covariance, status))
-        rows = rows[status != Status.OK]
+        reached = objective_of(model, samples).newton(rows, given)
+        record(rows, reached.as_maximum())
+        rows = rows[reached.status != Status.OK]
         rows = rows[~has_vanished_hazard(model, samples.take(rows), result.point[rows])]
     if rows.size:
         record(rows, global_maximum(objective_of(model, samples.take(rows))))
@@ -68,7 +68,10 @@ def fit(
 
 
 def is_irregular(mle: Maximum) -> Booleans:
-    """Whether the score is not zero at the maximum, so that no expansion about it holds."""
+    """Whether each maximum lies on an edge of the support or on a corner of the likelihood.
+
+    The score is not zero there, so no expansion about it holds.
+    """
     return np.isin(mle.status, [*ON_EDGE.values(), ON_CORNER])
 
 
@@ -105,8 +108,8 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
             # Beyond the estimated support it is flat, which does not make it certain.
             variances[variances[:, index] == 0, index] = np.nan
     for lifetime in (each for each in quantities.model.lifetimes if not each.is_observed):
-        own = lifetime.coordinates_at(mle.point, quantities.model.conditions[0])[0]
-        is_outside = np.isnan(own).any(axis=1, keepdims=True)
+        coordinates = lifetime.coordinates_at(mle.point, quantities.model.conditions[0])[0]
+        is_outside = np.isnan(coordinates).any(axis=1, keepdims=True)
         cause = f"the link takes a parameter of {lifetime.name} out of its bounds"
         status = mark(status, is_outside & np.isnan(values), reason(cause))
     estimate = with_reasons(quantities, values, status)
@@ -125,26 +128,30 @@ def compiled_plug_in(model: Model, quantities: Quantities, mle: Maximum) -> Floa
 
 
 def with_errors(model: Model, point: Estimate, se: Floats) -> tuple[Estimate, Floats]:
-    """With a reason in place of each estimate that an edge or a corner leaves without an error."""
+    """The estimates and standard errors for a Wald interval.
+
+    An estimate that an edge or a corner leaves without an error gets the status `NO_WALD`.
+    """
     status = mark(point.status, np.isnan(se) & bool(model.ends or model.corners), NO_WALD)
     return point._replace(status=status), se
 
 
 def with_reasons(quantities: Quantities, values: Floats, status: Integers) -> Estimate:
-    """`values[replicate, quantity]` as an estimate, which says why any of them is no number."""
+    """Make an `Estimate` of `values[replicate, quantity]`, with a reason for each not finite."""
     status = mark(status, np.isinf(values), INFINITE)
     status = mark(status, np.isnan(values) & list(map(bool, quantities.integrals)), NOT_INTEGRATED)
     return Estimate.checked(values[..., None], status)
 
 
 def _is_at_a_time(formula: Tree) -> bool:
+    """Whether a formula holds a reliability or a hazard."""
     return isinstance(formula, list) and (
         formula[0].endswith(("reliability", "hazard")) or any(map(_is_at_a_time, formula[1:]))
     )
 
 
 def _edge_variance(model: Model, mle: Maximum, gradients: Floats) -> Floats:
-    """[replicate, quantity]: the part of a variance that comes from ends that lie on a failure."""
+    """The part of each variance[replicate, quantity] that comes from ends lying on a failure."""
     total = np.zeros(gradients.shape[:2])
     on_lower, on_upper = (
         np.isin(mle.status, [code for sides, code in ON_EDGE.items() if sides[which]])
@@ -159,7 +166,10 @@ def _edge_variance(model: Model, mle: Maximum, gradients: Floats) -> Floats:
 
 
 def information_criterion(name: str, model: Model, mle: Maximum) -> Floats:
-    """O1 = trace I, O2 = trace of its inverse, O3 = determinant of its inverse."""
+    """An optimality criterion of each sample's observed information I, in the natural parameters.
+
+    O1 is the trace of I, O2 the trace of its inverse, and O3 the determinant of its inverse.
+    """
     invertible = usable(mle.status)[:, None, None] & model.identifiable
     covariance = np.where(invertible, mle.covariance, np.eye(model.dimension))
     # The score is zero at the MLE, so the information changes coordinates by the Jacobian alone.

@@ -1,7 +1,8 @@
-"""Likelihood-ratio limits of any quantity, for a block of samples.
+"""Profile-likelihood (likelihood-ratio) limits of any quantity, for a block of samples.
 
-A spring pulls the quantity towards a target. Wherever the likelihood and the spring balance, the
-point lies on the quantity's profile, so moving the target walks along that profile.
+The profile p(q) is the highest log-likelihood at which the quantity is q, and the limits solve 2
+(p(estimate) - p(q)) = z^2. A quadratic penalty pulls the quantity towards a target. The penalised
+maximum always lies on the profile, so moving the target follows that profile.
 """
 
 from dataclasses import replace
@@ -28,21 +29,27 @@ OPEN_ENDED = reason(
 _UNCHECKED = reason("no profile limit was found at which the deviance is the critical value")
 _IRREGULAR = reason("profile limits do not hold at the edge of the support, or at a corner")
 
-# The spring's stiffness, against the likelihood's own near its maximum.
+# The penalty's stiffness, against the likelihood's own near its maximum.
 _STIFFNESS = 100.0
+# A limit that has not been reached after so many targets is reported as not found.
 _MAX_ROUNDS = 80
+# A limit is reached when the root of its deviance is this near to the critical value.
 _ACCURACY = 1e-5
 # The profile is followed for this many log units, or on the whole line this many standard errors.
 _LOG_REACH, _REAL_REACH = 300.0, 1e8
+# A profile is followed to within this share of a finite end of the range.
 _CLOSEST = 1e-8
-# Rival climbs start so far to each side of a limit, in log units or in standard errors.
+# Rivals start so far to each side of a limit, in log units or in standard errors.
 _RIVAL_STEPS = (-3.0, -1.0, 1.0, 3.0)
 
 
 def profile_intervals(
     quantities: Quantities, samples: LikelihoodData, mle: Maximum, point: Estimate, level: float
 ) -> Estimate:
-    """The stretch around each estimate in `point` where the profile's deviance is not critical."""
+    """The profile-likelihood interval of each quantity, around its estimate in `point`.
+
+    It is the stretch in which the deviance stays below its critical value at this `level`.
+    """
     status = mark(point.status, is_irregular(mle)[:, None], _IRREGULAR)
     objective = Objective(quantities.model, TermRows.of(samples))
     limits = np.repeat(point.values, 2, axis=-1)
@@ -54,19 +61,19 @@ def profile_intervals(
         # A constant has no profile, and is its own interval.
         rows, errors = rows[errors != 0], errors[errors != 0]
         if rows.size:
-            walk = _LimitSearch(only, ends, objective, mle, rows, errors)
-            found = walk.limits(NormalDist().inv_cdf((1 + level) / 2))
-            limits[rows, index] = coordinates.to_natural(found, ends)
-            is_open = np.isin(np.arange(samples.size), rows[np.isinf(found).any(axis=1)])
+            search = _LimitSearch(only, ends, objective, mle, rows, errors)
+            working = search.limits(NormalDist().inv_cdf((1 + level) / 2))
+            limits[rows, index] = coordinates.to_natural(working, ends)
+            is_open = np.isin(np.arange(samples.size), rows[np.isinf(working).any(axis=1)])
             status[:, index] = mark(status[:, index], is_open, OPEN_ENDED)
     return Estimate.checked(limits, mark(status, np.isnan(limits).any(axis=-1), _UNCHECKED))
 
 
 class _LimitSearch:
-    """Two tasks for each sample, downwards and upwards.
+    """The search for one quantity's limits, with two tasks for each sample: down and up.
 
     A `distance` is that of the quantity from its estimate, outwards in standard errors, in the
-    working coordinate of its range.
+    working coordinate of its range. `targets` and `reach` are such distances.
     """
 
     def __init__(
@@ -91,9 +98,13 @@ class _LimitSearch:
         self.targets = np.zeros(len(self.rows))
 
     def limits(self, critical: float) -> Floats:
-        """[sample, side] in the working coordinate: infinite if there is none, NaN if unchecked."""
+        """The limits at which the root of the deviance is `critical`, as [sample, side].
+
+        They are in the working coordinate: infinite if there is none, and NaN if none passed the
+        check.
+        """
         count = len(self.rows)
-        found, within = np.full(count, np.nan), self.mle.point[:, self.objective.model.free]
+        distances, within = np.full(count, np.nan), self.mle.point[:, self.objective.model.free]
         # The targets nearest to the limit that are known to end within it, and beyond it.
         near, far = np.zeros(count), np.full(count, np.inf)
         self.targets[:] = np.minimum(critical, self.reach / 100)
@@ -102,21 +113,21 @@ class _LimitSearch:
         for _ in range(_MAX_ROUNDS):
             if not tasks.size:
                 break
-            points = self._highest(tasks, latest[tasks], critical)
+            points = self._profile_points(tasks, latest[tasks], critical)
             root, distance = self._root_deviance(tasks, points), self._distance(tasks, points, 0)[0]
             targets, is_within = self.targets[tasks], root < critical
-            # At the balance the profile's slope is the spring's pull.
+            # At a penalised maximum the profile's slope is the penalty's pull.
             shortfall = (critical - root) * root / (_STIFFNESS * (targets - distance))
             has_arrived = np.abs(root - critical) < _ACCURACY
             is_endless = is_within & (targets >= self.reach[tasks])
-            found[tasks[has_arrived]] = (distance + shortfall)[has_arrived]
-            found[tasks[is_endless]] = np.inf
+            distances[tasks[has_arrived]] = (distance + shortfall)[has_arrived]
+            distances[tasks[is_endless]] = np.inf
             within[tasks[is_within]], near[tasks[is_within]] = points[is_within], targets[is_within]
             far[tasks[~is_within]] = targets[~is_within]
             # A target that looked beyond the limit may only have led to a lower maximum.
             far[far - near < _ACCURACY**2 * near] = np.inf
             furthest = np.minimum(far[tasks], 3 * near[tasks] + critical)
-            # Where the profile is stiffer than the spring, the target has to move much further.
+            # Where the profile is stiffer than the penalty, the target has to move much further.
             give = (targets - last_targets[tasks]) / (distance - last_distances[tasks])
             last_targets[tasks], last_distances[tasks] = targets, distance
             aims = targets + shortfall * np.fmax(1, give)
@@ -128,11 +139,15 @@ class _LimitSearch:
             latest[tasks] = np.where(is_close, points, within[tasks])
             # A likelihood that rises above its maximum is unbounded, and has no such limit.
             tasks = tasks[~(has_arrived | is_endless | (root < 0))]
-        return (self.centres + self.units * found).reshape(-1, 2)
+        return (self.centres + self.units * distances).reshape(-1, 2)
 
-    def _highest(self, tasks: Integers, starts: Floats, critical: float) -> Floats:
-        """The balance reached from each start. One that looks like a limit must beat its rivals."""
-        reached = self._climb(tasks, starts)
+    def _profile_points(self, tasks: Integers, starts: Floats, critical: float) -> Floats:
+        """The penalised maximum from each start.
+
+        One that looks like a limit must beat rivals that start around it, or it could be a lower
+        local maximum, at which the profile's true deviance is far below the critical value.
+        """
+        reached = self._penalised_maximum(tasks, starts)
         points, root = reached.point, self._root_deviance(tasks, reached.point)
         if (checked := np.flatnonzero(np.abs(root - critical) < _ACCURACY)).size:
             free, count = self.objective.model.free, len(checked)
@@ -141,7 +156,7 @@ class _LimitSearch:
             steps = np.concatenate([step * np.eye(len(free)) for step in _RIVAL_STEPS])
             others = (points[checked, None] + units[:, None] * steps).reshape(-1, len(free))
             repeated = np.repeat(tasks[checked], len(steps))
-            rivals = self._climb(repeated, others)
+            rivals = self._penalised_maximum(repeated, others)
             values = np.where(self._is_sound(repeated, rivals), rivals.value, -np.inf)
             best = values.reshape(count, -1).argmax(axis=1) + len(steps) * np.arange(count)
             is_beaten = values[best] > reached.value[checked] + 10 * _ACCURACY
@@ -149,13 +164,18 @@ class _LimitSearch:
         return points
 
     def _is_sound(self, tasks: Integers, rivals: LocalOptima) -> Booleans:
-        """Beside a threshold the likelihood can rise without end, which the MLE ignores too."""
+        """Whether each rival counts.
+
+        Beside a threshold the likelihood can rise without end, which the MLE ignores too.
+        """
         is_regular = (rivals.status == Status.OK) | (not self.objective.model.ends)
         return (
             is_regular & np.isfinite(rivals.value) & (self._root_deviance(tasks, rivals.point) >= 0)
         )
 
-    def _climb(self, tasks: Integers, starts: Floats) -> LocalOptima:
+    def _penalised_maximum(self, tasks: Integers, starts: Floats) -> LocalOptima:
+        """Maximise the likelihood with each task's quantity held near its target."""
+
         def distance(index: Integers, points: Floats, order: int) -> Jet:
             return self._distance(tasks[index], points, order)
 
@@ -165,12 +185,12 @@ class _LimitSearch:
         ).maximum()
 
     def _root_deviance(self, tasks: Integers, points: Floats) -> Floats:
-        """Negative where the likelihood is higher than at the MLE."""
+        """The square root of the deviance; -1 where the likelihood is above the MLE's."""
         fall = self.mle.value[tasks] - self.objective(self.rows[tasks], points, 0)[0]
         return np.where(fall < -_ACCURACY, -1, np.sqrt(2 * np.maximum(fall, 0)))
 
     def _distance(self, tasks: Integers, points: Floats, order: int) -> Jet:
-        """Its jet, of order 0 or 2."""
+        """The quantity's distance from its estimate, as a jet of order 0 or 2."""
         natural = [
             part[:, 0]
             for part in self.quantity.jet(order, self.objective.to_full_coordinates(points))

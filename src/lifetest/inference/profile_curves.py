@@ -14,13 +14,20 @@ from lifetest.inference.status import Maximum
 _PROBES = np.array([0.25, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 15, 20])
 # A profile that never falls far enough is drawn for so many standard errors.
 _OPEN_REACH = 5.0
+# No profile of a log-parameter is drawn further than this from the MLE.
 _MOST_LOG_UNITS = 25.0
+# A better maximum spreads by one node in each sweep over the grid.
 _MOST_SWEEPS = 30
+# Log-likelihoods that differ by less are the same height.
 _GAIN = 1e-4
 
 
 class ProfileGrid(NamedTuple):
-    """The best `points[..., coordinate]` over a grid, and their `falls` from the maximum."""
+    """A profile log-likelihood over a grid.
+
+    points: [..., coordinate], the best point at each node.
+    falls: how far each lies below the maximum; NaN where the likelihood has no value.
+    """
 
     points: Floats
     falls: Floats
@@ -29,14 +36,16 @@ class ProfileGrid(NamedTuple):
 def profile_trace(
     objective: Objective, mle: Maximum, index: int, depth: float, size: int
 ) -> ProfileGrid:
-    """One coordinate's profile, on each side of the MLE until it has fallen by `depth`."""
+    """One coordinate's profile at about `size` nodes, until it falls by `depth` on each side."""
     best, covariance = mle.point[0], mle.covariance[0]
     error = np.sqrt(covariance[index, index])
     furthest = _MOST_LOG_UNITS / error if objective.logarithmic[index] else np.inf
 
     def traced(below: Floats, above: Floats) -> ProfileGrid:
         steps = np.concatenate([-below[::-1], [0], above])
-        return _highest(objective, mle, [index], best + steps[:, None] * covariance[index] / error)
+        return _profile_on_grid(
+            objective, mle, [index], best + steps[:, None] * covariance[index] / error
+        )
 
     probes = _PROBES * min(1, furthest / _OPEN_REACH)
     probes = probes[probes <= furthest]
@@ -47,6 +56,7 @@ def profile_trace(
 
 
 def _reach(probes: Floats, falls: Floats, depth: float, otherwise: float) -> float:
+    """The distance at which the profile has fallen by `depth`, or `otherwise` if it never does."""
     if not (beyond := np.flatnonzero(~(falls < depth))).size:
         return otherwise
     last = beyond[0]
@@ -70,13 +80,16 @@ def profile_surface(
     ends = np.arcsinh((across[[0, -1], None] - ridge[:, second]) / spread)
     steps = np.sinh(np.linspace(ends[0], ends[1], len(across), axis=-1))
     starts = ridge[:, None] + steps[..., None] * given[second] / spread
-    return _highest(objective, mle, pair, starts)
+    return _profile_on_grid(objective, mle, pair, starts)
 
 
-def _highest(
+def _profile_on_grid(
     objective: Objective, mle: Maximum, held: Sequence[int], starts: Floats
 ) -> ProfileGrid:
-    """Climb in the other coordinates, then again wherever a neighbour's point is a better start."""
+    """Maximise at each node of a grid of starts, with the `held` coordinates fixed.
+
+    A node is maximised again whenever a neighbour's point is a better start.
+    """
     shape, points = starts.shape[:-1], starts.reshape(-1, starts.shape[-1]).copy()
     free, rows = np.setdiff1d(np.arange(points.shape[1]), held), np.zeros(len(points), dtype=int)
     values, trials = np.full(len(points), -np.inf), points.copy()
@@ -108,9 +121,9 @@ def _highest(
 
 
 def _neighbours(places: Integers, shape: tuple[int, ...]) -> tuple[Integers, Integers]:
-    """The places next to these on a grid, and for each the place that it is next to."""
+    """The flat indices next to these `places` on a grid, and the place that each is next to."""
     moves = np.concatenate([np.eye(len(shape), dtype=int), -np.eye(len(shape), dtype=int)])
     moved = np.array(np.unravel_index(places, shape)).T[:, None] + moves
     is_inside = ((moved >= 0) & (moved < shape)).all(axis=-1)
-    found = np.ravel_multi_index(tuple(moved[is_inside].T), shape)
-    return np.asarray(found), places[np.nonzero(is_inside)[0]]
+    neighbours = np.ravel_multi_index(tuple(moved[is_inside].T), shape)
+    return np.asarray(neighbours), places[np.nonzero(is_inside)[0]]

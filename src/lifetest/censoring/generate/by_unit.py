@@ -1,4 +1,4 @@
-"""Follow every unit of a test: one with several groups, with dropout, or with inspections."""
+"""Simulate a test by following every unit, as several groups, dropout or inspections require."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,7 +16,10 @@ from lifetest.censoring.schemes.removals import Inspections, removal_count
 
 
 class Cohort(NamedTuple):
-    """As [replicate, unit], in a random order. So the first survivors are a random choice."""
+    """The units of a block of tests: each one's group, lifetime and dropout time.
+
+    The arrays are [replicate, unit], in a random order, so the first survivors are a random choice.
+    """
 
     groups: Integers
     lifetimes: Floats
@@ -26,27 +29,33 @@ class Cohort(NamedTuple):
 def simulate_by_unit(
     test: LifeTest, laws: Sequence[Law], streams: Streams, needs_times: bool
 ) -> list[Samples]:
-    """Each group's sample. Unless it `needs_times`, a counted failure is put at its inspection."""
-    cohort = _drawn(test, laws, streams, needs_times)
+    """Simulate the test, and give the samples of each group, whose lifetimes follow the `laws`.
+
+    Unless it `needs_times`, a failure that is only counted is put at its inspection.
+    """
+    cohort = _draw_cohort(test, laws, streams, needs_times)
     if "inspections" in test:
-        times, failed = _inspected(test["inspections"], cohort)
+        times, failed = _exits_at_inspections(test["inspections"], cohort)
     else:
-        times, failed = _watched(test, cohort, plans_of(test, streams))
+        times, failed = _exits_at_failures(test, cohort, plans_of(test, streams))
     samples = []
     for number, law in enumerate(laws):
-        is_own = cohort.groups == number
+        in_group = cohort.groups == number
         # A batch's other units leave with its first failure.
-        withdrawn = is_own * (test["group_size"] - 1.0 * failed)
+        withdrawn = in_group * (test["group_size"] - 1.0 * failed)
         # One that left before any could fail tells nothing.
         withdrawn *= times > law.model.support[0]
         rows = Events.packed(times, withdrawn).as_rows()
         samples.append(
-            Samples(Events.packed(times, 1.0 * (is_own & failed)), Events.of(rows.summed()))
+            Samples(Events.packed(times, 1.0 * (in_group & failed)), Events.of(rows.summed()))
         )
     return samples
 
 
-def _drawn(test: LifeTest, laws: Sequence[Law], streams: Streams, needs_times: bool) -> Cohort:
+def _draw_cohort(
+    test: LifeTest, laws: Sequence[Law], streams: Streams, needs_times: bool
+) -> Cohort:
+    """Draw every unit. A time that comes too late to matter is left infinite."""
     labels = np.repeat(np.arange(len(laws)), list(sizes_of(test).values()))
     shape = (1 + (len(laws) > 1) + ("dropout" in test), len(labels))
     draws = exponentials(streams, *shape).swapaxes(0, 1)
@@ -72,11 +81,12 @@ def _drawn(test: LifeTest, laws: Sequence[Law], streams: Streams, needs_times: b
 
 
 def _first(candidates: Booleans, wanted: Floats) -> Booleans:
+    """Mask the first `wanted` of each replicate's candidates."""
     return candidates & (candidates.cumsum(axis=1, dtype=np.int32) <= wanted)
 
 
-def _inspected(inspections: Inspections, cohort: Cohort) -> tuple[Floats, Booleans]:
-    """When each unit leaves the test, and whether it failed."""
+def _exits_at_inspections(inspections: Inspections, cohort: Cohort) -> tuple[Floats, Booleans]:
+    """When each unit leaves a test with removals at inspections, and whether it failed."""
     times, leaves = inspections["times"], cohort.dropouts
     if inspections["only_counts"]:
         # What became of it after its last inspection is never learnt.
@@ -90,8 +100,11 @@ def _inspected(inspections: Inspections, cohort: Cohort) -> tuple[Floats, Boolea
     return np.minimum(cohort.lifetimes, leaves), cohort.lifetimes <= leaves
 
 
-def _watched(test: LifeTest, cohort: Cohort, plans: Floats) -> tuple[Floats, Booleans]:
-    """The same, with removals at failures. Ranks stand for times, so that ties do no harm."""
+def _exits_at_failures(test: LifeTest, cohort: Cohort, plans: Floats) -> tuple[Floats, Booleans]:
+    """When each unit leaves a test with removals at failures, and whether it failed.
+
+    Ranks stand for times, so that ties do no harm.
+    """
     ends, never = np.minimum(cohort.lifetimes, cohort.dropouts), cohort.groups.shape[1]
     order = np.argsort(ends, axis=1)
     ranks = np.argsort(order, axis=1).astype(np.int32)
@@ -105,8 +118,10 @@ def _watched(test: LifeTest, cohort: Cohort, plans: Floats) -> tuple[Floats, Boo
         time, survivors = np.take_along_axis(time_of, now, axis=1), ranks > now
         wanted = plans[:, index, None] * (time < test["removals_until"])
         if is_balanced:
-            is_own = cohort.groups == np.take_along_axis(group_of, now, axis=1)
-            chosen = _first(survivors & is_own, wanted) | _first(survivors & ~is_own, wanted + 1)
+            in_group = cohort.groups == np.take_along_axis(group_of, now, axis=1)
+            chosen = _first(survivors & in_group, wanted) | _first(
+                survivors & ~in_group, wanted + 1
+            )
         else:
             chosen = _first(survivors, wanted)
         failing[chosen], ranks[chosen] = never, -1

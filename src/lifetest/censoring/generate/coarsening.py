@@ -1,4 +1,4 @@
-"""What is seen of the failures on one test: their causes, and how closely their times."""
+"""What a test records of its failures: their causes, and their times or only intervals."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,10 @@ from lifetest.models.model import Model
 def coarsen(
     test: LifeTest, model: Model, u: Floats, samples: Sequence[Samples], streams: Streams
 ) -> Observations:
-    """From each group's sample, which has a row for each failure."""
+    """Turn each group's exact samples into what the test records, drawing the failures' causes.
+
+    The samples need a row for each failure.
+    """
     parts = []
     for (group, size), (failures, withdrawals) in zip(sizes_of(test).items(), samples, strict=True):
         place, cause = groups_of(model).index(group), np.full(failures.times.shape, NO_CAUSE)
@@ -31,29 +34,34 @@ def coarsen(
         ]
     seen = Observations.side_by_side(parts)
     if sees_only_counts(test):
-        return _counted(seen, test["inspections"]["times"])
-    return _without_first(seen, test["unobserved"]) if "unobserved" in test else seen
+        return _interval_censored(seen, test["inspections"]["times"])
+    return _first_left_censored(seen, test["unobserved"]) if "unobserved" in test else seen
 
 
-def _counted(seen: Observations, inspections: Sequence[float]) -> Observations:
+def _interval_censored(seen: Observations, inspections: Sequence[float]) -> Observations:
+    """Replace each failure time by the interval between the inspections around it."""
     edges = np.array([-np.inf, *inspections])
     after = np.searchsorted(edges[1:-1], seen.upper)
-    return _blurred(seen, seen.lower == seen.upper, edges[after], edges[after + 1], seen.cause)
+    return _with_limits(seen, seen.lower == seen.upper, edges[after], edges[after + 1], seen.cause)
 
 
-def _without_first(seen: Observations, count: int) -> Observations:
-    """They are known to precede the next failure, or the stop if there is no next."""
+def _first_left_censored(seen: Observations, count: int) -> Observations:
+    """Left-censor the first `count` failures.
+
+    They are known to precede the next failure, or the stop if there is no next.
+    """
     times = np.where(seen.counts > 0, seen.upper, np.inf)
     ranks = np.argsort(np.argsort(times, axis=1), axis=1)
     is_hidden = (ranks < count) & np.isfinite(times)
     stop = np.max(seen.lower, axis=1, where=seen.counts > 0, initial=-np.inf, keepdims=True)
     following = np.min(times, axis=1, where=~is_hidden, initial=np.inf, keepdims=True)
-    return _blurred(seen, is_hidden, np.array(-np.inf), np.minimum(following, stop), NO_CAUSE)
+    return _with_limits(seen, is_hidden, np.array(-np.inf), np.minimum(following, stop), NO_CAUSE)
 
 
-def _blurred(
+def _with_limits(
     seen: Observations, chosen: Booleans, lower: Floats, upper: Floats, cause: Floats | int
 ) -> Observations:
+    """Give the `chosen` rows these limits and causes, and combine the rows that become equal."""
     changed = Observations.of(
         np.where(chosen, lower, seen.lower),
         np.where(chosen, upper, seen.upper),

@@ -1,4 +1,4 @@
-"""A whole unit's lifetime at the true parameters, and the cause that ends it."""
+"""The distribution that a simulation draws lifetimes from, and the causes that end them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,17 +11,19 @@ from lifetest.models.model import Model
 
 
 class Law(NamedTuple):
-    """One distribution, at one point of its own working coordinates."""
+    """A fully specified distribution: a model of one lifetime, at the working coordinates `u`."""
 
     model: Model
     u: Floats
 
     @property
     def limits(self) -> tuple[float, float]:
+        """The lower and the upper end of the support."""
         low, high = self.model.limits(self.u)
         return float(low), float(high)
 
     def times_at(self, hazards: Floats) -> Floats:
+        """The times at which the cumulative hazard reaches these values, or an InputError."""
         compiled = self.model.compiled
         times = compiled.times_at(self.u, hazards) if compiled else np.full(hazards.shape, np.nan)
         if not (is_left := np.isnan(times)).any():
@@ -35,15 +37,18 @@ class Law(NamedTuple):
         return times
 
     def log_hazard(self, times: Floats) -> Floats:
-        """Before its support it is nothing. At the very start, it is that of the next double."""
+        """The log hazard rate at these times, which is minus infinity before the support.
+
+        At the very start of the support it is that of the next double.
+        """
         low = self.limits[0]
         x = np.maximum(times, np.nextafter(low, np.inf))
-        found = self.model.log_pdf(self.u, x) - self.model.log_sf(self.u, x)
-        return np.where(times < low, -np.inf, found)
+        log_hazards = self.model.log_pdf(self.u, x) - self.model.log_sf(self.u, x)
+        return np.where(times < low, -np.inf, log_hazards)
 
 
 def law_of(model: Model, u: Floats, group: str, cause: str = "") -> Law:
-    """Without a cause, that of the group's whole unit."""
+    """The distribution of a group's lifetime under one `cause`, or without one under all."""
     if not model.lifetimes:
         return Law(model, u)
     (lifetime,) = (each for each in model.lifetimes if (each.group, each.cause) == (group, cause))
@@ -51,7 +56,10 @@ def law_of(model: Model, u: Floats, group: str, cause: str = "") -> Law:
 
 
 def causes_at(causes: Sequence[Law], times: Floats, chances: Floats) -> Integers:
-    """Given a failure's time, each independent cause is as likely as its hazard is high there."""
+    """Draw the index of each failure's cause, from its time and a uniform number in `chances`.
+
+    Independent causes are as likely as their hazards are high at that time.
+    """
     log_hazards = np.array([cause.log_hazard(times) for cause in causes])
     totals = np.cumsum(np.exp(log_hazards - log_hazards.max(axis=0)), axis=0)
     if (is_lost := np.isnan(totals[-1])).any():

@@ -13,12 +13,15 @@ from lifetest.models.spec.formula import Tree
 
 
 def planned_removals(test: LifeTest, stream: np.random.Generator | None) -> Floats:
-    """Batches to withdraw at each failure. Whatever is left goes when the test stops."""
+    """The number of batches to withdraw at each failure, drawn from the stream if it is random.
+
+    Whatever is left goes when the test stops.
+    """
     return _plans(test, stream, None)
 
 
 def _plans(test: LifeTest, stream: np.random.Generator | None, count: int | None) -> Floats:
-    """As [failure], or with a `count` as [failure, test]."""
+    """The planned removals as [failure], or for a `count` of tests as [failure, test]."""
     if "optimal" in test:
         raise InputError("optimal removals are for a study's simulations. List the plan's numbers.")
     plan = np.zeros((test["units"], count) if count else test["units"])
@@ -36,7 +39,7 @@ def _plans(test: LifeTest, stream: np.random.Generator | None, count: int | None
 
 
 def plans_of(test: LifeTest, streams: Streams) -> Floats:
-    """As [replicate, failure]. Fixed removals have one row, which stands for all."""
+    """The planned removals as [replicate, failure]. Fixed ones have one row, for all replicates."""
     if not has_random_removals(test):
         return planned_removals(test, None)[None]
     if isinstance(streams, SharedStream):
@@ -64,12 +67,16 @@ def stopping_point(rule: Tree, times: Floats) -> tuple[Floats, Floats]:
 
 
 def latest_stop(test: LifeTest) -> float:
-    """When it stops if nothing fails."""
+    """The time at which the test stops if nothing fails; infinite if it waits for a failure."""
     return float(stopping_point(test["stop"], np.empty((1, 0)))[0][0])
 
 
 def stopped(test: LifeTest, times: Floats, removals: Floats) -> Samples:
-    """Cut short tests that ran until no unit was left."""
+    """The samples that the stopping rule leaves of tests that ran until no unit was left.
+
+    `times` are the ordered failures and `removals` the batches withdrawn at each, as [replicate,
+    failure]. One row of removals may stand for all.
+    """
     stop, seen = stopping_point(test["stop"], times)
     last = np.maximum(seen.astype(int) - 1, 0)
     is_at_failure = stop == times[np.arange(len(times)), last]
@@ -96,5 +103,6 @@ def stopped(test: LifeTest, times: Floats, removals: Floats) -> Samples:
 
 
 def _shared(times: Floats, counts: Floats) -> Events:
+    """The events of replicates that all have the same `counts[event]`."""
     used = np.flatnonzero(counts > 0)
     return Events(times.take(used, axis=1), np.tile(counts[used], (len(times), 1)))

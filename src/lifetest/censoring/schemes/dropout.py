@@ -1,4 +1,4 @@
-"""Random censoring times, from a formula whose parameters are known."""
+"""Random censoring (dropout): times drawn from a distribution whose parameters are known."""
 
 from collections.abc import Mapping
 from typing import TypedDict
@@ -15,17 +15,22 @@ from lifetest.models.spec.support import limits_at
 
 # Working times this far out reach every double, and so many halvings leave 15 digits.
 _REACH, _HALVINGS = 750.0, 60
+# A time whose survival misses its chance by more shows a formula that has lost its digits.
 _TOLERANCE = 1e-6
 
 
 class Dropout(TypedDict):
-    """Its `survival` names only x. It needs no generated code, so a test carries it whole."""
+    """The distribution of random censoring times: its survival as a formula of x, and its support.
+
+    It needs no generated code, so a test carries it whole.
+    """
 
     survival: Tree
     support: list[float]
 
 
 def define_dropout(distribution: Definition, truth: Mapping[str, float]) -> Dropout:
+    """The dropout that follows a distribution at the parameters `truth`."""
     ends = limits_at(distribution.get("ends", []), distribution["support"], truth)
     survival = substitute(distribution["survival"], truth)
     return {"survival": survival, "support": list(map(float, ends))}
@@ -45,6 +50,7 @@ def _survival(dropout: Dropout, times: Floats) -> Floats:
 
 
 def _inverse(dropout: Dropout, chances: Floats) -> Floats:
+    """The times at which the survival equals the chances, by bisection."""
     axis, t = TimeAxis(*dropout["support"]), np.zeros(chances.shape)
     for step in _REACH / 2.0 ** np.arange(1, _HALVINGS + 1):
         survival = _survival(dropout, axis.natural(t))

@@ -1,4 +1,4 @@
-"""The named schemes, as settings of the one life test."""
+"""The named censoring schemes (Type-I, progressive, hybrid...), as settings of one life test."""
 
 import math
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 from lifetest.errors import InputError, located, unknown
 from lifetest.models.spec.formula import evaluate
 
+# The largest count that a scheme may name.
 MAX_UNITS = 100_000
 
 # A setting is a formula of the factors. Later ones may use earlier ones.
@@ -55,8 +56,10 @@ PRESETS: dict[str, dict[str, str]] = {
     "progressive_type1": {"failures": "units"},
     "progressive_interval": {"failures": "units"},
 }
+# The schemes that withdraw units at inspections, not at failures.
 INSPECTED = ("progressive_type1", "progressive_interval")
 _CUSTOM = {"removals_until": "", "stop": "failure(failures)"}
+# The first setting of a pair may not exceed the second.
 _IN_ORDER = [
     ("failures", "units"),
     ("minimum_failures", "failures"),
@@ -66,11 +69,15 @@ _IN_ORDER = [
 
 
 def takes_removals(kind: str | None) -> bool:
+    """Whether a scheme can withdraw units before it stops: a progressive or a custom one."""
     return kind is None or "progressive" in kind
 
 
 def formulas_of(kind: str | None, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Every setting of a preset (or, with no `kind`, of a scheme of the user's own)."""
+    """The formula of each setting of a scheme: the user's if given, and otherwise the preset's.
+
+    `kind` is None for a scheme of the user's own. An unknown name is refused.
+    """
     if kind is not None and kind not in PRESETS:
         raise unknown("scheme", kind, PRESETS)
     formulas = DEFAULTS | (PRESETS[kind] if kind else _CUSTOM)
@@ -82,18 +89,22 @@ def formulas_of(kind: str | None, settings: Mapping[str, Any]) -> dict[str, Any]
 
 
 def values_of(formulas: Mapping[str, Any], variables: Mapping[str, float]) -> dict[str, float]:
-    """The variables, and the number that each setting but `stop` comes to."""
-    values, own = dict(variables), {}
+    """The variables together with the checked value of each setting but `stop`."""
+    values, settings = dict(variables), {}
     for key, formula in formulas.items():
         if key != "stop":
             with located(f"censoring.{key}"):
-                values[key] = own[key] = evaluate(formula, values) if formula != "" else math.inf
+                values[key] = settings[key] = (
+                    evaluate(formula, values) if formula != "" else math.inf
+                )
     with located("censoring"):
-        _check(own, formulas)
+        _check(settings, formulas)
     return values
 
 
 def _check(values: Mapping[str, float], formulas: Mapping[str, Any]) -> None:
+    """Refuse counts that are not whole, times that are not positive, and settings out of order."""
+
     def named(key: str) -> str:
         return f"{key} ({formulas[key]} = {values[key]:g})"
 

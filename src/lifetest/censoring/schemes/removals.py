@@ -1,4 +1,4 @@
-"""Read when units are withdrawn: at failures, by a plan or at random, or else at inspections."""
+"""Read a scheme's removals: at failures, by a plan or at random, or else at inspections."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,6 +9,7 @@ from lifetest.censoring.schemes.presets import INSPECTED, takes_removals
 from lifetest.errors import InputError, located
 from lifetest.models.spec.formula import evaluate
 
+# The longest list of inspection times that a scheme may give.
 MAX_INSPECTIONS = 1000
 # A share such as 0.29 of 100 survivors must not be rounded down to 28.
 _ROUNDING = 1e-9
@@ -20,7 +21,13 @@ Numbers = Mapping[str, float]
 
 
 class FailureRemovals(NamedTuple):
-    """The fixed removals at failures 1 to m - 1, the law of random ones, or a search's goal."""
+    """The removals that a test makes at its failures. At most one of the fields is in use.
+
+    fixed: the numbers withdrawn at failures 1 to m - 1.
+    probability: that of binomial removals.
+    shapes: those of beta-binomial removals.
+    goal: what a search is to optimise.
+    """
 
     fixed: list[int]
     probability: float | None = None
@@ -29,14 +36,23 @@ class FailureRemovals(NamedTuple):
 
 
 class Goal(TypedDict):
-    """The removals are to be the best by the `criterion`, a quantity's formula or name."""
+    """What optimal removals are to achieve: the best `criterion`, within a `max_duration`.
+
+    The criterion is a quantity's formula or name.
+    """
 
     criterion: str
     max_duration: float
 
 
 class Inspections(TypedDict):
-    """At each time but the last, so many of the survivors leave, or that share of them."""
+    """The inspections of a test, and the survivors withdrawn at them.
+
+    times: when they take place; the last ends the test.
+    removals: how many survivors leave at each but the last.
+    are_shares: whether those are shares of the survivors instead.
+    only_counts: whether failures are only counted at them, and not timed.
+    """
 
     times: list[float]
     removals: list[float]
@@ -47,7 +63,10 @@ class Inspections(TypedDict):
 def removals_at_failures(
     kind: str | None, removals: Removals | None, values: Numbers, is_balanced: bool
 ) -> FailureRemovals:
-    """A balanced test's plan may leave out its last removal, as the papers do."""
+    """Read and check a scheme's removals at failures, whose formulas may use the `values`.
+
+    A balanced test's plan may leave out its last removal, as the papers do.
+    """
     units, failures = int(values["units"]), int(values["failures"])
     if kind in INSPECTED:
         return FailureRemovals([])
@@ -60,7 +79,7 @@ def removals_at_failures(
     if not takes_removals(kind):
         raise InputError(f"{kind} has none. Delete them, or choose a progressive scheme.")
     if isinstance(removals, Mapping):
-        if law := _law(removals, values):
+        if law := _random_or_optimal(removals, values):
             return law
     elif is_balanced and len(removals) == failures - 1:
         removals = [*removals, 0]
@@ -73,7 +92,8 @@ def removals_at_failures(
     return FailureRemovals(plan[:-1])
 
 
-def _law(removals: Mapping[Any, Any], values: Numbers) -> FailureRemovals | None:
+def _random_or_optimal(removals: Mapping[Any, Any], values: Numbers) -> FailureRemovals | None:
+    """Read random or optimal removals; None if the mapping is a fixed plan."""
     is_alone = len(removals) == 1
     match removals:
         case {"binomial": formula}:
@@ -100,6 +120,7 @@ def _law(removals: Mapping[Any, Any], values: Numbers) -> FailureRemovals | None
 
 
 def _fixed_plan(removals: Removals, failures: int, values: Numbers) -> list[int]:
+    """The number withdrawn at each failure, from a list or from a mapping by failure."""
     if not isinstance(removals, Mapping):
         if len(removals) != failures:
             raise InputError(
@@ -118,11 +139,12 @@ def _fixed_plan(removals: Removals, failures: int, values: Numbers) -> list[int]
 
 
 def _number(formula: Any, values: Numbers) -> float:
-    """YAML may give anything here, and its text is refused as a formula."""
+    """Evaluate a setting as a formula. YAML may give anything here, so its text is what is read."""
     return evaluate(str(formula), values)
 
 
 def _count(formula: Any, values: Numbers) -> int:
+    """Evaluate a number of units, which must be whole and not negative."""
     count = _number(formula, values)
     if count < 0 or not count.is_integer():
         raise InputError(f"'{formula}' is {count:g}. Withdraw a whole number, 0 or more.")
@@ -132,6 +154,7 @@ def _count(formula: Any, values: Numbers) -> int:
 def define_inspections(
     kind: str | None, listed: Any, removals: Removals | None, values: Numbers
 ) -> Inspections:
+    """Read and check the `listed` inspection times, and the removals at them."""
     with located("censoring.inspections"):
         if not (_is_list(listed) and 0 < len(listed) <= MAX_INSPECTIONS):
             raise InputError(f"{kind} needs 1 to {MAX_INSPECTIONS} times. List them, as in [1, 2].")
@@ -149,11 +172,12 @@ def define_inspections(
 
 
 def removal_count(inspections: Inspections, amount: float, survivors: Any) -> Any:
-    """How many are to leave at an inspection, if there are so many."""
+    """How many are to leave at an inspection: the `amount`, or that share of the `survivors`."""
     return (amount * (survivors if inspections["are_shares"] else 1) + _ROUNDING) // 1
 
 
 def _amounts(removals: Removals | None, wanted: int, values: Numbers) -> tuple[list[float], bool]:
+    """The removals at the `wanted` number of inspections, and whether they are shares."""
     amounts: list[float]
     match removals:
         case None:

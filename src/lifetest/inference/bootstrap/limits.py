@@ -1,4 +1,9 @@
-"""What the estimates of one sample's resamples say of one quantity (Davison and Hinkley 1997)."""
+"""Bootstrap limits and bias correction from the resamples' estimates (Davison and Hinkley 1997).
+
+Percentile limits are quantiles of the estimates q*, and bootstrap-t limits come from those of (q* -
+q) / se*. The corrected estimate is 2 q - mean(q*), and the normal limits lie z sd(q*) to each side
+of it.
+"""
 
 import math
 from statistics import NormalDist
@@ -14,11 +19,15 @@ TOO_FEW = reason("too few resamples for this level, so the limits are their extr
 ONE_CARRIES = reason("one resample carries most of the bootstrap's variance", kept=True)
 INFINITE_IN_RESAMPLE = reason("the quantity is infinite in a resample, so it has no bootstrap bias")
 
+# A variance is flagged if one resample gives more than this share of it.
 _DOMINANT_SHARE = 0.5
 
 
 class Resampled(NamedTuple):
-    """A quantity's estimate and standard error, and those of each resample: NaN if it has none."""
+    """One quantity's estimate and standard error in a sample, and in each of its resamples.
+
+    A resample that has none has NaN.
+    """
 
     estimate: float
     se: float
@@ -27,7 +36,7 @@ class Resampled(NamedTuple):
 
 
 def bootstrap_summary(name: str, resampled: Resampled, level: float) -> tuple[list[float], int]:
-    """The point or the limits of the method `name`, and their status."""
+    """The corrected estimate or the two limits of the bootstrap method `name`, and their status."""
     estimate, se, estimates, errors = resampled
     draws = (estimates - estimate) / errors if name == "bootstrap_t" else estimates
     kept = draws[~np.isnan(draws)]
@@ -54,9 +63,12 @@ def bootstrap_summary(name: str, resampled: Resampled, level: float) -> tuple[li
 
 
 def _order_statistic(ordered: Floats, rank: float) -> float:
-    """Counted from 1, and linear between two. At (B + 1) p a pivot's tail has the chance p."""
-    whole, share = divmod(max(rank, 1.0), 1)
-    below, above = ordered[int(whole) - 1 : int(whole) + 1].tolist()
+    """The value at a fractional `rank`, counted from 1 and interpolated linearly.
+
+    At the rank (B + 1) p, a pivot's tail has the chance p.
+    """
+    index, share = divmod(max(rank, 1.0), 1)
+    below, above = ordered[int(index) - 1 : int(index) + 1].tolist()
     return (1 - share) * below + share * above if share else below
 
 

@@ -20,7 +20,13 @@ _DRAWN_AT_ONCE = 1000
 
 
 class Parent(NamedTuple):
-    """The sample `row`, with its estimate. Resamples climb from `start`; if NaN, they search."""
+    """A sample that is to be resampled.
+
+    row: its index in the block.
+    point: its estimate, in working coordinates.
+    start: where Newton's method starts for its resamples; NaN if they need the global search.
+    stream: the random numbers of its resamples.
+    """
 
     row: int
     point: Floats
@@ -29,10 +35,10 @@ class Parent(NamedTuple):
 
 
 class Fitter(NamedTuple):
-    """Both functions take samples and their starts.
+    """How resamples are fitted. Both functions take samples and their starts.
 
-    A climb may end at the lower of two maxima. So the first `pilots` of a parent's resamples are
-    searched for a second one, and if any has it, none of them is given a start.
+    Newton's method may end at the lower of two maxima. So the first `pilots` of a parent's
+    resamples are searched for a second one, and if any has it, none of them is given a start.
     """
 
     fit: Callable[[Observed, Floats], Maximum]
@@ -41,6 +47,8 @@ class Fitter(NamedTuple):
 
 
 class _Batch(NamedTuple):
+    """Some of one parent's resamples, or None if they could not be drawn."""
+
     parent: int
     start: Floats
     samples: Observed | None
@@ -49,20 +57,21 @@ class _Batch(NamedTuple):
 def fit_resamples(
     parents: Mapping[int, Parent], resampler: Resampler, count: int, fitter: Fitter
 ) -> Iterator[tuple[int, Maximum | None]]:
-    """For each parent's key in turn, the fits of its `count` resamples.
+    """Yield each parent's key in turn, with the fits of its `count` resamples.
 
-    They depend on nothing but the parent. It gets None if its estimate gives no lifetimes.
+    They depend on nothing but the parent. It gets None if no lifetimes can be drawn at its
+    estimate.
     """
     fits = _fitted(_drawn(parents, resampler, count), _at_once(resampler), fitter)
     for key, group in groupby(fits, key=lambda pair: pair[0]):
-        parts = [found for _, found in group]
-        whole = [part for part in parts if part is not None]
-        is_whole = len(whole) == len(parts)
-        yield key, Maximum(*map(np.concatenate, zip(*whole, strict=True))) if is_whole else None
+        parts = [batch_fits for _, batch_fits in group]
+        fitted = [part for part in parts if part is not None]
+        is_complete = len(fitted) == len(parts)
+        yield key, Maximum(*map(np.concatenate, zip(*fitted, strict=True))) if is_complete else None
 
 
 def meets_second_maximum(parent: Parent, resampler: Resampler, fitter: Fitter) -> bool:
-    """Whether any of a whole batch of this parent's resamples has one."""
+    """Whether the likelihood has a second local maximum in any of a batch of the resamples."""
     _, start, samples = next(_drawn({0: parent}, resampler, _DRAWN_AT_ONCE))
     if not samples:
         return False
@@ -70,10 +79,12 @@ def meets_second_maximum(parent: Parent, resampler: Resampler, fitter: Fitter) -
 
 
 def _at_once(resampler: Resampler) -> int:
+    """How many resamples are fitted in one call."""
     return max(1, min(_RESAMPLES_AT_ONCE, _NUMBERS_AT_ONCE // resampler.width))
 
 
 def _drawn(parents: Mapping[int, Parent], resampler: Resampler, count: int) -> Iterator[_Batch]:
+    """Yield each parent's `count` resamples, in batches."""
     size = min(_at_once(resampler), _DRAWN_AT_ONCE)
     for key, (row, point, start, stream) in parents.items():
         try:
@@ -88,7 +99,11 @@ def _drawn(parents: Mapping[int, Parent], resampler: Resampler, count: int) -> I
 def _fitted(
     batches: Iterable[_Batch], size: int, fitter: Fitter
 ) -> Iterator[tuple[int, Maximum | None]]:
-    """Small batches are fitted together, since a call costs as much as hundreds of resamples."""
+    """Yield each batch's parent and fits.
+
+    Batches are fitted about `size` resamples at a time, since a call costs as much as hundreds of
+    resamples.
+    """
     waiting: list[_Batch] = []
     decided: dict[int, Floats] = {}
 
@@ -98,22 +113,22 @@ def _fitted(
             firsts = {each.parent: each for each in waiting[::-1] if each.parent not in decided}
             decided.update(_trusted_starts(list(firsts.values()), fitter))
             starts = np.repeat([decided[batch.parent] for batch in waiting], sizes, axis=0)
-            found = fitter.fit(joined(drawn), starts)
-        for batch, own, end in zip(waiting, sizes, np.cumsum(sizes), strict=True):
-            yield batch.parent, found.take(slice(end - own, end)) if own else None
+            fits = fitter.fit(joined(drawn), starts)
+        for batch, count, end in zip(waiting, sizes, np.cumsum(sizes), strict=True):
+            yield batch.parent, fits.take(slice(end - count, end)) if count else None
         waiting.clear()
 
-    held = 0
+    waiting_count = 0
     for batch in batches:
         waiting.append(batch)
-        if (held := held + (batch.samples.size if batch.samples else 0)) >= size:
-            held = 0
+        if (waiting_count := waiting_count + (batch.samples.size if batch.samples else 0)) >= size:
+            waiting_count = 0
             yield from flushed()
     yield from flushed()
 
 
 def _trusted_starts(firsts: list[_Batch], fitter: Fitter) -> dict[int, Floats]:
-    """From each parent's first batch: its start, or NaN if its pilots speak against that."""
+    """Each parent's start, or NaN if the pilots in its first batch have a second maximum."""
     starts = {batch.parent: batch.start for batch in firsts}
     pilots = {
         parent: samples.take(np.arange(min(fitter.pilots, samples.size)))

@@ -16,15 +16,19 @@ from lifetest.models.model import Model
 
 
 class Resampler(Protocol):
+    """A way to draw bootstrap resamples."""
+
     @property
     def width(self) -> int:
         """About how many numbers one resample holds while it is drawn."""
 
     def draw(self, row: int, u: Floats, count: int, stream: np.random.Generator) -> Observed:
-        """So many resamples of the sample `row`, whose estimate is u."""
+        """Draw `count` resamples of the sample `row`, whose estimate is u."""
 
 
 class RepeatedTest(NamedTuple):
+    """The parametric bootstrap: the life test is simulated again at the estimate."""
+
     test: Design
     model: Model
 
@@ -39,7 +43,7 @@ class RepeatedTest(NamedTuple):
 
 
 class ResampledUnits(NamedTuple):
-    """Each group's units are drawn with replacement, as they were seen (Efron 1981)."""
+    """The nonparametric bootstrap: each group's units are drawn with replacement (Efron 1981)."""
 
     observed: Observed
 
@@ -48,20 +52,21 @@ class ResampledUnits(NamedTuple):
         return as_observations(self.observed.take([0])).rows.columns.size
 
     def draw(self, row: int, u: Floats, count: int, stream: np.random.Generator) -> Observed:
-        own = as_observations(self.observed.take([row]))
-        (counts,), drawn = own.counts, np.zeros((count, own.rows.width))
-        for group in np.unique(own.group):
-            units = counts[members := own.group[0] == group]
+        sample = as_observations(self.observed.take([row]))
+        (counts,), drawn = sample.counts, np.zeros((count, sample.rows.width))
+        for group in np.unique(sample.group):
+            units = counts[members := sample.group[0] == group]
             drawn[:, members] = stream.multinomial(int(units.sum()), units / units.sum(), count)
         if isinstance(self.observed, Samples):
-            return Samples.single(own.lower, np.isfinite(own.upper), drawn)
-        return Observations(Rows(own.rows.columns.repeat(count, axis=1), drawn).packed())
+            return Samples.single(sample.lower, np.isfinite(sample.upper), drawn)
+        return Observations(Rows(sample.rows.columns.repeat(count, axis=1), drawn).packed())
 
 
 def progressive_test(sample: Samples) -> LifeTest | None:
-    """The test that makes one sample's removals, if all were made at failures and it can be run.
+    """The progressive Type-II test that makes one sample's removals, or None if there is none.
 
-    Units that left at tied failures are taken to leave at the last of them.
+    All removals must have been made at failures, and the test be small enough to run. Units that
+    left at tied failures are taken to leave at the last of them.
     """
     (times, counts), (left, removed) = (
         (events.times[0, events.counts[0] > 0], events.counts[0, events.counts[0] > 0])

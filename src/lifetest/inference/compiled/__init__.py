@@ -1,1 +1,1 @@
-"""A model's own generated functions, traced for the vector lanes: fits and draws by the million."""
+"""A model's likelihood, Newton's method and inverse hazard as SIMD code, one task in each lane."""

@@ -1,4 +1,4 @@
-"""Compile what a model's fits and resamples need, when they first need it, and call it."""
+"""Compile a model's routines when they are first needed, and call them on NumPy arrays."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -44,7 +44,7 @@ _COMPILER = (
 
 @lru_cache(maxsize=16)
 def with_compiled_code(model: Model, folder: Path | None = None, cpu: Cpu | None = None) -> Model:
-    """The model with its `compiled` code, which is kept in the folder if there is one."""
+    """A copy of the model with `compiled` code, which is cached in the `folder` if there is one."""
     if model.compiled:
         return model
     lifetimes = [
@@ -56,6 +56,7 @@ def with_compiled_code(model: Model, folder: Path | None = None, cpu: Cpu | None
 
 @cache
 def _compiler() -> list[object]:
+    """The compiler's version and source, which identify the machine code that it makes."""
     root, paths = Path(__file__).parents[2], []
     for pattern in _COMPILER:
         if not (matches := sorted(root.glob(pattern))):
@@ -65,7 +66,10 @@ def _compiler() -> list[object]:
 
 
 class Compiled(CompiledCode):
-    """What the lanes cannot serve or settle is handed back, for the NumPy code to do."""
+    """The `CompiledCode` of one model on one kind of CPU.
+
+    What the lanes cannot serve or settle is handed back, for the NumPy code to do.
+    """
 
     def __init__(self, model: Model, folder: Path | None, cpu: Cpu) -> None:
         self.model, self.folder, self.cpu = model, folder, cpu
@@ -75,7 +79,10 @@ class Compiled(CompiledCode):
     def _library(
         self, maker: Callable[..., Routine], *settings: Any, **given: Any
     ) -> Library | None:
-        """The `settings` must determine anything else that is `given` to the routine's maker."""
+        """The machine code of the routine that `maker` builds, or None if it cannot be compiled.
+
+        The `settings` must determine anything else that is `given` to the maker.
+        """
         if (key := (maker.__name__, settings)) not in self._libraries:
             routines = {"run": maker(**given) if given else maker(self.model, *settings)}
             identity = (_compiler(), self.model.source, key)
@@ -112,7 +119,7 @@ class Compiled(CompiledCode):
         return bool(library)
 
     def _grouped(self, values: Any) -> Any:
-        """[task, ...] as [group, ..., lane]. Spare lanes repeat the last task."""
+        """Rearrange [task, ...] as [group, ..., lane]. Spare lanes repeat the last task."""
         spare = values[-1:].repeat(-len(values) % self.lanes, axis=0)
         groups = np.concatenate([values, spare]).reshape(-1, self.lanes, *values.shape[1:])
         return np.ascontiguousarray(np.moveaxis(groups, 1, -1))
@@ -195,4 +202,5 @@ class Compiled(CompiledCode):
 
 
 def _ungrouped(groups: Floats, count: int) -> Floats:
+    """Rearrange [group, ..., lane] as [task, ...], for the first `count` tasks."""
     return np.moveaxis(groups, -1, 1).reshape(-1, *groups.shape[1:-1])[:count]

@@ -1,6 +1,7 @@
-"""The Newton steps and the check of `models/inversion.py`, for many hazards at one point.
+"""Invert the cumulative hazard in vector lanes, for many hazards at one parameter point.
 
-The steps start from a table of the same inverse, so the first of them nearly always passes.
+The Newton steps and the check are those of `models/inversion.py`. They start from a table of the
+same inverse, so the first of them nearly always passes.
 """
 
 import math
@@ -16,13 +17,20 @@ from lifetest.simd.machine import Routine
 from lifetest.simd.memory import Array, Variable, loop, repeat_while
 from lifetest.simd.values import Value, across_lanes, bits, lift, maximum, minimum, where
 
+# The table's first log hazard, its spacing and size, and the nodes used on each side of a value.
 _FIRST, _SPACING, _NODES, _REACH = -14.0, 1 / 32, 576, 3
 TABLE_HAZARDS = np.exp(_FIRST + _SPACING * np.arange(_NODES))
+# A lane that needs more steps, or a working time beyond this, is left to NumPy.
 _MOST_STEPS, _LONGEST_STRIDE = 25, 2.0**11
+# A time passes when the error in its log hazard, and its last step, are below these.
+_HAZARD_ERROR, _LAST_STEP = 1e-9, 1e-5
 
 
 def inversion_routine(model: Model, has_low: bool, has_high: bool) -> Routine:
-    """It gives NaN where no time passed. Any entry of the `table` may be NaN too."""
+    """The routine that finds the `times` of `hazards`, on a support with these finite ends.
+
+    It gives NaN where no time passed the check. Any entry of its `table` of starts may be NaN too.
+    """
     return Routine(
         partial(_invert, model, has_low, has_high),
         **dict.fromkeys(["hazards", "working", "times"], "block lane"),
@@ -33,11 +41,12 @@ def inversion_routine(model: Model, has_low: bool, has_high: bool) -> Routine:
 
 
 def _invert(model: Model, has_low: bool, has_high: bool, **arrays: Array) -> None:
+    """Trace the routine's body: Newton's steps in the working time, within a bracket."""
     u = [arrays["u"][index] for index in range(model.dimension)]
     low, high = arrays["ends"][0], arrays["ends"][1]
 
     def natural(t: Value) -> tuple[Value, Value]:
-        """As `Axis.natural`, with its derivative."""
+        """The time at the working coordinate t, as `TimeAxis.natural`, and its derivative."""
         if has_low and has_high:
             near = fn.logistic(-abs(t))
             gap = (high - low) * near
@@ -71,19 +80,23 @@ def _invert(model: Model, has_low: bool, has_high: bool, **arrays: Array) -> Non
             is_trusted = (t.value - step >= left) & (t.value - step <= right) & (slope < math.inf)
             moved = where(is_trusted, t.value - step, (left + right) / 2)
             t.value = where(is_open.value > 0, moved, t.value)
-            has_passed = is_trusted & (abs(excess) < 1e-9) & (abs(step) < 1e-5)
+            has_passed = is_trusted & (abs(excess) < _HAZARD_ERROR) & (abs(step) < _LAST_STEP)
             is_open.value = where(has_passed, 0, is_open.value)
             stride.value, steps.value = minimum(2 * stride.value, _LONGEST_STRIDE), steps.value + 1
-        arrays["working"][block] = found = where(is_open.value > 0, math.nan, t.value)
-        arrays["times"][block] = natural(found)[0]
+        arrays["working"][block] = working = where(is_open.value > 0, math.nan, t.value)
+        arrays["times"][block] = natural(working)[0]
 
 
 def _goes_on(is_open: Variable, steps: Variable) -> Value:
+    """Whether some lane is still open, with steps to spare."""
     return (across_lanes(is_open.value) > 0) & (steps.value < _MOST_STEPS)
 
 
 def _looked_up(table: Array, log_hazard: Value) -> Value:
-    """By Lagrange's polynomial through the nearest nodes. Beyond the table it is the last value."""
+    """Interpolate a start in the table, by Lagrange's polynomial through the nearest nodes.
+
+    Beyond the table it is the last value.
+    """
     place = (log_hazard - _FIRST) / _SPACING
     place = minimum(where(place > _REACH, place, _REACH), _NODES - _REACH - 2)
     rounded = (place - 0.5) + ROUNDER

@@ -1,4 +1,4 @@
-"""The log-likelihood with a sample in each lane."""
+"""The log-likelihood and its derivatives as vector code, with a sample in each lane."""
 
 from collections.abc import Mapping
 from types import FunctionType, SimpleNamespace
@@ -21,7 +21,10 @@ _COUNT, _LOG_TIME, _COLUMNS = range(3)
 
 
 def traced(generated: Any, u: Vector, *arguments: Any, log_of_first: Value | None = None) -> Any:
-    """Call a generated function with the vector twins of its NumPy functions."""
+    """Call a generated function on vector values, with the twins of its NumPy functions.
+
+    `log_of_first` is the logarithm of the first of the `arguments`, if that is known already.
+    """
 
     def log(x: Value) -> Value:
         return log_of_first if log_of_first is not None and x is arguments[0] else fn.log(x)
@@ -32,11 +35,12 @@ def traced(generated: Any, u: Vector, *arguments: Any, log_of_first: Value | Non
 
 
 def _column_count(term: Differentiable) -> int:
+    """The number of data columns that a term takes."""
     return term.by_order[0].__code__.co_argcount - 1
 
 
 def declared(terms: Terms) -> dict[str, str]:
-    """The arrays that a `Likelihood` reads, for a `Routine`. `arrays_of` gives them."""
+    """The names and axes of the arrays that a `Likelihood` reads, to declare in a `Routine`."""
     arrays = {"basis": "parameter free"}
     for key in terms:
         arrays[f"{key}_columns"] = f"{key}_column sample {key}_row"
@@ -58,7 +62,11 @@ def arrays_of(terms: Terms, data: TermArrays, basis: Floats, lanes: int) -> dict
 
 
 class Likelihood:
-    """Of the `samples` that the lanes name, over points whose `basis` gives the coordinates."""
+    """The log-likelihood of the sample that each lane names in `samples`, while code is traced.
+
+    Its points have `size` entries, which the array `basis` turns into the model's `dimension`
+    coordinates.
+    """
 
     def __init__(
         self, terms: Terms, dimension: int, size: int, samples: Value, arrays: Mapping[str, Array]
@@ -80,7 +88,7 @@ class Likelihood:
         return length.value
 
     def totals(self, u: Vector, order: int) -> dict[tuple[int, ...], Value]:
-        """Each of the `partials`, in the model's own coordinates."""
+        """The log-likelihood's `partials` up to `order`, at the model's own coordinates u."""
         totals = {indices: Variable(0) for indices in partials(self.dimension, order)}
         for key, term in self.terms.items():
             for row in loop(self.lengths[key]):
@@ -94,9 +102,11 @@ class Likelihood:
         return {indices: total.value for indices, total in totals.items()}
 
     def value(self, point: Vector) -> Value:
+        """The log-likelihood at a point."""
         return self.totals(times(self.basis, point), 0)[()]
 
     def jet(self, point: Vector) -> tuple[Value, Vector, Matrix]:
+        """The value, gradient and Hessian at a point, in the point's entries."""
         totals, axes = self.totals(times(self.basis, point), 2), range(self.dimension)
         directions = list(map(list, zip(*self.basis, strict=True)))
         hessian = [[totals[min(i, j), max(i, j)] for j in axes] for i in axes]

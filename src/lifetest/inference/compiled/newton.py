@@ -1,4 +1,7 @@
-"""The steps of `newton.climb`, with a climb in each lane. It settles only the plain cases."""
+"""The steps of `optimize/newton.py` as vector code, with a run in each lane.
+
+It settles only the plain cases, and leaves the others undecided.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,13 +14,17 @@ from lifetest.simd.linear import Matrix, Vector, dot, eigen, times
 from lifetest.simd.memory import Variable, repeat_while
 from lifetest.simd.values import Operand, Value, across_lanes, intrinsic, maximum, minimum, where
 
+# A lane that needs more evaluations is left undecided, so that it does not hold up the others.
 _MOST_EVALUATIONS = 80
 # Far stricter than the general fitter, which is left to judge whatever comes near its own limits.
 _SMALLEST_EIGENVALUE, _LARGEST_LOG_VARIANCE, _SMALLEST_SHARE = 1e-6, 1e3, 2.0**-12
 
 
 class Stage(IntEnum):
-    """Where a lane stands. From `MAXIMUM` on it has ended."""
+    """The state of a lane's run. From `MAXIMUM` on it has ended.
+
+    One that is `ARRIVING` has converged, and takes a last step before its maximum is checked.
+    """
 
     CLIMBING = 0
     ARRIVING = 1
@@ -27,6 +34,8 @@ class Stage(IntEnum):
 
 
 class _LaneEnds(NamedTuple):
+    """Where each lane's run ended, with minus the inverse Hessian there and its `Stage`."""
+
     point: Vector
     value: Value
     covariance: Matrix
@@ -39,7 +48,10 @@ def newton_in_lanes(
     logarithmic: Vector,
     to_beat: Value,
 ) -> _LaneEnds:
-    """A lane that has ended stays at its point, so the last turn's values hold for all."""
+    """Trace Newton's method from `start`. A slow run that cannot reach `to_beat` is given up.
+
+    A lane that has ended stays at its point, so the last turn's values hold for all.
+    """
     point = list(map(Variable, start))
     step, curvature = ([Variable(0) for _ in start] for _ in range(2))
     value, share, stage, steps = Variable(-math.inf), Variable(1), Variable(0), Variable(0)
@@ -55,10 +67,12 @@ def newton_in_lanes(
         trial = [where(was < Stage.MAXIMUM, x, y.value) for x, y in zip(moved, point, strict=True)]
         reached, gradient, hessian = jet(trial)
         inverse, smallest = _inverse_curvature(hessian)
-        whole = times(inverse, gradient)
-        gain = dot(whole, gradient)
+        full_step = times(inverse, gradient)
+        gain = dot(full_step, gradient)
         # A whole step may lose what rounding explains. A shortened one must gain.
-        floor = value.value - where(shortened.value > 0, 0, 1e-11 * (1 + abs(value.value)))
+        floor = value.value - where(
+            shortened.value > 0, 0, newton.ROUNDING_LOSS * (1 + abs(value.value))
+        )
         is_taken = (reached > floor) & (reached < math.inf)
 
         is_regular = is_taken & (smallest > _SMALLEST_EIGENVALUE) & (gain < newton.CONVERGED_GAIN)
@@ -81,11 +95,13 @@ def newton_in_lanes(
             (may_halve, Stage.CLIMBING),
         )
 
-        limited = _limited(whole, trial, start, logarithmic)
+        limited = _limited(full_step, trial, start, logarithmic)
         for held, new in zip([*point, *step, value], [*trial, *limited, reached], strict=True):
             held.value = where(is_taken, new, held.value)
         # Where the last step had to be cut short, as beside a wall, the next one will be too.
-        next_share = where(stage.value.equals(Stage.ARRIVING), 1, minimum(8 * share.value, 1))
+        next_share = where(
+            stage.value.equals(Stage.ARRIVING), 1, minimum(newton.REGROWTH * share.value, 1)
+        )
         share.value = where(is_taken, next_share, share.value / 2)
         shortened.value = where(is_taken, 0, 1)
         steps.value += where(is_taken, 1, 0)
@@ -94,11 +110,13 @@ def newton_in_lanes(
 
 
 def _first_that_holds(*cases: tuple[Value, Operand]) -> Value:
+    """The stage of the first case whose condition holds, or else `UNDECIDED`."""
     (condition, stage), *later = cases
     return where(condition, stage, _first_that_holds(*later) if later else Stage.UNDECIDED)
 
 
 def _limited(step: Vector, point: Vector, start: Vector, logarithmic: Vector) -> Vector:
+    """Shorten a step so that no log-parameter moves further than `MAX_LOG_STEP` allows."""
     excesses = [
         is_log * abs(by) / (newton.MAX_LOG_STEP + abs(x - origin) / 2)
         for by, x, origin, is_log in zip(step, point, start, logarithmic, strict=True)
@@ -108,9 +126,11 @@ def _limited(step: Vector, point: Vector, start: Vector, logarithmic: Vector) ->
 
 
 def _inverse_curvature(hessian: Matrix) -> tuple[Matrix, Value]:
-    """As its namesake in `newton`."""
+    """The inverse of -Hessian with its eigenvalues made positive, and the smallest as it was."""
     axes = range(len(hessian))
-    scales = [1 / intrinsic("sqrt", maximum(abs(hessian[i][i]), 1e-150)) for i in axes]
+    scales = [
+        1 / intrinsic("sqrt", maximum(abs(hessian[i][i]), newton.LEAST_CURVATURE)) for i in axes
+    ]
     eigenvalues, vectors = eigen(
         [[-hessian[i][j] * (scales[i] * scales[j]) for j in axes] for i in axes]
     )

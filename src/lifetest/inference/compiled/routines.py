@@ -1,4 +1,4 @@
-"""The loops of a fit over its groups of lanes, and the arrays that they read and write."""
+"""The compiled routines of a fit: their loops over groups of lanes, and the arrays they use."""
 
 import math
 from collections.abc import Sequence
@@ -15,14 +15,19 @@ from lifetest.simd.values import lift, where
 
 
 def newton_routine(model: Model, size: int) -> Routine:
-    """`points` and `values` hold each start and the value to beat, and then the result."""
+    """The routine that runs Newton's method, on points of `size` entries.
+
+    `points` and `values` hold each start and the value to beat, and then the result.
+    """
 
     def run(samples: Array, logarithmic: Array, points: Array, **arrays: Array) -> None:
         axes = range(size)
         for group in loop(samples.shape[0]):
-            own = likelihood.Likelihood(model.terms, model.dimension, size, samples[group], arrays)
+            log_likelihood = likelihood.Likelihood(
+                model.terms, model.dimension, size, samples[group], arrays
+            )
             start, is_log = ([each[i] for i in axes] for each in (points[group], logarithmic))
-            ended = newton_in_lanes(own.jet, start, is_log, arrays["values"][group])
+            ended = newton_in_lanes(log_likelihood.jet, start, is_log, arrays["values"][group])
             arrays["values"][group], arrays["stages"][group] = ended.value, ended.stage
             for i in axes:
                 points[group, i] = ended.point[i]
@@ -41,11 +46,17 @@ def newton_routine(model: Model, size: int) -> Routine:
 
 
 def values_routine(model: Model, size: int) -> Routine:
+    """The routine that evaluates each sample's log-likelihood at several points."""
+
     def run(samples: Array, points: Array, values: Array, **arrays: Array) -> None:
         for group in loop(samples.shape[0]):
-            own = likelihood.Likelihood(model.terms, model.dimension, size, samples[group], arrays)
+            log_likelihood = likelihood.Likelihood(
+                model.terms, model.dimension, size, samples[group], arrays
+            )
             for index in loop(points.shape[1]):
-                values[group, index] = own.value([points[group, index, i] for i in range(size)])
+                values[group, index] = log_likelihood.value(
+                    [points[group, index, i] for i in range(size)]
+                )
 
     return Routine(
         run,
@@ -57,12 +68,14 @@ def values_routine(model: Model, size: int) -> Routine:
 
 
 def jet_routine(model: Model, size: int, order: int) -> Routine:
-    """`entries` are those of `partials`, at one point for each sample."""
+    """The routine that gives the log-likelihood's `partials`, at one point for each sample."""
 
     def run(samples: Array, points: Array, entries: Array, **arrays: Array) -> None:
         for group in loop(samples.shape[0]):
-            own = likelihood.Likelihood(model.terms, model.dimension, size, samples[group], arrays)
-            totals = own.totals([points[group, i] for i in range(size)], order)
+            log_likelihood = likelihood.Likelihood(
+                model.terms, model.dimension, size, samples[group], arrays
+            )
+            totals = log_likelihood.totals([points[group, i] for i in range(size)], order)
             for index, total in enumerate(totals.values()):
                 entries[group, index] = total
 
@@ -76,6 +89,8 @@ def jet_routine(model: Model, size: int, order: int) -> Routine:
 
 
 def delta_routine(functions: Sequence[Differentiable], dimension: int) -> Routine:
+    """The routine that gives the value of each function, and its delta-method standard error."""
+
     def run(points: Array, covariances: Array, out: Array) -> None:
         axes = range(dimension)
         for group in loop(points.shape[0]):

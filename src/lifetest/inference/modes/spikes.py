@@ -14,7 +14,7 @@ from lifetest.models.jets import Jet
 
 
 def mode_beside_spike(objective: Objective, starts: Floats) -> Maximum:
-    """For each sample that smooth peak, with the surface's own value there."""
+    """The maximum of each posterior times its gaps to the failures, with the posterior's value."""
 
     def damped(rows: Integers, u: Floats, order: int) -> Jet:
         jet = objective(rows, u, order)
@@ -30,5 +30,5 @@ def mode_beside_spike(objective: Objective, starts: Floats) -> Maximum:
         return jet
 
     rows = np.arange(objective.samples.size)
-    found = maximise(damped, len(rows), objective.logarithmic, starts)
-    return found._replace(value=objective(rows, found.point, 0)[0])
+    maximum = maximise(damped, len(rows), objective.logarithmic, starts)
+    return maximum._replace(value=objective(rows, maximum.point, 0)[0])

@@ -1,4 +1,4 @@
-"""Walk out from each posterior's mode along its ridges, to see how much mass lies far away.
+"""Trace each posterior's marginal densities outwards, to see how much mass lies far away.
 
 Each coordinate is moved up and down in ever longer strides, and the others follow to their best
 values. Laplace's approximation over those gives the coordinate's marginal density at each station.
@@ -17,7 +17,7 @@ from lifetest.inference.status import Maximum
 _FIRST, _GROWTH, _STATIONS = 7.0, 3.0, 14
 # On a log scale, the furthest that the first station and the last may be.
 _FIRST_LOG, _LAST_LOG = 15.0, 600.0
-# A walk ends when its surroundings hold so many e-folds less than the mode's.
+# A trace ends when its surroundings hold so many e-folds less than the mode's.
 _FADED = 16.0
 # On a log scale, the fall for each unit that errors in the heights can fake.
 _NOISY_FALL = 1e-3
@@ -26,10 +26,12 @@ _FINE_GAIN = 1e-7
 
 
 class MarginalTraces(NamedTuple):
-    """The arrays are [replicate, coordinate, (down, up), station], with NaN past a walk's end.
+    """Each coordinate's marginal density at stations ever further from the mode.
 
-    `heights` are the log marginal densities, over the mass of the mode. `ascents` are the points
-    from which the density rises outwards, in the replicates `ascent_rows`.
+    distances: [replicate, coordinate, (down, up), station], from the mode.
+    heights: the log densities there, over the mass of the mode; NaN past a trace's end.
+    ascent_rows: the replicate of each of the `ascents`.
+    ascents: the points from which the density rises outwards, perhaps to another mode.
     """
 
     distances: Floats
@@ -43,7 +45,7 @@ class MarginalTraces(NamedTuple):
         falls = np.maximum(np.abs(np.diff(heights)), 1e-9)
         pieces = np.exp(np.maximum(heights[..., 1:], heights[..., :-1])) * gaps
         pieces = np.nan_to_num(pieces * -np.expm1(-falls) / falls, posinf=1e100)
-        # Past its last station a walk is taken to go on as it came.
+        # Past its last station a trace is taken to go on as it came.
         is_last = np.isfinite(heights[..., 1:]) & np.isnan(np.roll(heights, -1, -1)[..., 1:])
         rest = np.where(is_last, np.exp(heights[..., 1:]) * gaps / falls, 0)
         return np.cumsum((pieces + rest)[..., ::-1], axis=-1)[..., ::-1]
@@ -51,7 +53,8 @@ class MarginalTraces(NamedTuple):
     def is_endless(self, logarithmic: Booleans, slowest_fall: float) -> Booleans:
         """For each replicate, whether a marginal density ends up falling no faster than 1 / u.
 
-        A fall that is well below the prior's slowest is only the walk's own error.
+        Its integral is then infinite. A fall that is well below the prior's slowest is only the
+        trace's own error.
         """
         count = np.isfinite(self.heights).sum(axis=-1, keepdims=True)
         last = np.maximum(count + np.arange(-3, 0), 0)
@@ -67,28 +70,31 @@ class MarginalTraces(NamedTuple):
 
 
 def log_mass(value: Floats, covariance: Floats) -> Floats:
-    """Laplace's approximation of the integral around a mode."""
+    """Laplace's approximation to the log of the integral around a mode of log density `value`."""
     return value + np.linalg.slogdet(2 * np.pi * covariance).logabsdet / 2
 
 
 def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> MarginalTraces:
-    """From the `mode` of each of these rows of the surface."""
+    """Trace the marginal densities of these rows, in both directions from the `mode` of each."""
     count, dimension = mode.point.shape
-    own, axes, sides = (each.ravel() for each in np.indices((count, dimension, 2)))
-    is_log, variances = objective.logarithmic[axes], mode.covariance[own, axes, axes]
+    replicates, axes, sides = (each.ravel() for each in np.indices((count, dimension, 2)))
+    is_log, variances = objective.logarithmic[axes], mode.covariance[replicates, axes, axes]
     first = _FIRST * np.sqrt(variances)
     earlier = np.ceil(np.log(first / _FIRST_LOG) / np.log(_GROWTH)).clip(0)
     first /= _GROWTH ** (earlier * is_log)
     distances = first[:, None] * _GROWTH ** np.arange(_STATIONS)
-    heights, masses = np.full(distances.shape, np.nan), log_mass(mode.value, mode.covariance)[own]
-    signs, points = 2.0 * sides - 1, mode.point[own]
-    headings = signs[:, None] * mode.covariance[own, axes] / variances[:, None]
-    active, ascent_rows, ascents = np.arange(len(own)), [own[:0]], [points[:0]]
+    heights, masses = (
+        np.full(distances.shape, np.nan),
+        log_mass(mode.value, mode.covariance)[replicates],
+    )
+    signs, points = 2.0 * sides - 1, mode.point[replicates]
+    headings = signs[:, None] * mode.covariance[replicates, axes] / variances[:, None]
+    active, ascent_rows, ascents = np.arange(len(replicates)), [replicates[:0]], [points[:0]]
     for station, distance in enumerate(distances.T):
         if not (active := active[~is_log[active] | (distance[active] < _LAST_LOG)]).size:
             break
         stride = distance[active] * (1 - 1 / _GROWTH if station else 1)
-        tasks, axis, last = rows[own[active]], axes[active], points[active]
+        tasks, axis, last = rows[replicates[active]], axes[active], points[active]
         starts = last + stride[:, None] * headings[active]
         if station:
             # A ridge that has turned is better met by moving the one coordinate alone.
@@ -101,7 +107,7 @@ def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> Marg
         heights[active, station] = np.where(np.isfinite(height), height - masses[active], np.nan)
         points[active], headings[active] = reached, (reached - last) / stride[:, None]
         is_rising = (slope * signs[active] * stride > 0.01) & np.isfinite(height)
-        ascent_rows.append(own[active[is_rising]])
+        ascent_rows.append(replicates[active[is_rising]])
         ascents.append(reached[is_rising])
         active = active[(height > floor) & np.isfinite(height)]
     shape = (count, dimension, 2, _STATIONS)

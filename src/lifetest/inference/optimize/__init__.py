@@ -1,1 +1,1 @@
-"""The search for a maximum: starting values, Newton's method and checks of the result."""
+"""The search for a maximum: starting values, Newton's method, constraints and final checks."""

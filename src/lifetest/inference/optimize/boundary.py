@@ -1,6 +1,7 @@
 """Maxima at which the likelihood is not smooth: an end of the support, or a corner, on a failure.
 
-That place is held at the failure by solving for one parameter, and the others are climbed as usual.
+That place is held at the failure by solving for one parameter, and Newton's method runs in the
+others.
 """
 
 from collections.abc import Iterator, Sequence
@@ -186,8 +187,10 @@ class _BoundaryConstraint(ConstrainedObjective):
 
 
 def _product(left: Floats, right: Floats) -> Floats:
+    """The matrix product for each task, summed in a fixed order."""
     return ordered_sum(left[:, :, None] * right.mT[:, None])
 
 
 def _congruent(outer: Floats, inner: Floats) -> Floats:
+    """The product outer @ inner @ outer' for each task."""
     return _product(_product(outer, inner), outer.mT)

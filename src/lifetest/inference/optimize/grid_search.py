@@ -40,6 +40,7 @@ def maximise(objective: BatchFunction, count: int, logarithmic: Booleans, start:
 
 
 def _grid(dimension: int, size: int) -> Floats:
+    """Starting points around the origin, as [point, coordinate], with about `size` on each axis."""
     # Spacing by sinh reaches parameters of 1e-20 and 1e20 while staying dense near 1.
     reach = 4.5 * min(1, size / 12)
     if dimension <= _MOST_CROSSED_AXES:
@@ -51,6 +52,7 @@ def _grid(dimension: int, size: int) -> Floats:
 
 
 def best_on_grid(objective: BatchFunction, rows: Integers, dimension: int, size: int) -> Floats:
+    """For each of the functions `rows`, its highest point on a grid with `size` points an axis."""
     grid = _grid(dimension, size)
     pairs = np.arange(len(rows) * len(grid))
     values = np.concatenate(

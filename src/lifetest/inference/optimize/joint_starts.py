@@ -18,13 +18,21 @@ from lifetest.models.jets import Jet
 from lifetest.models.model import Model
 from lifetest.models.probe_points import kronecker_points, probe_points
 
+# Only quantiles are needed, so a sample is thinned to so many rows.
 _MOST_ROWS = 2000
+# The most Gauss-Newton steps, and the fall in the squared misfit at which they stop.
 _STEPS, _SMALL_GAIN = 80, 1e-4
+# Of the links' scaled slopes: the condition number above which a basis is used, and the relative
+# singular value below which a parameter is redundant.
 _COLLINEAR, _SINGULAR = 100, 1e-13
 
 
 class JointStartLibrary:
-    """It offers what a `StartLibrary` does."""
+    """Candidate starting values for a model of several lifetimes, used like a `StartLibrary`.
+
+    A cell is one lifetime at one condition. If the links are linear and nearly collinear, `basis`
+    holds better directions for the search.
+    """
 
     def __init__(self, model: Model, start_library: Callable[[Model], Any]) -> None:
         self.model, has_causes = model, any(each.cause for each in model.lifetimes)
@@ -60,22 +68,24 @@ class JointStartLibrary:
                 self.basis[np.ix_(is_real, is_real)] = whitening
 
     def starts(self, samples: TermRows) -> Floats:
-        """[replicate, shape, coordinate]"""
+        """The candidate starts of each sample, as [replicate, shape, coordinate]."""
         samples, shapes = samples.thinned(_MOST_ROWS), np.arange(len(self.shapes))
-        own = [
-            library.moved_onto(self._anchors(samples, *cell))[:, shapes % len(library.shapes)]
+        cell_starts = [
+            library.moved_onto(self._cell_quantiles(samples, *cell))[
+                :, shapes % len(library.shapes)
+            ]
             for library, cell in zip(self.libraries, self.cells, strict=True)
         ]
-        targets = np.concatenate(own, axis=-1)
+        targets = np.concatenate(cell_starts, axis=-1)
         if not self.is_linear:
             points = np.tile(self.shapes, (samples.size, 1))
-            points = self._nearest(points, targets.reshape(len(points), -1))
+            points = self._least_squares(points, targets.reshape(len(points), -1))
             return points.reshape(samples.size, *self.shapes.shape)
         inverse = np.linalg.pinv(self.slopes / self.sizes, rtol=_SINGULAR) / self.sizes[:, None]
         return apply(inverse, targets - self._links(np.zeros(self.model.dimension), 0)[0])
 
     def _links(self, u: Floats, order: int) -> Jet:
-        """Every cell's own coordinates in a row."""
+        """The jet of every cell's own coordinates, side by side, at the model's coordinates u."""
         model = self.model
         jets = [
             model.lifetimes[i].coordinates_at(u, model.conditions[at], order)
@@ -85,23 +95,30 @@ class JointStartLibrary:
             np.concatenate(each, -1 - rank) for rank, each in enumerate(zip(*jets, strict=True))
         ]
 
-    def _anchors(self, samples: TermRows, lifetime: int, condition: int) -> SampleQuantiles:
-        """Of a cell's rows. Without a failure, half of one is put at the end; without rows, all."""
+    def _cell_quantiles(self, samples: TermRows, lifetime: int, condition: int) -> SampleQuantiles:
+        """The sample quantiles of one cell's rows.
+
+        Without a failure, half of one is put at the end. Without any rows, those of all cells
+        serve.
+        """
         terms = samples.of_lifetimes([lifetime]).terms
         failures, left = TermRows(
-            {k: self._near(r, condition) for k, r in terms.items()}
+            {k: self._rows_near(r, condition) for k, r in terms.items()}
         ).as_right_censored
         latest = np.max(left.times, axis=1, where=left.counts > 0, initial=-np.inf)[:, None]
         half = 0.5 * ((failures.units == 0)[:, None] & np.isfinite(latest))
-        own = SampleQuantiles.of(Samples(Events(*np.dstack([failures, [latest, half]])), left))
+        quantiles = SampleQuantiles.of(
+            Samples(Events(*np.dstack([failures, [latest, half]])), left)
+        )
         if (is_empty := failures.units + left.units == 0).any():
-            for mine, pooled in zip(
-                own, SampleQuantiles.of(samples.as_right_censored), strict=True
+            for field, pooled in zip(
+                quantiles, SampleQuantiles.of(samples.as_right_censored), strict=True
             ):
-                mine[is_empty] = pooled[is_empty]
-        return own
+                field[is_empty] = pooled[is_empty]
+        return quantiles
 
-    def _near(self, rows: Rows, condition: int) -> Rows:
+    def _rows_near(self, rows: Rows, condition: int) -> Rows:
+        """Keep the counts of only those rows whose covariates are nearest to this condition."""
         conditions = np.array(self.model.conditions)
         if len(conditions) == 1:
             return rows
@@ -109,8 +126,11 @@ class JointStartLibrary:
         distances = np.abs(covariates - conditions) / np.maximum(np.ptp(conditions, axis=0), 1e-300)
         return rows._replace(counts=rows.counts * (ordered_sum(distances).argmin(-1) == condition))
 
-    def _nearest(self, points: Floats, targets: Floats) -> Floats:
-        """Gauss and Newton's steps, shortened where they lose. Each point stops on its own."""
+    def _least_squares(self, points: Floats, targets: Floats) -> Floats:
+        """Move the points until their links come nearest to the `targets`, by Gauss-Newton steps.
+
+        A step is shortened where it loses. Each point stops on its own.
+        """
         misfit = ordered_sum((self._links(points, 0)[0] - targets) ** 2)
         shares, active = np.ones(len(points)), np.flatnonzero(np.isfinite(misfit))
         for _ in range(_STEPS):

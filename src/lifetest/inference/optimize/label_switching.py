@@ -1,4 +1,4 @@
-"""Choose among maxima that differ only in which component of a mixture is called the first."""
+"""Label switching: choose among maxima that differ only in the order of a mixture's components."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -12,32 +12,42 @@ from lifetest.inference.status import Maximum
 from lifetest.models.model import Model
 from lifetest.models.probe_points import kronecker_points
 
+# So many parameters between two bounds are tried as weights. Each doubles the exchanges to test.
 _MOST_WEIGHTS = 3
 
 
 class Exchange(NamedTuple):
-    """u[order] * signs is the same distribution as u. A sign of -1 turns a weight p into 1 - p."""
+    """A symmetry of a model: u[order] * signs is the same distribution as u.
+
+    A sign of -1 turns a weight p into 1 - p.
+    """
 
     order: Integers
     signs: Floats
 
 
-def relabelled(model: Model, found: Maximum) -> Maximum:
-    """A weight goes with the component that fails sooner. Without one, the smaller value leads."""
-    for exchange, swaps in _exchanges_made(model, found.point):
-        found = _exchanged(found, exchange, swaps)
-    return found
+def relabelled(model: Model, maximum: Maximum) -> Maximum:
+    """The maxima with the components of a mixture in a standard order.
+
+    A weight goes with the component that fails sooner. Without one, the smaller value leads.
+    """
+    for exchange, swaps in _exchanges_made(model, maximum.point):
+        maximum = _exchanged(maximum, exchange, swaps)
+    return maximum
 
 
-def labelled_like(model: Model, found: Maximum, example: Floats) -> Maximum:
-    """Maxima that were `relabelled`, with their components in the order that `example` has."""
+def labelled_like(model: Model, maximum: Maximum, example: Floats) -> Maximum:
+    """Put the components of `relabelled` maxima in the order that the point `example` has."""
     for exchange, swaps in reversed(list(_exchanges_made(model, example[None]))):
-        found = _exchanged(found, exchange, swaps)
-    return found
+        maximum = _exchanged(maximum, exchange, swaps)
+    return maximum
 
 
 def _exchanges_made(model: Model, point: Floats) -> Iterator[tuple[Exchange, Booleans]]:
-    """Each exchange in turn, with the rows that make it. Any exchange is its own inverse."""
+    """Yield each exchange that standardises the points, with a mask of the rows that make it.
+
+    Any exchange is its own inverse.
+    """
     exchanges = exchanges_of(model)
     for exchange in exchanges * len(exchanges):
         order, signs = exchange
@@ -54,12 +64,13 @@ def _exchanges_made(model: Model, point: Floats) -> Iterator[tuple[Exchange, Boo
         yield exchange, swaps
 
 
-def _exchanged(found: Maximum, exchange: Exchange, swaps: Booleans) -> Maximum:
+def _exchanged(maximum: Maximum, exchange: Exchange, swaps: Booleans) -> Maximum:
+    """The maxima with the exchange made in the rows that `swaps` marks."""
     order, signs = exchange
-    covariance = found.covariance[:, order][:, :, order] * np.outer(signs, signs)
-    return found._replace(
-        point=np.where(swaps[:, None], found.point[:, order] * signs, found.point),
-        covariance=np.where(swaps[:, None, None], covariance, found.covariance),
+    covariance = maximum.covariance[:, order][:, :, order] * np.outer(signs, signs)
+    return maximum._replace(
+        point=np.where(swaps[:, None], maximum.point[:, order] * signs, maximum.point),
+        covariance=np.where(swaps[:, None, None], covariance, maximum.covariance),
     )
 
 
@@ -77,13 +88,14 @@ def exchanges_of(model: Model) -> list[Exchange]:
     points = 2 * kronecker_points(3, model.dimension) - 1
     is_same, tested = (orders != np.arange(model.dimension)).any(axis=1), 0
     for u, times in zip(points, model.inverse_hazard(points[:, None], [0.2, 1.3]), strict=True):
-        if is_same.any() and np.isfinite(own := model.log_sf(u, times)).all():
+        if is_same.any() and np.isfinite(log_sf := model.log_sf(u, times)).all():
             others = model.log_sf((u[orders[is_same]] * signs[is_same])[:, None], times)
-            is_same[is_same], tested = np.isclose(others, own, 1e-10, 0).all(axis=1), tested + 1
+            is_same[is_same], tested = np.isclose(others, log_sf, 1e-10, 0).all(axis=1), tested + 1
     return list(map(Exchange, orders[is_same], signs[is_same])) if tested else []
 
 
 def _pairings(model: Model, order: list[int], left: Sequence[int]) -> Iterator[list[int]]:
+    """Yield every order that swaps disjoint pairs, with equal bounds, of the coordinates `left`."""
     if not left:
         yield order
         return

@@ -1,4 +1,7 @@
-"""Maximise many smooth functions at once, with no starting values."""
+"""Newton's method for many smooth functions at once, with a test of where each run ended.
+
+The step is (-H)^-1 g, with the eigenvalues of -H made positive, and is halved until it gains.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -9,30 +12,50 @@ from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quad
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status, usable
 from lifetest.models.jets import Jet
 
-# objective(rows, points, order) is the jet of function rows[i] at points[i].
+# Many functions in one call: f(rows, points, order) is the jet of function rows[i] at points[i].
 BatchFunction = Callable[[Integers, Floats, int], Jet]
 
+# A run that has not converged after so many steps has found no maximum.
 MAX_ITERATIONS = 300
+# Only after so many steps may a slow run be given up in favour of a known maximum.
 PATIENCE = 12
+# A step that loses is tried at 2 to the minus each of these.
 _HALVINGS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 41, 49)
+# The longest first step on a log scale. It grows by half of the way already travelled.
 MAX_LOG_STEP = 3.0
+# A run has converged when g' (-H)^-1 g, twice the gain that a step promises, is below this.
 CONVERGED_GAIN = 1e-13
 # Where rounding in the derivatives hides so small a gain, this one is taken after a few steps.
 _NOISY_GAIN, _MAX_IDLE_STEPS = 1e-9, 4
+# Of -H with a unit diagonal: one that is smaller makes the Hessian singular.
 SMALLEST_EIGENVALUE = 1e-10
 # A log-parameter with a larger variance has run off along an asymptote.
 _LARGEST_LOG_VARIANCE = 1e7
+# A function with less curvature in a coordinate has ceased to depend on it.
 _FLAT = 1e-6
+# A run has ended on a ridge if its gradient and its smallest eigenvalue are below these.
+_RIDGE_GRADIENT, _RIDGE_EIGENVALUE = 1e-3, 1e-7
+# The share of a value that a whole step may lose to rounding.
+ROUNDING_LOSS = 1e-11
+# After a shortened step, the next is first tried at so many times its share.
+REGROWTH = 8
+# The least curvature by which a coordinate is scaled, so that products of two do not underflow.
+LEAST_CURVATURE = 1e-150
 # The last step to a maximum leaves the curvature as it was. On an asymptote less than half is left.
 FADING = 0.7
-# The squared distance, in standard errors, within which a climb has found a known maximum again.
+# The squared distance, in standard errors, within which a run has found a known maximum again.
 _SAME_MAXIMUM = 0.05
 
 
 class LocalOptima(NamedTuple):
-    """Where climbs of the functions `rows` ended, whether or not that is a maximum.
+    """Where runs of Newton's method ended, whether or not that is a maximum.
 
-    `vanishes` marks a coordinate that ran downwards until the function ceased to depend on it.
+    rows: [run], the function that each run maximised, which is usually a sample's index.
+    point: [run, coordinate], where it ended.
+    value: [run], the function there; NaN if the run was given up.
+    covariance: [run, coordinate, coordinate], minus the inverse Hessian.
+    status: [run], OK for a regular maximum.
+    vanishes: [run, coordinate], whether it ran down until the function ceased to depend on it.
     """
 
     rows: Integers
@@ -44,9 +67,11 @@ class LocalOptima(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["LocalOptima"]) -> "LocalOptima":
+        """The runs of all the parts, in turn."""
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def take(self, index: Any) -> "LocalOptima":
+        """The runs that a NumPy index selects."""
         return LocalOptima(*(field[index] for field in self))
 
     def put(self, index: Any, others: "LocalOptima") -> None:
@@ -61,12 +86,13 @@ class LocalOptima(NamedTuple):
     def only_maxima(self) -> Maximum:
         """A copy with NaN for each run that did not end at a regular maximum."""
         maxima, is_regular = blank_maximum(*self.point.shape), self.status == Status.OK
-        for field, found in zip(maxima, self.as_maximum(), strict=True):
-            field[is_regular] = found[is_regular]
+        for field, reached in zip(maxima, self.as_maximum(), strict=True):
+            field[is_regular] = reached[is_regular]
         return maxima._replace(status=self.status.copy())
 
 
 def blank_maximum(count: int, dimension: int) -> Maximum:
+    """The result for `count` functions that have no maximum: all NaN."""
     return Maximum(
         np.full((count, dimension), np.nan),
         np.full(count, np.nan),
@@ -82,10 +108,11 @@ def newton(
     logarithmic: Booleans,
     known: LocalOptima | None = None,
 ) -> LocalOptima:
-    """Damped Newton steps. Each row stops on its own, so none affects another.
+    """Maximise the function rows[i] from start[i] by damped Newton steps.
 
-    A climb is given up, with no value, if it is about to reach the maximum `known` for it, or has
-    slowed so much that it cannot get as high.
+    `logarithmic` marks the coordinates on a log or logit scale. Each run stops on its own, so none
+    affects another. A run is given up, with no value, if it is about to reach the maximum `known`
+    for it, or has slowed so much that it cannot get as high.
     """
     points, shares, idle = start.copy(), np.ones(len(rows)), np.zeros(len(rows))
     converged, given_up = np.zeros((2, len(rows)), dtype=bool)
@@ -113,8 +140,8 @@ def newton(
         if not active.size:
             break
         # Where the last step had to be cut short, as beside a wall, the next one will be too.
-        tried = np.minimum(1, 8 * shares[active])
-        points[active], taken, jet = _search(
+        tried = np.minimum(1, REGROWTH * shares[active])
+        points[active], taken, jet = _line_search(
             objective, rows[active], points[active], step[going] * tried[:, None], value[going]
         )
         shares[active] = tried * taken
@@ -122,24 +149,25 @@ def newton(
         converged[active[~moved]] = idle[active[~moved]] > 0
         active, jet = active[moved], [part[moved] for part in jet]
     ended = np.flatnonzero(~given_up & np.isfinite(points).all(axis=1))
-    found = LocalOptima(
+    optima = LocalOptima(
         rows.copy(), points, *blank_maximum(*points.shape)[1:], np.zeros(points.shape, bool)
     )
     jet = objective(rows[ended], points[ended], 2)
-    found.value[ended] = jet[0]
+    optima.value[ended] = jet[0]
     converged[ended] &= (_curvature(jet[2]) >= FADING * last_curvature[ended]).all(axis=1)
-    found.covariance[ended], found.status[ended] = _classify(jet, converged[ended], logarithmic)
+    optima.covariance[ended], optima.status[ended] = _classify(jet, converged[ended], logarithmic)
     is_flat = _curvature(jet[2]) < _FLAT
-    found.vanishes[ended] = is_flat & (points < start - MAX_LOG_STEP)[ended]
-    return found
+    optima.vanishes[ended] = is_flat & (points < start - MAX_LOG_STEP)[ended]
+    return optima
 
 
 def _curvature(hessian: Floats) -> Floats:
+    """The size of the Hessian's diagonal."""
     return np.abs(np.diagonal(hessian, axis1=1, axis2=2))
 
 
 def _nearness(known: LocalOptima | None) -> Callable[[Integers, Floats, Floats], Any]:
-    """A test of whether climbs lie below their known maxima, and aim at them."""
+    """Make a test of whether runs lie below their known maxima, and aim at them."""
     if known is None:
         return lambda *_: False
     is_regular = (known.status == Status.OK)[:, None, None]
@@ -152,14 +180,14 @@ def _nearness(known: LocalOptima | None) -> Callable[[Integers, Floats, Floats],
     return is_near
 
 
-def _search(
+def _line_search(
     objective: BatchFunction, rows: Integers, points: Floats, step: Floats, value: Floats
 ) -> tuple[Floats, Floats, Jet]:
     """Halve each step until it loses no more than rounding explains.
 
     Gives the points reached, the share of each step that was taken, and the jet there.
     """
-    floor = value - 1e-11 * (1 + np.abs(value))
+    floor = value - ROUNDING_LOSS * (1 + np.abs(value))
     # Nearly every whole step is taken, so its derivatives are found along with its value.
     jet = objective(rows, points + step, 2)
     taken = (np.isfinite(jet[0]) & (jet[0] >= floor)).astype(float)
@@ -167,12 +195,14 @@ def _search(
         if not (trying := np.flatnonzero(taken == 0)).size:
             break
         reached = objective(rows[trying], points[trying] + step[trying] / 2**halving, 0)[0]
-        # A shortened step must gain, or a climb would creep along a corner for ever.
+        # A shortened step must gain, or a run would creep along a corner for ever.
         taken[trying[np.isfinite(reached) & (reached > value[trying])]] = 2.0**-halving
     points = points + step * taken[:, None]
     if (again := np.flatnonzero((taken > 0) & (taken < 1))).size:
-        for whole, part in zip(jet, objective(rows[again], points[again], 2), strict=True):
-            whole[again] = part
+        for derivatives, replacement in zip(
+            jet, objective(rows[again], points[again], 2), strict=True
+        ):
+            derivatives[again] = replacement
     return points, taken, jet
 
 
@@ -181,7 +211,7 @@ def _inverse_curvature(hessian: Floats) -> tuple[Floats, Floats]:
 
     Scaling to a unit diagonal first makes the eigenvalues free of the parameters' units.
     """
-    scale = np.sqrt(np.maximum(_curvature(hessian), 1e-150))
+    scale = np.sqrt(np.maximum(_curvature(hessian), LEAST_CURVATURE))
     outer = scale[:, :, None] * scale[:, None, :]
     scaled = -hessian / outer
     broken = ~np.isfinite(scaled).all(axis=(1, 2))
@@ -194,17 +224,20 @@ def _inverse_curvature(hessian: Floats) -> tuple[Floats, Floats]:
 
 
 def _classify(jet: Jet, converged: Booleans, logarithmic: Booleans) -> tuple[Floats, Integers]:
-    """Newton's method also halts on ridges, saddles and asymptotes, so test for a true maximum."""
+    """The covariance at each end point, and whether that is a maximum, a ridge or neither.
+
+    Newton's method also halts on ridges, saddles and asymptotes.
+    """
     value, gradient, hessian = jet
     covariance, smallest = _inverse_curvature(hessian)
     variances = np.diagonal(covariance, axis1=1, axis2=2)
     determined = np.where(logarithmic, variances < _LARGEST_LOG_VARIANCE, variances > 0).all(axis=1)
-    level = converged & np.isfinite(value) & (np.abs(gradient) < 1e-3).all(axis=1)
+    level = converged & np.isfinite(value) & (np.abs(gradient) < _RIDGE_GRADIENT).all(axis=1)
     curved = (_curvature(hessian) > _FLAT).all(axis=1)
     status = np.select(
         [
             converged & np.isfinite(value) & determined & (smallest > SMALLEST_EIGENVALUE),
-            level & curved & (np.abs(smallest) < 1e-7),
+            level & curved & (np.abs(smallest) < _RIDGE_EIGENVALUE),
         ],
         [Status.OK, Status.RIDGE],
         Status.NO_MAXIMUM,

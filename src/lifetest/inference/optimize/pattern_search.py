@@ -1,4 +1,7 @@
-"""Find a peak on a wall or a corner of a prior, where Newton's steps stall."""
+"""Compass search, for a posterior's peak on a wall or a corner of its prior.
+
+Newton's steps stall there, since the density ends or bends.
+"""
 
 from itertools import combinations
 
@@ -9,6 +12,7 @@ from lifetest.inference.optimize.newton import LocalOptima, newton
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.status import Status
 
+# A search whose step is still long after so many rounds has found no peak.
 _MOST_POLLS = 600
 # In standard deviations: the step at which a search ends, and how near to a wall it then is.
 _SHORTEST, _NEAR = 1e-9, 1e-6
@@ -17,19 +21,22 @@ _LARGEST_LOG_VARIANCE = 1e3
 
 
 def compass_moves(axes: Floats) -> Floats:
-    """Up and down one of these axes, or two."""
+    """The steps up and down each of the `axes`, and each two at once, as [move, coordinate]."""
     pairs = [a + sign * b for a, b in combinations(axes, 2) for sign in (1, -1)]
     return np.array([sign * each for each in (*axes, *pairs) for sign in (1, -1)])
 
 
 def nonsmooth_maxima(objective: Objective, rows: Integers, starts: Floats) -> LocalOptima:
-    """Climb, and go on by trying each compass move. The covariance is that of the smooth side."""
-    found = newton(objective, rows, starts, objective.logarithmic)
-    points, values = found.point, found.value
-    variances = np.diagonal(found.covariance, axis1=1, axis2=2)
-    is_held = np.isfinite(values) & (variances > 0).all(axis=1)
-    is_held &= (variances[:, objective.logarithmic] < _LARGEST_LOG_VARIANCE).all(axis=1)
-    active = np.flatnonzero(is_held & (found.status != Status.OK))
+    """Run Newton's method, and where it stalls go on by a compass search.
+
+    An end point is OK if the prior ends or bends there. Its covariance is that of the smooth side.
+    """
+    optima = newton(objective, rows, starts, objective.logarithmic)
+    points, values = optima.point, optima.value
+    variances = np.diagonal(optima.covariance, axis1=1, axis2=2)
+    is_determined = np.isfinite(values) & (variances > 0).all(axis=1)
+    is_determined &= (variances[:, objective.logarithmic] < _LARGEST_LOG_VARIANCE).all(axis=1)
+    active = np.flatnonzero(is_determined & (optima.status != Status.OK))
     moves, lengths = compass_moves(np.eye(points.shape[1])), np.full(len(rows), 0.25)
     for _ in range(_MOST_POLLS):
         if not active.size:
@@ -42,12 +49,14 @@ def nonsmooth_maxima(objective: Objective, rows: Integers, starts: Floats) -> Lo
         lengths[active] *= np.where(gains, 1.5, 0.4)
         active = active[lengths[active] > _SHORTEST]
     ended = np.flatnonzero(lengths <= _SHORTEST)
-    found.status[ended[_is_rough(objective, points[ended], np.sqrt(variances[ended]))]] = Status.OK
-    return found
+    optima.status[ended[_is_nonsmooth(objective, points[ended], np.sqrt(variances[ended]))]] = (
+        Status.OK
+    )
+    return optima
 
 
-def _is_rough(objective: Objective, points: Floats, sds: Floats) -> Booleans:
-    """Whether the prior ends or bends there. A search also halts at a threshold's spike."""
+def _is_nonsmooth(objective: Objective, points: Floats, sds: Floats) -> Booleans:
+    """Whether the prior ends or bends at each point. A search also halts at a threshold's spike."""
     assert objective.log_prior
     steps = _NEAR * sds[:, None] * np.eye(points.shape[1])
     up, down = (objective.log_prior(1, points[:, None] + each) for each in (steps, -steps))

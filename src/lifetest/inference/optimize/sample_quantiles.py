@@ -1,4 +1,4 @@
-"""The few points of a sample that starting values are made to meet."""
+"""The few quantiles of a sample that starting values are made to meet."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,13 +9,14 @@ from lifetest.arrays import Floats
 from lifetest.censoring.sample import Samples
 
 FIRST, MIDDLE, LAST = range(3)
+# A rounded value keeps at least so many steps within its scale.
 _LEVELS = 8
 
 
 class SampleQuantiles(NamedTuple):
-    """[replicate, (first, middle, last) failure]: its time, and the Nelson-Aalen estimate there.
+    """The first, middle and last failure of each sample, as [replicate, failure].
 
-    Any further columns are the failures at `more` shares of their number.
+    `hazards` are the Nelson-Aalen estimates at those `times`, halfway up each step.
     """
 
     times: Floats
@@ -23,6 +24,7 @@ class SampleQuantiles(NamedTuple):
 
     @classmethod
     def of(cls, samples: Samples, more: Sequence[float] = ()) -> "SampleQuantiles":
+        """Those of each sample, and after them the failures at `more` shares of their number."""
         failures, withdrawals = samples
         times, counts = (np.hstack(each) for each in zip(failures, withdrawals, strict=True))
         order = np.argsort(times, axis=1, kind="stable")
@@ -38,7 +40,10 @@ class SampleQuantiles(NamedTuple):
         return cls(times.take(order.take(chosen)), hazards)
 
     def rounded_middle(self) -> Floats:
-        """[replicate, (time, hazard)], each to a few per cent of its size and the time's spread."""
+        """The middle failure as [replicate, (time, hazard)], rounded so that samples can share it.
+
+        Each is kept to a few per cent of its size, and the time also of the sample's spread.
+        """
         time, hazard = self.times[:, MIDDLE], self.hazards[:, MIDDLE]
         scale = np.minimum(np.abs(time), self.times[:, LAST] - self.times[:, FIRST])
         values = np.column_stack([time, hazard])

@@ -18,18 +18,31 @@ from lifetest.models.inversion import invert
 from lifetest.models.model import Model
 from lifetest.models.probe_points import kronecker_points
 
+# The number of candidates, by the number of free parameters.
 _SHAPES = {1: 8, 2: 24, 3: 200, 4: 400}
 _MOST_SHAPES = 800
+# The log cumulative hazards at which each shape's quantiles are tabulated.
 _LOG_HAZARDS = np.linspace(-12, 2.5, 30)
+# The cumulative hazards at which a symmetry is tested.
 _CENTRAL_HAZARDS = np.geomspace(0.02, 4, 16)
+# A lone parameter's starts meet the failures at these shares too. From the middle one alone, a
+# Cauchy location's lower maximum was taken in 5% of samples of four.
 _MORE_FAILURES = (0.2, 0.35, 0.6, 0.72, 0.85)
+# The values of a working coordinate between which a bisection looks for its bracket.
 _LEVELS = np.sinh(np.linspace(-4.5, 4.5, 13))
 
 
 class StartLibrary:
-    """`shapes[shape, coordinate]`, and how the parameters follow a change of unit or of origin.
+    """Candidate starting values for one distribution, which are moved onto each sample.
 
-    `freedom` counts the parameters among which a second maximum could hide. See `Objective.basis`.
+    shapes: [shape, coordinate], the candidates before they are moved.
+    stretch, shift: how they follow a change of unit and of origin; None if the family cannot.
+    follows_unit: whether the family is closed under a change of unit.
+    is_shape: for each parameter, whether no change of unit moves it.
+    freedom: the number of parameters among which a second maximum could hide.
+    has_ridge: whether some parameter is redundant.
+    nearness: [shape, other], 0 for the shape itself, 1 for its nearest neighbour, and so on.
+    basis: always None here; see `Objective.basis`.
     """
 
     def __init__(self, model: Model) -> None:
@@ -39,7 +52,6 @@ class StartLibrary:
         # The move fixes a lone parameter, so its shapes differ only if each meets another failure.
         self._is_lone = self.freedom == 1 and not model.ends
         self.follows_unit = self.stretch is not None
-        # The parameters that no change of unit moves.
         self.is_shape = np.full(model.dimension, True)
         if self.stretch is not None:
             self.is_shape = (
@@ -50,23 +62,26 @@ class StartLibrary:
         reference = SampleQuantiles(np.array([times]), np.array([[0.02, 0.7, 3]]))
         standard = np.arcsinh(np.nan_to_num(self.moved_onto(reference)[0]))
         distances = np.linalg.norm(standard[:, None] - standard, axis=-1)
-        # [shape, other]: 0 for the shape itself, 1 for its nearest neighbour, and so on.
         self.nearness: Integers = np.argsort(np.argsort(distances.round(6), stable=True))
 
     def starts(self, samples: TermRows) -> Floats:
+        """The candidate starts of each sample, as [replicate, shape, coordinate]."""
         more = _MORE_FAILURES if self._is_lone else ()
         return self.moved_onto(SampleQuantiles.of(samples.as_right_censored, more))
 
     def moved_onto(self, anchors: SampleQuantiles) -> Floats:
-        """[replicate, shape, coordinate]; NaN where a shape cannot be moved onto the sample."""
+        """Move each shape until it meets a sample's quantiles: [replicate, shape, coordinate].
+
+        It is NaN where a shape cannot be moved onto the sample.
+        """
         if self.stretch is None:
             return self._along_one_coordinate(anchors)
         count = np.arange(len(self.shapes))
         # A support that moves has to hold the first failure, or the last.
         anchor = count % 3 if self.model.ends else np.full(len(count), MIDDLE)
-        own = self._quantile(np.log(np.abs(self.quantiles)), anchors, anchor)
+        log_quantiles = self._quantile(np.log(np.abs(self.quantiles)), anchors, anchor)
         met = count % anchors.times.shape[1] if self._is_lone else anchor
-        starts = self._moved(0.0, np.log(np.abs(anchors.times))[:, met] - own)
+        starts = self._moved(0.0, np.log(np.abs(anchors.times))[:, met] - log_quantiles)
         starts = np.where(np.isnan(starts), self.shapes, starts)
         if self.shift is not None:
             pairs = np.array([[FIRST, LAST], [FIRST, MIDDLE], [MIDDLE, LAST]])[count % 3].T
@@ -77,7 +92,7 @@ class StartLibrary:
         return starts
 
     def _quantile(self, table: Floats, anchors: SampleQuantiles, anchor: Integers) -> Floats:
-        """[replicate, shape]: each shape's row of the table, at the hazard of its anchor."""
+        """Interpolate each shape's row of the table at its anchor's hazard: [replicate, shape]."""
         place = np.interp(np.log(anchors.hazards), _LOG_HAZARDS, np.arange(len(_LOG_HAZARDS)))
         below = np.minimum(place.astype(int), len(_LOG_HAZARDS) - 2)
         nodes = below[:, anchor] + len(_LOG_HAZARDS) * np.arange(len(table))
@@ -96,7 +111,7 @@ class StartLibrary:
         return natural, powers, np.isfinite(self.model.bounds).any(axis=1) | is_constant
 
     def _moved(self, origin: Floats | float, log_unit: Floats) -> Floats:
-        """The shapes of the times (x + origin) * unit."""
+        """The working coordinates that each shape has for the times (x + origin) * unit."""
         assert self.stretch is not None
         (natural, powers, is_power), moved = self._scaling, []
         for index, bounds in enumerate(self.model.bounds):
@@ -111,15 +126,15 @@ class StartLibrary:
         return np.stack(moved, axis=-1)
 
     def _along_one_coordinate(self, anchors: SampleQuantiles) -> Floats:
-        """Each shape in turn changes one parameter, until it meets the middle failure."""
+        """Move each shape by bisection in one parameter, until it meets the middle failure."""
         model, count = self.model, np.arange(len(self.shapes))
         is_moved = np.eye(model.dimension, dtype=bool)[np.resize(_in_order(model), len(count))]
         if self._is_lone:
             time = anchors.times[:, count % anchors.times.shape[1]]
-            hazard, own = anchors.hazards[:, [MIDDLE]], np.arange(len(time))
+            hazard, distinct_row = anchors.hazards[:, [MIDDLE]], np.arange(len(time))
         else:
             # Samples whose middle failures are nearly the same share their starts.
-            middles, own = np.unique(anchors.rounded_middle(), return_inverse=True, axis=0)
+            middles, distinct_row = np.unique(anchors.rounded_middle(), return_inverse=True, axis=0)
             time, hazard = middles.T[..., None]
 
         def at(level: Floats) -> Floats:
@@ -137,11 +152,12 @@ class StartLibrary:
             is_early = excess(middle := (low + high) / 2) == sign
             low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
         has_crossed = np.expand_dims(crosses.any(axis=0), -1)
-        return np.where(has_crossed, at((low + high) / 2), self.shapes)[own.ravel()]
+        return np.where(has_crossed, at((low + high) / 2), self.shapes)[distinct_row.ravel()]
 
 
 @lru_cache(maxsize=32)
 def start_library(model: Model) -> StartLibrary | JointStartLibrary:
+    """The candidate starting values of a model, cached by the model's identity."""
     return JointStartLibrary(model, start_library) if model.lifetimes else StartLibrary(model)
 
 
@@ -151,7 +167,10 @@ def _in_order(model: Model) -> list[int]:
 
 
 def _shapes(model: Model) -> Floats:
-    """Most lie within a factor of ten of 1. Every fourth has Cauchy's tails, out to exp(±30)."""
+    """Spread candidates over the free coordinates, as [shape, coordinate].
+
+    Most lie within a factor of ten of 1. Every fourth has Cauchy's tails, out to exp(±30).
+    """
     count = _SHAPES.get(len(model.free), _MOST_SHAPES)
     share = kronecker_points(count, len(model.free))
     is_wide = np.arange(count)[:, None] % 4 == 3
@@ -163,11 +182,12 @@ def _shapes(model: Model) -> Floats:
 
 
 def _symmetries(model: Model, shapes: Floats) -> tuple[Floats | None, Floats | None, bool]:
-    """[shape, parameter]: d parameter / d log unit, and d parameter / d origin.
+    """How each shape's parameters follow a change of unit and of origin, and if one is redundant.
 
+    The first two are d parameter / d log unit and d parameter / d origin, as [shape, parameter].
     They leave S unchanged at the moved quantiles, which is a linear system. If it has no solution,
-    the family is not closed under that change, and the result is None. The third result tells
-    whether the system is singular, so that some parameter is redundant.
+    the family is not closed under that change, and the result is None. A singular system shows a
+    redundant parameter.
     """
     u = shapes[:, None]
     x = invert(model, u, _CENTRAL_HAZARDS, thorough=False)

@@ -1,4 +1,4 @@
-"""Whether the model itself still holds at the point that a search has reached."""
+"""The last checks of a fit: that the model holds at the point reached, and that it is no ridge."""
 
 import numpy as np
 
@@ -19,60 +19,76 @@ BEYOND_SUPPORT = reason("the fitted formula puts some of its mass beyond the sta
 COARSE_SHARES = reason(
     "an interval is so wide that its failures are only roughly shared among the causes", kept=True
 )
-_SPILLED, _NODES_ERROR = 1e-4, 1e-3
-# A log-parameter with a larger variance is moved so far, and must lose this share of its due.
+# More mass than this beyond a stated end of the support is no rounding error.
+_SPILLED = 1e-4
+# The largest error in the log of an interval's probability, by quadrature, that is not flagged.
+_NODES_ERROR = 1e-3
+# A log-parameter with a larger variance is moved so far. Its profile must then fall by this share
+# of what the variance predicts, or the point lies on a ridge.
 _LOOSE, _MOVE, _LEAST_LOSS = 25.0, 0.25, 0.05
 
 
-def checked_status(model: Model, samples: TermRows, found: Maximum) -> Integers:
-    status = found.status.copy()
+def checked_status(model: Model, samples: TermRows, maximum: Maximum) -> Integers:
+    """The statuses of the fits, changed where the point reached fails a check.
+
+    The formula must be a distribution there, within its stated support. For data that are not
+    plainly right-censored, the point must not lie on a curved ridge, and the causes' shares of an
+    interval must be accurate.
+    """
+    status = maximum.status.copy()
     has_point = usable(status) | (status == Status.NO_MAXIMUM)
-    for own, points in model.distributions(found.point):
-        status[has_point & _spills(own, points)] = BEYOND_SUPPORT
-        for row in np.flatnonzero(has_point) if own.definition_to_check else []:
-            values = dict(zip(own.parameters, own.to_natural(points[row]), strict=True))
-            if find_problem(own.definition_to_check, values, limits=False):
+    for distribution, points in model.distributions(maximum.point):
+        status[has_point & _exceeds_support(distribution, points)] = BEYOND_SUPPORT
+        for row in np.flatnonzero(has_point) if distribution.definition_to_check else []:
+            values = dict(
+                zip(distribution.parameters, distribution.to_natural(points[row]), strict=True)
+            )
+            if find_problem(distribution.definition_to_check, values, limits=False):
                 status[row] = NOT_A_DISTRIBUTION
     if not samples.is_right_censored:
-        status[_is_level(model, samples, found)] = Status.NO_MAXIMUM
-    return mark(status, _is_coarse(model, samples, found.point), COARSE_SHARES)
+        status[_is_on_ridge(model, samples, maximum)] = Status.NO_MAXIMUM
+    return mark(status, _is_coarse(model, samples, maximum.point), COARSE_SHARES)
 
 
-def _is_level(model: Model, samples: TermRows, found: Maximum) -> Booleans:
-    """Whether a curved ridge runs on from the point, as where intervals share only an end."""
+def _is_on_ridge(model: Model, samples: TermRows, maximum: Maximum) -> Booleans:
+    """Whether a curved ridge runs on from each point, as where intervals share only an end."""
     is_level = np.zeros(samples.size, dtype=bool)
     for index in np.flatnonzero(is_bounded(model)):
-        variances = found.covariance[:, index, index]
-        rows = np.flatnonzero((found.status == Status.OK) & (variances > _LOOSE))
+        variances = maximum.covariance[:, index, index]
+        rows = np.flatnonzero((maximum.status == Status.OK) & (variances > _LOOSE))
         others = np.isin(np.arange(model.dimension), np.setdiff1d(model.free, index))
         for move in (_MOVE, -_MOVE) if rows.size and others.any() else ():
-            moved = found.point[rows] + move * found.covariance[rows, index] / variances[rows, None]
+            moved = (
+                maximum.point[rows] + move * maximum.covariance[rows, index] / variances[rows, None]
+            )
             reached = maximum_with_held(model, samples.take(rows), moved, others).value
             least = _LEAST_LOSS * move**2 / (2 * variances[rows])
-            is_level[rows] |= found.value[rows] - reached < least
+            is_level[rows] |= maximum.value[rows] - reached < least
     return is_level
 
 
-def _spills(model: Model, points: Floats) -> Booleans:
+def _exceeds_support(model: Model, points: Floats) -> Booleans:
     """Whether F goes on past an end of the support that was stated as a number."""
-    found = np.zeros(len(points), dtype=bool)
+    spills = np.zeros(len(points), dtype=bool)
     for end, side in zip(model.support, (-1, 1), strict=True):
         if end and np.isfinite(end):
             at, beyond = (model.log_sf(points, end + side * by * abs(end)) for by in (0, 1e-3))
             outside = np.exp(at) if side > 0 else -np.expm1(at)
-            found |= (outside > _SPILLED) & (side * (at - beyond) > 0)
-    return found
+            spills |= (outside > _SPILLED) & (side * (at - beyond) > 0)
+    return spills
 
 
 def _is_coarse(model: Model, samples: TermRows, points: Floats) -> Booleans:
     """Whether the nodes that share out an interval among causes miss some of its probability."""
-    found = np.zeros(len(points), dtype=bool)
+    is_coarse = np.zeros(len(points), dtype=bool)
     for key, rows in samples.terms.items():
         if TERMS[term_of(key)].integral < 0:
             unit = model.lifetimes[lifetime_of(key)]
-            own = unit.coordinates_at(points[:, None], list(rows.columns[2:]))[0]
-            first, last = (unit.model.cumulative_hazard(own, time) for time in rows.columns[:2])
+            coordinates = unit.coordinates_at(points[:, None], list(rows.columns[2:]))[0]
+            first, last = (
+                unit.model.cumulative_hazard(coordinates, time) for time in rows.columns[:2]
+            )
             exact = np.log(-np.expm1(first - last)) - first
             errors = log_integrals(model.terms[key], rows, points, 0)[0] - exact
-            found |= ((np.abs(errors) > _NODES_ERROR) & (rows.counts > 0)).any(axis=1)
-    return found
+            is_coarse |= ((np.abs(errors) > _NODES_ERROR) & (rows.counts > 0)).any(axis=1)
+    return is_coarse
