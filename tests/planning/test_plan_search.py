@@ -154,6 +154,27 @@ def test_a_larger_test_keeps_the_limit_on_its_duration():
     assert size["se"] <= 0.15
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("censoring", "search", "limit"), [("type1_hybrid", ["T"], 6), ("type2", [], 6.3)]
+)
+def test_a_larger_test_that_would_last_too_long_stops_sooner(censoring, search, limit):
+    # With 20 units the eighth failure is expected at 6.19, and with many that share's at 6.39.
+    asked = {"search": search, "max_duration": limit, "precision": {"shape": "10%"}}
+    found = lifetest.plan(WEIBULL, GUESS, 20, 8, censoring=censoring, **asked)
+    (size,) = found.to_dict()["sizes"]
+    last, stop = int(size["factors"]["m"]), size["factors"].get("T", np.inf)
+    times = np.sort(10 * np.random.default_rng(1).weibull(1.5, (4000, size["units"])))
+    ends = np.minimum(times[:, last - 1 : last], stop)
+    assert size["duration"] == pytest.approx(ends.mean(), rel=0.005) and size["duration"] <= limit
+    # The information is the covariance of the score, here for the shape and the log of the scale.
+    failed, hazards = times <= ends, (np.minimum(times, ends) / 10) ** 1.5
+    scores = [(failed + (failed - hazards) * np.log(hazards)) / 1.5, 1.5 * (hazards - failed)]
+    se = np.linalg.inv(np.cov(np.sum(scores, axis=2)))[0, 0] ** 0.5
+    assert size["se"] == pytest.approx(se, rel=0.04) and 0.148 < size["se"] <= 0.15
+    assert f"with m = {last}" in repr(found)
+
+
 def test_times_that_round_onto_the_end_of_the_support_still_count():
     law = lifetest.Distribution(parameters=["b"], survival="(1 - x)^b", support=[0, 1])
     assert lifetest.plan(law, {"b": 0.5}, 20, 20, criterion="b").value == pytest.approx(0.25 / 20)

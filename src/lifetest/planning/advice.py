@@ -1,9 +1,11 @@
 """The best plan for one life test, beside the usual ones: what `lifetest plan` reports."""
 
 import math
-from collections.abc import Mapping, Sequence
+from bisect import bisect
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from lifetest.censoring.generate.laws import Law
 from lifetest.censoring.schemes.presets import INSPECTED, MAX_UNITS, formulas_of, takes_removals
 from lifetest.errors import InputError, located, unknown
 from lifetest.models.quantities import Quantities
-from lifetest.models.spec.formula import names_in, parse
+from lifetest.models.spec.formula import evaluate, names_in, parse
 from lifetest.planning.criteria import Criterion
 from lifetest.planning.evaluation import RUNS, PlanEvaluator, best_plan
 from lifetest.planning.information import pseudo_values
@@ -67,6 +69,16 @@ class PlanningProblem:
             usual_plans(evaluator.withdrawn, evaluator.test["failures"])["all last"][None]
         ), True
 
+    def best_times(
+        self,
+        criterion: Criterion,
+        factors: Mapping[str, float],
+        plans_of: Callable[[PlanEvaluator], EvaluatedPlans],
+    ) -> dict[str, float]:
+        """Move the searched times to where the best of the plans that `plans_of` gives is best."""
+        law = Law(criterion.model, criterion.u)
+        return best_times(partial(self.evaluator, criterion), factors, self.search, law, plans_of)
+
 
 def advise(problem: PlanningProblem) -> tuple[dict[str, Any], EvaluatedPlans]:
     """Find the best plan, compare it with the usual ones, and find the sample sizes wanted.
@@ -75,13 +87,7 @@ def advise(problem: PlanningProblem) -> tuple[dict[str, Any], EvaluatedPlans]:
     """
     criterion, factors = problem.criterion(0), _starting_factors(problem)
     if problem.search:
-        factors = best_times(
-            lambda times: problem.evaluator(criterion, times),
-            factors,
-            problem.search,
-            Law(criterion.model, criterion.u),
-            lambda evaluator: problem.search_plans(evaluator)[0],
-        )
+        factors = problem.best_times(criterion, factors, lambda each: problem.search_plans(each)[0])
     evaluator = problem.evaluator(criterion, factors)
     evaluated, is_exhaustive = problem.search_plans(evaluator)
     best, failures = best_plan(evaluated, evaluator), evaluator.test["failures"]
@@ -168,30 +174,52 @@ def _report_size(
         units = int(scaled.sum()) + len(scaled)
         # Too few units may not suit the scheme, or the limit.
         with suppress(InputError):
-            evaluator = problem.evaluator(
-                criterion, {**factors, "n": float(units), "m": float(len(scaled))}
-            )
-            if math.isfinite(problem.max_duration):
-                evaluated = evaluator(
-                    with_deferred_removals(scaled)
-                    if takes_removals(problem.censoring)
-                    else scaled[None]
-                )
-                scaled = best_plan(
-                    evaluated._replace(losses=np.arange(1.0, len(evaluated.plans) + 1)), evaluator
-                )
-            row = _report_row(evaluator, "", scaled)
+            sized, scaled = _within_limit(problem, criterion, factors, scaled)
+            row = _report_row(problem.evaluator(criterion, sized), "", scaled)
+            own = {name: sized[name] for name in ("m", *problem.search) if name in factors}
             return SampleSize(
-                units, row["removals"], row["value"] ** 0.5, row["failures"], row["duration"]
+                units, row["removals"], row["value"] ** 0.5, row["failures"], row["duration"], own
             )
         return SampleSize(units, scaled.tolist(), math.nan)
 
     current = size_of(plan)
     is_within = current.units * (current.se / wanted) ** 2 < MAX_UNITS
     if not is_within or math.isnan((size := smallest_sample_size(wanted, plan, size_of)).se):
-        limit = " within the limit" if math.isfinite(problem.max_duration) else ""
+        is_limited = math.isfinite(problem.max_duration)
+        remedy = " within the limit. Allow more time, or ask" if is_limited else ". Ask"
         raise InputError(
             f"no test of up to {MAX_UNITS:,} units like this one gives {criterion.label} a "
-            f"standard error of {wanted:g}{limit}. Ask for less."
+            f"standard error of {wanted:g}{remedy} for less."
         )
     return {"quantity": criterion.label, "wanted": wanted, **size._asdict()}
+
+
+def _within_limit(
+    problem: PlanningProblem, criterion: Criterion, factors: Mapping[str, float], plan: Integers
+) -> tuple[dict[str, float], Integers]:
+    """The factors and removals of the test most like a scaled `plan` that keeps to the limit.
+
+    A test's expected duration changes with its size. So the searched times are chosen afresh. If it
+    is still too long, it defers its removals, and at last stops at an earlier failure.
+    """
+    units = int(plan.sum()) + len(plan)
+    sized = {**factors, "n": float(units), "m": float(len(plan))}
+    if math.isinf(problem.max_duration):
+        return sized, plan
+    if problem.search:
+        sized = problem.best_times(criterion, sized, lambda evaluator: evaluator(plan[None]))
+    plans = with_deferred_removals(plan) if takes_removals(problem.censoring) else plan[None]
+    evaluator = problem.evaluator(criterion, sized)
+    evaluated = evaluator(plans)
+    if evaluated.excess.all() and "m" in factors:
+
+        def stopped_at(failures: int) -> EvaluatedPlans:
+            earlier = problem.evaluator(criterion, sized | {"m": float(failures)})
+            return earlier(usual_plans(units - failures, failures)["all last"][None])
+
+        fewest = formulas_of(problem.censoring, {}).get("minimum_failures", "1")
+        counts = range(int(evaluate(fewest, sized)), len(plan))
+        if in_time := bisect(counts, 0, key=lambda failures: stopped_at(failures).excess[0]):
+            sized["m"], evaluated = float(counts[in_time - 1]), stopped_at(counts[in_time - 1])
+    in_order = evaluated._replace(losses=np.arange(1.0, len(evaluated.plans) + 1))
+    return sized, best_plan(in_order, evaluator)

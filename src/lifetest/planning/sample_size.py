@@ -1,7 +1,7 @@
 """The number of units that gives a wanted standard error."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -20,7 +20,8 @@ _ROUNDING = 1e-9
 class SampleSize(NamedTuple):
     """A test's number of units and its removals, with the standard error that they give.
 
-    `failures` and `duration` are expected. The `se` is NaN if no such test can be run.
+    `failures` and `duration` are expected. The `se` is NaN if no such test can be run. `factors`
+    holds those of the scheme that change with the size: m, and the times that are searched.
     """
 
     units: int
@@ -28,6 +29,7 @@ class SampleSize(NamedTuple):
     se: float
     failures: float = math.nan
     duration: float = math.nan
+    factors: Mapping[str, float] = {}
 
 
 def scaled_plan(plan: Integers, units: int) -> Integers:
@@ -55,9 +57,12 @@ def smallest_sample_size(
             return size_of(scaled_plan(plan, units))
         known, growth = size(_MOST_UNITS), units / _MOST_UNITS
         removals = scaled_plan(np.array(known.removals), units).tolist()
-        return SampleSize(
-            units, removals, known.se / growth**0.5, known.failures * growth, known.duration
-        )
+        factors = {
+            name: float(len(removals)) if name == "m" else value
+            for name, value in known.factors.items()
+        }
+        se, failures = known.se / growth**0.5, known.failures * growth
+        return SampleSize(units, removals, se, failures, known.duration, factors)
 
     wanted, low, high = wanted * (1 + _ROUNDING), 0, int(plan.sum()) + len(plan)
     while size(high).se > wanted:

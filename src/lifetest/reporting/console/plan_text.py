@@ -19,7 +19,7 @@ _GOALS = {
 
 def plan_blocks(report: PlanDict) -> Iterator[Block]:
     """The paragraphs and the table that compare the plans and give the sample sizes."""
-    given = ", ".join(f"{name} = {value:.5g}" for name, value in report["factors"].items())
+    given = _factors_text(report["factors"])
     truth = ", ".join(f"{name} = {value:g}" for name, value in report["truth"].items())
     goal = _GOALS.get(name := report["criterion"], f"the smallest {name.removeprefix('the ')}")
     limit = report["max_duration"]
@@ -39,13 +39,20 @@ def plan_blocks(report: PlanDict) -> Iterator[Block]:
     for size in report["sizes"]:
         has_plan = report["plans_possible"] > 1
         removals = f" and the removals {removals_text(size['removals'])}" if has_plan else ""
+        # The removals show m.
+        changed = {name: x for name, x in size["factors"].items() if not (has_plan and name == "m")}
+        factors = f", with {_factors_text(changed)}" if changed else ""
         duration = f" in {size['duration']:.4g}" if size["duration"] else ""
         yield (
             f"For a standard error of {size['wanted']:.4g} in {size['quantity']}, take "
-            f"{size['units']:,} units{removals}.\nThat gives {size['se']:.4g}, and "
+            f"{size['units']:,} units{removals}{factors}.\nThat gives {size['se']:.4g}, and "
             f"{size['failures']:,.0f} failures are expected{duration}."
         )
     yield CAVEAT
+
+
+def _factors_text(factors: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.5g}" for name, value in factors.items())
 
 
 def _number(row: PlanDict, key: str) -> str:
