@@ -30,7 +30,8 @@ class LifeTest(TypedDict):
     random times.
 
     The units belong to the model's `groups`, so many `sizes` to each. If the test `is_balanced`,
-    each of two groups loses the same number, and `units` is the smaller size.
+    each of two groups loses the same number, and `units` is the smaller size. `stresses` are the
+    values of the model's covariates, if it has any.
 
     A test with an `optimal` goal cannot run until a search has given it its removals.
 
@@ -52,6 +53,7 @@ class LifeTest(TypedDict):
     groups: NotRequired[list[str]]
     sizes: NotRequired[list[int]]
     is_balanced: NotRequired[bool]
+    stresses: NotRequired[list[float]]
 
 
 class GroupTests(TypedDict):

@@ -49,7 +49,9 @@ def _block(design: Design, model: Model, u: Floats, streams: Streams) -> Observe
     """Simulate a block that is small enough to be held at once."""
     parts = []
     for test in tests_of(design):
-        laws = [law_of(model, u, group) for group in sizes_of(test)]
+        laws = [
+            law_of(model, u, group, stresses=test.get("stresses", ())) for group in sizes_of(test)
+        ]
         if is_tracked(test):
             samples = simulate_by_unit(test, laws, streams, needs_times=bool(causes_of(model)))
         else:

@@ -20,17 +20,21 @@ def coarsen(
 
     The samples need a row for each failure.
     """
-    parts = []
+    parts, stresses = [], test.get("stresses", [])
     for (group, size), (failures, withdrawals) in zip(sizes_of(test).items(), samples, strict=True):
         place, cause = groups_of(model).index(group), np.full(failures.times.shape, NO_CAUSE)
-        if causes := [law_of(model, u, group, name) for name in causes_of(model)]:
+        if causes := [law_of(model, u, group, name, stresses) for name in causes_of(model)]:
             # Each stream gives as many numbers whatever the other replicates saw.
             chances = uniforms(streams, size)
             failed = failures.counts > 0
             cause[failed] = causes_at(causes, failures.times[failed], chances[np.nonzero(failed)])
         parts += [
-            Observations.of(failures.times, *failures, group=place, cause=cause),
-            Observations.of(withdrawals.times, np.inf, withdrawals.counts, group=place),
+            Observations.of(
+                failures.times, *failures, group=place, cause=cause, covariates=stresses
+            ),
+            Observations.of(
+                withdrawals.times, np.inf, withdrawals.counts, group=place, covariates=stresses
+            ),
         ]
     seen = Observations.side_by_side(parts)
     if sees_only_counts(test):

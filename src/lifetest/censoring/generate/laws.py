@@ -47,12 +47,14 @@ class Law(NamedTuple):
         return np.where(times < low, -np.inf, log_hazards)
 
 
-def law_of(model: Model, u: Floats, group: str, cause: str = "") -> Law:
+def law_of(
+    model: Model, u: Floats, group: str, cause: str = "", stresses: Sequence[float] = ()
+) -> Law:
     """The distribution of a group's lifetime under one `cause`, or without one under all."""
     if not model.lifetimes:
         return Law(model, u)
     (lifetime,) = (each for each in model.lifetimes if (each.group, each.cause) == (group, cause))
-    return Law(lifetime.model, lifetime.coordinates_at(u)[0])
+    return Law(lifetime.model, lifetime.coordinates_at(u, stresses)[0])
 
 
 def causes_at(causes: Sequence[Law], times: Floats, chances: Floats) -> Integers:
