@@ -175,7 +175,8 @@ def fit(
     link's columns at one condition of use, or at several. `methods` names
     any of a study's methods to run as well; an entry may also be a function like those of a study's
     methods.py, or `{label: method}`. Their own settings are keywords too, as `resamples` is for a
-    bootstrap. With `removed` it repeats those removals, and otherwise it resamples the units.
+    bootstrap. That repeats the test if there is `removed`, and otherwise resamples the units,
+    unless `repeats` is "test" or "units".
     With `side` "lower" or "upper", each limit is one-sided at the `level`.
 
     >>> round(fit([1, 2, 3, 10], "exponential", status=[1, 1, 1, 0]).estimates["rate"], 4)

@@ -30,10 +30,10 @@ from lifetest.inference.bootstrap.resampling import ResampledUnits
 from lifetest.inference.losses import define_loss
 from lifetest.inference.priors.families import Prior, define_prior
 from lifetest.inference.sampler.settings import ChainSettings
-from lifetest.inference.status import Maximum, usable
+from lifetest.inference.status import REASONS, Maximum, usable
 from lifetest.methods.code import GENERATORS
 from lifetest.methods.driver import perform_all
-from lifetest.methods.frequentist.bootstrap import resampler_of
+from lifetest.methods.frequentist.bootstrap import NO_TEST, resampler_of
 from lifetest.methods.protocol import Effort, Options, Problem, maximum_of
 from lifetest.methods.registry import method_named
 from lifetest.methods.schedule import check_method, own_call, schedule
@@ -148,6 +148,7 @@ def analyse(
         code = partial(_generated, Path(folder), with_terms(distribution, terms))
         problem = Problem(quantities, lambda: sample, Effort.INTERACTIVE, partial(streams, 0), code)
         problem = replace(problem, shows_plan=data.lists_removals, functions=chosen.functions)
+        resampling = _resampling(problem, options) if is_resampled else None
         answers = perform_all(calls, problem)
     mle = maximum_of(answers["mle"])
     failure = 0 if usable(mle.status[0]) else int(mle.status[0])
@@ -165,13 +166,15 @@ def analyse(
         bayes=limits.trim(bayes_rows(answers, *bayes)) if bayes else [],
         methods=limits.trim_method_rows(chosen_rows(answers, chosen), chosen),
         notes=list(notes_on(problem, reason, answers, interval, limited)),
-        resampling=_resampling(problem, options) if is_resampled and not failure else None,
+        resampling=None if failure else resampling,
     )
 
 
 def _resampling(problem: Problem, options: Options) -> Resampling:
-    """Describe how the fit's bootstrap drew its resamples."""
-    is_of_units = isinstance(resampler_of(problem), ResampledUnits)
+    """Describe how the fit's bootstrap draws its resamples, or refuse a way that it cannot."""
+    if (resampler := resampler_of(problem, options.settings["repeats"])) is None:
+        raise InputError(f"repeats: {REASONS[NO_TEST]}. Use --repeats units.")
+    is_of_units = isinstance(resampler, ResampledUnits)
     return Resampling(options.settings["resamples"], "units" if is_of_units else "removals")
 
 

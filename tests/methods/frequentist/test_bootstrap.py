@@ -17,7 +17,8 @@ from lifetest.censoring.sample import Samples
 from lifetest.inference import mle
 from lifetest.inference.bootstrap import limits, refit
 from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary, resample_counts
-from lifetest.inference.bootstrap.resampling import ResampledUnits, progressive_test
+from lifetest.inference.bootstrap.recorded_test import recorded_test
+from lifetest.inference.bootstrap.resampling import ResampledUnits
 from lifetest.inference.status import Status, reasons_of
 from lifetest.methods.driver import perform_all
 from lifetest.methods.frequentist import bootstrap as method
@@ -31,10 +32,10 @@ RANDOM_REMOVALS = define_life_test(
 )
 
 
-def run(estimands, samples, test, count, first=0, effort=Effort.SIMULATION):
+def run(estimands, samples, test, count, first=0, effort=Effort.SIMULATION, repeats=None):
     labels = tuple(estimands.labels)
     options = Options((), tuple(estimands.model.parameters), labels, 0.9, (), None)
-    options = options._replace(settings={"resamples": count})
+    options = options._replace(settings={"resamples": count, "repeats": repeats})
     replicates = range(first, first + samples.size)
     problem = Problem(
         estimands,
@@ -67,7 +68,7 @@ def weibull_shape(failures, times, counts):
 
 def shape_of(sample):
     times, status, counts = np.array([row for row in sample.rows() if row[2]]).T
-    return weibull_shape(times[status == 1], times, counts)
+    return weibull_shape(times.repeat((status * counts).astype(int)), times, counts)
 
 
 def by_the_book(estimate, se, refits):
@@ -256,6 +257,34 @@ def test_a_maximum_on_an_edge_has_percentile_limits_only_under_a_scheme():
     assert notes == set(reasons_of(method.UNITS_AT_EDGE))
 
 
+def test_limits_that_can_never_cover_a_threshold_are_flagged():
+    # The threshold cannot exceed the first failure, 5.3, and every resample's estimate does.
+    shifted = own("t0 scale", "S = exp(-(x - t0) / scale)", ("t0", np.inf))
+    asked = {"methods": NAMES, "quantities": "reliability(5)", "resamples": 200}
+    fit = lifetest.fit(FAULTS / "bootstrap" / "at-edge.csv", shifted, **asked)
+    rows = {(row["method"], row["quantity"]): row for row in fit.to_dict()["methods"]}
+    (flag,) = reasons_of(method.NOT_REGULAR)
+    assert rows["bootstrap_percentile", "t0"]["lower"] > 5.3
+    for name in ("bootstrap_percentile", "bootstrap_normal"):
+        assert flag in rows[name, "t0"]["note"] and flag in rows[name, "reliability(5)"]["note"]
+        assert not rows[name, "scale"]["note"]
+    # Its bias, a tenth of the scale, is what the resamples do show.
+    corrected, bias = rows["bias_corrected", "t0"], fit.estimates["scale"] / 10
+    assert (corrected["estimate"], corrected["note"]) == (pytest.approx(5.3 - bias, abs=0.25), "")
+
+
+def test_a_simulation_may_resample_its_units_whatever_the_block():
+    test = define_life_test("type1", {}, None, {"n": 150.0, "T": 2.0})
+    samples, estimands = weibull_samples(3, test), engine.quantities("weibull")
+    whole = run(estimands, samples, test, 40, repeats="units")["bias_corrected"]
+    last = run(estimands, samples.take([2]), test, 40, 2, repeats="units")["bias_corrected"]
+    assert np.array_equal(last.values[0], whole.values[2]) and not whole.status.any()
+    (stream,) = streams(1, "bootstrap", [2])
+    drawn = ResampledUnits(samples).draw(2, None, 40, stream)
+    mean = np.mean([shape_of(drawn.take([each]))[0] for each in range(40)])
+    assert last.values[0, 0, 0] == pytest.approx(2 * shape_of(samples.take([2]))[0] - mean)
+
+
 def test_an_estimate_that_gives_no_lifetimes_costs_only_its_replicate(monkeypatch):
     arguments = engine.quantities("weibull"), weibull_samples(3), RANDOM_REMOVALS, 20
     whole, draw = run(*arguments)["bias_corrected"], method.RepeatedTest.draw
@@ -296,7 +325,7 @@ def test_a_resample_keeps_the_units_and_a_plan_gives_the_removals_back(rows):
     assert (drawn.failures.units + drawn.withdrawals.units == sum(r[2] for r in rows)).all()
     assert {r[:2] for r in drawn.rows() if r[2]} <= {r[:2] for r in rows}
     failed = {time for time, is_failure, _ in rows if is_failure}
-    test = progressive_test(sample)
+    test = recorded_test(sample, engine.model("exponential"))
     assert (test is not None) == all(time in failed for time, _, _ in rows)
     if test:
         again = simulate(test, engine.model("exponential"), [1], streams(1, "", [0]))
@@ -316,7 +345,8 @@ def test_on_spacings_each_resample_is_fitted_by_its_spacings():
     times, asked = [0.3, 0.9, 1.4, 2.2, 4.1], ["mps", "mps_bootstrap_percentile"]
     fit = lifetest.fit(times, "exponential", removed=[0] * 5, methods=asked, resamples=39)
     point, _, limits, _ = fit.to_dict()["methods"]
-    test, (stream,) = progressive_test(Samples.single(times)), streams(0, "bootstrap", [0])
+    test = define_life_test("complete", {}, None, {"n": 5.0})
+    (stream,) = streams(0, "bootstrap", [0])
     drawn = simulate(
         test, engine.model("exponential"), [point["estimate"]], SharedStream(stream, 39)
     )

@@ -62,7 +62,8 @@ def fit_resamples(
     They depend on nothing but the parent. It gets None if no lifetimes can be drawn at its
     estimate.
     """
-    fits = _fitted(_drawn(parents, resampler, count), _at_once(resampler), fitter)
+    first = next((parent.row for parent in parents.values()), 0)
+    fits = _fitted(_drawn(parents, resampler, count), _at_once(resampler, first), fitter)
     for key, group in groupby(fits, key=lambda pair: pair[0]):
         parts = [batch_fits for _, batch_fits in group]
         fitted = [part for part in parts if part is not None]
@@ -78,15 +79,15 @@ def meets_second_maximum(parent: Parent, resampler: Resampler, fitter: Fitter) -
     return bool(fitter.has_second_maximum(samples, np.tile(start, (samples.size, 1))).any())
 
 
-def _at_once(resampler: Resampler) -> int:
-    """How many resamples are fitted in one call."""
-    return max(1, min(_RESAMPLES_AT_ONCE, _NUMBERS_AT_ONCE // resampler.width))
+def _at_once(resampler: Resampler, row: int) -> int:
+    """How many resamples like those of the sample `row` are fitted in one call."""
+    return max(1, min(_RESAMPLES_AT_ONCE, _NUMBERS_AT_ONCE // resampler.width(row)))
 
 
 def _drawn(parents: Mapping[int, Parent], resampler: Resampler, count: int) -> Iterator[_Batch]:
     """Yield each parent's `count` resamples, in batches."""
-    size = min(_at_once(resampler), _DRAWN_AT_ONCE)
     for key, (row, point, start, stream) in parents.items():
+        size = min(_at_once(resampler, row), _DRAWN_AT_ONCE)
         try:
             for done in range(0, count, size):
                 yield _Batch(

@@ -7,17 +7,17 @@ import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.observations import Observed
-from lifetest.censoring.sample import Samples
+from lifetest.censoring.schemes.presets import MAX_UNITS
 from lifetest.censoring.spacings import spacings
 from lifetest.censoring.term_rows import TermRows
 from lifetest.inference import mle
 from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary
+from lifetest.inference.bootstrap.recorded_test import recorded_test
 from lifetest.inference.bootstrap.refit import Fitter, Parent, fit_resamples, meets_second_maximum
 from lifetest.inference.bootstrap.resampling import (
     RepeatedTest,
     ResampledUnits,
     Resampler,
-    progressive_test,
 )
 from lifetest.inference.optimize.boundary import ON_EDGE
 from lifetest.inference.optimize.label_switching import labelled_like
@@ -41,8 +41,16 @@ from lifetest.methods.settings import Setting
 OF_UNITS = reason("the bootstrap resampled the units, and repeated no scheme", kept=True)
 UNITS_AT_EDGE = reason("resampling the units fails for a maximum on the edge of the support")
 UNITS_TIE = reason(
-    "resampled units are full of ties, which have no spacings: bootstrap the MLE, or give the "
-    "test's plan as a `removed` column, of zeros for complete data"
+    "resampled units are full of ties, which have no spacings: bootstrap the MLE, or set "
+    "`repeats` to `test`"
+)
+NO_TEST = reason(
+    f"the data tell no test to repeat. That takes up to {MAX_UNITS:,} units, all seen from the "
+    "start, with each failure's time and cause, and the others withdrawn at failures or all at "
+    "the end"
+)
+NOT_REGULAR = reason(
+    "the estimate rests on an edge or a bound, where bootstrap limits do not hold", kept=True
 )
 NOT_DRAWN = reason("no lifetimes can be drawn at the estimate")
 CORRECTED_OUT_OF_RANGE = reason("the corrected value is outside the quantity's range", kept=True)
@@ -67,6 +75,14 @@ class Bootstrap(Method):
     steps = ("mle", "delta_method")
     settings = (
         Setting("resamples", int, (20, 100_000), 1000, "The number of a bootstrap's resamples."),
+        Setting(
+            "repeats",
+            str,
+            ("test", "units"),
+            None,
+            "Whether a bootstrap repeats the life test at the estimate, or resamples the units. "
+            "By default it repeats a scheme, or a file's removals.",
+        ),
     )
     ignores = ("losses", "chain")
     is_costly = True
@@ -76,23 +92,31 @@ class Bootstrap(Method):
         rows = np.zeros(RUNS, dtype=int) if is_repeated else np.arange(problem.observed.size)
         point, se = fitted_of(given["mle"])
         point, se = point.take(rows), se[rows]
-        maximum, resampler = maximum_of(given["mle"]), resampler_of(problem)
+        maximum, repeats = maximum_of(given["mle"]), options.settings["repeats"]
+        resampler = resampler_of(problem, repeats)
+        point = point._replace(status=mark(point.status, resampler is None, NO_TEST))
+        on_edge = np.isin(maximum.status[rows, None], list(ON_EDGE.values()))
         if isinstance(resampler, ResampledUnits):
-            on_edge = np.isin(maximum.status[rows, None], list(ON_EDGE.values()))
             status = mark(point.status, problem.transform is spacings, UNITS_TIE)
-            status = mark(mark(status, on_edge, UNITS_AT_EDGE), True, OF_UNITS)
+            status = mark(mark(status, on_edge, UNITS_AT_EDGE), not repeats, OF_UNITS)
             point = point._replace(status=status)
-        has_errors = mle.with_errors(problem.model, point, se)[0].status
+        limits_status = mark(point.status, on_edge & np.isnan(se), NOT_REGULAR)
+        statuses = {
+            "bootstrap_percentile": limits_status,
+            "bootstrap_t": mle.with_errors(problem.model, point, se)[0].status,
+            "bootstrap_normal": limits_status,
+            "bias_corrected": point.status,
+        }
         estimates = {
             output: Estimate(
                 np.full((*se.shape, 2 if output.kind == "interval" else 1), np.nan),
-                (has_errors if output.name == "bootstrap_t" else point.status).copy(),
+                statuses[output.name].copy(),
                 point.slopes,
             )
             for output in self.outputs(options)
         }
         parents = _parents(problem, maximum, rows, usable(point.status))
-        for run, drawn in _resampled(problem, options, parents, resampler):
+        for run, drawn in _resampled(problem, options, parents, resampler) if resampler else ():
             for output, (values, status, _) in estimates.items():
                 for index in np.flatnonzero(usable(status[run])):
                     code = NOT_DRAWN
@@ -112,15 +136,18 @@ class Bootstrap(Method):
         return Cost(300 * units, resamples * effort * (2e4 + 2e3 * units), 2e8 + held)
 
 
-def resampler_of(problem: Problem) -> Resampler:
-    """Choose how resamples are drawn: by repeating the life test, or else from the units.
+def resampler_of(problem: Problem, repeats: str | None) -> Resampler | None:
+    """Choose how resamples are drawn: by repeating the life `test`, or from the `units`.
 
-    Where no test is known, the sample's own removals stand for it if they were its plan.
+    Unless `repeats` says which, it is the test wherever that is known or the sample shows it.
+    The result is None if the test is asked for and the sample tells none.
     """
-    test, observed = problem.life_test, problem.observed
-    if not test and problem.shows_plan and isinstance(observed, Samples):
-        test = progressive_test(observed)
-    return RepeatedTest(test, compiled_model(problem)) if test else ResampledUnits(observed)
+    test, is_asked = problem.life_test, repeats == "test"
+    if not test and (is_asked or problem.shows_plan):
+        test = recorded_test(problem.observed, problem.model, may_stop_at_time=is_asked)
+    if test and repeats != "units":
+        return RepeatedTest(test, compiled_model(problem))
+    return None if is_asked else ResampledUnits(problem.observed)
 
 
 def _parents(
@@ -151,7 +178,7 @@ def _resampled(
     """Yield each run with its [(estimate, standard error), resample, quantity], or with None."""
     pilots = _FEW_PILOTS if problem.effort == Effort.SIMULATION else _MANY_PILOTS
     fitter = Fitter(partial(_refit, problem), partial(_has_second_maximum, problem), pilots)
-    if _truth_meets_second_maximum(problem, resampler, fitter):
+    if _truth_meets_second_maximum(problem, fitter):
         parents = {run: each._replace(start=np.nan * each.start) for run, each in parents.items()}
     resamples = options.settings["resamples"]
     for run, fits in fit_resamples(parents, resampler, resamples, fitter):
@@ -166,14 +193,15 @@ def _resampled(
         yield run, drawn
 
 
-def _truth_meets_second_maximum(problem: Problem, resampler: Resampler, fitter: Fitter) -> bool:
+def _truth_meets_second_maximum(problem: Problem, fitter: Fitter) -> bool:
     """Whether any of many samples at a simulation's true parameters has a second maximum.
 
     A replicate's few pilots can miss what is rare. These many are the same for every block.
     """
-    if problem.effort != Effort.SIMULATION or not problem.truth:
+    if problem.effort != Effort.SIMULATION or not (problem.truth and problem.life_test):
         return False
     truth, (stream,) = problem.model.to_working(problem.truth), problem.streams("pilots", [0])
+    resampler = RepeatedTest(problem.life_test, compiled_model(problem))
     return meets_second_maximum(Parent(0, truth, truth, stream), resampler, fitter)
 
 
