@@ -174,12 +174,12 @@ def test_a_value_that_is_not_finite_in_compiled_code_is_left_to_numpy(formula):
     assert_moments_match(engine.quantities(GE, formula, "cv"), sticky_draws(3, 900, 4))
 
 
-@pytest.mark.parametrize(("rate", "hazard"), [(1.0, 1.0), (1.2, 1.2), (1.3, np.inf)])
-def test_a_hazard_far_in_the_tail_is_right_until_the_survival_underflows(rate, hazard):
+@pytest.mark.parametrize("rate", [1.0, 1.2, 1.3, 50.0])
+def test_a_hazard_far_in_the_tail_is_right_even_where_the_survival_underflows(rate):
     estimands, request = engine.quantities(GE, "hazard(600)"), Query([], [], 0.95)
     chains = [mcmc.Chain(0, np.log([[2, rate]] * 60), 0.0)]
     ((_, found),) = chain_moments(engine.kernel(GE), estimands, request, chains, 0)
-    assert found.mean == pytest.approx([hazard], rel=1e-9)
+    assert found.mean == pytest.approx([rate], rel=1e-9)
 
 
 def test_compiled_code_has_the_functions_that_sympy_brings_in():

@@ -16,8 +16,9 @@ from lifetest.inference.sampler.conditionals import GammaConditional, gamma_cond
 from lifetest.inference.sampler.separation import LOG_RATIO, LOG_REFERENCE, separate
 from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.formula import Tree
-from lifetest.models.symbolic.distribution import SymbolicModel, SymbolicTerm
-from lifetest.models.symbolic.joint import symbolic_of
+from lifetest.models.symbolic.asymptotes import without_asymptotes
+from lifetest.models.symbolic.distribution import SymbolicModel
+from lifetest.models.symbolic.joint import JointModel, symbolic_of
 from lifetest.models.symbolic.primitives import log1mexp
 from lifetest.models.symbolic.printing import code, function, indent
 from lifetest.models.terms import TERMS, term_of
@@ -41,6 +42,9 @@ _DERIVED = (LOG_RATIO, _LOG_WEIGHT, _IS_LAST)
 _LOG2_E = sp.Symbol("LOG2_E", positive=True)
 # In a loop these functions have a quicker twin, whose argument is theirs times a factor.
 _IN_BASE_TWO = {sp.exp: ("exp2", _LOG2_E), log1mexp: ("log1m_exp2", -_LOG2_E)}
+# A distribution of so few parameters has no posterior mass where exp(z) underflows, so its chains
+# do without the asymptotes. With more, one parameter can make up for another all the way there.
+_MOST_PLAIN = 2
 _JUMP = sp.Symbol("jump", real=True)
 
 
@@ -80,7 +84,12 @@ class _Kernel:
     """The log posterior as `rest` plus coefficients times `sums`, and where its parts are held."""
 
     def __init__(self, symbolic: SymbolicModel, prior: sp.Expr, scale: str) -> None:
-        separated = {kind: _separated(kind, term) for kind, term in symbolic.terms.items()}
+        lifetimes = symbolic.lifetimes if isinstance(symbolic, JointModel) else [symbolic]
+        is_plain = max(len(each.parameters) for each in lifetimes) <= _MOST_PLAIN
+        separated = {
+            kind: _separated(kind, without_asymptotes(term) if is_plain else term, columns)
+            for kind, (term, columns) in symbolic.terms.items()
+        }
         self.kinds = list(separated)
         self.working = symbolic.working
         self.columns = {kind: [*t.columns, *_DERIVED] for kind, t in symbolic.terms.items()}
@@ -166,11 +175,11 @@ class _Kernel:
         return [f"{', '.join(map(str, self.working))}, = u", f"{LOG_REFERENCE} = constants[0]"]
 
 
-def _separated(kind: str, term: SymbolicTerm) -> dict[sp.Expr, sp.Expr]:
+def _separated(kind: str, term: sp.Expr, columns: list[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
     """Split a kind of event's term into {summand: coefficient}. An integral stays whole."""
     if sign := TERMS[term_of(kind)].integral:
-        return {_log_integral(term.expression + _LOG_WEIGHT): sp.Integer(sign)}
-    return separate(*term)
+        return {_log_integral(term + _LOG_WEIGHT): sp.Integer(sign)}
+    return separate(term, columns)
 
 
 class _Move:

@@ -70,6 +70,7 @@ class SymbolicModel:
 
     x, upper: the symbols of a time, and of an interval's upper limit.
     parameters, working: the symbols of the parameters, and of their working coordinates.
+    own_working: each parameter's own coordinate, which differs only in a `LinkedLifetime`.
     natural: each parameter as an expression of the working coordinates.
     names: each parameter's symbol, by the user's name for it.
     """
@@ -77,10 +78,11 @@ class SymbolicModel:
     def __init__(self, distribution: Definition, letter: str = "p") -> None:
         self.distribution = distribution
         bounds = distribution["bounds"]
-        self.x = _symbol("x", distribution["support"])
-        self.upper = _symbol("upper", distribution["support"])
+        self.x = _symbol("x", (distribution["support"][0], math.inf))
+        self.upper = _symbol("upper", (distribution["support"][0], math.inf))
         self.parameters = [_symbol(f"{letter}{i}", limits) for i, limits in enumerate(bounds)]
         self.working = [sp.Symbol(f"u{i}", real=True) for i in range(len(bounds))]
+        self.own_working = self.working
         self.natural = list(map(_to_natural, self.working, bounds))
         self.names = dict(zip(distribution["parameters"], self.parameters, strict=True))
         self.covariates: list[sp.Symbol] = []
@@ -173,6 +175,7 @@ class SymbolicModel:
     def in_working(self, expression: sp.Expr) -> sp.Expr:
         """Rewrite an expression of the parameters in the working coordinates."""
         replacements = dict(zip(self.parameters, self.natural, strict=True))
+        replacements |= zip(map(fn.working, self.parameters), self.own_working, strict=True)
         return merge_exponentials(expression.xreplace(replacements))
 
     def quantity(self, tree: Tree) -> sp.Expr:
@@ -208,8 +211,8 @@ class SymbolicModel:
 
 def _symbol(name: str, limits: Sequence[float]) -> sp.Symbol:
     """Make a symbol that tells SymPy what its `limits` imply of its sign."""
-    kind = fn.Share if limits[1] <= 1 and name != "x" else sp.Symbol
-    return kind(name, positive=True) if limits[0] >= 0 else sp.Symbol(name, real=True)
+    kind = fn.bounded_by(*map(number, limits)) if all(map(math.isfinite, limits)) else sp.Symbol
+    return kind(name, positive=True) if limits[0] >= 0 else kind(name, real=True)
 
 
 def number(value: float) -> sp.Expr:

@@ -1,6 +1,13 @@
 """SymPy functions that stay accurate in the tails. `models/special.py` holds their NumPy twins."""
 
+from functools import cache
+
 import sympy as sp
+
+# exp(-u) is zero in floating point from here on.
+_UNDERFLOW = 750
+# From here the normal's hazard keeps more digits as a series than as a ratio of two exponentials.
+_NORMAL_SERIES_FROM = 80
 
 
 class RealFunction(sp.Function):
@@ -9,19 +16,55 @@ class RealFunction(sp.Function):
     is_real = True
 
 
-class Share(sp.Symbol):
-    """A symbol between 0 and 1, so that 1 less it is known to be positive."""
+class Bounded(sp.Symbol):
+    """A parameter between two finite `limits`. `bounded_by` makes the class for each pair."""
+
+    limits: tuple[sp.Expr, sp.Expr]
 
 
-class log1mexp(RealFunction):
+@cache
+def bounded_by(low: sp.Expr, high: sp.Expr) -> type[Bounded]:
+    """The class of the symbols that lie between these limits."""
+    return type("Bounded", (Bounded,), {"limits": (low, high)})
+
+
+class working(RealFunction):
+    """The working coordinate of a `Bounded` parameter, which keeps its distance to either limit."""
+
+
+class Flattening(RealFunction):
+    """A function whose slope underflows in a tail, where that of its argument may overflow.
+
+    Their product is zero there, where floating point would make it NaN.
+    """
+
+    def steepness(self, argindex: int) -> sp.Expr:
+        """An expression that is positive until the slope in this argument underflows."""
+        raise NotImplementedError
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        # The exponential of one coordinate is a parameter, and stays far from overflow.
+        if all(len(call.free_symbols) < 2 for call in self.atoms(sp.exp)):
+            return super()._eval_derivative(symbol)
+        slopes = enumerate((argument.diff(symbol) for argument in self.args), start=1)
+        return sp.Add(*(choose(self.steepness(i), self.fdiff(i) * slope, 0) for i, slope in slopes))
+
+
+class log1mexp(Flattening):
     """log|1 - exp(-u)|"""
+
+    def steepness(self, argindex: int) -> sp.Expr:
+        return _UNDERFLOW - self.args[0]
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return reciprocal_expm1(self.args[0])
 
 
-class reciprocal_expm1(RealFunction):
+class reciprocal_expm1(Flattening):
     """1 / (exp(u) - 1)"""
+
+    def steepness(self, argindex: int) -> sp.Expr:
+        return _UNDERFLOW**2 - self.args[0] ** 2
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return -self * (1 + self)
@@ -34,31 +77,40 @@ class expm1(RealFunction):
         return sp.exp(self.args[0])
 
 
-class log1pexp(RealFunction):
+class log1pexp(Flattening):
     """log(1 + exp(u))"""
+
+    def steepness(self, argindex: int) -> sp.Expr:
+        return _UNDERFLOW + self.args[0]
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return logistic(self.args[0])
 
 
-class log_plus(RealFunction):
+class log_plus(Flattening):
     """log(exp(a) + exp(b))"""
+
+    def steepness(self, argindex: int) -> sp.Expr:
+        return _UNDERFLOW + self.args[argindex - 1] - self.args[2 - argindex]
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return logistic(self.args[argindex - 1] - self.args[2 - argindex])
 
 
-class log_less(RealFunction):
+class log_less(Flattening):
     """log|exp(a) - exp(b)|"""
+
+    steepness = log_plus.steepness
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return -reciprocal_expm1(self.args[2 - argindex] - self.args[argindex - 1])
 
 
-class logistic(RealFunction):
+class logistic(Flattening):
     """1 / (1 + exp(-u))"""
 
     is_positive = True
+    steepness = reciprocal_expm1.steepness
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return self * logistic(-self.args[0])
@@ -83,13 +135,28 @@ class choose(RealFunction):
 
     @classmethod
     def eval(cls, test: sp.Expr, positive: sp.Expr, otherwise: sp.Expr) -> sp.Expr | None:
-        if test.is_positive or positive == otherwise:
+        if positive == otherwise or test.is_positive:
             return positive
         return otherwise if test.is_nonpositive else None
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         test, *options = self.args
-        return choose(test, *(option.diff(symbol) for option in options))
+        return self.func(test, *(option.diff(symbol) for option in options))
+
+
+class asymptotic(choose):
+    """asymptotic(test, plain, asymptote): a function, and what it rounds to far in a tail.
+
+    The asymptote is taken where the test is zero or less. There the plain form or its derivatives
+    would soon underflow or overflow.
+    """
+
+    @classmethod
+    def eval(cls, test: sp.Expr, plain: sp.Expr, asymptote: sp.Expr) -> sp.Expr | None:
+        # SymPy is slow to ask for the sign of a long test, which is never known beforehand.
+        return (
+            super().eval(test, plain, asymptote) if test.is_Number or plain == asymptote else None
+        )
 
 
 class gamma_sf(RealFunction):
@@ -165,7 +232,9 @@ class log_normal_sf(RealFunction):
     """The logarithm of the standard normal's survival function."""
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return -sp.exp(-(self.args[0] ** 2) / 2 - self) / sp.sqrt(2 * sp.pi)
+        z = self.args[0]
+        plain = sp.exp(-(z**2) / 2 - self) / sp.sqrt(2 * sp.pi)
+        return -asymptotic(_NORMAL_SERIES_FROM - z, plain, z + 1 / z - 2 / z**3 + 10 / z**5)
 
 
 class integrated(RealFunction):

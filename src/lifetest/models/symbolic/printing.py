@@ -29,7 +29,8 @@ class _Printer(StrPrinter):
         if isinstance(call, primitives.integrated):
             name, argument = call.args
             return f"integrate('{name}', u, {self._print(argument)})"
-        name, arguments = call.func.__name__, self.stringify(call.args, ", ")
+        name = "choose" if isinstance(call, primitives.choose) else call.func.__name__
+        arguments = self.stringify(call.args, ", ")
         if name in _REWRITTEN:
             return _REWRITTEN[name].format(arguments)
         if not hasattr(special, name):

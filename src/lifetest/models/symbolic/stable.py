@@ -5,11 +5,12 @@ They are logarithms of absolute values, so no factor's sign has to be known. `di
 keeps them from the times and the parameters at which the formula is no distribution.
 """
 
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import product
 
 import sympy as sp
 
+from lifetest.models.symbolic import asymptotes
 from lifetest.models.symbolic import primitives as fn
 
 _LOGARITHMS = {fn.gamma_sf: fn.log_gamma_sf, fn.normal_sf: fn.log_normal_sf, sp.gamma: sp.loggamma}
@@ -20,48 +21,51 @@ _TAILS = (fn.gamma_sf, fn.normal_sf, fn.beta_sf)
 
 def stable_log(expression: sp.Expr) -> sp.Expr:
     """Rewrite log|expression| so that it keeps its digits, and does not overflow, in the tails."""
+    return asymptotes.cancelled(_log(expression))
+
+
+@lru_cache(maxsize=4096)
+def _log(expression: sp.Expr) -> sp.Expr:
+    """log|expression| as a sum of accurate terms, which may still cancel one another."""
     if expression == 0:
         return -sp.oo
     if expression.is_number and not expression.has(fn.RealFunction):
         return sp.log(abs(expression))
+    if isinstance(expression, fn.Bounded) and expression.limits[0] == 0:
+        return sp.log(expression.limits[1]) - fn.log1pexp(-fn.working(expression))
     if expression.is_Symbol and expression.is_positive:
         return sp.log(expression)
-    if isinstance(expression, sp.exp):
-        return stable_value(expression.exp)
     if expression.is_Mul:
-        return sp.Add(*map(stable_log, expression.args))
+        return sp.Add(*map(_log, expression.args))
     if expression.is_Pow:
-        return stable_value(expression.exp) * stable_log(expression.base)
-    if expression.func in _LOGARITHMS:
-        return _LOGARITHMS[expression.func](*map(stable_value, expression.args))
-    if isinstance(expression, fn.beta_sf):
-        a, b, z = expression.args
-        return fn.log_beta_sf(stable_value(a), stable_value(b), stable_log(z) - stable_log(1 - z))
+        return _value_of_product(stable_value(expression.exp) * stable_log(expression.base))
     if expression.is_Add:
-        if (mirrored := _mirrored(1 - expression)) is not None:
-            return stable_log(mirrored)
-        factored = sp.factor_terms(expression, sign=False)
-        if factored.is_Mul and any(
-            not factor.is_number and not factor.is_Add for factor in factored.args
-        ):
-            return stable_log(factored)
-        numerator, denominator = _over_one_denominator(expression)
-        if denominator != 1 and sp.count_ops(numerator) < sp.count_ops(expression):
-            return stable_log(numerator) - stable_log(denominator)
-        if (logarithm := _log_of_sum(expression)) is not None:
-            return logarithm
-        # In 1 - (1 - a) v the sign of 1 - a is open, but those of the three terms are not.
-        spread = _multiplied_out(expression)
-        if spread != expression and all(map(_sign, sp.Add.make_args(spread))):
-            return stable_log(spread)
-        if expression.as_coeff_Add()[0] == 1:
-            return fn.log1p_abs(stable_value(expression - 1))
-    return fn.log_abs(stable_value(expression))
+        return _log_of_sum(expression)
+    return _log_of_call(expression)
 
 
+def _log_of_call(call: sp.Expr) -> sp.Expr:
+    """log|call| for a function's value, which may be one that `stable_log` itself wrote."""
+    if isinstance(call, sp.exp):
+        return stable_value(call.exp)
+    if call.func in _LOGARITHMS:
+        return _LOGARITHMS[call.func](*map(stable_value, call.args))
+    if isinstance(call, fn.beta_sf):
+        a, b, z = call.args
+        return fn.log_beta_sf(stable_value(a), stable_value(b), stable_log(z) - stable_log(1 - z))
+    if isinstance(call, fn.logistic):
+        return -fn.log1pexp(-call.args[0])
+    if isinstance(call, fn.expm1):
+        return _log_difference(call.args[0], sp.S.Zero)
+    if isinstance(call, sp.log) and (inner := stable_value(call)) != call and _sign(inner):
+        return _log(inner)
+    return asymptotes.log_of_logarithm(stable_value(call))
+
+
+@lru_cache(maxsize=4096)
 def stable_value(expression: sp.Expr) -> sp.Expr:
     """Rewrite an expression so that its logarithms, powers and exp(u) - 1 keep their digits."""
-    if expression.is_Atom or isinstance(expression, fn.integrated):
+    if expression.is_Atom or isinstance(expression, fn.integrated | fn.asymptotic):
         return expression
     if isinstance(expression, sp.log):
         return stable_log(expression.args[0])
@@ -70,12 +74,41 @@ def stable_value(expression: sp.Expr) -> sp.Expr:
     if is_power or is_lower_tail or expression.func in (sp.gamma, *_TAILS):
         return sp.exp(stable_log(expression))
     rebuilt = expression.func(*map(stable_value, expression.args))
-    if rebuilt.is_Add:
-        constant, rest = rebuilt.as_coeff_Add()
-        coefficient, term = rest.as_coeff_Mul()
-        if isinstance(term, sp.exp) and coefficient == -constant:
-            return coefficient * fn.expm1(term.exp)
-    return rebuilt
+    return _value_of_sum(rebuilt) if rebuilt.is_Add else _value_of_product(rebuilt)
+
+
+def _value_of_sum(total: sp.Expr) -> sp.Expr:
+    """Write each c exp(u) - c among the terms as c expm1(u), and c expm1(u) + c as c exp(u).
+
+    A root of something positive counts as exp(u).
+    """
+    terms = sp.Add.make_args(total)
+    for term in terms:
+        for factor in sp.Mul.make_args(term):
+            if isinstance(factor, fn.expm1) and (scale := term / factor) in terms:
+                return scale * sp.exp(factor.args[0]) + _value_of_sum(total - term - scale)
+            is_root = factor.is_Pow and not factor.exp.is_Integer
+            if (is_root or isinstance(factor, sp.exp)) and -(scale := term / factor) in terms:
+                power = factor.exp * stable_log(factor.base) if is_root else factor.exp
+                if not is_root or _sign(factor.base) > 0:
+                    return scale * fn.expm1(power) + _value_of_sum(total - term + scale)
+    return total
+
+
+def _value_of_product(product: sp.Expr) -> sp.Expr:
+    """Cancel c from expm1(c y) / c and log(1 + c y) / c, which would be 0 / 0 as c vanishes."""
+    factors = sp.Mul.make_args(product)
+    for factor in factors:
+        if isinstance(factor, fn.expm1) and (sign := _sign(small := factor.args[0])):
+            size = stable_log(small)
+        elif isinstance(factor, fn.log1pexp):
+            sign, small, size = 1, sp.exp(factor.args[0]), factor.args[0]
+        else:
+            continue
+        if any(part.is_Symbol and 1 / part in factors for part in sp.Mul.make_args(small)):
+            ratio = asymptotes.near_zero(size, sign * factor / (sign * small), sp.S.One)
+            return product / factor * small * ratio
+    return product
 
 
 def as_written(expression: sp.Expr) -> sp.Expr:
@@ -107,27 +140,113 @@ def merge_exponentials(expression: sp.Expr) -> sp.Expr:
     return expression.replace(sp.Mul, merge)
 
 
-def _log_of_sum(total: sp.Expr) -> sp.Expr | None:
-    """log|P - N| for sums P and N of positive terms, or None if a term's sign is unknown."""
-    terms = sorted(total.args, key=lambda term: (len(term.free_symbols), sp.default_sort_key(term)))
-    signs = [_sign(term) for term in terms]
-    if 0 in signs:
-        return None
-    # Working relative to the simplest term keeps 1 - t accurate when t is tiny.
-    leading = [
-        stable_log(term) for term, sign in zip(terms, signs, strict=True) if sign == signs[0]
-    ]
-    opposed = [
-        stable_log(term) for term, sign in zip(terms, signs, strict=True) if sign != signs[0]
-    ]
-    logarithm = reduce(_log_add, leading)
-    if opposed:
-        other = reduce(_log_add, opposed)
-        is_safe = _is_dominated(logarithm, other)
-        return (
-            logarithm + fn.log1mexp(logarithm - other) if is_safe else fn.log_less(logarithm, other)
-        )
-    return logarithm
+def _log_of_sum(total: sp.Expr) -> sp.Expr:
+    """log|total|, from a form of the sum whose terms do not cancel, if one can be found."""
+    if (mirrored := _mirrored(1 - total)) is not None:
+        return _log(mirrored)
+    if (logarithm := _log_of_odd_function(total)) is not None:
+        return logarithm
+    factored = sp.factor_terms(total, sign=False)
+    if factored.is_Mul and any(not part.is_number and not part.is_Add for part in factored.args):
+        return _log(factored)
+    numerator, denominator = _over_one_denominator(total)
+    if denominator != 1 and sp.count_ops(numerator) < sp.count_ops(total):
+        return _log(numerator) - _log(denominator)
+    if parts := _of_one_sign(total):
+        return reduce(_log_add, parts[1])
+    # In 1 - (1 - a) v the sign of 1 - a is open, but those of the three terms are not.
+    spread = _multiplied_out(total)
+    if spread != total and _sign(spread):
+        return _log(spread)
+    if all(map(_sign, total.args)):
+        first, second = (reduce(_log_add, side) for side in _sides(total))
+        return _log_difference(first, second)
+    if spread != total and all(map(_sign, sp.Add.make_args(spread))):
+        return _log(spread)
+    if total.as_coeff_Add()[0] == 1:
+        return fn.log1p_abs(stable_value(total - 1))
+    return fn.log_abs(stable_value(total))
+
+
+def _log_of_odd_function(total: sp.Expr) -> sp.Expr | None:
+    """log|total| if it is a multiple of erf(y) or of pi / 2 - atan(y), which vanish; else None."""
+    constant, term = total.as_independent(*total.free_symbols, as_Add=True)
+    scale, call = term.as_independent(*total.free_symbols, as_Add=False)
+    if isinstance(call, fn.normal_sf) and scale == -2 * constant:
+        return _log(constant) + asymptotes.log_central_normal(stable_value(call.args[0]))
+    if isinstance(call, sp.atan) and (abs(side := -2 * constant / scale / sp.pi) - 1).is_zero:
+        return _log(scale) + asymptotes.log_arccotangent(side * stable_value(call.args[0]))
+    return None
+
+
+def _sorted_terms(total: sp.Expr) -> list[sp.Expr]:
+    """The terms, simplest first. Working relative to that keeps 1 - t accurate when t is tiny."""
+    return sorted(total.args, key=lambda term: (len(term.free_symbols), sp.default_sort_key(term)))
+
+
+def _sides(total: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The logarithms of the terms with the sign of the simplest one, and those of the others."""
+    terms = _sorted_terms(total)
+    leading, opposed = sp.sift(terms, lambda term: _sign(term) == _sign(terms[0]), binary=True)
+    return list(map(stable_log, leading)), list(map(stable_log, opposed))
+
+
+@lru_cache(maxsize=4096)
+def _of_one_sign(total: sp.Expr) -> tuple[int, list[sp.Expr]] | None:
+    """Regroup a sum into parts of one sign. Return that sign and their logarithms, or else None."""
+    if all(map(_sign, total.args)):
+        sign, (leading, opposed) = _sign(_sorted_terms(total)[0]), _sides(total)
+        for side, logs in ((sign, _paired(leading, opposed)), (-sign, _paired(opposed, leading))):
+            if logs:
+                return side, logs
+    for parameter in sorted(total.atoms(fn.Bounded), key=str):
+        if total.has(fn.working(parameter)) or total.diff(parameter).has(parameter):
+            continue
+        # What is linear in a bounded parameter is a mixture of its values at the two limits.
+        ends = [_multiplied_out(total.xreplace({parameter: at})) for at in parameter.limits]
+        u = fn.working(parameter)
+        weighted = [
+            (end, -fn.log1pexp(v)) for end, v in zip(ends, (u, -u), strict=True) if end != 0
+        ]
+        if (signs := {_sign(end) for end, _ in weighted}) in ({1}, {-1}):
+            return signs.pop(), [weight + stable_log(end) for end, weight in weighted]
+    return None
+
+
+def _paired(larger: list[sp.Expr], smaller: list[sp.Expr]) -> list[sp.Expr] | None:
+    """Take each of the `smaller` terms from one of the `larger` that is known to exceed it.
+
+    All are given by their logarithms. So exp(z) - 1 + a becomes expm1(z) + a.
+    """
+    left, differences = list(larger), []
+    for term in smaller:
+        partner = next((each for each in left if _sign(each - term) > 0), None)
+        if partner is None:
+            return None
+        left.remove(partner)
+        differences.append(_log_difference(partner, term))
+    return left + differences
+
+
+def _log_difference(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    """log|exp(first) - exp(second)|, which holds even where the gap between the two underflows."""
+    gap = _value_of_sum(first - second)
+    if _sign(gap) < 0:
+        return _log_difference(second, first)
+    if _can_underflow(gap):
+        return first + asymptotes.log_complement(gap, stable_log(gap))
+    if _is_dominated(first, second):
+        return first + fn.log1mexp(gap)
+    return (
+        second + fn.log1mexp(-gap) if _is_dominated(second, first) else fn.log_less(first, second)
+    )
+
+
+def _can_underflow(gap: sp.Expr) -> bool:
+    """Whether a gap can come near zero in a tail, rather than by passing through it."""
+    if _sign(gap):
+        return not any(term.is_number for term in sp.Add.make_args(gap))
+    return any(isinstance(factor, sp.exp | fn.expm1) for factor in sp.Mul.make_args(gap))
 
 
 def _log_add(first: sp.Expr, second: sp.Expr) -> sp.Expr:
@@ -173,17 +292,30 @@ def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return _multiplied_out(sp.Add(*terms)), sp.Mul(*factors)
 
 
+@lru_cache(maxsize=4096)
 def _sign(term: sp.Expr) -> int:
     """The sign of a term, 1 or -1, or 0 if it is not known."""
     if term.is_Mul:
         return sp.prod(map(_sign, term.args))
+    if term.is_Add and not term.is_number:
+        if isinstance(1 - term, _TAILS):
+            return 1
+        if len(signs := set(map(_sign, term.args))) == 1:
+            return signs.pop()
+        return parts[0] if (parts := _of_one_sign(term)) else 0
     # A real power with a fractional or symbolic exponent has a positive base.
-    if isinstance(term, sp.exp) or term.is_positive or (term.is_Pow and not term.exp.is_odd):
+    if term.is_Pow:
+        return _sign(term.base) if term.exp.is_odd else 1
+    if isinstance(term, sp.exp | fn.log1pexp):
         return 1
-    if term.is_Add and (isinstance(1 - term, (*_TAILS, fn.Share))):
-        return 1
-    if term.is_Add and len(signs := set(map(_sign, term.args))) == 1:
-        return signs.pop()
-    if term.is_Pow and term.exp.is_Number:
-        return _sign(term.base)
-    return -1 if term.is_negative else 0
+    if isinstance(term, fn.log_normal_sf):
+        return -1
+    if isinstance(term, fn.asymptotic):
+        return _sign(term.args[1])
+    if isinstance(term, fn.expm1):
+        return _sign(term.args[0])
+    if isinstance(term, fn.log1mexp):
+        return -1 if _sign(term.args[0]) > 0 else 0
+    if isinstance(term, sp.log) and (logarithm := stable_value(term)) != term:
+        return _sign(logarithm)
+    return 1 if term.is_positive else -1 if term.is_negative else 0
