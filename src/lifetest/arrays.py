@@ -41,3 +41,13 @@ def apply(matrix: Floats, vector: Floats) -> Floats:
 def quadratic_form(matrix: Floats, vector: Floats) -> Floats:
     """Compute v'Mv for each `matrix[..., i, j]` and `vector[..., i]`, summing in a fixed order."""
     return ordered_sum(vector * apply(matrix, vector))
+
+
+def rescaled(vectors: Floats) -> tuple[Floats, Floats]:
+    """Split each `vectors[..., i]` into one of length near 1 and a factor [...].
+
+    The squares of the first neither underflow nor overflow. The factor is a power of 2, so no bit
+    is lost.
+    """
+    exponents = np.frexp(np.abs(vectors).max(axis=-1))[1]
+    return np.ldexp(vectors, -exponents[..., None]), np.ldexp(1.0, exponents)

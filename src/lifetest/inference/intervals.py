@@ -3,7 +3,6 @@
 On the scale g the limits are g^-1(g(q) ± z se g'(q)). None is clipped to the quantity's range.
 """
 
-from collections.abc import Sequence
 from statistics import NormalDist
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.inference.status import Estimate, Status, mark
 from lifetest.models import coordinates
-from lifetest.models.spec.estimands import Quantity
+from lifetest.models.quantities import Quantities
 
 
 def wald_interval(method: str, point: Estimate, standard_error: Floats, level: float) -> Estimate:
@@ -42,20 +41,19 @@ def wald_interval(method: str, point: Estimate, standard_error: Floats, level: f
 
 
 def transformed_interval(
-    quantities: Sequence[Quantity], point: Estimate, standard_error: Floats, level: float
+    quantities: Quantities, point: Estimate, standard_error: Floats, level: float
 ) -> Estimate:
     """Wald intervals on the scale that keeps each within its quantity's range.
 
-    That is the range's working coordinate, and for a reliability R it is log(-log R).
+    That is the range's working coordinate, and for a function of a reliability R it is log(-log R).
+    `point` and `standard_error` are those of `quantities.on_own_scales()`.
     """
     margins = NormalDist().inv_cdf((1 + level) / 2) * standard_error[..., None] * np.array([-1, 1])
-    limits = np.empty_like(margins)
-    for index, quantity in enumerate(quantities):
-        estimate, margin, ends = point.values[:, index], margins[:, index], quantity["limits"]
-        if isinstance(formula := quantity["formula"], list) and formula[0] == "reliability":
-            limits[:, index] = estimate ** np.exp(margin / (estimate * np.log(estimate)))
-        else:
-            u = coordinates.to_working(estimate, ends)
-            shifted = u + margin / np.exp(coordinates.log_jacobian(u, ends))
-            limits[:, index] = coordinates.to_natural(shifted, ends)
-    return Estimate.checked(np.where(margins == 0, point.values, limits), point.status)
+    limits = point.values + margins
+    for index, ends in enumerate(quantities.on_own_scales().limits):
+        if (label := quantities.labels[index]) not in quantities.constants:
+            u = coordinates.to_working(point.values[:, index], ends)
+            shifted = u + margins[:, index] / np.exp(coordinates.log_jacobian(u, ends))
+            on_scale = coordinates.to_natural(shifted, ends)
+            limits[:, index] = quantities.limits_from_own_scale(label, on_scale)
+    return Estimate.checked(limits, point.status)

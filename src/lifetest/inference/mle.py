@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quadratic_form
+from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quadratic_form, rescaled
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize.boundary import ON_CORNER, ON_EDGE
 from lifetest.inference.optimize.label_switching import relabelled
@@ -15,16 +15,19 @@ from lifetest.inference.optimize.validity import checked_status
 from lifetest.inference.status import STATUS_TYPE, Estimate, Maximum, Status, mark, reason, usable
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
-from lifetest.models.spec.formula import Tree
 
 INFINITE = reason("the quantity is infinite")
 NOT_INTEGRATED = reason(
     "the quantity does not exist, or its integral or inversion failed its check"
 )
 NO_WALD = reason("Wald's interval does not hold at the edge of the support, or at a corner")
+FLAT = reason(
+    "the quantity is flat at the estimate, or too extreme for floating point, so it has no "
+    "standard error. Profile limits need none"
+)
 
 # An edge's error is not normal. It may make up this share of a variance that is still reported.
-_EDGE_SHARE = 0.1
+EDGE_SHARE = 0.1
 
 
 def fit(
@@ -81,10 +84,11 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
     At an irregular maximum the estimates are sound, and an error that is not normal is NaN.
     """
     values, gradients = quantities.jet(1, mle.point)
+    gradients, sizes = rescaled(gradients)
     variances = quadratic_form(mle.covariance[:, None], gradients)
     irregular = is_irregular(mle)
     if irregular.any():
-        is_normal = _edge_variance(quantities.model, mle, gradients) <= _EDGE_SHARE * variances
+        is_normal = _edge_variance(quantities.model, mle, gradients) <= EDGE_SHARE * variances
         variances[~is_normal | (mle.status == ON_CORNER)[:, None]] = np.nan
     status = np.where(irregular, Status.OK, mle.status.astype(STATUS_TYPE))[:, None]
     # A group with no failure leaves some quantities determined.
@@ -95,7 +99,7 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
         if criterion := definition["criterion"]:
             is_variance = criterion == "O4"
             values[:, index] = (
-                variances[:, index]
+                variances[:, index] * sizes[:, index] ** 2
                 if is_variance
                 else information_criterion(criterion, quantities.model, mle)
             )
@@ -104,8 +108,8 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
             singular = not (is_variance or quantities.model.identifiable)
             status[:, index] = mark(status[:, index], singular, Status.SINGULAR_INFORMATION)
             status[:, index] = mark(status[:, index], irregular, NO_WALD)
-        elif quantities.model.ends and _is_at_a_time(definition["formula"]):
-            # Beyond the estimated support it is flat, which does not make it certain.
+        elif definition["label"] not in quantities.constants:
+            # It can be flat, as beyond the estimated support, which does not make it certain.
             variances[variances[:, index] == 0, index] = np.nan
     for lifetime in (each for each in quantities.model.lifetimes if not each.is_observed):
         coordinates = lifetime.coordinates_at(mle.point, quantities.model.conditions[0])[0]
@@ -113,7 +117,7 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
         cause = f"the link takes a parameter of {lifetime.name} out of its bounds"
         status = mark(status, is_outside & np.isnan(values), reason(cause))
     estimate = with_reasons(quantities, values, status)
-    return estimate, np.where(np.isnan(estimate.values[..., 0]), np.nan, np.sqrt(variances))
+    return estimate, np.where(np.isnan(estimate.values[..., 0]), np.nan, sizes * np.sqrt(variances))
 
 
 def compiled_plug_in(model: Model, quantities: Quantities, mle: Maximum) -> Floats | None:
@@ -130,9 +134,9 @@ def compiled_plug_in(model: Model, quantities: Quantities, mle: Maximum) -> Floa
 def with_errors(model: Model, point: Estimate, se: Floats) -> tuple[Estimate, Floats]:
     """The estimates and standard errors for a Wald interval.
 
-    An estimate that an edge or a corner leaves without an error gets the status `NO_WALD`.
+    An estimate without an error gets the status `NO_WALD` if an edge or a corner can be the cause.
     """
-    status = mark(point.status, np.isnan(se) & bool(model.ends or model.corners), NO_WALD)
+    status = mark(point.status, np.isnan(se), NO_WALD if model.ends or model.corners else FLAT)
     return point._replace(status=status), se
 
 
@@ -141,13 +145,6 @@ def with_reasons(quantities: Quantities, values: Floats, status: Integers) -> Es
     status = mark(status, np.isinf(values), INFINITE)
     status = mark(status, np.isnan(values) & list(map(bool, quantities.integrals)), NOT_INTEGRATED)
     return Estimate.checked(values[..., None], status)
-
-
-def _is_at_a_time(formula: Tree) -> bool:
-    """Whether a formula holds a reliability or a hazard."""
-    return isinstance(formula, list) and (
-        formula[0].endswith(("reliability", "hazard")) or any(map(_is_at_a_time, formula[1:]))
-    )
 
 
 def _edge_variance(model: Model, mle: Maximum, gradients: Floats) -> Floats:

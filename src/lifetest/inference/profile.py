@@ -1,25 +1,29 @@
 """Profile-likelihood (likelihood-ratio) limits of any quantity, for a block of samples.
 
 The profile p(q) is the highest log-likelihood at which the quantity is q, and the limits solve 2
-(p(estimate) - p(q)) = z^2. A quadratic penalty pulls the quantity towards a target. The penalised
-maximum always lies on the profile, so moving the target follows that profile.
+(p(estimate) - p(q)) = z^2. So they are the quantity's extremes over the *region* of the parameters
+in which the deviance is at most z^2.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 
-from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
+from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.mle import is_irregular
-from lifetest.inference.optimize.constrained import PenalisedObjective, outer
-from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.constrained import outer
 from lifetest.inference.optimize.objective import Objective
-from lifetest.inference.status import Estimate, Maximum, Status, mark, reason, usable
+from lifetest.inference.profile_search import LimitSearch, Region
+from lifetest.inference.status import Estimate, Maximum, mark, reason, usable
 from lifetest.models import coordinates
-from lifetest.models.jets import Jet
+from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.quantities import Quantities
+from lifetest.models.spec.definition import REAL
+from lifetest.models.spec.ranges import Range
 
 OPEN_ENDED = reason(
     "the likelihood does not fall far enough for a profile limit, so the interval runs to the end "
@@ -29,18 +33,17 @@ OPEN_ENDED = reason(
 _UNCHECKED = reason("no profile limit was found at which the deviance is the critical value")
 _IRREGULAR = reason("profile limits do not hold at the edge of the support, or at a corner")
 
-# The penalty's stiffness, against the likelihood's own near its maximum.
-_STIFFNESS = 100.0
-# A limit that has not been reached after so many targets is reported as not found.
-_MAX_ROUNDS = 80
-# A limit is reached when the root of its deviance is this near to the critical value.
-_ACCURACY = 1e-5
-# The profile is followed for this many log units, or on the whole line this many standard errors.
+# A profile is followed for this many log units, or on the whole line this many standard errors.
 _LOG_REACH, _REAL_REACH = 300.0, 1e8
+# That of a log cumulative hazard is followed for at least this many standard errors.
+_LEAST_REACH = 30.0
 # A profile is followed to within this share of a finite end of the range.
 _CLOSEST = 1e-8
-# Rivals start so far to each side of a limit, in log units or in standard errors.
-_RIVAL_STEPS = (-3.0, -1.0, 1.0, 3.0)
+# A switch is followed this many standard errors beyond its zero.
+_OVERSHOOT = 0.1
+# The second derivatives of so small a chance overflow before much longer.
+_NEGLIGIBLE = 1e-140
+_SIDES = np.array([-1.0, 1.0])
 
 
 def profile_intervals(
@@ -52,157 +55,121 @@ def profile_intervals(
     """
     status = mark(point.status, is_irregular(mle)[:, None], _IRREGULAR)
     objective = Objective(quantities.model, TermRows.of(samples))
-    limits = np.repeat(point.values, 2, axis=-1)
-    for index, function in enumerate(quantities.functions):
-        only, ends = replace(quantities, functions=[function]), quantities.limits[index]
+    region = Region(objective, mle, NormalDist().inv_cdf((1 + level) / 2))
+    limits, scaled = np.repeat(point.values, 2, axis=-1), quantities.on_own_scales()
+    for index, label in enumerate(quantities.labels):
         rows = np.flatnonzero(usable(status[:, index]))
-        gradients = only.jet(1, mle.point[rows])[1][:, 0]
-        errors = np.sqrt(quadratic_form(mle.covariance[rows], gradients))
         # A constant has no profile, and is its own interval.
-        rows, errors = rows[errors != 0], errors[errors != 0]
-        if rows.size:
-            search = _LimitSearch(only, ends, objective, mle, rows, errors)
-            working = search.limits(NormalDist().inv_cdf((1 + level) / 2))
-            limits[rows, index] = coordinates.to_natural(working, ends)
-            is_open = np.isin(np.arange(samples.size), rows[np.isinf(working).any(axis=1)])
-            status[:, index] = mark(status[:, index], is_open, OPEN_ENDED)
+        if rows.size and label not in quantities.constants:
+            only = scaled.subset(np.arange(len(quantities.labels)) == index)
+            working, is_open = _working_limits(region, only, rows)
+            on_scale = coordinates.to_natural(working, only.limits[0].tolist())
+            limits[rows, index] = quantities.limits_from_own_scale(label, on_scale)
+            status[rows, index] = mark(status[rows, index], is_open, OPEN_ENDED)
     return Estimate.checked(limits, mark(status, np.isnan(limits).any(axis=-1), _UNCHECKED))
 
 
-class _LimitSearch:
-    """The search for one quantity's limits, with two tasks for each sample: down and up.
+def _working_limits(region: Region, only: Quantities, rows: Integers) -> tuple[Floats, Booleans]:
+    """One quantity's limits[row, side] in its working coordinate, and which rows are open-ended.
 
-    A `distance` is that of the quantity from its estimate, outwards in standard errors, in the
-    working coordinate of its range. `targets` and `reach` are such distances.
+    Where the quantity is flat at the MLE, a search starts from a point of the region at which it is
+    not. If it takes an end of its range within the region, that end is the limit.
     """
-
-    def __init__(
-        self,
-        quantity: Quantities,
-        ends: Floats,
-        objective: Objective,
-        mle: Maximum,
-        rows: Integers,
-        errors: Floats,
-    ) -> None:
-        self.quantity, self.ends, self.objective = quantity, ends.tolist(), objective
-        self.rows = np.repeat(rows, 2)
-        self.mle = mle.take(self.rows)
-        self.centres = coordinates.to_working(quantity.values(self.mle.point)[0], self.ends)
-        stretch = np.exp(coordinates.log_jacobian(self.centres, self.ends))
-        self.units = np.outer(errors, [-1, 1]).ravel() / stretch
-        # Rounding hides the last of the way to an end other than zero.
-        last = coordinates.to_working(ends + _CLOSEST * np.abs(ends) * [1, -1], self.ends)
-        room = np.fmin(_LOG_REACH, np.abs(np.tile(last, len(rows)) - self.centres))
-        self.reach = np.where(np.isinf(ends).all(), _REAL_REACH, room / np.abs(self.units))
-        self.targets = np.zeros(len(self.rows))
-
-    def limits(self, critical: float) -> Floats:
-        """The limits at which the root of the deviance is `critical`, as [sample, side].
-
-        They are in the working coordinate: infinite if there is none, and NaN if none passed the
-        check.
-        """
-        count = len(self.rows)
-        distances, within = np.full(count, np.nan), self.mle.point[:, self.objective.model.free]
-        # The targets nearest to the limit that are known to end within it, and beyond it.
-        near, far = np.zeros(count), np.full(count, np.inf)
-        self.targets[:] = np.minimum(critical, self.reach / 100)
-        last_targets, last_distances = np.zeros((2, count))
-        tasks, latest = np.flatnonzero(np.isfinite(self.centres + self.units)), within.copy()
-        for _ in range(_MAX_ROUNDS):
-            if not tasks.size:
-                break
-            points = self._profile_points(tasks, latest[tasks], critical)
-            root, distance = self._root_deviance(tasks, points), self._distance(tasks, points, 0)[0]
-            targets, is_within = self.targets[tasks], root < critical
-            # At a penalised maximum the profile's slope is the penalty's pull.
-            shortfall = (critical - root) * root / (_STIFFNESS * (targets - distance))
-            has_arrived = np.abs(root - critical) < _ACCURACY
-            is_endless = is_within & (targets >= self.reach[tasks])
-            distances[tasks[has_arrived]] = (distance + shortfall)[has_arrived]
-            distances[tasks[is_endless]] = np.inf
-            within[tasks[is_within]], near[tasks[is_within]] = points[is_within], targets[is_within]
-            far[tasks[~is_within]] = targets[~is_within]
-            # A target that looked beyond the limit may only have led to a lower maximum.
-            far[far - near < _ACCURACY**2 * near] = np.inf
-            furthest = np.minimum(far[tasks], 3 * near[tasks] + critical)
-            # Where the profile is stiffer than the penalty, the target has to move much further.
-            give = (targets - last_targets[tasks]) / (distance - last_distances[tasks])
-            last_targets[tasks], last_distances[tasks] = targets, distance
-            aims = targets + shortfall * np.fmax(1, give)
-            is_trusted = (aims > near[tasks]) & (aims < furthest)
-            halfway = np.where(np.isinf(far[tasks]), furthest, (near + far)[tasks] / 2)
-            following = np.where(is_trusted, aims, halfway)
-            self.targets[tasks] = np.minimum(following, self.reach[tasks])
-            is_close = (np.abs(root - critical) < 0.1)[:, None]
-            latest[tasks] = np.where(is_close, points, within[tasks])
-            # A likelihood that rises above its maximum is unbounded, and has no such limit.
-            tasks = tasks[~(has_arrived | is_endless | (root < 0))]
-        return (self.centres + self.units * distances).reshape(-1, 2)
-
-    def _profile_points(self, tasks: Integers, starts: Floats, critical: float) -> Floats:
-        """The penalised maximum from each start.
-
-        One that looks like a limit must beat rivals that start around it, or it could be a lower
-        local maximum, at which the profile's true deviance is far below the critical value.
-        """
-        reached = self._penalised_maximum(tasks, starts)
-        points, root = reached.point, self._root_deviance(tasks, reached.point)
-        if (checked := np.flatnonzero(np.abs(root - critical) < _ACCURACY)).size:
-            free, count = self.objective.model.free, len(checked)
-            sds = np.sqrt(np.diagonal(self.mle.covariance[tasks[checked]], axis1=1, axis2=2))
-            units = np.where(self.objective.logarithmic, np.maximum(1, sds[:, free]), sds[:, free])
-            steps = np.concatenate([step * np.eye(len(free)) for step in _RIVAL_STEPS])
-            others = (points[checked, None] + units[:, None] * steps).reshape(-1, len(free))
-            repeated = np.repeat(tasks[checked], len(steps))
-            rivals = self._penalised_maximum(repeated, others)
-            values = np.where(self._is_sound(repeated, rivals), rivals.value, -np.inf)
-            best = values.reshape(count, -1).argmax(axis=1) + len(steps) * np.arange(count)
-            is_beaten = values[best] > reached.value[checked] + 10 * _ACCURACY
-            points[checked[is_beaten]] = rivals.point[best[is_beaten]]
-        return points
-
-    def _is_sound(self, tasks: Integers, rivals: LocalOptima) -> Booleans:
-        """Whether each rival counts.
-
-        Beside a threshold the likelihood can rise without end, which the MLE ignores too.
-        """
-        is_regular = (rivals.status == Status.OK) | (not self.objective.model.ends)
-        return (
-            is_regular & np.isfinite(rivals.value) & (self._root_deviance(tasks, rivals.point) >= 0)
+    (label,), ends = only.labels, only.limits[0].tolist()
+    quantity = partial(_working_jet, only, only.functions[0], ends)
+    rows, sides = np.repeat(rows, 2), np.tile(_SIDES, len(rows))
+    starts = region.starts[rows]
+    limits = region.values(quantity, starts)
+    is_flat = np.isnan(region.errors(quantity, rows, starts))
+    is_searched, is_unchecked = ~is_flat, np.zeros(len(rows), dtype=bool)
+    for places, points, has_failed in _witnesses(region, only, rows[::2], is_flat[::2]):
+        # Each point serves both sides.
+        tasks, points = (
+            np.column_stack([2 * places, 2 * places + 1]).ravel(),
+            points.repeat(2, axis=0),
         )
+        values = region.values(quantity, points)
+        is_further = sides[tasks] * values > sides[tasks] * limits[tasks]
+        is_taken = is_further & (is_flat[tasks] | np.isinf(values))
+        taken = tasks[is_taken]
+        starts[taken], limits[taken] = points[is_taken], values[is_taken]
+        is_searched[taken] = np.isfinite(values[is_taken])
+        is_unchecked[tasks] |= has_failed.repeat(2)
+    if label not in only.switches:
+        # Only underflow, or chance, can keep a smooth quantity the same at all those points.
+        is_unchecked = (is_flat[::2] & (limits[::2] == limits[1::2])).repeat(2)
+    limits[is_unchecked & ~is_searched & (sides * limits < np.inf)] = np.nan
+    tasks = np.flatnonzero(is_searched)
+    search = LimitSearch(region, quantity, rows[tasks], sides[tasks], starts[tasks])
+    reach = np.full(len(tasks), _REAL_REACH)
+    if label in only.own_scales or np.isfinite(ends).any():
+        reach = _room(search.centres, sides[tasks], ends) / np.abs(search.units)
+    # No log H overflows, so it can be followed far however large its error is.
+    least = _LEAST_REACH if label in only.own_scales else 0
+    limits[tasks], starts[tasks] = search.limits(np.maximum(reach, least))
+    is_open = is_searched & np.isinf(limits)
+    if not np.isfinite(limits).all():
+        has_end = ~np.isfinite(limits) & _is_at_end(only, region.values(quantity, starts), sides)
+        limits[has_end], is_open[has_end] = sides[has_end] * np.inf, False
+    return limits.reshape(-1, 2), is_open[::2] | is_open[1::2]
 
-    def _penalised_maximum(self, tasks: Integers, starts: Floats) -> LocalOptima:
-        """Maximise the likelihood with each task's quantity held near its target."""
 
-        def distance(index: Integers, points: Floats, order: int) -> Jet:
-            return self._distance(tasks[index], points, order)
+def _is_at_end(only: Quantities, working: Floats, sides: Floats) -> Booleans:
+    """Whether a function of a reliability is, at each log H, as good as at the end on that side."""
+    if not (scale := only.own_scales.get(only.labels[0])):
+        return np.zeros(len(working), dtype=bool)
+    return np.abs(scale[1](working) - scale[1](sides * np.inf)) < _NEGLIGIBLE
 
-        rows, targets = self.rows[tasks], self.targets[tasks]
-        return PenalisedObjective(
-            self.objective, rows, starts, distance, targets, _STIFFNESS
-        ).maximum()
 
-    def _root_deviance(self, tasks: Integers, points: Floats) -> Floats:
-        """The square root of the deviance; -1 where the likelihood is above the MLE's."""
-        fall = self.mle.value[tasks] - self.objective(self.rows[tasks], points, 0)[0]
-        return np.where(fall < -_ACCURACY, -1, np.sqrt(2 * np.maximum(fall, 0)))
+def _room(centres: Floats, sides: Floats, ends: Range) -> Floats:
+    """How far a profile is followed from each centre, in a log or logit coordinate."""
+    # Rounding hides the last of the way to an end other than zero.
+    last = coordinates.to_working(ends + _CLOSEST * np.abs(ends) * -_SIDES, ends)
+    to_last = sides * (np.where(sides < 0, *last) - centres)
+    return np.fmin(_LOG_REACH + np.maximum(0, -sides * centres), np.maximum(to_last, 1))
 
-    def _distance(self, tasks: Integers, points: Floats, order: int) -> Jet:
-        """The quantity's distance from its estimate, as a jet of order 0 or 2."""
-        natural = [
-            part[:, 0]
-            for part in self.quantity.jet(order, self.objective.to_full_coordinates(points))
-        ]
-        working, units = coordinates.to_working(natural[0], self.ends), self.units[tasks]
-        jet = [(working - self.centres[tasks]) / units]
-        if order:
-            _, gradient, hessian = self.objective.restricted(natural)
-            behind, here, ahead = (
-                coordinates.log_jacobian(working + step, self.ends) for step in (-1e-4, 0, 1e-4)
-            )
-            slope, bend = gradient / np.exp(here)[:, None], (ahead - behind) / 2e-4
-            curvature = hessian / np.exp(here)[:, None, None] - bend[:, None, None] * outer(slope)
-            jet += [slope / units[:, None], curvature / units[:, None, None]]
-        return jet
+
+def _witnesses(
+    region: Region, only: Quantities, rows: Integers, is_flat: Booleans
+) -> Iterator[tuple[Integers, Floats, Booleans]]:
+    """Yield points of the region at which a quantity may lie on another piece than at the MLE.
+
+    With them come their places in `rows`, and whether the search for a switch's zero failed.
+    """
+    for function in only.switches.get(only.labels[0], []):
+        switch, starts = partial(_working_jet, only, function, REAL), region.starts[rows]
+        sides = np.where(region.values(switch, starts) > 0, -1.0, 1.0)
+        search = LimitSearch(region, switch, rows, sides, starts)
+        reach = np.abs(search.centres / search.units) + _OVERSHOOT
+        limits, points = search.limits(reach, first=reach)
+        yield np.arange(len(rows)), points, np.isnan(limits)
+    # A quantity that has underflowed has no switch, so the parameters' own limits are tried.
+    flat = np.flatnonzero(is_flat)
+    for axis in region.objective.model.free if flat.size else ():
+        for side in _SIDES:
+            sides, starts = np.full(len(flat), side), region.starts[rows[flat]]
+            search = LimitSearch(region, partial(_coordinate_jet, axis), rows[flat], sides, starts)
+            reach = np.full(len(flat), 3 * region.critical)
+            yield flat, search.limits(reach, first=reach / 3)[1], np.zeros(len(flat), dtype=bool)
+
+
+def _working_jet(
+    only: Quantities, function: Differentiable, ends: Range, order: int, u: Floats
+) -> Jet:
+    """The jet of a quantity's `function`, in the working coordinate of the range `ends`."""
+    value, *derivatives = (part[:, 0] for part in replace(only, functions=[function]).jet(order, u))
+    jet = [working := coordinates.to_working(value, ends)]
+    if order:
+        gradient, hessian = derivatives
+        behind, here, ahead = (
+            coordinates.log_jacobian(working + step, ends) for step in (-1e-4, 0, 1e-4)
+        )
+        slope, bend = gradient / np.exp(here)[:, None], (ahead - behind) / 2e-4
+        jet += [slope, hessian / np.exp(here)[:, None, None] - bend[:, None, None] * outer(slope)]
+    return jet
+
+
+def _coordinate_jet(axis: int, order: int, u: Floats) -> Jet:
+    """The jet of one working coordinate."""
+    gradient = np.tile(np.eye(u.shape[1])[axis], (len(u), 1))
+    return [u[:, axis], gradient, 0 * outer(gradient)][: order + 1]

@@ -1,6 +1,6 @@
 """The quantities to estimate, such as a reliability, as functions of the parameters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import compress
@@ -13,6 +13,7 @@ from lifetest.models.integrals.chebyshev import Interpolant, Interpolated
 from lifetest.models.integrals.properties import integrate
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
+from lifetest.models.spec.definition import REAL
 from lifetest.models.spec.estimands import Quantity
 
 # A property of the distribution that has no closed form, by its name and argument.
@@ -31,6 +32,11 @@ class Quantities:
     integrals: for each quantity, the properties in it that need numerical integration.
     natural: generated code that gives the parameters at u.
     source: the generated code that all this was built from.
+    constants: the labels of the quantities that no parameter moves.
+    own_scales: by label, for each monotone function of a reliability: that one's log H, and the
+        function of log H that gives the quantity.
+    switches: by label, the functions at whose zeros a quantity passes to another smooth piece, as
+        a reliability does where a threshold passes its time.
     interpolants: stand in for the integrals, once `interpolated_near` has set them.
     """
 
@@ -41,13 +47,17 @@ class Quantities:
     integrals: list[list[Integral]]
     natural: Callable[..., Any]
     source: str
+    constants: Collection[str]
+    own_scales: Mapping[str, tuple[Differentiable, Callable[[Floats], Floats]]]
+    switches: Mapping[str, list[Differentiable]]
     interpolants: Mapping[Integral, Interpolant] = field(default_factory=dict)
 
     @classmethod
     def from_source(cls, model: Model, source: str) -> "Quantities":
         """Build a model's quantities by running the code that `quantities_source` generated."""
         names = execute(source)
-        fields = {key: names[key] for key in ("definitions", "functions", "integrals", "natural")}
+        keys = ("definitions", "functions", "integrals", "natural")
+        fields = {key: names[key] for key in (*keys, "constants", "own_scales", "switches")}
         return cls(model, identified=np.array(names["identified"]), source=source, **fields)
 
     @property
@@ -73,6 +83,28 @@ class Quantities:
             identified=self.identified[kept],
             integrals=list(compress(self.integrals, kept)),
         )
+
+    def on_own_scales(self) -> "Quantities":
+        """Replace each quantity of `own_scales` by its log H, which ranges over the whole line."""
+        definitions, functions = self.definitions.copy(), self.functions.copy()
+        for index, label in enumerate(self.labels):
+            if label in self.own_scales:
+                definitions[index] = definitions[index] | {"limits": REAL}
+                functions[index] = self.own_scales[label][0]
+        return replace(self, definitions=definitions, functions=functions)
+
+    def limits_from_own_scale(self, label: str, limits: Floats) -> Floats:
+        """Map `limits[..., side]` of a quantity of `on_own_scales` back, the lower one first.
+
+        Limits that would round to one number are rounded outwards, so that they hold the true ones.
+        """
+        if label not in self.own_scales:
+            return limits
+        # Adding zero makes -0.0 plain 0.0.
+        mapped = np.sort(self.own_scales[label][1](limits), axis=-1) + 0.0
+        has_collapsed = (np.diff(mapped) == 0) & (np.diff(limits) > 0)
+        outwards = np.nextafter(mapped, self.limits[self.labels.index(label)])
+        return np.where(has_collapsed, outwards, mapped)
 
     @cached_property
     def interpolated(self) -> dict[Integral, Interpolated]:

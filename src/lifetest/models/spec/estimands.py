@@ -25,6 +25,8 @@ from lifetest.models.spec.formula import (
 )
 from lifetest.models.spec.labels import number_label
 from lifetest.models.spec.predictions import PREDICTORS, Prediction, parse_quantity, prediction_in
+from lifetest.models.spec.ranges import UNIT, Range, range_of
+from lifetest.models.spec.scales import of_reliability
 
 # A quantity that uses an earlier one twice is twice as long, and so is the work of deriving it.
 MAX_QUANTITY_SIZE = 500
@@ -142,6 +144,18 @@ def predictions_among(quantities: Sequence[Quantity]) -> tuple[Prediction, ...]:
     return tuple(Prediction(q["label"], *q["prediction"]) for q in quantities if "prediction" in q)
 
 
+def is_constant(quantity: Quantity, distribution: Definition) -> bool:
+    """Whether a quantity's formula holds no parameter and no property, so that no data move it."""
+
+    def varies(tree: Tree) -> bool:
+        if isinstance(tree, list):
+            return tree[0] in properties or any(map(varies, tree[1:]))
+        return tree in properties or tree in distribution["parameters"]
+
+    properties = _properties(distribution)
+    return not (quantity["criterion"] or "prediction" in quantity or varies(quantity["formula"]))
+
+
 def to_generate(quantities: Sequence[Quantity], distribution: Definition) -> list[Quantity]:
     """Select the quantities that need generated code: all but the predictions.
 
@@ -192,17 +206,25 @@ def _check_owners(tree: Tree, properties: Properties) -> None:
         _check_owners(operand, properties)
 
 
-def _limits(tree: Tree, distribution: Definition) -> Sequence[float]:
-    """The range of a quantity that is one parameter or property, and otherwise the whole line."""
-    head = tree[0] if isinstance(tree, list) else tree
-    name, owner = _properties(distribution).get(str(head), (head, distribution))
-    if isinstance(tree, str) and name in owner["parameters"]:
-        return owner["bounds"][owner["parameters"].index(str(name))]
-    if name in ("quantile", "mean"):
-        return owner["support"]
-    if name in ("reliability", "probability"):
-        return (0.0, 1.0)
-    return POSITIVE if name in ("hazard", "cv") else REAL
+def _limits(tree: Tree, distribution: Definition) -> Range:
+    """The range of a quantity, from those of its parameters and properties."""
+    properties = _properties(distribution)
+
+    def known(part: Tree) -> Range | None:
+        if found := of_reliability(part):
+            return found.limits
+        head = str(part[0] if isinstance(part, list) else part)
+        name, owner = properties.get(head, (head, distribution))
+        if isinstance(part, str) and name in owner["parameters"]:
+            return owner["bounds"][owner["parameters"].index(name)]
+        if head not in properties:
+            return None
+        if name in ("quantile", "mean"):
+            return owner["support"]
+        return {"probability": UNIT, "hazard": POSITIVE, "cv": POSITIVE}.get(name, REAL)
+
+    low, high = range_of(tree, known)
+    return (low, high) if low < high else REAL
 
 
 def _check_arguments(tree: Tree, properties: Properties) -> None:

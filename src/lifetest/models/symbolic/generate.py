@@ -22,6 +22,7 @@ from lifetest.models.symbolic.identifiability import (
     is_identified,
 )
 from lifetest.models.symbolic.joint import JointModel, symbolic_of
+from lifetest.models.symbolic.limits import limits_source
 
 _OF_TIME = ("log_pdf", "log_sf")
 _PROBE_ARGUMENTS = {"quantile": 0.3, "renyi": 0.6}
@@ -137,6 +138,7 @@ def quantities_source(distribution: Definition, quantities: Sequence[Quantity]) 
         for each in expressions
     ]
     identified = [is_identified(symbolic, expression) for expression in expressions]
+    source += limits_source(symbolic, quantities, expressions)
     return source + (
         f"inf = 1e999\nfunctions = [{', '.join(names)}]\n"
         f"definitions = {list(quantities)!r}\nidentified = {identified!r}\n"

@@ -1,0 +1,187 @@
+"""Follow the profile likelihood of a function of the parameters, out to a critical deviance.
+
+A quadratic penalty pulls the function towards a target. The penalised maximum always lies on the
+profile, so moving the target follows that profile.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
+from lifetest.inference.optimize.constrained import PenalisedObjective
+from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.status import Maximum, Status
+from lifetest.models.jets import Jet
+
+# function(order, u) is the jet, of order 0 or 2, of what is profiled, on a scale with no bounds.
+Profiled = Callable[[int, Floats], Jet]
+
+# The penalty's stiffness, against the likelihood's own near its maximum.
+_STIFFNESS = 100.0
+# A limit that has not been reached after so many targets is reported as not found.
+_MAX_ROUNDS = 80
+# A limit is reached when the root of its deviance is this near to the critical value.
+_ACCURACY = 1e-5
+# A function can go no further if a target so many times beyond its reach leaves the deviance alone.
+_OVERREACH = 30.0
+# Rivals start so far to each side of a limit, in log units or in standard errors.
+_RIVAL_STEPS = (-3.0, -1.0, 1.0, 3.0)
+
+
+@dataclass(frozen=True)
+class Region:
+    """For each sample, the points at which the root of the deviance is at most `critical`."""
+
+    objective: Objective
+    mle: Maximum
+    critical: float
+
+    @cached_property
+    def starts(self) -> Floats:
+        """The point of each sample's region from which its searches begin."""
+        return self.objective.from_full_coordinates(self.mle.point)
+
+    def values(self, function: Profiled, points: Floats) -> Floats:
+        """A function's values at points of the objective."""
+        return function(0, self.objective.to_full_coordinates(points))[0]
+
+    def errors(self, function: Profiled, rows: Integers, points: Floats) -> Floats:
+        """A function's standard errors by the delta method, from its slopes at these points.
+
+        They are NaN where no search could start, since the function is flat or overflows.
+        """
+        value, gradient, hessian = function(2, self.objective.to_full_coordinates(points))
+        errors = np.sqrt(quadratic_form(self.mle.covariance[rows], gradient))
+        is_sound = np.isfinite(value + np.log(errors) + hessian.sum(axis=(1, 2)))
+        return np.where(is_sound, errors, np.nan)
+
+
+class LimitSearch:
+    """The search for a function's extremes in a region.
+
+    Task i seeks the lowest value for the sample rows[i] if sides[i] is -1, and the highest if it is
+    1, from the point starts[i] within the region. A `distance` is that of the function from its
+    value there, outwards in standard errors. `targets` and `reach` are such distances.
+    """
+
+    def __init__(
+        self, region: Region, function: Profiled, rows: Integers, sides: Floats, starts: Floats
+    ) -> None:
+        self.objective, self.critical, self.mle = (
+            region.objective,
+            region.critical,
+            region.mle.take(rows),
+        )
+        self.function, self.rows, self.starts = function, rows, starts
+        self.centres = region.values(function, starts)
+        self.units = sides * region.errors(function, rows, starts)
+        self.targets = np.zeros(len(rows))
+
+    def limits(self, reach: Floats, first: Floats | None = None) -> tuple[Floats, Floats]:
+        """Each task's extreme, and the last point of the region on the way to it.
+
+        An extreme is infinite if it lies beyond `reach`, and NaN if none passed the check. `first`
+        caps the first target, which is otherwise a small share of the reach.
+        """
+        count, critical = len(self.rows), self.critical
+        distances, within = np.full(count, np.nan), self.starts.copy()
+        # The targets nearest to the limit that are known to end within it, and beyond it.
+        near, far = np.zeros(count), np.full(count, np.inf)
+        self.targets[:] = np.minimum(critical, reach / 100 if first is None else first)
+        last_targets, last_distances, last_roots = np.zeros((3, count))
+        tasks, latest = (
+            np.flatnonzero(np.isfinite(self.units)),
+            within.copy(),
+        )
+        for _ in range(_MAX_ROUNDS):
+            if not tasks.size:
+                break
+            points = self._profile_points(tasks, latest[tasks])
+            root, distance = self._root_deviance(tasks, points), self._distance(tasks, points, 0)[0]
+            targets, is_within = self.targets[tasks], root < critical
+            # At a penalised maximum the profile's slope is the penalty's pull.
+            shortfall = (critical - root) * root / (_STIFFNESS * (targets - distance))
+            has_arrived = np.abs(root - critical) < _ACCURACY
+            has_stalled = (targets > _OVERREACH * reach[tasks]) & (
+                np.abs(root - last_roots[tasks]) < _ACCURACY
+            )
+            is_endless = is_within & ((distance >= reach[tasks]) | has_stalled)
+            distances[tasks[has_arrived]] = (distance + shortfall)[has_arrived]
+            distances[tasks[is_endless]] = np.inf
+            within[tasks[is_within | has_arrived]] = points[is_within | has_arrived]
+            near[tasks[is_within]] = targets[is_within]
+            far[tasks[~is_within]] = targets[~is_within]
+            # A target that looked beyond the limit may only have led to a lower maximum.
+            far[far - near < _ACCURACY**2 * near] = np.inf
+            furthest = np.minimum(far[tasks], 3 * near[tasks] + critical)
+            # Where the profile is stiffer than the penalty, the target has to move much further.
+            give = (targets - last_targets[tasks]) / (distance - last_distances[tasks])
+            last_targets[tasks], last_distances[tasks], last_roots[tasks] = targets, distance, root
+            aims = targets + shortfall * np.fmax(1, give)
+            is_trusted = (aims > near[tasks]) & (aims < furthest)
+            halfway = np.where(np.isinf(far[tasks]), furthest, (near + far)[tasks] / 2)
+            self.targets[tasks] = np.where(is_trusted, aims, halfway)
+            is_close = (np.abs(root - critical) < 0.1)[:, None]
+            latest[tasks] = np.where(is_close, points, within[tasks])
+            # A likelihood that rises above its maximum is unbounded, and has no such limit.
+            tasks = tasks[~(has_arrived | is_endless | (root < 0))]
+        return self.centres + self.units * distances, within
+
+    def _profile_points(self, tasks: Integers, starts: Floats) -> Floats:
+        """The penalised maximum from each start.
+
+        One that looks like a limit must beat rivals that start around it, or it could be a lower
+        local maximum, at which the profile's true deviance is far below the critical value.
+        """
+        reached = self._penalised_maximum(tasks, starts)
+        points, root = reached.point, self._root_deviance(tasks, reached.point)
+        if (checked := np.flatnonzero(np.abs(root - self.critical) < _ACCURACY)).size:
+            free, count = self.objective.model.free, len(checked)
+            sds = np.sqrt(np.diagonal(self.mle.covariance[tasks[checked]], axis1=1, axis2=2))
+            units = np.where(self.objective.logarithmic, np.maximum(1, sds[:, free]), sds[:, free])
+            steps = np.concatenate([step * np.eye(len(free)) for step in _RIVAL_STEPS])
+            others = (points[checked, None] + units[:, None] * steps).reshape(-1, len(free))
+            repeated = np.repeat(tasks[checked], len(steps))
+            rivals = self._penalised_maximum(repeated, others)
+            values = np.where(self._is_sound(repeated, rivals), rivals.value, -np.inf)
+            best = values.reshape(count, -1).argmax(axis=1) + len(steps) * np.arange(count)
+            is_beaten = values[best] > reached.value[checked] + 10 * _ACCURACY
+            points[checked[is_beaten]] = rivals.point[best[is_beaten]]
+        return points
+
+    def _is_sound(self, tasks: Integers, rivals: LocalOptima) -> Booleans:
+        """Whether each rival counts.
+
+        Beside a threshold the likelihood can rise without end, which the MLE ignores too.
+        """
+        is_regular = (rivals.status == Status.OK) | (not self.objective.model.ends)
+        return (
+            is_regular & np.isfinite(rivals.value) & (self._root_deviance(tasks, rivals.point) >= 0)
+        )
+
+    def _penalised_maximum(self, tasks: Integers, starts: Floats) -> LocalOptima:
+        """Maximise the likelihood with each task's function held near its target."""
+
+        def distance(index: Integers, points: Floats, order: int) -> Jet:
+            return self._distance(tasks[index], points, order)
+
+        rows, targets = self.rows[tasks], self.targets[tasks]
+        return PenalisedObjective(
+            self.objective, rows, starts, distance, targets, _STIFFNESS
+        ).maximum()
+
+    def _root_deviance(self, tasks: Integers, points: Floats) -> Floats:
+        """The square root of the deviance; -1 where the likelihood is above the MLE's."""
+        fall = self.mle.value[tasks] - self.objective(self.rows[tasks], points, 0)[0]
+        return np.where(fall < -_ACCURACY, -1, np.sqrt(2 * np.maximum(fall, 0)))
+
+    def _distance(self, tasks: Integers, points: Floats, order: int) -> Jet:
+        """The function's distance from its start, as a jet of order 0 or 2."""
+        jet = self.function(order, self.objective.to_full_coordinates(points))
+        value, *derivatives = self.objective.restricted(jet)
+        parts = value - self.centres[tasks], *derivatives
+        return [(part.T / self.units[tasks]).T for part in parts]
