@@ -14,6 +14,7 @@ from lifetest.study.format.schema import MAX_SCENARIOS, Section, Settings, Study
 from lifetest.study.format.yaml_files import read_yaml, validate_sound_keys
 from lifetest.study.layouts.figure import FigurePlan, plan_figure
 from lifetest.study.layouts.table import Layout, default_tables, lay_out
+from lifetest.study.scenarios.designs import has_progressive_group
 from lifetest.study.scenarios.factors import Combination, expand, scenario_label
 from lifetest.study.scenarios.method_names import check_meanings, is_label_free, labelled_methods
 from lifetest.study.scenarios.resolve import resolve
@@ -240,14 +241,15 @@ def _check_table_labels(
 def merge_settings(*layers: Settings) -> Settings:
     """Merge settings, so that each key comes from the last layer that sets it.
 
-    Constants add up. A layer whose scheme has no removals inherits none, unless a group may need
-    them.
+    Constants add up. A layer whose scheme has no removals inherits none, unless a group's own
+    scheme has.
     """
     merged: dict[str, Any] = {}
+    groups = next((x.groups for x in reversed(layers) if "groups" in x.model_fields_set), {})
     for layer in layers:
         given = layer.model_fields_set & Settings.model_fields.keys()
-        has_groups = layer.groups or merged.get("groups")
-        if "censoring" in given and not (takes_removals(layer.censoring.kind) or has_groups):
+        is_needed = takes_removals(layer.censoring.kind) or has_progressive_group(groups)
+        if "censoring" in given and not is_needed:
             merged.pop("removals", None)
         merged |= {key: getattr(layer, key) for key in given}
     merged["constants"] = {k: v for layer in layers for k, v in layer.constants.items()}

@@ -173,3 +173,31 @@ def test_a_long_rule_gets_one_case_for_each_stop(load):
     rule = "max(min(failure(2), 6), min(failure(4), 4), min(failure(6), 2), min(failure(8), 1))"
     lines = timelines(load(f"{ONE}censoring: {{stop: '{rule}'}}").scenarios[0])
     assert len({line.marks[line.stop] for line in lines}) == len(lines) == 8
+
+
+def test_a_known_number_is_not_estimated(load):
+    text = ONE + "censoring: progressive_type2\nremovals: {binomial: p}\nscenarios: [{p: 0.3}]\n"
+    with pytest.raises(InputError, match="quantities: p: it holds no parameter"):
+        load(text + "quantities: [rate, p]\nmethods: [mle, wald]\n")
+    assert load(text + "quantities: [p * rate, cv, reliability(p)]\n").cells
+    assert load(text + "quantities: [p]\nmethods: [truth]\n").cells
+
+
+@pytest.mark.parametrize(
+    ("own", "removed"), [("", [0, 0]), ("censoring: progressive_type2", [0, 14])]
+)
+def test_a_complete_section_with_groups_inherits_no_removals(load, own, removed):
+    section = (
+        f"censoring: complete, groups: {{a: {{}}, b: {{{own}}}}}, scenarios: [{{n: 20, m: 6}}]"
+    )
+    study = load(
+        GROUPS.replace("scenarios: [{n: 20, m: 6}]", f"sections: [{{name: s, {section}}}]")
+    )
+    assert [sum(test["removals"]) for test in study.scenarios[0].life_test["tests"]] == removed
+
+
+def test_no_unobserved_failure_leaves_real_data_as_they_are(load, tmp_path):
+    (tmp_path / "s").mkdir()
+    (tmp_path / "s" / "d.csv").write_text("time,status\n1,1\n2,0\n3,1\n")
+    study = load("distribution: exponential\ndata: d.csv\nunobserved: 0\n")
+    assert study.scenarios[0].life_test is None

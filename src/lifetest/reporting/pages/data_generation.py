@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from lifetest.models.spec.formula import parse
 from lifetest.reporting.labels import symbol
 from lifetest.study.format.design_schema import DistributionEntry
 from lifetest.study.format.schema import Settings
@@ -59,7 +60,7 @@ def _scheme(settings: Settings, scenario: Scenario) -> Facts:
         yield "Removals", "; ".join(f"scheme {name}: {_removals(plan)}" for name, plan in plans)
     else:
         yield "Removals", _removals(settings.removals)
-    if unobserved:
+    if unobserved and parse(unobserved) != 0:
         yield "Unobserved", f"the first {unobserved} failures"
     if dropout and dropout.distribution:
         values = (f"{symbol(name).text} = {value}" for name, value in dropout.truth.items())

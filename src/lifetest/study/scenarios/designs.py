@@ -58,6 +58,12 @@ def _within(group: str) -> AbstractContextManager[None]:
     return located(f"groups.{group}") if group else nullcontext()
 
 
+def has_progressive_group(groups: Mapping[str, GroupEntry]) -> bool:
+    """Whether some group has a scheme of its own that takes removals."""
+    own = (entry.censoring for entry in groups.values() if "censoring" in entry.model_fields_set)
+    return any(takes_removals(censoring.kind) for censoring in own)
+
+
 def populations(settings: Settings, numbers: Numbers) -> Iterator[Population]:
     """Each group of a scenario with its own settings, or the one population if there are none."""
     if not settings.groups:
@@ -65,7 +71,10 @@ def populations(settings: Settings, numbers: Numbers) -> Iterator[Population]:
     for name, entry in settings.groups.items():
         given = entry.model_fields_set & GroupEntry.model_fields.keys()
         overrides = {key: getattr(entry, key) for key in given}
-        if "censoring" in overrides and not takes_removals(entry.censoring.kind):
+        are_for_others = "censoring" in overrides or has_progressive_group(settings.groups)
+        if are_for_others and not takes_removals(
+            overrides.get("censoring", settings.censoring).kind
+        ):
             overrides.setdefault("removals", None)
         constants = evaluate_constants(f"groups.{name}", entry.constants, numbers)
         yield Population(name, settings.model_copy(update=overrides), constants)

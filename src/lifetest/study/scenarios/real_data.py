@@ -12,7 +12,7 @@ from lifetest.datafile.model import Structure, model_of_lifetimes
 from lifetest.datafile.read import LifeData, read_life_data
 from lifetest.errors import InputError, located, unknown
 from lifetest.models.spec.definition import Definition, is_one_sample
-from lifetest.models.spec.formula import evaluate
+from lifetest.models.spec.formula import evaluate, parse, substitute
 from lifetest.study.format.design_schema import GroupEntry
 from lifetest.study.format.schema import DataSettings, Settings
 from lifetest.study.scenarios import designs
@@ -93,6 +93,14 @@ def _check_listed(kind: str, in_data: Sequence[str], listed: Sequence[str]) -> N
         raise InputError(f"data: {unknown(kind, name, listed)} Or add it to `{kind}s`.")
 
 
+def _is_complete(population: designs.Population, factors: Mapping[str, Level]) -> bool:
+    """Whether a population's scheme leaves its data as they are."""
+    kind, given, _ = scheme_of(population.settings, factors, population.numbers)
+    with located("unobserved"):
+        unobserved = substitute(parse(given.pop("unobserved", 0)), population.numbers)
+    return kind == "complete" and not given and unobserved == 0
+
+
 def life_test_of_data(
     data: LifeData,
     model: Definition,
@@ -106,11 +114,7 @@ def life_test_of_data(
     """
     with located("data"), located(settings.data):
         data.check_within(model["support"])
-    schemes = [
-        scheme_of(each.settings, factors, each.numbers)
-        for each in designs.populations(settings, numbers)
-    ]
-    if all(scheme[:2] == ("complete", {}) for scheme in schemes):
+    if all(_is_complete(each, factors) for each in designs.populations(settings, numbers)):
         if settings.observed:
             raise InputError("observed: it belongs to a censoring scheme. Name the scheme.")
         return None

@@ -17,7 +17,12 @@ from lifetest.methods.schedule import check_method
 from lifetest.models.spec.catalog import CATALOG
 from lifetest.models.spec.define import define_distribution
 from lifetest.models.spec.definition import Definition, define_truth, is_one_sample
-from lifetest.models.spec.estimands import Quantity, define_quantities, predictions_among
+from lifetest.models.spec.estimands import (
+    Quantity,
+    define_quantities,
+    is_constant,
+    predictions_among,
+)
 from lifetest.models.spec.validation import check_model
 from lifetest.study.format.schema import (
     MAX_REPLICATIONS,
@@ -257,7 +262,25 @@ def _with_methods(reader: _Reader, scenario: Scenario, first_answer: FirstAnswer
             for label in named
             if label not in reporting
         ]
+        reader.messages += [
+            f"quantities: {label}: it holds no parameter of the distribution, so no built-in "
+            "method estimates it. Leave it out, or give it a section with a method of your own."
+            for label in _estimated_constants(scenario)
+        ]
     return scenario
+
+
+def _estimated_constants(scenario: Scenario) -> list[str]:
+    """The labels of the known numbers, such as a factor, that a built-in method is to estimate."""
+    known = [x["label"] for x in scenario.quantities if is_constant(x, scenario.distribution)]
+    estimators = {
+        x for x in scenario.methods if scenario.aliases.get(x, x) in METHODS.keys() - {"truth"}
+    }
+    return [
+        label
+        for label in known
+        if any(c.quantity == label and c.method in estimators for c in scenario.cells)
+    ]
 
 
 def _is_summarised(scenario: Scenario) -> bool:
