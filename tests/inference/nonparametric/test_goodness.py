@@ -1,10 +1,17 @@
 import math
 
+import engine
 import numpy as np
 import pytest
 from scipy import stats
 
-from lifetest.inference.nonparametric.goodness import edf_statistics, information_criteria
+from lifetest.censoring.sample import Samples
+from lifetest.inference.mle import fit
+from lifetest.inference.nonparametric.goodness import (
+    edf_statistics,
+    goodness_of_fit,
+    information_criteria,
+)
 from lifetest.methods.descriptive.summary import summary_statistics
 
 TIMES = np.sort(stats.weibull_min(1.3).rvs(40, random_state=1).round(1) + 0.1)
@@ -43,3 +50,12 @@ def test_the_summary_of_counted_rows_is_that_of_the_units(unit):
     scaled = [*np.quantile(TIMES, [0, 0.25, 0.5, 0.75, 1]), TIMES.mean(), TIMES.std(ddof=1)]
     shape = [stats.skew(TIMES), stats.kurtosis(TIMES, fisher=False)]
     assert list(found.values()) == pytest.approx([*(unit * np.array(scaled)), *shape], 1e-12, abs=0)
+
+
+def test_a_pareto_has_an_infinite_anderson_darling_statistic_at_its_mle():
+    model, sample = engine.model("pareto"), Samples.single(1.7 + TIMES)
+    found = goodness_of_fit(model, sample, fit(model, sample), "exact")
+    least = 1.7 + TIMES[0]
+    law = stats.pareto(1 / np.log((1.7 + TIMES) / least).mean(), scale=least)
+    assert found["ad"] == math.inf
+    assert found["cvm"] == pytest.approx(stats.cramervonmises(1.7 + TIMES, law.cdf).statistic)

@@ -9,7 +9,8 @@ from statsmodels.tools import eval_measures
 from lifetest.arrays import Floats
 from lifetest.censoring.observations import Observed, as_observations
 from lifetest.censoring.sample import Samples
-from lifetest.inference.status import Maximum
+from lifetest.inference.optimize.boundary import ON_EDGE
+from lifetest.inference.status import Maximum, codes_in
 from lifetest.models.model import Model
 
 
@@ -23,7 +24,10 @@ def goodness_of_fit(model: Model, sample: Observed, mle: Maximum, ks: str) -> di
     if model.lifetimes or not isinstance(sample, Samples) or sample.withdrawals.units.any():
         return criteria
     log_sf = model.log_sf(mle.point[0], np.sort(sample.failures.one_by_one().times[0]))
-    return criteria | edf_statistics(log_sf, ks)
+    statistics = criteria | edf_statistics(log_sf, ks)
+    # With a time on an end of the support, F is 0 or 1 there. Only rounding would keep A² finite.
+    is_on_edge = any(code in ON_EDGE.values() for code in codes_in(mle.status[0]))
+    return statistics | {"ad": math.inf} if is_on_edge else statistics
 
 
 def information_criteria(nll: float, parameters: int, units: float) -> dict[str, float]:

@@ -20,6 +20,7 @@ from lifetest.methods.protocol import (
 )
 
 _GOODNESS = ("nll", "aic", "aicc", "bic", "caic", "hqic", "ks", "ks_p", "ad", "cvm")
+INFINITE_AD = reason("A² is infinite, since the fitted F is 0 or 1 at one of the times")
 _IF_CENSORED = {
     **dict.fromkeys(("ks", "ks_p"), Status.CENSORED_SAMPLE),
     **dict.fromkeys(("ad", "cvm"), reason("this distance needs a complete sample")),
@@ -78,10 +79,13 @@ def _goodness(problem: Problem, mle: Maximum, ks: str) -> list[Estimate]:
 
     failure = 0 if usable(mle.status[0]) else int(mle.status[0])
     statistics = {} if failure else goodness_of_fit(problem.model, problem.observed, mle, ks)
+    codes = dict.fromkeys(statistics, int(Status.OK))
+    if statistics.get("ad") == np.inf:
+        codes["ad"] = INFINITE_AD
     return [
         Estimate.checked(
             np.full((1, 1, 1), statistics.get(name, np.nan)),
-            np.full((1, 1), Status.OK if name in statistics else failure or _IF_CENSORED[name]),
+            np.full((1, 1), codes[name] if name in codes else failure or _IF_CENSORED[name]),
         )
         for name in _GOODNESS
     ]
