@@ -232,6 +232,11 @@ def fit_data(
             model, distribution._model if is_plain else partial(built_model, model), data, settings
         )
     result.notes.extend(constants_note(structure.link.values()))
+    if "x" in structure.link and fixed_lifetimes(model):
+        result.notes.append(
+            "B10, and any other property of the life, is that under the stresses of the test, as "
+            "the link of x gives them. For a constant stress, write a formula of the parameters."
+        )
     if data.covariates and not fixed_lifetimes(model):
         example = ",".join(f"{name}={each.min():g}" for name, each in data.covariates.items())
         result.notes.append(f"For the life at a condition of use, give one, as in --at {example}.")

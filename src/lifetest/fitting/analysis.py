@@ -15,7 +15,7 @@ from lifetest.files.store import write_checked
 from lifetest.fitting.methods import MethodEntry, check_all_used, chosen_methods, settings_with
 from lifetest.fitting.no_maximum import reason_and_remedy
 from lifetest.fitting.one_sided import ConfidenceLimits
-from lifetest.fitting.quantities import quantities_of
+from lifetest.fitting.quantities import quantities_of, survivors_note
 from lifetest.fitting.rows import (
     PRIOR,
     BayesEstimate,
@@ -165,7 +165,10 @@ def analyse(
         rows=rows,
         bayes=limits.trim(bayes_rows(answers, *bayes)) if bayes else [],
         methods=limits.trim_method_rows(chosen_rows(answers, chosen), chosen),
-        notes=list(notes_on(problem, reason, answers, interval, limited)),
+        notes=[
+            *notes_on(problem, reason, answers, interval, limited),
+            *survivors_note(sample, options.predictions),
+        ],
         resampling=None if failure else resampling,
     )
 

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from lifetest.censoring.observations import Observed
+from lifetest.censoring.sample import Samples
 from lifetest.errors import InputError, located
+from lifetest.inference.prediction.conditional import WithdrawnUnits
 from lifetest.models.spec.definition import (
     PROPERTIES,
     Definition,
@@ -12,6 +15,7 @@ from lifetest.models.spec.definition import (
 )
 from lifetest.models.spec.estimands import Quantity, define_quantities, predictions_among
 from lifetest.models.spec.formula import CONSTANTS, names_in, parse
+from lifetest.models.spec.predictions import Prediction
 
 Pair = tuple[str, str]
 
@@ -43,6 +47,24 @@ def constants_note(formulas: Iterable[str]) -> list[str]:
         for name, value in CONSTANTS.items()
         if name in used
     ]
+
+
+def survivors_note(sample: Observed, predictions: Sequence[Prediction]) -> list[str]:
+    """Write a note of how many units `next_failure` is about, if others were censored earlier.
+
+    In field data those others are still in service, and a reader would take them to count.
+    """
+    at_stop = [each for each in predictions if not each.after]
+    if not (at_stop and isinstance(sample, Samples)):
+        return []
+    last = WithdrawnUnits.of(sample, at_stop[0])
+    units, earlier = int(last.units[0]), int(sample.withdrawals.units[0] - last.units[0])
+    note = (
+        f"{', '.join(each.label for each in at_stop)}: the prediction is about the {units:,} "
+        f"unit{'s' * (units != 1)} censored at the last time, {last.time[0]:g}, and leaves out the "
+        f"{earlier:,} censored earlier."
+    )
+    return [note] if units and earlier else []
 
 
 def fixed_lifetimes(model: Definition) -> list[LifetimeDefinition]:
