@@ -35,11 +35,16 @@ def _by_sign(test: sp.Expr, positive: sp.Expr, negative: sp.Expr) -> sp.Expr:
     return choose(test, positive, negative)
 
 
+def corner_tests(formula: sp.Expr) -> set[sp.Expr]:
+    """The tests by which a formula chooses a piece. Handing over to an asymptote is no corner."""
+    return {call.args[0] for call in formula.atoms(choose) if call.func is choose}
+
+
 def piecewise(
     rewrite: Callable[[sp.Expr], sp.Expr], formula: sp.Expr, corners: int = _MOST_CORNERS
 ) -> sp.Expr:
     """Rewrite each smooth piece of the formula by itself, and choose among the results."""
-    tests = [call.args[0] for call in formula.atoms(choose) if not call.args[0].has(choose)]
+    tests = [test for test in corner_tests(formula) if not corner_tests(test)]
     if not (tests and corners):
         return rewrite(formula)
     test = min(tests, key=sp.default_sort_key)

@@ -12,9 +12,6 @@ from lifetest.models.symbolic import primitives as fn
 from lifetest.models.symbolic.distribution import SymbolicModel
 from lifetest.models.symbolic.stable import stable_log, stable_value
 
-# Below this log F, the cumulative hazard F + F^2 / 2 + ... rounds to F.
-_LOG_ROUNDING = -40
-
 
 def limits_source(
     symbolic: SymbolicModel, quantities: Sequence[Quantity], expressions: Sequence[sp.Expr]
@@ -54,24 +51,9 @@ def _functions_source(names: Mapping[sp.Expr, str], symbolic: SymbolicModel) -> 
 
 def _log_cumulative_hazard(symbolic: SymbolicModel, reliability: Tree) -> sp.Expr:
     """log(-log R) in working coordinates, for a reliability or a conditional one."""
-    log_hazard = branches.piecewise(
+    return branches.piecewise(
         lambda piece: stable_log(-stable_log(piece)), symbolic.expression(reliability, {})
     )
-    return log_hazard.replace(fn.log_abs, _log_of_small_hazard)
-
-
-def _log_of_small_hazard(hazard: sp.Expr) -> sp.Expr:
-    """log|hazard|, which turns into log F where H and F agree to rounding, lest H underflow."""
-    match hazard.func, hazard.args:
-        case fn.log1mexp, [minus_log_cdf]:
-            log_cdf = -minus_log_cdf
-        case fn.log1pexp, [log_odds]:
-            log_cdf = log_odds
-        case fn.log_normal_sf, [z]:
-            log_cdf = fn.log_normal_sf(-z)
-        case _:
-            return fn.log_abs(hazard)
-    return fn.choose(log_cdf - _LOG_ROUNDING, fn.log_abs(hazard), log_cdf)
 
 
 def _from_log_hazard(symbolic: SymbolicModel, outer: Tree) -> str:
@@ -86,6 +68,6 @@ def _switches(expression: sp.Expr) -> list[sp.Expr]:
 
     A guard against parameters that give no distribution is none.
     """
-    tests = {call.args[0] for call in expression.atoms(fn.choose)}
+    tests = branches.corner_tests(expression)
     moving = (test for test in tests if test.free_symbols and not test.has(fn.log_within))
     return sorted(moving, key=sp.default_sort_key)
