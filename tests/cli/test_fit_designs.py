@@ -171,8 +171,12 @@ STRESSED = "time,status,volts/3,1,2/5,1,2/9,0,1"
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (STRESSED, ["--group", "volts"], "no MLE exists: no failure was observed in the group 1"),
-        (STRESSED, ["--link", POWER], "no MLE exists: all failures are at volts = 2"),
+        (
+            STRESSED,
+            ["--group", "volts"],
+            "no MLE exists for rate_1, 1.B10: no failure was observed in the group 1",
+        ),
+        (STRESSED, ["--link", POWER], "no MLE exists for b0, b1: all failures are at volts = 2"),
         (
             "time,count,mode/3,1,a/5,0,b",
             ["--cause", "mode"],

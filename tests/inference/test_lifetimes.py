@@ -21,7 +21,7 @@ from lifetest.inference.mcmc import ChainSettings, run_chains
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.priors.generate import prior_source
 from lifetest.inference.sampler.generate import kernel_source
-from lifetest.inference.status import REASONS, Status, usable
+from lifetest.inference.status import REASONS
 from lifetest.models.model import Model
 from lifetest.models.spec.estimands import define_quantities
 from lifetest.models.spec.lifetimes import LifetimeSpec, define_lifetimes
@@ -162,7 +162,7 @@ def test_a_group_with_no_failure_leaves_the_others_their_estimates(law, apart, s
 def test_failures_at_the_highest_stress_alone_give_no_slope():
     data = observed(TIMES, FAILED & (VOLTS == 45), covariates=[VOLTS - 45])
     model = defined("lognormal", data, stress="volts", link={"mu": "a + b * volts"})
-    assert Fitted(model, data).mle.status == Status.NO_MAXIMUM
+    assert np.isnan(Fitted(model, data, "a", "b", "sigma").estimates).tolist() == [0, 1, 0]
 
 
 @pytest.mark.parametrize(
@@ -322,11 +322,15 @@ def test_a_chain_matches_a_plain_grid(data, model, update, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("law", ["weibull", "lognormal", "gamma"])
-def test_intervals_that_only_share_an_end_have_no_maximum(law):
+def test_intervals_that_only_share_an_end_determine_only_the_reliability_there(law):
     counts = np.arange(1, 20)[:, None] * [1, -1] + [0, 20]
     for last in (np.inf, 1500):
         data = Observations.of([500, 1000], [1000, last], counts)
-        assert not usable(Fitted(defined(law, data), data).mle.status).any()
+        fitted = Fitted(defined(law, data), data, "reliability(1000)", "quantile(0.01)")
+        shares = counts / 20
+        np.testing.assert_allclose(fitted.mle.value, (counts * np.log(shares)).sum(axis=1), 1e-5)
+        np.testing.assert_allclose(fitted.point.values[:, 0, 0], shares[:, 1], 1e-4)
+        assert np.isnan(fitted.point.values[:, 1]).all()
 
 
 def test_limits_that_differ_by_rounding_are_one_time():

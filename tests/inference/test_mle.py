@@ -58,7 +58,6 @@ def test_hard_files_need_no_starting_values(file, name, estimates, loglik):
         ("one_failure_last", "weibull", Status.NO_MAXIMUM),
         ("one_failure_last", GE, Status.NO_MAXIMUM),
         ("no_failures", "weibull", Status.NO_FAILURES),
-        ("insulating_fluid", "undeclared_ridge", Status.RIDGE),
     ],
 )
 def test_where_no_mle_exists_the_reason_is_given(file, name, status):

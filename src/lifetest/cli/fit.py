@@ -195,6 +195,8 @@ def fit(
         try:
             with _doubting(doubts if candidate is of_formula else []), redirect_stdout(sys.stderr):
                 fits.append(fit_data(data, candidate, settings, structure))
+                if refusal := fits[-1]._result.refusal:
+                    raise InputError(refusal)
         except InputError as error:
             refusals.append(f"{file}: {candidate.name}: {error}")
     if reports := [each.to_dict() for each in fits]:

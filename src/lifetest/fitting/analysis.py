@@ -13,7 +13,7 @@ from lifetest.errors import InputError, located, unknown
 from lifetest.files.digests import digest
 from lifetest.files.store import write_checked
 from lifetest.fitting.methods import MethodEntry, check_all_used, chosen_methods, settings_with
-from lifetest.fitting.no_maximum import reason_and_remedy
+from lifetest.fitting.no_maximum import bound_notes, reason_and_remedy
 from lifetest.fitting.one_sided import ConfidenceLimits
 from lifetest.fitting.quantities import quantities_of, survivors_note
 from lifetest.fitting.rows import (
@@ -23,11 +23,14 @@ from lifetest.fitting.rows import (
     MleEstimate,
     bayes_rows,
     chosen_rows,
+    lacking_mle,
     mle_rows,
     notes_on,
 )
 from lifetest.inference.bootstrap.resampling import ResampledUnits
 from lifetest.inference.losses import define_loss
+from lifetest.inference.mle import without_suprema
+from lifetest.inference.optimize.supremum import GAVE_UP
 from lifetest.inference.priors.families import Prior, define_prior
 from lifetest.inference.sampler.settings import ChainSettings
 from lifetest.inference.status import REASONS, Maximum, usable
@@ -93,6 +96,8 @@ class FitResult:
     # The rows of the methods that were asked for by name or as functions.
     methods: list[MethodEstimate]
     notes: list[str]
+    # Why some quantities have no MLE, and the remedy, if nothing else was asked for.
+    refusal: str
     # None unless a bootstrap ran.
     resampling: Resampling | None
 
@@ -152,9 +157,16 @@ def analyse(
         answers = perform_all(calls, problem)
     mle = maximum_of(answers["mle"])
     failure = 0 if usable(mle.status[0]) else int(mle.status[0])
-    reason, remedy = reason_and_remedy(failure, data, distribution) if failure else ("", "")
-    if failure and not (priors or chosen.functions or set(chosen.names) - {"mle"}):
-        raise InputError(f"no MLE exists: {reason}. {remedy}.")
+    # The status of the quantities that have no MLE, where others may have one.
+    missing = failure or int(without_suprema(mle).status[0]) * bool(mle.is_supremum[0])
+    reason, remedy = reason_and_remedy(missing, data, distribution) if missing else ("", "")
+    is_alone = not (priors or chosen.functions or set(chosen.names) - {"mle"})
+    verdict = "no MLE was found" if failure == GAVE_UP else "no MLE exists"
+    if failure and is_alone:
+        raise InputError(f"{verdict}: {reason}. {remedy}.")
+    if undetermined := ", ".join([] if failure else lacking_mle(answers, missing)):
+        verdict += f" for {undetermined}"
+    complaint = f"{verdict}: {reason}" * bool(failure or undetermined)
     rows = [] if failure else limits.trim(mle_rows(answers, interval, quantities))
     # A profile that stays open on the side that was not asked for needs no note.
     limited = [row.quantity for row in rows if math.isfinite(getattr(row, limits.side, math.nan))]
@@ -166,9 +178,12 @@ def analyse(
         bayes=limits.trim(bayes_rows(answers, *bayes)) if bayes else [],
         methods=limits.trim_method_rows(chosen_rows(answers, chosen), chosen),
         notes=[
-            *notes_on(problem, reason, answers, interval, limited),
+            *[f"N{complaint[1:]}."] * bool(complaint),
+            *bound_notes(model, mle),
+            *notes_on(problem, answers, interval, limited, missing),
             *survivors_note(sample, options.predictions),
         ],
+        refusal=f"{complaint}. {remedy}." * bool(undetermined and is_alone),
         resampling=None if failure else resampling,
     )
 

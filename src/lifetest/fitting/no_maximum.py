@@ -1,4 +1,6 @@
-"""Say why a user's data have no MLE, and what to do about it."""
+"""Say why a user's data have no MLE of some or all quantities, and what to do about it."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -6,26 +8,27 @@ from lifetest.datafile.labels import as_word
 from lifetest.datafile.life_data import LifeData
 from lifetest.datafile.model import condition_text
 from lifetest.errors import shorten
-from lifetest.inference.optimize.multistart import RISES_TO_BOUND, RISES_TO_EDGE, RISES_TO_ZERO
+from lifetest.inference.optimize.multistart import RISES_TO_EDGE
 from lifetest.inference.optimize.no_failures import lacks_failures
+from lifetest.inference.optimize.supremum import IN_LIMIT
 from lifetest.inference.optimize.validity import BEYOND_SUPPORT, NOT_A_DISTRIBUTION
-from lifetest.inference.status import REASONS, Status
+from lifetest.inference.status import REASONS, Maximum, Status
+from lifetest.models.model import Model
 from lifetest.models.spec.definition import Definition
 
 _REMEDIES: dict[int, str] = {
     Status.NO_FAILURES: "Give a proper prior, which needs none",
     Status.RIDGE: "Remove a redundant parameter, or give a proper prior",
-    RISES_TO_ZERO: "If one may be negative, give it `bounds`, or --bound 'NAME=-inf,inf'",
-    RISES_TO_BOUND: "Widen that bound, or put its value in the parameter's place",
     BEYOND_SUPPORT: "Widen the support, or divide the formula by its mass there",
     RISES_TO_EDGE: "Put a number in place of that end's parameter, or leave it out",
     NOT_A_DISTRIBUTION: "Give `bounds`, or --bound, within which it is one",
 }
+_NOTICEABLE_DRIFT, _NEAR_BOUND = 0.1, 1e-4
 _USUAL_REMEDY = "Choose a distribution with fewer parameters, or give a proper prior"
 
 
 def reason_and_remedy(failure: int, data: LifeData, model: Definition) -> tuple[str, str]:
-    """Say why these data have no MLE, and what to try. `failure` is the fit's status code."""
+    """Say why these data have no MLE, and what to try. `failure` is the status that says so."""
     reason, rows = REASONS[failure], data.counts > 0
     if failure == Status.NO_FAILURES:
         return reason, _REMEDIES[failure]
@@ -45,9 +48,26 @@ def reason_and_remedy(failure: int, data: LifeData, model: Definition) -> tuple[
             f"write its name: {shorten(', '.join(map(as_word, data.ignored)))}. "
             f"{_REMEDIES.get(failure, _USUAL_REMEDY)}"
         )
-    if failure == RISES_TO_ZERO and not data.is_right_censored:
-        return reason, f"Choose another distribution, or give a proper prior. {_REMEDIES[failure]}"
     latest, earliest = data.lower[rows].max(), data.upper[rows].min()
     if -np.inf < latest < earliest:
         reason = f"every row allows the times from {latest:g} to {earliest:g}, and {reason}"
     return reason, _REMEDIES.get(failure, _USUAL_REMEDY)
+
+
+def bound_notes(model: Model, mle: Maximum) -> Iterator[str]:
+    """Yield a note for each parameter that one sample's supremum has on a bound, or nears alone."""
+    if mle.drift is None or not mle.is_supremum[0]:
+        return
+    values = model.to_natural(mle.point[0]).tolist()
+    is_drifting = np.abs(mle.drift[0]).max(axis=0) > _NOTICEABLE_DRIFT
+    is_alone = is_drifting & (is_drifting.sum() == 1) & (mle.status[0] == IN_LIMIT)
+    for name, value, bounds, runs in zip(
+        model.parameters, values, model.bounds, is_alone, strict=True
+    ):
+        bound = min(bounds, key=lambda end: abs(end - value))
+        if value == bound or (runs and abs(value - bound) < _NEAR_BOUND):
+            yield (
+                f"The fit is best {'on' if value == bound else 'towards'} the bound {name} = "
+                f"{bound:g}. If {name} may lie beyond it, give it `bounds`, or "
+                f"--bound '{name}=-inf,inf'."
+            )

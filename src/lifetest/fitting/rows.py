@@ -14,7 +14,7 @@ from lifetest.inference.status import REASONS, Status, codes_in, usable
 from lifetest.methods.descriptive.summary import SUMMARY
 from lifetest.methods.frequentist.bootstrap import OF_UNITS
 from lifetest.methods.prediction.wrappers import CANNOT_PREDICT
-from lifetest.methods.protocol import Answer, Problem
+from lifetest.methods.protocol import Answer, Problem, maximum_of
 from lifetest.methods.schedule import answers_to, own_key
 from lifetest.methods.user_function import NOT_GIVEN
 from lifetest.models.quantities import Quantities
@@ -182,30 +182,36 @@ def bayes_rows(
         )
 
 
+def lacking_mle(answers: Mapping[str, Answer], missing: int) -> list[str]:
+    """The quantities whose MLE has this status."""
+    return [row.quantity for row in _rows_of(answers, "mle") if missing in row.codes]
+
+
 def notes_on(
     problem: Problem,
-    failure: str,
     answers: Mapping[str, Answer],
     interval: str,
     limited: Sequence[str],
+    missing: int,
 ) -> Iterator[str]:
-    """Yield the notes under a fit: no MLE, few failures, and the flags of the MLE's rows.
+    """Yield the notes on few failures and on the flags of the MLE's rows.
 
-    `failure` says why there is no MLE, or is empty. The `limited` quantities have the one limit
-    that was asked for.
+    The `limited` quantities have the one limit that was asked for. Another note explains the status
+    `missing`.
     """
-    if failure:
-        yield f"No MLE exists: {failure}."
-    elif (failures := problem.data.as_right_censored.failures.units[0]) <= len(problem.model.free):
+    has_fit = usable(maximum_of(answers["mle"]).status[0])
+    failures = problem.data.as_right_censored.failures.units[0]
+    if has_fit and failures <= len(problem.model.free):
         count = "one failure" if failures == 1 else f"{failures:g} failures"
         yield f"The fit rests on {count}, so its standard errors and intervals are rough."
     labels: dict[tuple[int, ...], dict[str, None]] = {}
-    for name in [] if failure else ["mle", interval, "plug_in"]:
+    for name in ["mle", interval, "plug_in"] if has_fit else []:
         for row in _rows_of(answers, name):
             if not (row.quantity in limited and row.codes == (OPEN_ENDED,)):
                 labels.setdefault(row.codes, {})[row.quantity] = None
     predicted = labels.pop((CANNOT_PREDICT,), None)
-    labels.pop((Status.NOT_IDENTIFIABLE,), None)
+    for explained in (Status.NOT_IDENTIFIABLE, missing):
+        labels.pop((explained,), None)
     if unidentified := np.array(problem.quantities.labels)[~problem.quantities.identified].tolist():
         yield f"Not identifiable: {', '.join(unidentified)}."
     yield from (f"{', '.join(named)}: {_note(codes)}." for codes, named in labels.items() if codes)

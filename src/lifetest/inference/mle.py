@@ -9,10 +9,33 @@ from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize.boundary import ON_CORNER, ON_EDGE
 from lifetest.inference.optimize.label_switching import relabelled
 from lifetest.inference.optimize.multistart import global_maximum
-from lifetest.inference.optimize.no_failures import has_vanished_hazard, with_partial_estimates
+from lifetest.inference.optimize.no_failures import (
+    has_vanished_hazard,
+    naming_unbounded,
+    naming_unfailed,
+)
 from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.supremum import (
+    IN_LIMIT,
+    NEARING_LIMIT,
+    ON_BOUND,
+    ON_RIDGE,
+    is_loose,
+    suprema,
+    with_drift,
+)
 from lifetest.inference.optimize.validity import checked_status
-from lifetest.inference.status import STATUS_TYPE, Estimate, Maximum, Status, mark, reason, usable
+from lifetest.inference.status import (
+    STATUS_TYPE,
+    Estimate,
+    Maximum,
+    Status,
+    codes_in,
+    mark,
+    reason,
+    usable,
+)
+from lifetest.models import coordinates
 from lifetest.models.model import Model
 from lifetest.models.quantities import Quantities
 
@@ -20,14 +43,20 @@ INFINITE = reason("the quantity is infinite")
 NOT_INTEGRATED = reason(
     "the quantity does not exist, or its integral or inversion failed its check"
 )
-NO_WALD = reason("Wald's interval does not hold at the edge of the support, or at a corner")
 FLAT = reason(
     "the quantity is flat at the estimate, or too extreme for floating point, so it has no "
     "standard error. Profile limits need none"
 )
+NO_WALD = reason("Wald's interval does not hold on a bound, an edge of the support or a corner")
+HOLDS_FIXED = reason(
+    "the standard error takes the parameters on a bound or in a limit as known", kept=True
+)
 
 # An edge's error is not normal. It may make up this share of a variance that is still reported.
 EDGE_SHARE = 0.1
+# A quantity that runs to an end of its range moves by about 1 in its logarithm for each unit of a
+# supremum's drift. A generalized gamma's median, still far from the lognormal's, moves by 0.001.
+_LARGEST_DRIFT = 0.1
 
 
 def fit(
@@ -38,62 +67,96 @@ def fit(
 ) -> Maximum:
     """The MLE and the inverse observed information of each sample, in working coordinates.
 
-    On a declared ridge the coordinates that are not free stay at zero, with no variance. The global
-    search is skipped for a sample in which Newton's method from `start[replicate, coordinate]`
-    reaches a regular maximum, or makes the hazard of a group or cause with no failure vanish.
+    It may be a supremum: on a bound, along a ridge or in a limit. On a declared ridge the
+    coordinates that are not free stay at zero, with no variance. The global search is skipped for
+    a sample in which Newton's method from `start[replicate, coordinate]` reaches a regular maximum,
+    or makes the hazard of a group or cause with no failure vanish.
     `objective_of(model, data)` may give another objective in the likelihood's place.
     """
     samples = TermRows.of(samples)
     size, dimension, free = samples.size, model.dimension, np.array(model.free)
+    drift = np.zeros((size, dimension, dimension))
     result = Maximum(
         np.zeros((size, dimension)),
         np.zeros(size),
         np.zeros((size, dimension, dimension)),
         np.full(size, Status.NO_FAILURES, dtype=STATUS_TYPE),
+        drift,
     )
 
     def record(rows: Integers, maximum: Maximum) -> None:
         result.point[np.ix_(rows, free)], result.value[rows] = maximum.point, maximum.value
         result.covariance[np.ix_(rows, free, free)] = maximum.covariance
         result.status[rows] = maximum.status
+        if maximum.drift is not None:
+            drift[np.ix_(rows, free, free)] = maximum.drift
 
     rows = np.flatnonzero(samples.as_right_censored.failures.units > 0)
     if start is not None:
-        given = start[np.ix_(rows, free)]
-        reached = objective_of(model, samples).newton(rows, given)
+        objective, given = objective_of(model, samples), start[np.ix_(rows, free)]
+        reached = objective.newton(rows, given)
         record(rows, reached.as_maximum())
-        rows = rows[reached.status != Status.OK]
-        rows = rows[~has_vanished_hazard(model, samples.take(rows), result.point[rows])]
+        is_open = is_loose(objective, reached)
+        stalled = rows[is_stalled := reached.status != Status.OK]
+        stops = result.point[stalled]
+        is_open[is_stalled] = has_vanished_hazard(model, samples.take(stalled), stops)
+        if is_open.any():
+            followed = suprema(objective, rows[is_open], reached.point[is_open], given[is_open])
+            record(rows[is_open], with_drift(objective, followed, given[is_open]))
+        rows = rows[~usable(result.status[rows])]
     if rows.size:
         record(rows, global_maximum(objective_of(model, samples.take(rows))))
+    result.status[:] = naming_unfailed(model, samples, result.status)
     result.status[:] = checked_status(model, samples, result)
-    return relabelled(model, with_partial_estimates(model, samples, result))
+    result.status[:] = naming_unbounded(model, samples, result)
+    return relabelled(model, _blanked(result))
+
+
+def _blanked(mle: Maximum) -> Maximum:
+    """The maxima with NaN, and no drift, wherever the status says that there is none."""
+    lacks = ~usable(mle.status)
+    for array in (mle.point, mle.value, mle.covariance):
+        array[lacks] = np.nan
+    if mle.drift is not None:
+        mle.drift[lacks] = 0
+    return mle
+
+
+def without_suprema(mle: Maximum) -> Maximum:
+    """The maxima for a method that needs every parameter's MLE, so that a supremum is none."""
+    if not mle.is_supremum.any():
+        return mle
+    copy = Maximum.joined([mle])
+    copy.status[mle.is_supremum] = _undetermined(mle.status[mle.is_supremum])
+    return _blanked(copy)
 
 
 def is_irregular(mle: Maximum) -> Booleans:
-    """Whether each maximum lies on an edge of the support or on a corner of the likelihood.
+    """Whether each maximum is a supremum, or lies on an edge of the support or on a corner.
 
-    The score is not zero there, so no expansion about it holds.
+    The score is not zero there, or the information is singular, so no expansion about it holds.
     """
-    return np.isin(mle.status, [*ON_EDGE.values(), ON_CORNER])
+    return np.isin(mle.status, [*ON_EDGE.values(), ON_CORNER]) | mle.is_supremum
 
 
 def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
     """Each quantity at the MLE, and its standard error by the delta method.
 
-    At an irregular maximum the estimates are sound, and an error that is not normal is NaN.
+    At an irregular maximum the estimates are sound, and an error that is not normal is NaN. At a
+    supremum, a quantity has a value only if it stays the same along the ridge or towards the limit.
     """
     values, gradients = quantities.jet(1, mle.point)
     gradients, sizes = rescaled(gradients)
     variances = quadratic_form(mle.covariance[:, None], gradients)
     irregular = is_irregular(mle)
-    if irregular.any():
+    if (irregular & ~mle.is_supremum).any():
         is_normal = _edge_variance(quantities.model, mle, gradients) <= EDGE_SHARE * variances
         variances[~is_normal | (mle.status == ON_CORNER)[:, None]] = np.nan
     status = np.where(irregular, Status.OK, mle.status.astype(STATUS_TYPE))[:, None]
-    # A group with no failure leaves some quantities determined.
-    is_partial = ~usable(mle.status) & np.isfinite(mle.point).any(axis=1)
-    status = np.where(is_partial[:, None] & np.isfinite(values + variances), Status.OK, status)
+    status = status.repeat(values.shape[1], axis=1)
+    if (rows := np.flatnonzero(mle.is_supremum)).size:
+        jet = values[rows], gradients[rows], sizes[rows]
+        status[rows], variances[rows] = _at_suprema(quantities, mle.take(rows), *jet)
     status = mark(status, ~quantities.identified, Status.NOT_IDENTIFIABLE)
     for index, definition in enumerate(quantities.definitions):
         if criterion := definition["criterion"]:
@@ -104,8 +167,7 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
                 else information_criterion(criterion, quantities.model, mle)
             )
             variances[:, index] = np.nan
-            status[is_partial, index] = mle.status[is_partial]
-            singular = not (is_variance or quantities.model.identifiable)
+            singular = mle.is_supremum | (not (is_variance or quantities.model.identifiable))
             status[:, index] = mark(status[:, index], singular, Status.SINGULAR_INFORMATION)
             status[:, index] = mark(status[:, index], irregular, NO_WALD)
         elif definition["label"] not in quantities.constants:
@@ -120,6 +182,34 @@ def plug_in(quantities: Quantities, mle: Maximum) -> tuple[Estimate, Floats]:
     return estimate, np.where(np.isnan(estimate.values[..., 0]), np.nan, sizes * np.sqrt(variances))
 
 
+def _at_suprema(
+    quantities: Quantities, mle: Maximum, values: Floats, gradients: Floats, sizes: Floats
+) -> tuple[Integers, Floats]:
+    """The status and the variance of each quantity at suprema, from its `rescaled` gradients.
+
+    A quantity is determined if it drifts by little against its standard error, and against its
+    distance from an end of its range. One that rests only on parameters at a bound has no variance.
+    """
+    assert mle.drift is not None
+    variances = quadratic_form(mle.covariance[:, None], gradients)
+    drifts = np.abs(apply(mle.drift[:, None], gradients)).max(axis=-1)
+    scales = np.sqrt(variances)
+    for index, ends in enumerate(quantities.limits.tolist()):
+        if np.isfinite(ends).any():
+            room = coordinates.log_jacobian(coordinates.to_working(values[:, index], ends), ends)
+            scales[:, index] = np.fmin(scales[:, index], np.exp(room) / sizes[:, index])
+    is_determined = (drifts <= _LARGEST_DRIFT * scales) & np.isfinite(values)
+    kept = np.where(mle.status == NEARING_LIMIT, NEARING_LIMIT, Status.OK)
+    status = np.where(is_determined, kept[:, None], _undetermined(mle.status)[:, None])
+    return status, np.where(variances > 0, variances, np.nan)
+
+
+def _undetermined(status: Integers) -> Integers:
+    """For the status of each supremum, that of a quantity which has no value there."""
+    kinds = np.array([codes_in(code)[0] for code in status.tolist()], dtype=STATUS_TYPE)
+    return np.where(kinds == ON_RIDGE, Status.RIDGE, -kinds)
+
+
 def compiled_plug_in(model: Model, quantities: Quantities, mle: Maximum) -> Floats | None:
     """The values and standard errors of `plug_in` at regular maxima, as [2, replicate, quantity].
 
@@ -131,12 +221,15 @@ def compiled_plug_in(model: Model, quantities: Quantities, mle: Maximum) -> Floa
     return model.compiled.delta_method(quantities.functions, identity, mle.point, mle.covariance)
 
 
-def with_errors(model: Model, point: Estimate, se: Floats) -> tuple[Estimate, Floats]:
+def with_errors(model: Model, mle: Maximum, point: Estimate, se: Floats) -> tuple[Estimate, Floats]:
     """The estimates and standard errors for a Wald interval.
 
-    An estimate without an error gets the status `NO_WALD` if an edge or a corner can be the cause.
+    An estimate without an error gets the status `NO_WALD` if a bound, an edge or a corner can be
+    the cause. On a bound or in a limit, the others are flagged.
     """
-    status = mark(point.status, np.isnan(se), NO_WALD if model.ends or model.corners else FLAT)
+    has_cause = mle.is_supremum | bool(model.ends or model.corners)
+    status = mark(point.status, np.isnan(se), np.where(has_cause, NO_WALD, FLAT)[:, None])
+    status = mark(status, np.isin(mle.status, [ON_BOUND, IN_LIMIT])[:, None], HOLDS_FIXED)
     return point._replace(status=status), se
 
 
@@ -167,7 +260,7 @@ def information_criterion(name: str, model: Model, mle: Maximum) -> Floats:
 
     O1 is the trace of I, O2 the trace of its inverse, and O3 the determinant of its inverse.
     """
-    invertible = usable(mle.status)[:, None, None] & model.identifiable
+    invertible = (usable(mle.status) & ~mle.is_supremum)[:, None, None] & model.identifiable
     covariance = np.where(invertible, mle.covariance, np.eye(model.dimension))
     # The score is zero at the MLE, so the information changes coordinates by the Jacobian alone.
     stretch = model.jacobian(mle.point) ** 2

@@ -190,8 +190,7 @@ def _add_spikes(objective: Objective, starts: Floats, modes: Maximum) -> None:
         peaks = mode_beside_spike(
             replace(objective, samples=objective.samples.take(rows)), starts[rows]
         )
-        for field, new in zip(modes, peaks, strict=True):
-            field[rows] = new
+        modes.put(rows, peaks)
 
 
 def _add_edge_modes(objective: Objective, modes: Maximum) -> None:
@@ -201,8 +200,7 @@ def _add_edge_modes(objective: Objective, modes: Maximum) -> None:
         peaks = global_maximum(replace(objective, samples=objective.samples.take(rows)))
         is_found = usable(peaks.status) & np.isfinite(peaks.covariance).all(axis=(1, 2))
         is_found[is_found] = np.linalg.eigvalsh(peaks.covariance[is_found])[:, 0] > 0
-        for field, new in zip(modes, peaks._replace(status=0 * peaks.status), strict=True):
-            field[rows[is_found]] = new[is_found]
+        modes.put(rows[is_found], peaks._replace(status=0 * peaks.status).take(is_found))
 
 
 def _rows_without_mode(objective: Objective, modes: Maximum) -> Integers:

@@ -4,7 +4,7 @@ Code tests the codes. Their texts are for people only, and may be reworded freel
 """
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -172,13 +172,41 @@ class Maximum(NamedTuple):
     value: [replicate], the objective there.
     covariance: [replicate, coordinate, coordinate], minus the inverse Hessian.
     status: [replicate], the status codes. Whatever could not be found is NaN.
+    drift: [replicate, direction, coordinate], the moves that leave a supremum as high: along a
+        ridge, or on towards a limit or a bound. The covariance leaves them out. They are 0 for a
+        regular maximum.
     """
 
     point: Floats
     value: Floats
     covariance: Floats
     status: Integers
+    drift: Floats | None = None
+
+    @classmethod
+    def joined(cls, parts: Sequence["Maximum"]) -> "Maximum":
+        """The maxima of all the parts, in turn."""
+        return cls(*map(np.concatenate, zip(*(part.completed() for part in parts), strict=True)))
+
+    def completed(self) -> "Maximum":
+        """The same, with a drift of 0 if none was given."""
+        is_given = self.drift is not None
+        return self if is_given else self._replace(drift=np.zeros(self.covariance.shape))
+
+    @property
+    def is_supremum(self) -> Booleans:
+        """Whether each lies on a bound, along a ridge or in a limit."""
+        if self.drift is None:
+            return np.zeros(np.shape(self.status), dtype=bool)
+        return np.asarray(self.drift.any(axis=(-2, -1)))
+
+    def put(self, rows: Any, others: "Maximum") -> None:
+        """Overwrite the selected replicates with the `others`."""
+        self.point[rows], self.value[rows] = others.point, others.value
+        self.covariance[rows], self.status[rows] = others.covariance, others.status
+        if self.drift is not None:
+            self.drift[rows] = others.completed().drift
 
     def take(self, rows: Any) -> "Maximum":
         """The maxima of the selected replicates."""
-        return Maximum(self.point[rows], self.value[rows], self.covariance[rows], self.status[rows])
+        return Maximum(*(field[rows] for field in self if field is not None))

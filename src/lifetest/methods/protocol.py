@@ -310,7 +310,7 @@ class Fitted(NamedTuple):
 
 def to_shared(maximum: Maximum, se: Floats) -> dict[str, Any]:
     """Pack a maximum and the quantities' standard errors as the `shared` arrays of an answer."""
-    return maximum._asdict() | {"se": se}
+    return maximum.completed()._asdict() | {"se": se}
 
 
 def maximum_of(answer: Answer) -> Maximum:

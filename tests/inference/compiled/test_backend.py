@@ -15,6 +15,7 @@ from lifetest.censoring.term_rows import TermRows
 from lifetest.inference import mle
 from lifetest.inference.compiled.backend import with_compiled_code
 from lifetest.inference.optimize.objective import is_bounded
+from lifetest.inference.optimize.supremum import ON_RIDGE
 from lifetest.inference.status import Status
 from lifetest.simd.linear import eigen
 from lifetest.simd.machine import Library, Routine, this_cpu
@@ -75,7 +76,7 @@ def test_the_lanes_alone_fit_spacings_groups_and_stresses(name, tmp_path, monkey
 @pytest.mark.parametrize(
     ("name", "truth", "failures", "status"),
     [
-        ("undeclared_ridge", [1.0, 2.0], 10, Status.RIDGE),
+        ("undeclared_ridge", [1.0, 2.0], 10, ON_RIDGE),
         ("weibull", [1.5, 2.0], 1, Status.NO_MAXIMUM),
     ],
 )

@@ -11,7 +11,7 @@ from lifetest.inference.optimize.constrained import (
     PenalisedObjective,
     maximum_with_held,
 )
-from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.objective import Objective, with_all_free
 from lifetest.inference.status import Status
 
 UNITS, ROWS = 20, np.arange(4)
@@ -42,17 +42,18 @@ def test_a_held_coordinate_stays_and_has_no_variance(lognormal):
 def test_with_nothing_free_a_finite_point_is_its_own_maximum(lognormal):
     objective, _ = lognormal
     starts = np.vstack([STARTS[:3], [np.nan, 0]])
-    best = maximum_with_held(objective.model, objective.samples, starts, np.zeros(2, dtype=bool))
+    best = maximum_with_held(objective, np.zeros(4, int), starts, np.ones((4, 2), dtype=bool))
     assert best.status.tolist() == [Status.OK] * 3 + [Status.NO_MAXIMUM]
     np.testing.assert_array_equal(best.point[:3], STARTS[:3])
-    assert np.isnan(best.point[3]).all()
+    assert np.isnan(best.value[3])
 
 
 def test_coordinates_can_be_held_in_a_model_that_declares_a_ridge():
     model = engine.model("new_weibull_pareto")
     samples = engine.draw("new_weibull_pareto", [1.2, 1.5, 0.7], 1, n=UNITS)
+    objective = Objective(with_all_free(model), TermRows.of(samples))
     is_free = np.arange(model.dimension) == model.free[0]
-    best = maximum_with_held(model, TermRows.of(samples), np.full((1, 3), 0.2), is_free)
+    best = maximum_with_held(objective, np.zeros(1, int), np.full((1, 3), 0.2), ~is_free[None])
     assert best.status[0] == Status.OK
     assert best.point[0, ~is_free].tolist() == [0.2, 0.2]
 

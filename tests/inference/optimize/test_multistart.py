@@ -3,7 +3,7 @@
 import engine
 import numpy as np
 import pytest
-from formulas import FAULTS, REAL, SHARE, coverage, own, rows, scenarios, simulated
+from formulas import FAULTS, REAL, SHARE, coverage, own, scenarios, simulated
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
@@ -12,8 +12,8 @@ import lifetest
 from benchmarks.zoo.laws import marshall_olkin_weibull
 from lifetest.censoring.sample import Samples
 from lifetest.inference.mle import fit
-from lifetest.inference.optimize.multistart import HIGHER_AT_LIMIT
-from lifetest.inference.status import REASONS, Status, usable
+from lifetest.inference.optimize.supremum import IN_LIMIT
+from lifetest.inference.status import usable
 
 WEIBULL = "exp(-(x / s)^k)"
 # Parameters, survival function and bounds.
@@ -160,20 +160,19 @@ def test_a_study_does_not_depend_on_a_pure_scale():
     assert min(gains) > -1e-8 and np.median(gains) < 1e-6
 
 
-def test_a_maximum_below_a_limit_of_the_family_is_flagged():
+def test_a_maximum_inside_gives_way_to_a_higher_one_on_a_bound():
     transmuted = own("t k s", f"S = {WEIBULL} * (1 - t + t * {WEIBULL})", t=(-1, 1))
     times = np.exp(stats.norm.ppf((np.arange(60) + 0.5) / 60))
     found = lifetest.fit(times, transmuted)
     # As t nears -1 the lifetime is the longer of two Weibull ones.
     limit = stats.exponweib.logpdf(times, *stats.exponweib.fit(times, fa=2, floc=0)).sum()
-    assert limit > found.loglik and rows(found)["t"]["estimate"] > 0
-    assert found.to_dict()["notes"] == [f"t, k, s, B10: {REASONS[HIGHER_AT_LIMIT]}."]
+    assert (found.loglik, found.estimates["t"]) == (pytest.approx(limit, abs=1e-5), -1)
 
 
 def test_an_asymptote_is_not_called_a_ridge():
     times = stats.weibull_min.ppf((np.arange(30) + 0.5) / 30, 1.3)
     found = fit(own("a s", "S = (1 + x / s)^-a")._model(), Samples.single(times))
-    assert found.status.tolist() == [Status.NO_MAXIMUM]
+    assert found.status.tolist() == [IN_LIMIT]
 
 
 def test_a_given_start_keeps_to_its_own_maximum():
@@ -204,19 +203,14 @@ def test_ten_parameters_need_no_bounds_or_starts():
     assert found.loglik == pytest.approx(-direct.fun, abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("more", "message"),
-    [
-        ({"support": [0, 255]}, "beyond the stated support"),
-        ({"bounds": {"k": [2.5, 5]}}, "nears one of its bounds"),
-        ({"bounds": {"k": [0.1, 1]}}, "nears one of its bounds"),
-    ],
-)
-def test_a_stated_limit_that_the_fit_runs_into_is_named(more, message):
+def test_a_stated_limit_that_the_fit_runs_into_is_named():
     times = stats.weibull_min(1.8, scale=120).ppf(np.linspace(0.02, 0.97, 30))
-    law = lifetest.Distribution(parameters=["k", "s"], survival="exp(-(x / s)^k)", **more)
-    with pytest.raises(lifetest.InputError, match=message):
-        lifetest.fit(times, law)
+    with pytest.raises(lifetest.InputError, match="beyond the stated support"):
+        lifetest.fit(times, own("k s", f"S = {WEIBULL}", (0, 255)))
+    for bounds, k in [((2.5, 5), 2.5), ((0.1, 1), 1)]:
+        found = lifetest.fit(times, own("k s", f"S = {WEIBULL}", k=bounds))
+        assert found.estimates == pytest.approx({"k": k, "s": np.mean(times**k) ** (1 / k)})
+        assert f"on the bound k = {k}" in found.to_dict()["notes"][0]
 
 
 def test_rounding_beside_a_corner_is_no_higher_limit():

@@ -170,8 +170,12 @@ def test_a_sample_that_it_cannot_serve_has_no_value_and_a_reason(name, data, sta
 def test_a_local_minimum_is_no_estimate_if_a_limit_of_the_family_is_nearer():
     three = own("t0 s k", "S = exp(-((x - t0) / s)^k)", ("t0", inf), t0=REAL)
     times = 20 - stats.expon.ppf(np.linspace(0.05, 0.95, 12)) ** 2
-    notes = {row["note"] for row in fitted(times, three, method="least_squares")}
-    assert notes == {REASONS[distances.NO_MINIMUM]}
+    *parameters, life = fitted(times, three, method="least_squares")
+    assert [row["estimate"] for row in parameters] == [None] * 3
+    limit = own("m s", "S = exp(-exp((x - m) / s))", m=REAL)
+    assert life["estimate"] == pytest.approx(
+        fitted(times, limit, method="least_squares")[-1]["estimate"], 1e-4
+    )
 
 
 def test_a_threshold_above_a_failure_is_flagged():

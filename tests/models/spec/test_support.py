@@ -73,10 +73,10 @@ def test_a_lognormal_threshold_stays_below_the_failures():
     assert list(found.estimates.values()) == pytest.approx(direct, rel=1e-5)
 
 
-def test_a_refusal_says_that_parameters_are_positive_by_default():
+def test_a_fit_names_the_default_bound_that_holds_it_back():
     file, formula = FILES / "gompertz_falling_hazard.csv", "S = exp(-a / b * (exp(b * x) - 1))"
-    with pytest.raises(InputError, match=r"positive by default.*--bound"):
-        lifetest.fit(file, own("a b", formula))
+    notes = lifetest.fit(file, own("a b", formula)).to_dict()["notes"]
+    assert any("the bound b = 0" in note and "--bound 'b=-inf,inf'" in note for note in notes)
     found = lifetest.fit(file, own("a b", formula, b=REAL), quantities=["mean"])
     assert found.estimates == pytest.approx({"a": 0.0133392, "b": -0.0161184}, abs=1e-7)
     assert found.loglik == pytest.approx(-61.229682, abs=1e-6)

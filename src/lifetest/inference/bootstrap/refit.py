@@ -68,7 +68,7 @@ def fit_resamples(
         parts = [batch_fits for _, batch_fits in group]
         fitted = [part for part in parts if part is not None]
         is_complete = len(fitted) == len(parts)
-        yield key, Maximum(*map(np.concatenate, zip(*fitted, strict=True))) if is_complete else None
+        yield key, Maximum.joined(fitted) if is_complete else None
 
 
 def meets_second_maximum(parent: Parent, resampler: Resampler, fitter: Fitter) -> bool:

@@ -89,7 +89,7 @@ def survey(
     `objective` is the log posterior, and `first` the mode above the MLE.
     """
     count = len(first.value)
-    first_runs = LocalOptima(np.arange(count), *first, np.zeros(first.point.shape, dtype=bool))
+    first_runs = LocalOptima(np.arange(count), *first[:4])
     modes = find_modes(model, objective, first_runs, *prior.peaks)
     origin = modes.take(is_first_of_sample(modes))
     rows, origins = origin.rows, origin.as_maximum()
@@ -99,8 +99,7 @@ def survey(
         modes = distinct_modes(LocalOptima.joined([modes, further]))
 
     mode, is_chief = first.take(np.arange(count)), is_first_of_sample(modes)
-    for field, replacement in zip(mode, modes.take(is_chief).as_maximum(), strict=True):
-        field[rows] = replacement
+    mode.put(rows, modes.take(is_chief).as_maximum())
     masses = log_mass(modes.value, modes.covariance)
     totals = np.full(count, -np.inf)
     np.logaddexp.at(totals, modes.rows, masses)

@@ -30,6 +30,8 @@ ON_CORNER = reason("the maximum lies on a corner of the likelihood", kept=True)
 _EDGE_MARGIN, _CORNER_MARGIN = 1e-13, 1e-9
 # If closing that gap would gain more than this, the likelihood is unbounded there.
 _LARGEST_GAIN = 0.01
+# A start's end is put this share of the failures' range short of them.
+_ROOM = 0.1
 # A corner is tried on so many of the failures nearest to it, which bounds the time.
 _CORNER_TRIALS = 200
 # Coordinates in which the places' slopes have a smaller determinant cannot be solved for.
@@ -61,6 +63,24 @@ def edge_maxima(objective: Objective, rows: Integers, starts: Floats) -> Iterato
             optima.value[~is_binding] = -np.inf
             # An end's distance from its failure is nearly exponential, with the multiplier as rate.
             yield constraint.with_errors_of_places(optima, 1 / multipliers)
+
+
+def with_failures_inside(objective: Objective, rows: Integers, points: Floats) -> Floats:
+    """The points, with each end of the support that has passed a failure moved back short of it."""
+    points = points.copy()
+    for end in objective.model.ends:
+        u = objective.to_full_coordinates(points)
+        side, (first, last) = np.sign(end.side.jet(0, u)[0]), objective.failure_range(rows, end)
+        failure = np.where(side > 0, first, last)
+        tasks = np.flatnonzero(side * (end.at.jet(0, u)[0] - failure) >= 0)
+        # An end that must be positive stays so.
+        aims = failure - side * _ROOM * np.fmin(last - first, np.abs(failure))
+        constraint = _BoundaryConstraint(
+            objective, rows, points, [end.at], aims[:, None], _EDGE_MARGIN * side[:, None]
+        )
+        if constraint.solved and tasks.size:
+            points[tasks] = constraint.complete(tasks, points[tasks][:, constraint.free])
+    return points
 
 
 def corner_maxima(objective: Objective, rows: Integers, starts: Floats) -> Iterator[LocalOptima]:

@@ -7,12 +7,13 @@ function near a target, and that of `boundary.py` an end of the support on a fai
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import TermRows
-from lifetest.inference.optimize.newton import BatchFunction, LocalOptima, newton
-from lifetest.inference.optimize.objective import Objective, restrict_jet, with_all_free
-from lifetest.inference.status import STATUS_TYPE, Maximum, Status
+from lifetest.inference.optimize.newton import BatchFunction, LocalOptima, inverse_curvature, newton
+from lifetest.inference.optimize.objective import Objective, restrict_jet
+from lifetest.inference.status import STATUS_TYPE, Status
 from lifetest.models.jets import Jet
-from lifetest.models.model import Model
+
+# A step along a profile starts near its end, so one that needs more iterations was too long.
+_SHORT_RUN = 30
 
 
 class ConstrainedObjective:
@@ -38,12 +39,10 @@ class ConstrainedObjective:
             (value,) = self(tasks, starts, 0)
             status = np.where(np.isfinite(value), Status.OK, Status.NO_MAXIMUM).astype(STATUS_TYPE)
             covariance = np.zeros((len(tasks), 0, 0))
-            reduced = LocalOptima(tasks, starts, value, covariance, status, starts.astype(bool))
+            reduced = LocalOptima(tasks, starts, value, covariance, status)
         points = self.complete(tasks, reduced.point)
-        vanishes = np.zeros(points.shape, dtype=bool)
-        vanishes[:, self.free] = reduced.vanishes
         covariance = self.full_covariance(points, reduced.covariance)
-        return LocalOptima(self.rows, points, reduced.value, covariance, reduced.status, vanishes)
+        return LocalOptima(self.rows, points, reduced.value, covariance, reduced.status)
 
     def __call__(self, tasks: Integers, free_values: Floats, order: int) -> Jet:
         """The value and derivatives of each task, of order 0 or 2, in the free coordinates."""
@@ -96,13 +95,42 @@ class PenalisedObjective(ConstrainedObjective):
         return jet
 
 
-def maximum_with_held(model: Model, samples: TermRows, u: Floats, is_free: Booleans) -> Maximum:
-    """Maximise each likelihood from u[replicate], holding there the coordinates that are not free.
+def maximum_with_held(
+    objective: Objective, rows: Integers, points: Floats, is_held: Booleans
+) -> LocalOptima:
+    """A short run of Newton's method from each point, in which is_held[task] stay where they are.
 
-    The result is NaN where Newton's method reaches no regular maximum.
+    The tasks may hold different coordinates. Those have no variance in the result.
     """
-    objective, rows = Objective(with_all_free(model), samples), np.arange(samples.size)
-    return ConstrainedObjective(objective, rows, u, np.flatnonzero(is_free)).maximum().only_maxima()
+
+    def masked(tasks: Integers, at: Floats, order: int) -> Jet:
+        jet = objective(rows[tasks], at, order)
+        if order:
+            # A point is of no use if the held coordinates' derivatives overflow there.
+            jet[0] = np.where(np.isfinite(jet[2]).all(axis=(1, 2)), jet[0], np.nan)
+            jet[1:] = np.where(is_held[tasks], 0, jet[1]), _masked(jet[2], is_held[tasks])
+        return jet
+
+    optima = newton(masked, np.arange(len(rows)), points, objective.logarithmic, None, _SHORT_RUN)
+    optima.covariance[is_held[:, None] | is_held[..., None]] = 0
+    optima.point[is_held] = points[is_held]
+    return optima._replace(rows=rows.copy())
+
+
+def covariance_with_held(hessian: Floats, is_held: Booleans) -> Floats:
+    """Minus the inverse Hessian of the coordinates that are not held, and 0 for those that are."""
+    covariance = inverse_curvature(_masked(hessian, is_held))[0]
+    return np.where(is_held[:, None] | is_held[..., None], 0, covariance)
+
+
+def held_in(covariance: Floats) -> Booleans:
+    """[task, coordinate]: whether a maximum with this covariance holds the coordinate."""
+    return np.diagonal(covariance, axis1=1, axis2=2) == 0
+
+
+def _masked(hessian: Floats, is_held: Booleans) -> Floats:
+    """The Hessian with each held coordinate cut off from the others, so that no step moves it."""
+    return np.where(is_held[:, None] | is_held[..., None], -np.eye(is_held.shape[1]), hessian)
 
 
 def outer(vectors: Floats) -> Floats:

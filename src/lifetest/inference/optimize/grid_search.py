@@ -27,9 +27,7 @@ def maximise(objective: BatchFunction, count: int, logarithmic: Booleans, start:
     maxima = blank_maximum(count, len(logarithmic))
 
     def attempt(rows: Integers, points: Floats) -> None:
-        reached = newton(objective, rows, points, logarithmic).only_maxima()
-        for field, replacement in zip(maxima, reached, strict=True):
-            field[rows] = replacement
+        maxima.put(rows, newton(objective, rows, points, logarithmic).only_maxima())
 
     if (given := np.flatnonzero(np.isfinite(start).all(axis=1))).size:
         attempt(given, start[given])

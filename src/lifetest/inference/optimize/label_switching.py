@@ -14,6 +14,7 @@ from lifetest.models.probe_points import kronecker_points
 
 # So many parameters between two bounds are tried as weights. Each doubles the exchanges to test.
 _MOST_WEIGHTS = 3
+_ANY_TIMES = np.outer([-1, 1], np.geomspace(1e-12, 1e12, 97)).ravel()
 
 
 class Exchange(NamedTuple):
@@ -68,7 +69,11 @@ def _exchanged(maximum: Maximum, exchange: Exchange, swaps: Booleans) -> Maximum
     """The maxima with the exchange made in the rows that `swaps` marks."""
     order, signs = exchange
     covariance = maximum.covariance[:, order][:, :, order] * np.outer(signs, signs)
+    drift = maximum.drift
+    if drift is not None:
+        drift = np.where(swaps[:, None, None], drift[..., order] * signs, drift)
     return maximum._replace(
+        drift=drift,
         point=np.where(swaps[:, None], maximum.point[:, order] * signs, maximum.point),
         covariance=np.where(swaps[:, None, None], covariance, maximum.covariance),
     )
@@ -91,6 +96,10 @@ def exchanges_of(model: Model) -> list[Exchange]:
         if is_same.any() and np.isfinite(log_sf := model.log_sf(u, times)).all():
             others = model.log_sf((u[orders[is_same]] * signs[is_same])[:, None], times)
             is_same[is_same], tested = np.isclose(others, log_sf, 1e-10, 0).all(axis=1), tested + 1
+            # Two parameters that act only later, as the rates of stress steps do, are no pair.
+            log_sf = model.log_sf(u, _ANY_TIMES)
+            others = model.log_sf((u[orders[is_same]] * signs[is_same])[:, None], _ANY_TIMES)
+            is_same[is_same] = ~(np.abs(others - log_sf) > 1e-6 * (1 + np.abs(log_sf))).any(axis=1)
     return list(map(Exchange, orders[is_same], signs[is_same])) if tested else []
 
 

@@ -1,7 +1,7 @@
 """The global maximum of a likelihood, by Newton's method from starts on the data's own scale.
 
-The edges of the support and the corners are searched too. Where there is no maximum, the status
-says what the likelihood does instead.
+The edges of the support and the corners are searched too, and a run that finds no regular maximum
+is followed to its supremum. A spike, where the likelihood grows without bound, is passed over.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,21 +16,23 @@ from lifetest.inference.optimize import boundary
 from lifetest.inference.optimize.grid_search import GRID_SIZES, best_on_grid
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective, with_all_free
+from lifetest.inference.optimize.profile_walk import beyond_valleys
 from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
 from lifetest.inference.optimize.spread_starts import spread_starts
 from lifetest.inference.optimize.starts import start_library
+from lifetest.inference.optimize.supremum import (
+    GAVE_UP,
+    SUPREMA,
+    UNBOUNDED,
+    is_loose,
+    suprema,
+    with_drift,
+)
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status, reason, usable
 from lifetest.models.integrals.properties import total_mass
 from lifetest.models.jets import Jet
 from lifetest.models.model import Model
 
-HIGHER_AT_LIMIT = reason(
-    "the likelihood is higher towards a limit of the parameters than at this maximum", kept=True
-)
-RISES_TO_ZERO = reason(
-    "the likelihood rises as a parameter falls to 0, and parameters are positive by default"
-)
-RISES_TO_BOUND = reason("the likelihood rises as a parameter nears one of its bounds")
 RISES_TO_EDGE = reason(
     "the likelihood has no regular maximum, and rises as the support's end nears a failure"
 )
@@ -42,8 +44,10 @@ _MOST_STARTS = 24
 _THINNED_ROWS = 400
 # A density whose integral exceeds 1 by more has been lifted by rounding.
 _EXCESS = 1e-5
-# A parameter whose log or logit is beyond this has run to its bound.
-_AT_BOUND = 12.0
+# A run that stopped further than this below the best fit is not followed to its supremum.
+_WORTH_FOLLOWING = 1.0
+# Runs that stop so near to the height of a supremum, or to each other's, head for the same one.
+_SAME_SUPREMUM = 1e-4
 # In standard errors: a run that ends nearer to the maximum has not found another place.
 _BESIDE = 0.1
 # An end is on a failure within these shares of the failure's distance from the median, and of its
@@ -63,10 +67,9 @@ def global_maximum(objective: Objective) -> Maximum:
     Each sample needs a failure. A status that is usable but not OK tells the kind of maximum. Where
     there is no maximum, `point` is where the highest run stopped.
     """
-    maxima = [
-        part.without_basis(_choose_maximum(part, _search(part))) for part in _parts(objective)
-    ]
-    return Maximum(*map(np.concatenate, zip(*maxima, strict=True)))
+    return Maximum.joined(
+        [part.without_basis(_choose_maximum(part, *_search(part))) for part in _parts(objective)]
+    )
 
 
 def has_second_maximum(objective: Objective, starts: Floats) -> Booleans:
@@ -76,7 +79,7 @@ def has_second_maximum(objective: Objective, starts: Floats) -> Booleans:
         0,
     )
     for part in _parts(objective):
-        optima = _search(part)
+        optima, _ = _search(part)
         runs.append(optima._replace(rows=first + optima.rows))
         first += part.samples.size
     return _has_second(LocalOptima.joined(runs))
@@ -105,8 +108,11 @@ def posterior_mode(
     return optima._replace(status=status.astype(STATUS_TYPE))
 
 
-def _search(objective: Objective) -> LocalOptima:
-    """Run the whole search, and give every run. A doubtful sample gets further starts."""
+def _search(objective: Objective) -> tuple[LocalOptima, Floats]:
+    """Every run of the whole search, and each sample's first start.
+
+    A doubtful sample gets further starts, and has its profiles searched for valleys.
+    """
     everything = np.arange(objective.samples.size)
     thinned = objective.thinned(_THINNED_ROWS)
     count = _START_COUNTS.get(start_library(objective.model).freedom, _MOST_STARTS)
@@ -123,7 +129,7 @@ def _search(objective: Objective) -> LocalOptima:
         tasks = np.tile(rows, number)
         return attempt(tasks, points, known and known.take(tasks))
 
-    optima = attempt_next(everything, 1)
+    optima = attempt(everything, first := next(starts))
     optima = LocalOptima.joined([optima, attempt_next(everything, count - 1, optima)])
     if objective.model.corners:
         top = optima.point[_best(optima, np.isfinite(optima.value))]
@@ -131,16 +137,56 @@ def _search(objective: Objective) -> LocalOptima:
     to_beat = optima.value[_best(optima, np.isfinite(optima.value))]
     optima = LocalOptima.joined([optima, *starmap(attempt, objective.further_starts(to_beat))])
     is_doubtful = _is_doubtful(objective, optima)
+    _follow_to_suprema(objective, optima, first)
     if (pending := np.flatnonzero(is_doubtful)).size:
         known = optima.take(_best(optima, _is_maximum(optima)))
         optima = LocalOptima.joined([optima, attempt_next(pending, 2 * count, known)])
+        _follow_to_suprema(objective, optima, first)
     pending = np.setdiff1d(everything, optima.rows[_is_maximum(optima)])
     # A fixed grid would make the result depend on the unit, in a family where it must not.
     if pending.size and not start_library(objective.model).follows_unit:
         points = best_on_grid(thinned, pending, len(objective.model.free), GRID_SIZES[-1])
         optima = LocalOptima.joined([optima, attempt(pending, points)])
+        _follow_to_suprema(objective, optima, first)
     _discard_rounding(objective, optima, is_doubtful)
-    return optima
+    best = optima.take(_best(optima, _is_maximum(optima)))
+    is_walked = is_doubtful & _is_maximum(best) & (objective.log_prior is None)
+    if is_walked.any() and (valleys := beyond_valleys(thinned, best.take(is_walked)))[0].size:
+        optima = LocalOptima.joined([optima, attempt(*valleys)])
+        _follow_to_suprema(objective, optima, first)
+        _discard_rounding(objective, optima, is_doubtful)
+    return optima, first
+
+
+def _follow_to_suprema(objective: Objective, optima: LocalOptima, starts: Floats) -> None:
+    """Replace the runs that stopped near the best, at no clear maximum, by their suprema.
+
+    A posterior's mode must be regular, so with a prior the runs stay as they are.
+    """
+    is_open = (optima.status == Status.NO_MAXIMUM) & np.isfinite(optima.value)
+    best = _best(optima, _is_maximum(optima))
+    is_open[best] |= is_loose(objective, optima.take(best))
+    if objective.log_prior or not is_open.any():
+        return
+    is_open &= ~_is_at_edge(objective, optima)
+    # The highest runs may climb spikes, so ever more of a sample's runs are followed at a time.
+    batch = 2
+    while True:
+        best = _best(optima, is_maximum := _is_maximum(optima))[optima.rows]
+        shortfall = np.where(is_maximum[best], optima.value[best], -np.inf) - optima.value
+        is_same = np.isin(optima.status[best], SUPREMA) & (shortfall > -_TIE)
+        is_open &= (shortfall < _WORTH_FOLLOWING) & ~(is_same & (shortfall < _SAME_SUPREMUM))
+        if not (tasks := np.flatnonzero(is_open)).size:
+            return
+        tasks = tasks[np.lexsort((-optima.value[tasks], optima.rows[tasks]))]
+        rows, values = optima.rows[tasks], optima.value[tasks]
+        repeats = tasks[1:][(np.diff(rows) == 0) & (np.diff(values) > -_SAME_SUPREMUM)]
+        is_open[repeats], optima.value[repeats] = False, np.nan
+        tasks, rows = tasks[is_open[tasks]], rows[is_open[tasks]]
+        tasks = tasks[np.arange(len(rows)) - np.searchsorted(rows, rows) < batch]
+        rows, is_open[tasks] = optima.rows[tasks], False
+        optima.put(tasks, suprema(objective, rows, optima.point[tasks], starts[rows]))
+        batch *= 3
 
 
 def _is_doubtful(objective: Objective, optima: LocalOptima) -> Booleans:
@@ -172,7 +218,6 @@ def _on_whole_sample(objective: Objective, optima: LocalOptima) -> LocalOptima:
     redone &= (optima.status == Status.OK) | np.isin(np.arange(len(redone)), _best(optima, redone))
     if (tasks := np.flatnonzero(redone)).size:
         again = objective.newton(optima.rows[tasks], optima.point[tasks])
-        again.vanishes[...] |= optima.vanishes[tasks]
         optima.put(tasks, again)
     return optima
 
@@ -202,7 +247,7 @@ def _discard_rounding(objective: Objective, optima: LocalOptima, is_doubtful: Bo
 
 
 def _is_maximum(optima: LocalOptima) -> Booleans:
-    """Whether each run ended at a maximum, be it regular or on an edge or a corner."""
+    """Whether each run ended at a maximum, be it regular, on an edge or a corner, or a supremum."""
     return usable(optima.status) & np.isfinite(optima.value)
 
 
@@ -215,43 +260,25 @@ def _best(optima: LocalOptima, allowed: Booleans) -> Integers:
     return tied[np.unique(optima.rows[tied], return_index=True)[1]]
 
 
-def _choose_maximum(objective: Objective, optima: LocalOptima) -> Maximum:
+def _choose_maximum(objective: Objective, optima: LocalOptima, starts: Floats) -> Maximum:
     """Choose each sample's maximum among its runs, or say why it has none."""
     is_maximum, at_edge = _is_maximum(optima), _is_at_edge(objective, optima)
-    # With a threshold the likelihood is unbounded beside the first failure, which says nothing.
-    is_limit = ~is_maximum & ~at_edge & np.isfinite(optima.value)
-    chosen, rival = _best(optima, is_maximum), _best(optima, is_limit)
-    best, limit = optima.take(chosen), optima.take(rival)
-    has_maximum, has_limit = is_maximum[chosen], is_limit[rival]
-    model, sds = objective.model, np.sqrt(np.diagonal(best.covariance, axis1=1, axis2=2))
+    is_stalled = (optima.status == GAVE_UP) & ~at_edge & np.isfinite(optima.value)
+    chosen, rival = _best(optima, is_maximum), _best(optima, is_stalled)
+    highest = _best(optima, np.isfinite(optima.value))
+    has_maximum, best = is_maximum[chosen], optima.take(chosen)
+    sds = np.sqrt(np.diagonal(best.covariance, axis1=1, axis2=2))
     # Right beside a corner, rounding can lift a run above the maximum.
-    is_elsewhere = ~(np.abs(limit.point - best.point) < _BESIDE * sds).all(axis=1)
-    is_positive = np.array([tuple(model.bounds[index]) == (0, np.inf) for index in model.free])
-    low, high = np.isfinite(model.bounds)[model.free].T
-    is_at_bound = (low & (limit.point < -_AT_BOUND)) | (high & (limit.point > _AT_BOUND))
-    # Far out along an asymptote any likelihood looks like a ridge.
-    is_ridge = np.isin(best.rows, optima.rows[optima.status == Status.RIDGE])
-    status = np.select(
-        [
-            has_maximum & has_limit & is_elsewhere & (limit.value > best.value + _HIGHER),
-            has_maximum,
-            is_ridge & start_library(model).has_ridge,
-            has_limit & (limit.vanishes & is_positive).any(axis=1),
-            at_edge[_best(optima, ~is_maximum)],
-            has_limit & (is_at_bound & ~is_positive).any(axis=1),
-        ],
-        [
-            HIGHER_AT_LIMIT,
-            best.status,
-            int(Status.RIDGE),
-            RISES_TO_ZERO,
-            RISES_TO_EDGE,
-            RISES_TO_BOUND,
-        ],
-        Status.NO_MAXIMUM,
-    ).astype(STATUS_TYPE)
-    point = np.where(has_maximum[:, None], best.point, limit.point)
-    return Maximum(point, best.value, best.covariance, status)
+    is_elsewhere = ~(np.abs(optima.point[rival] - best.point) < _BESIDE * sds).all(axis=1)
+    is_beaten = is_stalled[rival] & is_elsewhere & (optima.value[rival] > best.value + _HIGHER)
+    is_unbounded = np.isin(best.rows, optima.rows[optima.status == UNBOUNDED])
+    best.status[:] = np.select(
+        [has_maximum & is_beaten, has_maximum, at_edge[highest], is_unbounded],
+        [GAVE_UP, best.status, RISES_TO_EDGE, int(Status.NO_MAXIMUM)],
+        GAVE_UP,
+    )
+    best.point[~has_maximum] = optima.point[highest[~has_maximum]]
+    return with_drift(objective, best, starts)
 
 
 def _is_at_edge(objective: Objective, optima: LocalOptima) -> Booleans:

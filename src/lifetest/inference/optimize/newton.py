@@ -23,6 +23,9 @@ PATIENCE = 12
 _HALVINGS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 41, 49)
 # The longest first step on a log scale. It grows by half of the way already travelled.
 MAX_LOG_STEP = 3.0
+# A run stops once a logarithm has moved so far. An alpha power Weibull nears its limit only as
+# log log a grows, and at log a = 1e11 its likelihood has lost five digits.
+FARTHEST = 1e4
 # A run has converged when g' (-H)^-1 g, twice the gain that a step promises, is below this.
 CONVERGED_GAIN = 1e-13
 # Where rounding in the derivatives hides so small a gain, this one is taken after a few steps.
@@ -31,10 +34,6 @@ _NOISY_GAIN, _MAX_IDLE_STEPS = 1e-9, 4
 SMALLEST_EIGENVALUE = 1e-10
 # A log-parameter with a larger variance has run off along an asymptote.
 _LARGEST_LOG_VARIANCE = 1e7
-# A function with less curvature in a coordinate has ceased to depend on it.
-_FLAT = 1e-6
-# A run has ended on a ridge if its gradient and its smallest eigenvalue are below these.
-_RIDGE_GRADIENT, _RIDGE_EIGENVALUE = 1e-3, 1e-7
 # The share of a value that a whole step may lose to rounding.
 ROUNDING_LOSS = 1e-11
 # After a shortened step, the next is first tried at so many times its share.
@@ -55,7 +54,6 @@ class LocalOptima(NamedTuple):
     value: [run], the function there; NaN if the run was given up.
     covariance: [run, coordinate, coordinate], minus the inverse Hessian.
     status: [run], OK for a regular maximum.
-    vanishes: [run, coordinate], whether it ran down until the function ceased to depend on it.
     """
 
     rows: Integers
@@ -63,7 +61,6 @@ class LocalOptima(NamedTuple):
     value: Floats
     covariance: Floats
     status: Integers
-    vanishes: Booleans
 
     @classmethod
     def joined(cls, parts: Sequence["LocalOptima"]) -> "LocalOptima":
@@ -86,8 +83,7 @@ class LocalOptima(NamedTuple):
     def only_maxima(self) -> Maximum:
         """A copy with NaN for each run that did not end at a regular maximum."""
         maxima, is_regular = blank_maximum(*self.point.shape), self.status == Status.OK
-        for field, reached in zip(maxima, self.as_maximum(), strict=True):
-            field[is_regular] = reached[is_regular]
+        maxima.put(is_regular, self.as_maximum().take(is_regular))
         return maxima._replace(status=self.status.copy())
 
 
@@ -107,6 +103,7 @@ def newton(
     start: Floats,
     logarithmic: Booleans,
     known: LocalOptima | None = None,
+    iterations: int = MAX_ITERATIONS,
 ) -> LocalOptima:
     """Maximise the function rows[i] from start[i] by damped Newton steps.
 
@@ -119,9 +116,9 @@ def newton(
     is_near, last_curvature = _nearness(known), np.zeros(points.shape)
     active = np.flatnonzero(np.isfinite(start).all(axis=1))
     jet = objective(rows[active], points[active], 2)
-    for iteration in range(MAX_ITERATIONS):
+    for iteration in range(iterations):
         value, gradient, hessian = jet
-        step = apply(_inverse_curvature(hessian)[0], gradient)
+        step = apply(inverse_curvature(hessian)[0], gradient)
         gain = ordered_sum(step * gradient)
         last_curvature[active] = _curvature(hessian)
         idle[active] = np.where(gain < _NOISY_GAIN, idle[active] + 1, 0)
@@ -133,9 +130,10 @@ def newton(
         converged[active[arrived]] = True
         given_up[active] = is_near(active, points[active] + step, value)
         if known and iteration >= PATIENCE:
-            best_hope = value + (MAX_ITERATIONS - iteration) * gain
+            best_hope = value + (iterations - iteration) * gain
             given_up[active] |= (best_hope < known.value[active]) & usable(known.status[active])
         going = ~arrived & ~given_up[active] & np.isfinite(step).all(axis=1) & np.isfinite(value)
+        going &= (np.where(logarithmic, travelled, 0) < FARTHEST).all(axis=1)
         active = active[going]
         if not active.size:
             break
@@ -149,15 +147,11 @@ def newton(
         converged[active[~moved]] = idle[active[~moved]] > 0
         active, jet = active[moved], [part[moved] for part in jet]
     ended = np.flatnonzero(~given_up & np.isfinite(points).all(axis=1))
-    optima = LocalOptima(
-        rows.copy(), points, *blank_maximum(*points.shape)[1:], np.zeros(points.shape, bool)
-    )
+    optima = LocalOptima(rows.copy(), points, *blank_maximum(*points.shape)[1:4])
     jet = objective(rows[ended], points[ended], 2)
     optima.value[ended] = jet[0]
     converged[ended] &= (_curvature(jet[2]) >= FADING * last_curvature[ended]).all(axis=1)
     optima.covariance[ended], optima.status[ended] = _classify(jet, converged[ended], logarithmic)
-    is_flat = _curvature(jet[2]) < _FLAT
-    optima.vanishes[ended] = is_flat & (points < start - MAX_LOG_STEP)[ended]
     return optima
 
 
@@ -171,7 +165,7 @@ def _nearness(known: LocalOptima | None) -> Callable[[Integers, Floats, Floats],
     if known is None:
         return lambda *_: False
     is_regular = (known.status == Status.OK)[:, None, None]
-    precision = _inverse_curvature(np.where(is_regular, -known.covariance, np.nan))[0]
+    precision = inverse_curvature(np.where(is_regular, -known.covariance, np.nan))[0]
 
     def is_near(tasks: Integers, aims: Floats, values: Floats) -> Booleans:
         distance = quadratic_form(precision[tasks], aims - known.point[tasks])
@@ -197,16 +191,19 @@ def _line_search(
         reached = objective(rows[trying], points[trying] + step[trying] / 2**halving, 0)[0]
         # A shortened step must gain, or a run would creep along a corner for ever.
         taken[trying[np.isfinite(reached) & (reached > value[trying])]] = 2.0**-halving
-    points = points + step * taken[:, None]
+    before, points = points, points + step * taken[:, None]
     if (again := np.flatnonzero((taken > 0) & (taken < 1))).size:
         for derivatives, replacement in zip(
             jet, objective(rows[again], points[again], 2), strict=True
         ):
             derivatives[again] = replacement
+    # Derivatives overflow before the value does, and a run that stops there could not go on.
+    is_lost = ~np.isfinite(jet[2]).all(axis=(1, 2))
+    points[is_lost], taken[is_lost] = before[is_lost], 0
     return points, taken, jet
 
 
-def _inverse_curvature(hessian: Floats) -> tuple[Floats, Floats]:
+def inverse_curvature(hessian: Floats) -> tuple[Floats, Floats]:
     """The inverse of -Hessian with its eigenvalues made positive, and the smallest as it was.
 
     Scaling to a unit diagonal first makes the eigenvalues free of the parameters' units.
@@ -224,22 +221,13 @@ def _inverse_curvature(hessian: Floats) -> tuple[Floats, Floats]:
 
 
 def _classify(jet: Jet, converged: Booleans, logarithmic: Booleans) -> tuple[Floats, Integers]:
-    """The covariance at each end point, and whether that is a maximum, a ridge or neither.
+    """The covariance at each end point, and whether that is a regular maximum.
 
     Newton's method also halts on ridges, saddles and asymptotes.
     """
-    value, gradient, hessian = jet
-    covariance, smallest = _inverse_curvature(hessian)
+    value, _, hessian = jet
+    covariance, smallest = inverse_curvature(hessian)
     variances = np.diagonal(covariance, axis1=1, axis2=2)
     determined = np.where(logarithmic, variances < _LARGEST_LOG_VARIANCE, variances > 0).all(axis=1)
-    level = converged & np.isfinite(value) & (np.abs(gradient) < _RIDGE_GRADIENT).all(axis=1)
-    curved = (_curvature(hessian) > _FLAT).all(axis=1)
-    status = np.select(
-        [
-            converged & np.isfinite(value) & determined & (smallest > SMALLEST_EIGENVALUE),
-            level & curved & (np.abs(smallest) < _RIDGE_EIGENVALUE),
-        ],
-        [Status.OK, Status.RIDGE],
-        Status.NO_MAXIMUM,
-    ).astype(STATUS_TYPE)
-    return covariance, status
+    is_regular = converged & np.isfinite(value) & determined & (smallest > SMALLEST_EIGENVALUE)
+    return covariance, np.where(is_regular, Status.OK, Status.NO_MAXIMUM).astype(STATUS_TYPE)

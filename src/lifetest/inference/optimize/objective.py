@@ -84,7 +84,9 @@ class Objective:
             return maximum
         covariance = apply(self.basis, apply(self.basis, maximum.covariance).mT)
         point = self.to_full_coordinates(maximum.point)
-        return maximum._replace(point=point, covariance=covariance)
+        assert maximum.drift is not None
+        drift = self.to_full_coordinates(maximum.drift)
+        return maximum._replace(point=point, covariance=covariance, drift=drift)
 
     def restricted(self, jet: Jet) -> Jet:
         """Turn derivatives in all of the model's coordinates into derivatives in a point's."""
@@ -128,8 +130,7 @@ class Objective:
             self.samples.terms, self._directions, self.logarithmic, rows, starts, to_beat
         )
         status = np.where(is_maximum, Status.OK, Status.NO_MAXIMUM).astype(STATUS_TYPE)
-        vanishes = np.zeros(starts.shape, dtype=bool)
-        optima = LocalOptima(rows.copy(), point, value, covariance, status, vanishes)
+        optima = LocalOptima(rows.copy(), point, value, covariance, status)
         if (left := np.flatnonzero(is_undecided)).size:
             known = known and known.take(left)
             optima.put(left, newton(self, rows[left], starts[left], self.logarithmic, known))

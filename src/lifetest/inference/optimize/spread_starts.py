@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifetest.arrays import Floats
+from lifetest.inference.optimize.boundary import with_failures_inside
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.optimize.starts import start_library
 
@@ -26,7 +27,14 @@ def spread_starts(
     """
     library, rows = start_library(objective.model), np.arange(objective.samples.size)
     candidates = objective.from_full_coordinates(library.starts(objective.samples))
-    values = objective.thinned(ranking_rows).values(rows, candidates)
+    ranking = objective.thinned(ranking_rows)
+    values = ranking.values(rows, candidates)
+    # A threshold that several lifetimes share may lie past one's first failure in every candidate.
+    if objective.model.ends and (lost := rows[~np.isfinite(values).any(axis=1)]).size:
+        flat = candidates[lost].reshape(-1, candidates.shape[2])
+        moved = with_failures_inside(objective, lost.repeat(candidates.shape[1]), flat)
+        candidates[lost] = moved.reshape(len(lost), *candidates.shape[1:])
+        values[lost] = ranking.values(lost, candidates[lost])
     while True:
         best = values.argmax(axis=1)
         is_offered = np.isfinite(values[rows, best, None]) | fall_back

@@ -40,7 +40,6 @@ class StartLibrary:
     follows_unit: whether the family is closed under a change of unit.
     is_shape: for each parameter, whether no change of unit moves it.
     freedom: the number of parameters among which a second maximum could hide.
-    has_ridge: whether some parameter is redundant.
     nearness: [shape, other], 0 for the shape itself, 1 for its nearest neighbour, and so on.
     basis: always None here; see `Objective.basis`.
     """
@@ -48,7 +47,7 @@ class StartLibrary:
     def __init__(self, model: Model) -> None:
         self.model, self.shapes, self.freedom = model, _shapes(model), len(model.free)
         self.basis: Floats | None = None
-        self.stretch, self.shift, self.has_ridge = _symmetries(model, self.shapes)
+        self.stretch, self.shift = _symmetries(model, self.shapes)
         # The move fixes a lone parameter, so its shapes differ only if each meets another failure.
         self._is_lone = self.freedom == 1 and not model.ends
         self.follows_unit = self.stretch is not None
@@ -181,13 +180,12 @@ def _shapes(model: Model) -> Floats:
     return shapes
 
 
-def _symmetries(model: Model, shapes: Floats) -> tuple[Floats | None, Floats | None, bool]:
-    """How each shape's parameters follow a change of unit and of origin, and if one is redundant.
+def _symmetries(model: Model, shapes: Floats) -> tuple[Floats | None, Floats | None]:
+    """How each shape's parameters follow a change of unit and of origin.
 
-    The first two are d parameter / d log unit and d parameter / d origin, as [shape, parameter].
-    They leave S unchanged at the moved quantiles, which is a linear system. If it has no solution,
-    the family is not closed under that change, and the result is None. A singular system shows a
-    redundant parameter.
+    These are d parameter / d log unit and d parameter / d origin, as [shape, parameter].
+    They leave S unchanged at the moved quantiles, which is a linear system. Unless over 70% of the
+    shapes solve it, the family is not closed under that change, and the result is None.
     """
     u = shapes[:, None]
     x = invert(model, u, _CENTRAL_HAZARDS, thorough=False)
@@ -209,8 +207,7 @@ def _symmetries(model: Model, shapes: Floats) -> tuple[Floats | None, Floats | N
         rates[:, model.free] = np.where(is_solved[:, None], solution[..., 0] / sizes[:, 0], np.nan)
         return rates * model.jacobian(shapes)
 
-    is_singular = np.linalg.matrix_rank(matrix[is_sound], rtol=1e-9) < len(model.free)
-    return solve(x * rate), solve(rate), bool(is_singular.all())
+    return solve(x * rate), solve(rate)
 
 
 def _is_constant(values: Floats) -> np.ndarray:

@@ -1,13 +1,11 @@
-"""The last checks of a fit: that the model holds at the point reached, and that it is no ridge."""
+"""The last checks of a fit: that the model holds at the point reached."""
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.term_rows import TermRows
 from lifetest.inference.likelihood import log_integrals
-from lifetest.inference.optimize.constrained import maximum_with_held
-from lifetest.inference.optimize.objective import is_bounded
-from lifetest.inference.status import Maximum, Status, mark, reason, usable
+from lifetest.inference.status import Maximum, Status, mark, reason
 from lifetest.models.model import Model
 from lifetest.models.spec.validation import find_problem
 from lifetest.models.terms import TERMS, lifetime_of, term_of
@@ -23,20 +21,16 @@ COARSE_SHARES = reason(
 _SPILLED = 1e-4
 # The largest error in the log of an interval's probability, by quadrature, that is not flagged.
 _NODES_ERROR = 1e-3
-# A log-parameter with a larger variance is moved so far. Its profile must then fall by this share
-# of what the variance predicts, or the point lies on a ridge.
-_LOOSE, _MOVE, _LEAST_LOSS = 25.0, 0.25, 0.05
 
 
 def checked_status(model: Model, samples: TermRows, maximum: Maximum) -> Integers:
     """The statuses of the fits, changed where the point reached fails a check.
 
-    The formula must be a distribution there, within its stated support. For data that are not
-    plainly right-censored, the point must not lie on a curved ridge, and the causes' shares of an
-    interval must be accurate.
+    The formula must be a distribution there, within its stated support, and the causes' shares of
+    an interval must be accurate.
     """
     status = maximum.status.copy()
-    has_point = usable(status) | (status == Status.NO_MAXIMUM)
+    has_point = status != Status.NO_FAILURES
     for distribution, points in model.distributions(maximum.point):
         status[has_point & _exceeds_support(distribution, points)] = BEYOND_SUPPORT
         for row in np.flatnonzero(has_point) if distribution.definition_to_check else []:
@@ -45,26 +39,7 @@ def checked_status(model: Model, samples: TermRows, maximum: Maximum) -> Integer
             )
             if find_problem(distribution.definition_to_check, values, limits=False):
                 status[row] = NOT_A_DISTRIBUTION
-    if not samples.is_right_censored:
-        status[_is_on_ridge(model, samples, maximum)] = Status.NO_MAXIMUM
     return mark(status, _is_coarse(model, samples, maximum.point), COARSE_SHARES)
-
-
-def _is_on_ridge(model: Model, samples: TermRows, maximum: Maximum) -> Booleans:
-    """Whether a curved ridge runs on from each point, as where intervals share only an end."""
-    is_level = np.zeros(samples.size, dtype=bool)
-    for index in np.flatnonzero(is_bounded(model)):
-        variances = maximum.covariance[:, index, index]
-        rows = np.flatnonzero((maximum.status == Status.OK) & (variances > _LOOSE))
-        others = np.isin(np.arange(model.dimension), np.setdiff1d(model.free, index))
-        for move in (_MOVE, -_MOVE) if rows.size and others.any() else ():
-            moved = (
-                maximum.point[rows] + move * maximum.covariance[rows, index] / variances[rows, None]
-            )
-            reached = maximum_with_held(model, samples.take(rows), moved, others).value
-            least = _LEAST_LOSS * move**2 / (2 * variances[rows])
-            is_level[rows] |= maximum.value[rows] - reached < least
-    return is_level
 
 
 def _exceeds_support(model: Model, points: Floats) -> Booleans:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from lifetest.inference.mle import without_suprema
 from lifetest.inference.priors.elicitation import elicit, matching_gamma
 from lifetest.inference.status import Estimate, usable
 from lifetest.methods.protocol import Answer, Cost, Method, Options, Output, Problem, maximum_of
@@ -32,7 +33,7 @@ class Elicitation(Method):
         return "" if options.is_elicited else "needs a prior that is `elicited`. Add one."
 
     def run(self, problem: Problem, options: Options, given: Mapping[str, Answer]) -> Answer:
-        model, mle = problem.model, maximum_of(given["mle"])
+        model, mle = problem.model, without_suprema(maximum_of(given["mle"]))
         estimates = model.to_natural(mle.point)
         if len(estimates) == 1:
             variances = np.diag(mle.covariance[0]) * model.jacobian(mle.point[0]) ** 2

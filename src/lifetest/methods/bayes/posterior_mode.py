@@ -9,7 +9,7 @@ from lifetest.inference.mle import with_reasons
 from lifetest.inference.modes.find import is_first_of_sample
 from lifetest.inference.modes.survey import IMPROPER
 from lifetest.inference.optimize.multistart import posterior_mode
-from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.newton import LocalOptima, blank_maximum
 from lifetest.inference.optimize.pattern_search import nonsmooth_maxima
 from lifetest.inference.status import Maximum, Status, mark, reason, usable
 from lifetest.methods.bayes.base import BayesMethod
@@ -78,9 +78,7 @@ def _highest_peak(posteriors: Posteriors) -> Maximum:
     elif rows.size:
         # This search also knows edges and corners, and passes over a threshold's spike.
         other = posterior_mode(model, data.take(rows), density.natural_prior)
-        peaks = LocalOptima.joined(
-            [peaks, LocalOptima(rows, *other, np.zeros(other.point.shape, bool))]
-        )
+        peaks = LocalOptima.joined([peaks, LocalOptima(rows, *other[:4])])
     peaks = peaks.take(peaks.status == Status.OK)
     peaks = peaks.take(np.argsort(peaks.rows, kind="stable"))
     peaks = peaks.take(np.lexsort((-peaks.value - _TIE * is_first_of_sample(peaks), peaks.rows)))
@@ -89,7 +87,7 @@ def _highest_peak(posteriors: Posteriors) -> Maximum:
     status = mark(faults, ~has_peak, ON_BOUND)
     for fault, flag in ONLY_A_PEAK.items():
         status[has_peak & (faults == fault)] = flag
-    best = Maximum(*(np.full(each.shape, np.nan) for each in survey.mode))
+    best = blank_maximum(*survey.mode.point.shape)
     best.point[peaks.rows], best.value[peaks.rows] = peaks.point, peaks.value
     best.covariance[peaks.rows] = peaks.covariance
     return best._replace(status=mark(status, tallest > best.value + 10 * _TIE, HIGHER_ON_BOUND))

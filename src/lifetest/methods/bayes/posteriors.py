@@ -19,6 +19,7 @@ from lifetest.inference.integration.grid import (
     exact_posterior,
 )
 from lifetest.inference.losses import Loss
+from lifetest.inference.mle import without_suprema
 from lifetest.inference.modes.survey import Survey
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.status import Maximum
@@ -46,7 +47,7 @@ class Posteriors:
             np.asarray(origin["hyperparameters"]),
             elicited="influence" in origin,
         )
-        self.mle = maximum_of(given["mle"])
+        self.mle = without_suprema(maximum_of(given["mle"]))
         # Methods that are run on one problem, as in `lifetest fit`, do the costly parts once.
         self._cache = problem.cache.setdefault(("posterior", repr(options.prior)), {})
         self._infinite: dict[tuple[Loss, ...], Booleans] = {}

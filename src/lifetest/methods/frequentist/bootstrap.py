@@ -103,7 +103,7 @@ class Bootstrap(Method):
         limits_status = mark(point.status, on_edge & np.isnan(se), NOT_REGULAR)
         statuses = {
             "bootstrap_percentile": limits_status,
-            "bootstrap_t": mle.with_errors(problem.model, point, se)[0].status,
+            "bootstrap_t": mle.with_errors(problem.model, maximum.take(rows), point, se)[0].status,
             "bootstrap_normal": limits_status,
             "bias_corrected": point.status,
         }

@@ -12,7 +12,7 @@ from lifetest.censoring.sample import Samples
 from lifetest.inference.distances import DISTANCES, Distance, NegativeDistance
 from lifetest.inference.mle import fit, plug_in
 from lifetest.inference.optimize.label_switching import labelled_like
-from lifetest.inference.optimize.multistart import HIGHER_AT_LIMIT, RISES_TO_EDGE, RISES_TO_ZERO
+from lifetest.inference.optimize.multistart import RISES_TO_EDGE
 from lifetest.inference.optimize.validity import NOT_A_DISTRIBUTION
 from lifetest.inference.status import STATUS_TYPE, Estimate, Maximum, Status, mark, reason
 from lifetest.methods.protocol import Answer, Cost, Method, Options, Problem
@@ -30,15 +30,11 @@ NO_MINIMUM = reason("the distance has no finite minimum")
 # The search speaks of a likelihood.
 _REWORDED = {
     Status.NO_MAXIMUM: NO_MINIMUM,
-    RISES_TO_EDGE: NO_MINIMUM,
     Status.RIDGE: reason("the distance is flat along a ridge"),
-    RISES_TO_ZERO: reason(
-        "the distance falls as a parameter falls to 0, and parameters are positive by default"
-    ),
+    RISES_TO_EDGE: NO_MINIMUM,
     NOT_A_DISTRIBUTION: reason(
         "the formula is not a distribution function where the distance is least"
     ),
-    HIGHER_AT_LIMIT: NO_MINIMUM,
 }
 
 

@@ -60,9 +60,8 @@ class MaximumLikelihood(Method):
         point, se = estimate.of_quantity(~is_criterion), se[:, ~is_criterion]
         estimates = [point, estimate.of_quantity(is_criterion)]
         if options.is_real_data:
-            estimates += [
-                Estimate.checked(se[..., None], with_errors(problem.model, point, se)[0].status)
-            ]
+            status = with_errors(problem.model, mle, point, se)[0].status
+            estimates.append(Estimate.checked(se[..., None], status))
             estimates += _goodness(problem, mle, options.ks)
         return Answer(dict(zip(self.outputs(options), estimates, strict=True)), to_shared(mle, se))
 

@@ -69,7 +69,7 @@ def _checked(
     problem: Problem, mle: Maximum, point: Estimate, se: Floats
 ) -> tuple[Estimate, Floats]:
     """The estimates and standard errors, marked wherever Wald's theory does not hold."""
-    point, se = with_errors(problem.model, point, se)
+    point, se = with_errors(problem.model, mle, point, se)
     if has_ends(problem.model):
         is_doubtful = rests_on_steep_end(problem.estimands, problem.data, mle)
         point = point._replace(status=mark(point.status, is_doubtful, NOT_NORMAL))

@@ -61,6 +61,8 @@ def _why_not_drawn(mle: Maximum) -> str:
     """The reason why this fit's likelihood cannot be drawn, or an empty string."""
     if not usable(mle.status[0]):
         return "no MLE exists"
+    if mle.is_supremum[0]:
+        return "the maximum lies on a bound,\non a ridge or in a limit"
     # A climb in several coordinates stalls at an edge, short of the profile.
     return "the maximum lies on\nan edge or a corner" * bool(
         is_irregular(mle)[0] and mle.point.shape[1] > 2

@@ -1,0 +1,192 @@
+"""Follow a likelihood that has no regular maximum to its supremum: a bound, a ridge or a limit.
+
+Where Newton's method stops short of a regular maximum, the least determined coordinates are held
+until the others have one. The profile of each held coordinate is then walked both ways. It falls on
+both sides of a maximum, levels off on one side towards a bound or a limit, is level on both along a
+ridge, and keeps rising towards a spike.
+"""
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers
+from lifetest.inference.optimize.constrained import (
+    covariance_with_held,
+    held_in,
+    maximum_with_held,
+)
+from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.profile_walk import (
+    AT_BOUND,
+    Ending,
+    both_ways,
+    tangents_of,
+    tolerance,
+    walk_profiles,
+)
+from lifetest.inference.status import Maximum, Status, reason
+
+ON_BOUND = reason("the best fit lies on a bound of the parameters", kept=True)
+ON_RIDGE = reason("the fit is equally good all along a ridge", kept=True)
+IN_LIMIT = reason("the fit is best in a limit of the parameters", kept=True)
+NEARING_LIMIT = reason(
+    "the fit still improves slowly towards a limit that is too far to compute", kept=True
+)
+SUPREMA = (ON_BOUND, ON_RIDGE, IN_LIMIT, NEARING_LIMIT)
+UNBOUNDED = reason("the likelihood grows without bound")
+GAVE_UP = reason("the search gave up before it reached the best fit")
+
+# A log-parameter with a larger variance may lie on a curved ridge, whose Hessian looks regular
+# unless the gradient is exactly 0. Intervals that share only an end give one.
+_LOOSE_VARIANCE = 25.0
+# By what a profile promises to gain if it is walked as far again: under the first it has arrived,
+# and over the second it climbs a spike. A generalized gamma nears the lognormal at about 0.01.
+_ARRIVED, _SPIKE = 1e-4, 0.5
+# A rise shows that there is no maximum only if it has lasted for so many units.
+_FAR = 8.0
+# The unit of a coordinate that is no logarithm, in standard errors at the start.
+_LINEAR_UNIT = 3.0
+_MOST_ROUNDS, _STEPS_BACK = 8, 50
+# A formula is a distribution at a bound if its cumulative hazard still reaches these.
+_REACHED_HAZARDS = np.array([0.1, 2, 40])
+
+
+def is_loose(objective: Objective, optima: LocalOptima) -> Booleans:
+    """Whether each run ended at what only looks like a regular maximum, or may do so."""
+    variances = np.diagonal(optima.covariance, axis1=1, axis2=2)[:, objective.logarithmic]
+    return (optima.status == Status.OK) & (variances > _LOOSE_VARIANCE).any(axis=1)
+
+
+def suprema(objective: Objective, rows: Integers, stops: Floats, starts: Floats) -> LocalOptima:
+    """The local supremum that each run of Newton's method was heading for when it stopped.
+
+    `starts` are ordinary points for the same samples, which tell inwards from outwards. In the
+    result, a held coordinate has no variance.
+    """
+    units = _units(objective, rows, starts)
+    result, active = _with_regular_rest(objective, rows, stops, units), np.arange(len(rows))
+    for turn in range(1, _MOST_ROUNDS + 1):
+        if not (active := active[held_in(result.covariance[active]).any(axis=1)]).size:
+            break
+        optima = result.take(active)
+        has_moved = _explore(objective, optima, starts[active], units[active])
+        result.put(active, optima)
+        active = active[has_moved]
+        if turn < _MOST_ROUNDS:
+            moved = _with_regular_rest(objective, rows[active], result.point[active], units[active])
+            result.put(active, moved)
+    result.status[active[np.isin(result.status[active], [Status.OK, ON_RIDGE, IN_LIMIT])]] = GAVE_UP
+    _close_bounds(objective, result, starts)
+    return result
+
+
+def with_drift(objective: Objective, optima: LocalOptima, starts: Floats) -> Maximum:
+    """The optima as a `Maximum`, with the directions in which its suprema leave the point open."""
+    drift = np.zeros(optima.covariance.shape)
+    if (tasks := np.flatnonzero(np.isin(optima.status, SUPREMA))).size:
+        held, starts = optima.take(tasks), starts[tasks]
+        tangents = tangents_of(held, objective(held.rows, held.point, 2)[2])
+        tangents = np.where(np.isfinite(tangents), tangents, np.eye(starts.shape[1]))
+        linear = np.fmax(np.abs(held.point - starts), _units(objective, held.rows, starts))
+        reach = np.where(objective.logarithmic, 1, linear) * held_in(held.covariance)
+        drift[tasks] = tangents * reach[..., None]
+    return optima.as_maximum()._replace(drift=drift)
+
+
+def _units(objective: Objective, rows: Integers, starts: Floats) -> Floats:
+    """A step in each coordinate that matters: a factor of e, or else a few standard errors."""
+    curvature = np.abs(np.diagonal(objective(rows, starts, 2)[2], axis1=1, axis2=2))
+    linear = _LINEAR_UNIT / np.sqrt(curvature)
+    return np.where(objective.logarithmic | ~np.isfinite(linear), 1.0, linear)
+
+
+def _with_regular_rest(
+    objective: Objective, rows: Integers, points: Floats, units: Floats
+) -> LocalOptima:
+    """Hold the least determined coordinate, and then the next, until the rest have a maximum."""
+    is_held = np.zeros(points.shape, dtype=bool)
+    optima = maximum_with_held(objective, rows, points, is_held)
+    for _ in range(points.shape[1]):
+        is_open = (optima.status != Status.OK) | is_loose(objective, optima)
+        if not (tasks := np.flatnonzero(is_open & np.isfinite(optima.value))).size:
+            break
+        variances = np.diagonal(optima.covariance[tasks], axis1=1, axis2=2) / units[tasks] ** 2
+        is_held[tasks, np.where(is_held[tasks], -1, np.nan_to_num(variances)).argmax(axis=1)] = True
+        stops = optima.point[tasks]
+        optima.put(tasks, maximum_with_held(objective, rows[tasks], stops, is_held[tasks]))
+    optima.status[optima.status != Status.OK] = GAVE_UP
+    return optima
+
+
+def _explore(objective: Objective, optima: LocalOptima, starts: Floats, units: Floats) -> Booleans:
+    """Walk each held coordinate's profile both ways, and give the optima their statuses.
+
+    Returns which of them have moved to a higher point, from which they must be explored again.
+    """
+    is_held = held_in(optima.covariance)
+    tasks, walked, signs = both_ways(is_held)
+    # Far out, only a share of the distance gone is a step that matters.
+    unit = np.fmax(units, np.abs(optima.point - starts) / _STEPS_BACK)[tasks, walked]
+    walks = walk_profiles(objective, optima.take(tasks), walked, signs * unit, starts[tasks])
+    distances = np.abs(walks.point - starts[tasks])[np.arange(len(tasks)), walked]
+    promised = walks.slope * np.fmax(distances, unit)
+    is_rising = (walks.ending == Ending.BLOCKED) & ~(promised < _ARRIVED)
+    is_steep = is_rising & ~(promised < _SPIKE)
+    has_fallen = walks.ending == Ending.FELL
+    is_peak = has_fallen.reshape(-1, 2).all(axis=1).repeat(2)
+
+    def on_any_walk(holds: Booleans) -> Booleans:
+        return np.isin(np.arange(len(is_held)), tasks[holds])
+
+    cases = {
+        UNBOUNDED: on_any_walk(is_steep & (distances > _FAR * units[tasks, walked])),
+        GAVE_UP: on_any_walk(is_steep),
+        NEARING_LIMIT: on_any_walk(is_rising),
+        IN_LIMIT: on_any_walk(has_fallen & ~is_peak),
+        ON_RIDGE: on_any_walk(~is_peak),
+    }
+    optima.status[:] = np.select(list(cases.values()), list(cases), int(Status.OK))
+    order = np.lexsort((-walks.value, tasks))
+    best = order[np.unique(tasks[order], return_index=True)[1]]
+    has_gained = walks.value[best] > optima.value + 10 * tolerance(optima.value)
+    optima.point[has_gained] = walks.point[best[has_gained]]
+    optima.value[has_gained] = walks.value[best[has_gained]]
+    # A coordinate whose profile falls both ways is determined, however loosely.
+    is_held[tasks[is_peak], walked[is_peak]] = False
+    has_ended = np.isin(optima.status, [UNBOUNDED, NEARING_LIMIT]) & is_rising[best]
+    goes_on = has_gained & ~has_ended
+    if (changed := np.flatnonzero((on_any_walk(is_peak) | has_gained) & ~goes_on)).size:
+        hessian = objective(optima.rows[changed], optima.point[changed], 2)[2]
+        optima.covariance[changed] = covariance_with_held(hessian, is_held[changed])
+    return goes_on
+
+
+def _close_bounds(objective: Objective, optima: LocalOptima, starts: Floats) -> None:
+    """Put each held parameter on the bound that it runs to, if that gives a distribution."""
+    model, before = objective.model, optima.point.copy()
+    is_held = held_in(optima.covariance) & np.isin(optima.status, [IN_LIMIT, ON_RIDGE])[:, None]
+    is_closed = np.zeros(is_held.shape, dtype=bool)
+
+    def is_as_high(tasks: Integers, points: Floats) -> Booleans:
+        lost = optima.value[tasks] - objective(optima.rows[tasks], points, 0)[0]
+        return np.abs(lost) < 100 * tolerance(optima.value[tasks])
+
+    for index, (has_low, has_high) in enumerate(np.isfinite(model.bounds)[model.free]):
+        upwards = optima.point[:, index] > starts[:, index]
+        if (tasks := np.flatnonzero(is_held[:, index] & np.where(upwards, has_high, has_low))).size:
+            points = optima.point[tasks]
+            points[:, index] = np.where(upwards[tasks], AT_BOUND, -AT_BOUND)
+            closes = is_as_high(tasks, points)
+            for distribution, u in model.distributions(objective.to_full_coordinates(points)):
+                times = distribution.inverse_hazard(u[:, None], _REACHED_HAZARDS)
+                closes &= np.isfinite(times).all(axis=1)
+            optima.point[tasks[closes]], is_closed[tasks[closes], index] = points[closes], True
+    for index in np.flatnonzero(is_closed.any(axis=0)).tolist():
+        # With another parameter on its bound, this one may not matter at all.
+        points = optima.point[tasks := np.flatnonzero(is_closed[:, index])]
+        points[:, index] = starts[tasks, index]
+        idle = tasks[is_as_high(tasks, points)]
+        optima.point[idle, index], is_closed[idle, index] = before[idle, index], False
+    closed = np.flatnonzero(is_closed.any(axis=1))
+    optima.value[closed] = objective(optima.rows[closed], optima.point[closed], 0)[0]
+    optima.status[closed[(is_closed == is_held)[closed].all(axis=1)]] = ON_BOUND
