@@ -311,7 +311,9 @@ def test_an_estimate_that_gives_no_lifetimes_costs_only_its_replicate(monkeypatc
 )
 def test_doubtful_resamples_are_named(name, estimates, expected, status):
     estimates = np.array(estimates, dtype=float)
-    found = bootstrap_summary(name, Resampled(2.0, 1.0, estimates, np.ones_like(estimates)), 0.95)
+    found = bootstrap_summary(
+        name, Resampled(2.0, 1.0, estimates, np.ones_like(estimates), np.nan * estimates), 0.95
+    )
     assert found == (pytest.approx(expected, nan_ok=True), status)
 
 

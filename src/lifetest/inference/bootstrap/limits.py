@@ -18,6 +18,14 @@ ALL_LOST = reason("fewer than two resamples have an estimate")
 TOO_FEW = reason("too few resamples for this level, so the limits are their extremes", kept=True)
 ONE_CARRIES = reason("one resample carries most of the bootstrap's variance", kept=True)
 INFINITE_IN_RESAMPLE = reason("the quantity is infinite in a resample, so it has no bootstrap bias")
+RUNS_OFF = [
+    reason(
+        f"the resamples that run to the {side} end of the quantity's range are left out, and would "
+        f"put its {side} limit there",
+        kept=True,
+    )
+    for side in ("lower", "upper")
+]
 
 # A variance is flagged if one resample gives more than this share of it.
 _DOMINANT_SHARE = 0.5
@@ -26,25 +34,31 @@ _DOMINANT_SHARE = 0.5
 class Resampled(NamedTuple):
     """One quantity's estimate and standard error in a sample, and in each of its resamples.
 
-    A resample that has none has NaN.
+    A resample that has none has NaN. If that is because the quantity runs off to an end of its
+    range, `runaways` holds a value far along the way, and otherwise NaN.
     """
 
     estimate: float
     se: float
     estimates: Floats
     errors: Floats
+    runaways: Floats
 
 
 def bootstrap_summary(name: str, resampled: Resampled, level: float) -> tuple[list[float], int]:
     """The corrected estimate or the two limits of the bootstrap method `name`, and their status."""
-    estimate, se, estimates, errors = resampled
+    estimate, se, estimates, errors, runaways = resampled
+    flags = []
+    if name == "bootstrap_percentile" and not np.isnan(runaways).all():
+        estimates, flags = _with_runaways(resampled, level)
     draws = (estimates - estimate) / errors if name == "bootstrap_t" else estimates
     kept = draws[~np.isnan(draws)]
     if len(kept) < 2:
         return [math.nan], ALL_LOST
-    flags = [lost_resamples(len(draws) - len(kept), len(draws))] if len(kept) < len(draws) else []
+    if len(kept) < len(draws):
+        flags.insert(0, lost_resamples(len(draws) - len(kept), len(draws)))
     if name in ("bootstrap_percentile", "bootstrap_t"):
-        rank = round((len(kept) + 1) * (1 - level) / 2, 9)
+        rank = _tail_rank(len(kept), level)
         kept.sort()
         low, high = _order_statistic(kept, rank), _order_statistic(kept[::-1], rank)
         limits = (
@@ -60,6 +74,26 @@ def bootstrap_summary(name: str, resampled: Resampled, level: float) -> tuple[li
         return [centre], combined(flags)
     margin = NormalDist().inv_cdf((1 + level) / 2) * math.sqrt(squares.sum() / (len(kept) - 1))
     return [centre - margin, centre + margin], combined(flags)
+
+
+def _with_runaways(resampled: Resampled, level: float) -> tuple[Floats, list[int]]:
+    """The estimates with each runaway beyond them all, on its own side, and the flags.
+
+    If a limit would then be a runaway, they are left out instead, as papers do, and a flag says so.
+    """
+    estimate, _, estimates, _, runaways = resampled
+    below, above = runaways < estimate, runaways > estimate
+    placed = np.select([below, above], [-np.inf, np.inf], estimates)
+    rank = max(1, int(_tail_rank(np.count_nonzero(~np.isnan(placed)), level)))
+    flags = [
+        flag for flag, side in zip(RUNS_OFF, (below, above), strict=True) if side.sum() >= rank
+    ]
+    return estimates if flags else placed, flags
+
+
+def _tail_rank(count: int, level: float) -> float:
+    """The rank of a two-sided limit among `count` values, from the nearer end."""
+    return round((count + 1) * (1 - level) / 2, 9)
 
 
 def _order_statistic(ordered: Floats, rank: float) -> float:

@@ -11,6 +11,7 @@ from lifetest.censoring.schemes.presets import MAX_UNITS
 from lifetest.censoring.spacings import spacings
 from lifetest.censoring.term_rows import TermRows
 from lifetest.inference import mle
+from lifetest.inference.bootstrap.estimates import resample_estimates
 from lifetest.inference.bootstrap.limits import Resampled, bootstrap_summary
 from lifetest.inference.bootstrap.recorded_test import recorded_test
 from lifetest.inference.bootstrap.refit import Fitter, Parent, fit_resamples, meets_second_maximum
@@ -100,7 +101,8 @@ class Bootstrap(Method):
             status = mark(point.status, problem.transform is spacings, UNITS_TIE)
             status = mark(mark(status, on_edge, UNITS_AT_EDGE), not repeats, OF_UNITS)
             point = point._replace(status=status)
-        limits_status = mark(point.status, on_edge & np.isnan(se), NOT_REGULAR)
+        is_held = (on_edge | maximum.is_supremum[rows, None]) & np.isnan(se)
+        limits_status = mark(point.status, is_held, NOT_REGULAR)
         statuses = {
             "bootstrap_percentile": limits_status,
             "bootstrap_t": mle.with_errors(problem.model, maximum.take(rows), point, se)[0].status,
@@ -175,22 +177,19 @@ def _parents(
 def _resampled(
     problem: Problem, options: Options, parents: Mapping[int, Parent], resampler: Resampler
 ) -> Iterator[tuple[int, Floats | None]]:
-    """Yield each run with its [(estimate, standard error), resample, quantity], or with None."""
+    """Yield each run with its `resample_estimates`, or with None if it cannot be resampled."""
     pilots = _FEW_PILOTS if problem.effort == Effort.SIMULATION else _MANY_PILOTS
     fitter = Fitter(partial(_refit, problem), partial(_has_second_maximum, problem), pilots)
     if _truth_meets_second_maximum(problem, fitter):
         parents = {run: each._replace(start=np.nan * each.start) for run, each in parents.items()}
-    resamples = options.settings["resamples"]
+    resamples, with_errors = options.settings["resamples"], "bootstrap_t" in options.names
+    model, plug_in = compiled_model(problem), problem.step("delta_method", mle.plug_in)
     for run, fits in fit_resamples(parents, resampler, resamples, fitter):
         if fits is None:
             yield run, None
             continue
-        drawn = np.full((2, resamples, len(problem.estimands.labels)), np.nan)
-        if (is_fitted := usable(fits.status)).any():
-            fitted = slice(None) if is_fitted.all() else is_fitted
-            fits = labelled_like(problem.model, fits.take(fitted), parents[run].point)
-            drawn[:, fitted] = _estimates(problem, fits, "bootstrap_t" in options.names)
-        yield run, drawn
+        fits = labelled_like(problem.model, fits, parents[run].point)
+        yield run, resample_estimates(model, problem.estimands, fits, plug_in, with_errors)
 
 
 def _truth_meets_second_maximum(problem: Problem, fitter: Fitter) -> bool:
@@ -203,20 +202,6 @@ def _truth_meets_second_maximum(problem: Problem, fitter: Fitter) -> bool:
     truth, (stream,) = problem.model.to_working(problem.truth), problem.streams("pilots", [0])
     resampler = RepeatedTest(problem.life_test, compiled_model(problem))
     return meets_second_maximum(Parent(0, truth, truth, stream), resampler, fitter)
-
-
-def _estimates(problem: Problem, fits: Maximum, with_errors: bool) -> Floats:
-    """The resamples' [(estimate, standard error), resample, quantity].
-
-    An infinite value is kept, since it has its place in the order.
-    """
-    plug_in, model = problem.step("delta_method", mle.plug_in), compiled_model(problem)
-    is_plain = plug_in is mle.plug_in and not (model.ends or model.corners)
-    if is_plain and (both := mle.compiled_plug_in(model, problem.estimands, fits)) is not None:
-        return both
-    estimands = problem.estimands.interpolated_near(fits.point)
-    values = estimands.values(fits.point).T
-    return np.stack([values, plug_in(estimands, fits)[1] if with_errors else np.nan * values])
 
 
 def _refit(problem: Problem, samples: Observed, starts: Floats) -> Maximum:
