@@ -40,7 +40,12 @@ def simulate(test: Design, model: Model, truth: Sequence[float], streams: Stream
 
     The result is `Samples`, unless the test has groups, causes or intervals.
     """
-    u, size = model.to_working(truth), 1 + _UNITS_AT_ONCE // test["units"]
+    return simulate_at(test, model, model.to_working(truth), streams)
+
+
+def simulate_at(test: Design, model: Model, u: Floats, streams: Streams) -> Observed:
+    """The same as `simulate`, at working coordinates, which stay finite on a bound."""
+    size = 1 + _UNITS_AT_ONCE // test["units"]
     blocks = [_block(test, model, u, each) for each in in_blocks(streams, size)]
     return blocks[0] if len(blocks) == 1 else joined(blocks)
 

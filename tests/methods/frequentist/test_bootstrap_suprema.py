@@ -103,3 +103,12 @@ def test_a_parameter_on_its_bound_has_its_limits_flagged():
     assert estimates["b"] == rows["b"]["lower"] == 0
     assert rows["b"]["note"] == REASONS[NOT_REGULAR]
     assert rows["a"]["lower"] < estimates["a"] < rows["a"]["upper"] and not rows["a"]["note"]
+
+
+@pytest.mark.slow
+def test_lifetimes_are_drawn_at_a_threshold_that_lies_on_its_bound():
+    times = stats.gumbel_l(6).ppf(np.arange(0.5, 40) / 40)
+    shifted = own("m k s", "S = exp(-((x - m) / s)^k)", ("m", np.inf))
+    estimates, rows = percentile_rows(times, shifted, repeats="test", resamples=39)
+    assert estimates["m"] == rows["m"]["lower"] == 0 < rows["m"]["upper"]
+    assert REASONS[NOT_REGULAR] in rows["m"]["note"]

@@ -7,7 +7,7 @@ import numpy as np
 from lifetest.arrays import Floats
 from lifetest.censoring.design import Design
 from lifetest.censoring.generate.streams import SharedStream
-from lifetest.censoring.life_test import simulate
+from lifetest.censoring.life_test import simulate_at
 from lifetest.censoring.observations import Observations, Observed, as_observations
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.sample import Samples
@@ -34,9 +34,7 @@ class RepeatedTest(NamedTuple):
         return self.test["units"]
 
     def draw(self, row: int, u: Floats, count: int, stream: np.random.Generator) -> Observed:
-        return simulate(
-            self.test, self.model, self.model.to_natural(u).tolist(), SharedStream(stream, count)
-        )
+        return simulate_at(self.test, self.model, u, SharedStream(stream, count))
 
 
 class ResampledUnits(NamedTuple):
