@@ -48,7 +48,7 @@ class Resampled(NamedTuple):
 def bootstrap_summary(name: str, resampled: Resampled, level: float) -> tuple[list[float], int]:
     """The corrected estimate or the two limits of the bootstrap method `name`, and their status."""
     estimate, se, estimates, errors, runaways = resampled
-    flags = []
+    flags: list[int] = []
     if name == "bootstrap_percentile" and not np.isnan(runaways).all():
         estimates, flags = _with_runaways(resampled, level)
     draws = (estimates - estimate) / errors if name == "bootstrap_t" else estimates
@@ -84,7 +84,7 @@ def _with_runaways(resampled: Resampled, level: float) -> tuple[Floats, list[int
     estimate, _, estimates, _, runaways = resampled
     below, above = runaways < estimate, runaways > estimate
     placed = np.select([below, above], [-np.inf, np.inf], estimates)
-    rank = max(1, int(_tail_rank(np.count_nonzero(~np.isnan(placed)), level)))
+    rank = max(1, int(_tail_rank(int((~np.isnan(placed)).sum()), level)))
     flags = [
         flag for flag, side in zip(RUNS_OFF, (below, above), strict=True) if side.sum() >= rank
     ]
