@@ -1,4 +1,4 @@
-"""List the wrong numbers of the zoo: python -m benchmarks.zoo [--seed N] [--lanes] [NAME ...]"""
+"""List the wrong numbers of the zoo: python -m benchmarks.zoo [OPTIONS] [NAME ...]"""
 
 import argparse
 import sys
@@ -6,8 +6,9 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.zoo import lanes, likelihood, posteriors
+from benchmarks.zoo import lanes, likelihood, posteriors, suprema
 from benchmarks.zoo.families import FAMILIES
+from benchmarks.zoo.irregular import IRREGULAR
 
 
 def main() -> int:
@@ -18,13 +19,20 @@ def main() -> int:
     parser.add_argument(
         "--lanes", action="store_true", help="compare the compiled code with NumPy's instead"
     )
+    parser.add_argument(
+        "--irregular", action="store_true", help="check the families of irregular.py instead"
+    )
     options = parser.parse_args()
-    families = [f for f in FAMILIES if any(name in f.name for name in options.names or [""])]
-    if not families:
-        parser.error("no family has such a name. benchmarks/zoo/families.py lists them.")
+    names = options.names or [""]
+    chosen = [each for each in FAMILIES if any(name in each.name for name in names)]
+    irregular = [each for each in IRREGULAR if any(name in each.name for name in names)]
+    families, irregular = ([], irregular) if options.irregular else (chosen, [])
+    if not (families or irregular):
+        parser.error("no family has such a name. families.py and irregular.py list them.")
     with np.errstate(all="ignore"):
         check = lanes.check if options.lanes else likelihood.check
         findings = [each for family in families for each in check(family, options.seed)]
+        findings += [each for family in irregular for each in suprema.check(family, options.seed)]
         for family in families:
             if family.name in posteriors.NAMES and not options.lanes:
                 findings += posteriors.check(family, options.seed)
@@ -37,7 +45,7 @@ def main() -> int:
     tally = (
         f"{counts[verdict]} {verdict}" for verdict in ("right", "flagged", "withheld", "wrong")
     )
-    print(f"{len(families)} families: {', '.join(tally)}.")
+    print(f"{len(families) + len(irregular)} families: {', '.join(tally)}.")
     return int(counts["wrong"] > 0)
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.zoo import likelihood
+from benchmarks.zoo import likelihood, suprema
 from benchmarks.zoo.families import FAMILIES
+from benchmarks.zoo.irregular import IRREGULAR
 
 CHOSEN = np.random.default_rng(1).choice(len(FAMILIES), 8, replace=False)
 
@@ -21,3 +22,16 @@ def test_the_zoo_notices_a_wrong_formula():
     rayleigh = next(family for family in FAMILIES if family.name == "Rayleigh")
     wrong = rayleigh._replace(formula="F = 1 - exp(-x^2 / (2.001 * s^2))")
     assert "wrong" in {each.verdict for each in likelihood.check(wrong, seed=1, units=(1,))}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", IRREGULAR[2::3], ids=lambda f: f.name)
+def test_no_start_of_scipys_beats_the_fit_of_an_irregular_family(family):
+    findings = list(suprema.check(family, seed=1, sizes=[30, 100], samples=3, starts=5))
+    assert [each.verdict for each in findings] == ["right"] * 6
+
+
+def test_the_zoo_notices_a_fit_that_falls_short():
+    burr = IRREGULAR[2]
+    held = burr._replace(formula=burr.formula.replace("^k", "^(k / (1 + k))"))
+    assert {each.verdict for each in suprema.check(held, 1, [100], 2, starts=1)} == {"wrong"}

@@ -8,6 +8,7 @@ from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quad
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize.boundary import ON_CORNER, ON_EDGE
 from lifetest.inference.optimize.label_switching import relabelled
+from lifetest.inference.optimize.mixtures import flagging_few_units
 from lifetest.inference.optimize.multistart import global_maximum
 from lifetest.inference.optimize.no_failures import (
     has_vanished_hazard,
@@ -109,6 +110,7 @@ def fit(
     result.status[:] = naming_unfailed(model, samples, result.status)
     result.status[:] = checked_status(model, samples, result)
     result.status[:] = naming_unbounded(model, samples, result)
+    result.status[:] = flagging_few_units(model, samples, result)
     return relabelled(model, _blanked(result))
 
 

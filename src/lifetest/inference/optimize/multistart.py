@@ -6,7 +6,7 @@ is followed to its supremum. A spike, where the likelihood grows without bound, 
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice, starmap
+from itertools import chain, islice, starmap
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize import boundary
 from lifetest.inference.optimize.grid_search import GRID_SIZES, best_on_grid
+from lifetest.inference.optimize.mixtures import cluster_starts, without_spikes
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective, with_all_free
 from lifetest.inference.optimize.profile_walk import beyond_valleys
@@ -119,10 +120,9 @@ def _search(objective: Objective) -> tuple[LocalOptima, Floats]:
     starts = spread_starts(objective, count)
 
     def attempt(rows: Integers, points: Floats, known: LocalOptima | None = None) -> LocalOptima:
-        reached = thinned.newton(rows, points, known)
-        return LocalOptima.joined(
-            [_on_whole_sample(objective, reached), *boundary.edge_maxima(objective, rows, points)]
-        )
+        reached = _on_whole_sample(objective, thinned.newton(rows, points, known))
+        edges = boundary.edge_maxima(objective, rows, points)
+        return LocalOptima.joined([without_spikes(objective, reached), *edges])
 
     def attempt_next(rows: Integers, number: int, known: LocalOptima | None = None) -> LocalOptima:
         points = np.concatenate([each[rows] for each in islice(starts, number)])
@@ -134,8 +134,9 @@ def _search(objective: Objective) -> tuple[LocalOptima, Floats]:
     if objective.model.corners:
         top = optima.point[_best(optima, np.isfinite(optima.value))]
         optima = LocalOptima.joined([*boundary.corner_maxima(objective, everything, top), optima])
-    to_beat = optima.value[_best(optima, np.isfinite(optima.value))]
-    optima = LocalOptima.joined([optima, *starmap(attempt, objective.further_starts(to_beat))])
+    leader = optima.take(_best(optima, np.isfinite(optima.value)))
+    further = objective.further_starts(leader.value), cluster_starts(objective, leader.point)
+    optima = LocalOptima.joined([optima, *starmap(attempt, chain(*further))])
     is_doubtful = _is_doubtful(objective, optima)
     _follow_to_suprema(objective, optima, first)
     if (pending := np.flatnonzero(is_doubtful)).size:
@@ -185,7 +186,8 @@ def _follow_to_suprema(objective: Objective, optima: LocalOptima, starts: Floats
         tasks, rows = tasks[is_open[tasks]], rows[is_open[tasks]]
         tasks = tasks[np.arange(len(rows)) - np.searchsorted(rows, rows) < batch]
         rows, is_open[tasks] = optima.rows[tasks], False
-        optima.put(tasks, suprema(objective, rows, optima.point[tasks], starts[rows]))
+        followed = suprema(objective, rows, optima.point[tasks], starts[rows])
+        optima.put(tasks, without_spikes(objective, followed))
         batch *= 3
 
 

@@ -1,0 +1,120 @@
+"""A mixture's component that rests on a few failures: a start that finds it, and a flag.
+
+The likelihood has a maximum on almost any cluster of failures. Left to chance, a search would
+report one of them in one sample and miss it in the next.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from lifetest.arrays import Booleans, Floats, Integers
+from lifetest.censoring.sample import Events, Samples
+from lifetest.censoring.term_rows import TermRows
+from lifetest.inference.optimize.constrained import maximum_with_held
+from lifetest.inference.optimize.newton import LocalOptima
+from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.supremum import UNBOUNDED
+from lifetest.inference.status import Maximum, Status, mark, reason
+from lifetest.models.model import Model
+from lifetest.models.probe_points import kronecker_points
+
+FEW_UNITS = reason(
+    "a component of the mixture rests on under five failures, so it may only fit a chance cluster",
+    kept=True,
+)
+_FEW = 5
+# Two failures fix a location and a spread, and only a third shows a cluster.
+_CLUSTER = 3
+# The logit of a weight at which the other component does not matter.
+_NEAR_BOUND = 30.0
+
+
+class Component(NamedTuple):
+    """A part of a mixture that has enough parameters of its `own` to gather on a cluster.
+
+    It is the whole distribution where the coordinate `weight` is at the bound on its `side`, 1 or
+    -1. `own` marks the coordinates that do not matter at the other bound.
+    """
+
+    weight: int
+    side: int
+    own: Booleans
+
+
+@lru_cache(maxsize=8)
+def components_of(model: Model) -> list[Component]:
+    """The components of a mixture. Any other model has none."""
+    if model.lifetimes or not model.identifiable:
+        return []
+    found, u = [], kronecker_points(3, model.dimension)[:, None] - 0.5
+    for weight in np.flatnonzero(np.isfinite(model.bounds).all(axis=1)).tolist():
+        is_weight = np.arange(model.dimension) == weight
+        times, idle = model.inverse_hazard(u, [0.2, 1.3]), {}
+        for side in (1, -1):
+            slopes = model.log_sf.jet(1, np.where(is_weight, side * _NEAR_BOUND, u), times)[1]
+            idle[side] = (np.abs(slopes) < 1e-6).all(axis=(0, 1)) & ~is_weight
+        if (idle[1] & ~idle[-1]).any() and (idle[-1] & ~idle[1]).any():
+            found += [Component(weight, side, idle[-side] & ~idle[side]) for side in (1, -1)]
+    return [component for component in found if component.own.sum() > 1]
+
+
+def cluster_starts(objective: Objective, best: Floats) -> Iterator[tuple[Integers, Floats]]:
+    """Yield rows and starts with a component on the failures that are closest under `best`."""
+    model, samples = objective.model, objective.samples
+    if objective.log_prior or not (samples.is_right_censored and components_of(model)):
+        return
+    failures = samples.as_right_censored.failures
+    times = np.sort(np.where(failures.counts > 0, failures.times, np.inf))
+    if times.shape[1] <= _CLUSTER:
+        return
+    windows = np.lib.stride_tricks.sliding_window_view(times, _CLUSTER, axis=1)
+    survivals = np.exp(model.log_sf(best[:, None, None], windows))
+    shares = survivals[..., 0] - survivals[..., -1]
+    shares[~((shares > 0) & np.isfinite(windows[..., -1]))] = np.inf
+    rows = np.flatnonzero(np.isfinite(shares).any(axis=1) & (failures.units > _CLUSTER))
+    if not rows.size:
+        return
+    cluster = windows[rows, shares[rows].argmin(axis=1)]
+    counts = np.ones(cluster.shape)
+    alone = Objective(
+        model, TermRows.of(Samples(Events(cluster, counts), Events(cluster, 0 * counts)))
+    )
+    whole = Objective(model, samples.take(rows))
+    for weight, side, own in components_of(model):
+        start, is_weight = best[rows], np.arange(model.dimension) == weight
+        for part, bound, is_held in ((whole, -side, own | is_weight), (alone, side, ~own)):
+            start[:, weight], held = bound * _NEAR_BOUND, np.broadcast_to(is_held, start.shape)
+            start = maximum_with_held(part, np.arange(len(rows)), start, held).point
+        start[:, weight] = side * np.log(_CLUSTER / (failures.units[rows] - _CLUSTER))
+        yield rows, start
+
+
+def without_spikes(objective: Objective, optima: LocalOptima) -> LocalOptima:
+    """The runs, with a maximum called a spike if a component has a parameter for each failure."""
+    for component in [] if objective.log_prior else components_of(objective.model):
+        tasks = np.flatnonzero(optima.status == Status.OK)
+        samples = objective.samples.take(optima.rows[tasks])
+        units = _failures_of(component, objective.model, samples, optima.point[tasks])
+        optima.status[tasks[units < component.own.sum() + 0.5]] = UNBOUNDED
+    return optima
+
+
+def flagging_few_units(model: Model, samples: TermRows, maximum: Maximum) -> Integers:
+    """The statuses, with a flag where a component accounts for few failures."""
+    status = maximum.status
+    for component in components_of(model):
+        units = _failures_of(component, model, samples, maximum.point)
+        status = mark(status, (units < _FEW) & (status == Status.OK), FEW_UNITS)
+    return status
+
+
+def _failures_of(component: Component, model: Model, samples: TermRows, u: Floats) -> Floats:
+    """For each sample, the sum over its failures of the chance that each is the component's."""
+    (weight, side, _), (times, counts) = component, samples.as_right_censored.failures
+    # That chance is the weight plus the failure's score in the weight's logit.
+    scores = side * model.log_pdf.jet(1, u[:, None], times)[1][..., weight]
+    chances = scores + 1 / (1 + np.exp(-side * u[:, [weight]]))
+    return np.sum(counts * chances, axis=1, where=counts > 0)
