@@ -20,8 +20,8 @@ class Logs(NamedTuple):
 
     @property
     def cdf(self) -> Floats:
-        """The logarithm of the distribution function."""
-        small = np.log(-np.expm1(self.survival))
+        """The logarithm of the distribution function. It is NaN where underflow has cost digits."""
+        small = np.log(np.where(self.survival > -1e-300, np.nan, -np.expm1(self.survival)))
         return np.where(self.survival > -0.7, small, np.log1p(-np.exp(self.survival)))
 
 

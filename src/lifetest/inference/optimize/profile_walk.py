@@ -18,6 +18,8 @@ from lifetest.inference.status import Status
 _LEVEL = 1e-7
 # The working coordinate of a parameter on its bound, since exp(-800) is exactly 0.
 AT_BOUND = 800.0
+# Nearer to overflow, at 709, the derivatives lose their digits before the value does.
+_LARGEST_LOG = 670.0
 _MOST_STEPS = 60
 # In units: the shortest step, and how far a walk on the level goes on past the start.
 _SHORTEST_STEP, _OVERSHOOT = 1 / 64, 2.0
@@ -91,8 +93,8 @@ def walk_profiles(
         here, lengths = optima.take(active), (steps * units)[active]
         aims = here.point + lengths[:, None] * tangents[active]
         # Every run of Newton's method has stopped short of this wall.
-        is_beyond = objective.logarithmic & (np.abs(aims - starts[active]) > 2 * FARTHEST)
-        aims[is_beyond.any(axis=1)] = np.nan
+        is_beyond = (np.abs(aims - starts[active]) > 2 * FARTHEST) | (np.abs(aims) > _LARGEST_LOG)
+        aims[(is_beyond & objective.logarithmic).any(axis=1)] = np.nan
         reached = maximum_with_held(objective, here.rows, aims, is_held[active])
         gains, level = reached.value - here.value, tolerance(here.value)
         is_regular = reached.status == Status.OK
