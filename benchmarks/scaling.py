@@ -13,8 +13,8 @@ from benchmarks.designs import with_resamples
 from benchmarks.measures import Report, rounded
 from benchmarks.runs import snakemake
 from lifetest.runner.job import Job
-from lifetest.runner.keys import script_of
 from lifetest.runner.run import Run
+from lifetest.runner.source_digests import script_of
 
 
 def _peak_alone(job: Job) -> int:

@@ -15,8 +15,8 @@ from lifetest.inference.compiled.backend import Compiled
 from lifetest.models.compiled_code import CompiledCode
 from lifetest.models.model import Model
 from lifetest.runner.config import BUILT_IN_STUDIES, ROOT
-from lifetest.runner.keys import import_statements, reached_sources, script_of
 from lifetest.runner.run import Run
+from lifetest.runner.source_digests import import_statements, reached_sources, script_of
 
 # Each package may import only those before it. Likewise each of its folders, among its folders.
 LAYERS = {

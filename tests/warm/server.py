@@ -19,7 +19,7 @@ import traceback
 import numpy as np
 
 from lifetest.runner.config import ROOT
-from lifetest.runner.keys import imported_modules, reached_sources
+from lifetest.runner.source_digests import imported_modules, reached_sources
 from warm import ALLOCATIONS_BETWEEN_COLLECTIONS, memory
 
 ENTRIES = [*(ROOT / "scripts").glob("*.py"), ROOT / "src" / "lifetest" / "__main__.py"]

@@ -3,7 +3,7 @@ import sys
 
 from lifetest.methods.code import GENERATORS
 from lifetest.runner.config import ROOT
-from lifetest.runner.keys import script_of
+from lifetest.runner.source_digests import script_of
 
 # Scripts run through `shell:`, which starts faster than `script:` and allows spaces in paths.
 # A job's settings go to standard input, since Linux limits the length of an argument.

@@ -69,7 +69,8 @@ def _is_instance(value: object, module: str, name: str) -> bool:
 def _columns_of(data: Any, arrays: Mapping[str, Any], time_name: str) -> dict[str, Any]:
     """The columns of `data` by heading, then the keywords' `arrays`, which replace namesakes.
 
-    The named levels of a pandas index are columns too.
+    The named levels of a pandas index are columns too. Raises `InputError` for data of no known
+    kind, for a list of rows, and for times that are given twice.
     """
     if _is_instance(data, "scipy.stats", "CensoredData"):
         if arrays:

@@ -55,14 +55,14 @@ def _against_ours(verdict: str, result: Result, stated: Comparison | None) -> st
 
 
 def _why_undefined(result: Result) -> str:
-    """The cause of a missing value, without the other flags that an infinite target sets off."""
+    """Why a result has no value: that its target is infinite if so, and otherwise its flag."""
     if result.infinite:
         return f"it is formally infinite: {_clause(result.infinite)}"
     return REASONS[INFINITE] if result.summary["divergent"] else result.flag
 
 
 def _against_slips(verdict: str, comparison: Comparison, slips: int) -> str:
-    """The clause that compares the printed number with the re-enacted value."""
+    """The clause that compares the printed number with ours once so many slips are repeated."""
     count = _NUMERALS[slips - 1] if 0 < slips <= len(_NUMERALS) else slips
     once = f"once {count} {'slip is' if slips == 1 else 'slips are'} repeated"
     gap, tolerance = _told_apart(comparison)

@@ -70,7 +70,7 @@ def _block(design: Design, model: Model, u: Floats, streams: Streams) -> Observe
 
 
 def _simulate_by_waits(test: LifeTest, law: Law, streams: Streams) -> Samples:
-    """Simulate a test of identical units by the waits between its failures.
+    """Simulate a Type-I, Type-II, progressive or hybrid test by the waits between its failures.
 
     On the scale of the cumulative hazard every lifetime is a standard exponential, so the wait for
     the next failure is an exponential divided by the number of units at risk.

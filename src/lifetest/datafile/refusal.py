@@ -109,7 +109,7 @@ def _is_inspected_once(data: LifeData) -> bool:
 
 
 def _how_to_count(data: LifeData) -> str:
-    """How to write the file so that no unit is counted twice."""
+    """The advice on how to write counts from one inspection of each unit, or from several."""
     return _ONE_INSPECTION if _is_inspected_once(data) else _INSPECTIONS
 
 

@@ -51,7 +51,7 @@ def read_status(table: Table, coded: CodedColumn, columns: Columns) -> tuple[Boo
     cells = readable_cells(table, column)
     levels = {cell: plain(cell) for cell in dict.fromkeys(cells)}
     if coded.code is None:
-        meanings, notes = _by_custom(table, coded, levels, columns)
+        meanings, notes = _by_convention(table, coded, levels, columns)
     else:
         meanings, notes = _by_code(coded, levels)
     for cell in (cell for cell, level in levels.items() if level not in meanings):
@@ -116,7 +116,7 @@ def _by_code(coded: CodedColumn, levels: dict[str, str]) -> tuple[Meanings, list
     return meanings, notes if len(set(others.values())) > 1 else []
 
 
-def _by_custom(
+def _by_convention(
     table: Table, coded: CodedColumn, levels: dict[str, str], columns: Columns
 ) -> tuple[Meanings, list[str]]:
     """Whether each code is a failure, by a legend or else by the usual words and flags."""

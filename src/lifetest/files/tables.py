@@ -286,7 +286,10 @@ def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Rows as CSV, with no text that a spreadsheet would run as a formula."""
+    """Rows as CSV, with floats to ten digits, None as an empty cell, and `true` or `false`.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in rows)
     return stream.getvalue()

@@ -1,1 +1,4 @@
-"""Performance measures: what one is, their registry, and the standard ones."""
+"""Performance measures: what one is, their registry, and the standard ones.
+
+`simulation/performance.py` applies them to the replicates, with their Monte Carlo errors.
+"""

@@ -13,9 +13,9 @@ from lifetest.models.spec.definition import with_terms
 from lifetest.models.spec.estimands import to_generate
 from lifetest.runner.config import RunConfig
 from lifetest.runner.job import Job
-from lifetest.runner.keys import modules_of, script_of, source_digest, watched_sources
 from lifetest.runner.resources import Resources, resources_for
 from lifetest.runner.settings import AggregateSettings, SampleSettings
+from lifetest.runner.source_digests import modules_of, script_of, source_digest, watched_sources
 from lifetest.study.scenarios.scenario import Scenario
 
 Block = tuple[int, int]

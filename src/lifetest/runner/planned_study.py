@@ -7,11 +7,11 @@ from pathlib import Path
 from lifetest.files.digests import digest, file_digest
 from lifetest.runner.first_answers import MethodTrial, first_answer
 from lifetest.runner.job import Job
-from lifetest.runner.keys import script_of, source_digest, watched_sources
 from lifetest.runner.plan import Planner, ScenarioPlan
 from lifetest.runner.reenactment import ErrataPlan
 from lifetest.runner.reports import REPORTS, ReportRevision, report_settings
 from lifetest.runner.settings import ReportSettings
+from lifetest.runner.source_digests import script_of, source_digest, watched_sources
 from lifetest.study.claims import CLAIMS_FILE, Claim, Pair, read_claims
 from lifetest.study.errata import ERRATA_FILE
 from lifetest.study.scenarios.scenario import Scenario

@@ -9,11 +9,11 @@ from lifetest.files.digests import digest
 from lifetest.runner.config import RunConfig, read_config
 from lifetest.runner.first_answers import MethodTrial
 from lifetest.runner.job import Job
-from lifetest.runner.keys import script_of, source_digest, watched_sources
 from lifetest.runner.plan import Planner
 from lifetest.runner.planned_study import PlannedStudy
 from lifetest.runner.reports import OVERVIEWS, REPORTS, ReportRevision, report_settings
 from lifetest.runner.settings import ReportSettings
+from lifetest.runner.source_digests import script_of, source_digest, watched_sources
 from lifetest.study.errata import read_errata, read_gaps
 
 # It stands in for a study's name in the paths of the overviews' stamps.

@@ -12,8 +12,8 @@ from lifetest.errors import InputError
 from lifetest.files.digests import digest, file_digest
 from lifetest.files.store import read_record, write_record
 from lifetest.runner.config import ROOT, RunConfig
-from lifetest.runner.keys import environment_digest
 from lifetest.runner.manifest import is_current
+from lifetest.runner.source_digests import environment_digest
 
 if TYPE_CHECKING:
     from lifetest.runner.run import Run

@@ -17,8 +17,8 @@ from lifetest.errors import InputError, unknown
 from lifetest.inference.status import reasons_of, usable
 from lifetest.methods.protocol import UNSEEN_KEY
 from lifetest.runner.job import Job
-from lifetest.runner.keys import script_of
 from lifetest.runner.planned_study import PlannedStudy
+from lifetest.runner.source_digests import script_of
 from lifetest.simulation.estimates import Estimates, ReportedOutput
 from lifetest.study.format.cells import factors_of
 from lifetest.study.scenarios.scenario import Scenario

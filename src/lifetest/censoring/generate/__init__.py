@@ -1,1 +1,1 @@
-"""Draw the samples of a life test: its lifetimes, its removals and what is seen of them."""
+"""The parts of `life_test.simulate`: lifetimes, removals and what is seen."""

@@ -131,7 +131,7 @@ class Headings:
         """
         if self._columns == "spaced":
             slots = sorted(cells, key=self._arrangement.slots.index)
-            return self._miscounted(slots) or self._out_of_turn(slots)
+            return self._misplaced_statistic(slots) or self._out_of_turn(slots)
         below = defaultdict(list)
         for slot, cell in cells.items():
             below[cell].append(slot)
@@ -173,8 +173,11 @@ class Headings:
                         return named[at]
         return None
 
-    def _miscounted(self, slots: Sequence[Slot]) -> Heading | None:
-        """A statistic over the wrong number, if the last line has a word for each number."""
+    def _misplaced_statistic(self, slots: Sequence[Slot]) -> Heading | None:
+        """The first heading of the last line that names another statistic than its slot's.
+
+        It is None unless that line has one heading for each slot.
+        """
         line = self._lines[-1] if self._lines else []
         for heading, slot in zip(line, slots if len(line) == len(slots) else (), strict=False):
             for field_levels in heading.phrases:

@@ -32,6 +32,7 @@ def elicit(estimates: Floats) -> tuple[Floats, Floats]:
 def gamma_scores(parameters: Floats) -> Floats:
     """Return the derivative of a gamma log prior in each shape and rate, [hyperparameter, draw].
 
-    `parameters` is [draw, parameter]. Terms that are the same for every draw are left out.
+    `parameters` is [draw, parameter]. The rows are the first parameter's shape and rate, then the
+    second's, and so on. Terms that are the same for every draw are left out.
     """
     return np.stack([np.log(parameters.T), -parameters.T], axis=1).reshape(-1, len(parameters))

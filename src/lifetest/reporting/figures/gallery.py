@@ -34,7 +34,7 @@ class Picture(NamedTuple):
 
 
 def standard_figures(planned: PlannedStudy) -> dict[str, Picture]:
-    """The figures that a simulation gets without asking, by name: `performance` and `zip`."""
+    """The figures that need no asking: `performance` if there is an MSE, `zip` if an interval."""
     study_figures = {}
     if any(cell.statistic == "mse" for cell in planned.study.cells):
         study_figures["performance"] = Picture(

@@ -119,7 +119,7 @@ def _regions(axes: Axes, x: Floats, y: Floats, falls: Floats, is_regular: bool) 
 
 
 def _parameter_axis(axes: Axes, axis: str, name: str, values: Floats) -> None:
-    """Label a parameter's axis and span its values, on a log scale if they range widely."""
+    """Label a parameter's axis and span its ascending values, in logs past a factor of 30."""
     ends = values[[0, -1]]
     axes.set(**{f"{axis}label": name})
     if ends[0] > 0 and ends[1] > 30 * ends[0]:

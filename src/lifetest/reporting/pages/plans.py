@@ -103,7 +103,7 @@ def _table(
 
 
 def _removals(test: LifeTest) -> str:
-    """A test's removals as text, with those at its last failure."""
+    """The removals at each failure as text, the last taking all who are left; or "random"."""
     if has_random_removals(test):
         return "random"
     early = test["removals"] or [0] * (test["failures"] - 1)

@@ -26,7 +26,7 @@ import numpy as np
 from lifetest.methods.driver import Call
 from lifetest.runner.forkserver.worker import Request, work
 from lifetest.runner.job import Job
-from lifetest.runner.keys import imported_modules, modules_of, watched_sources
+from lifetest.runner.source_digests import imported_modules, modules_of, watched_sources
 
 # This variable names the server's standard input, where a launcher writes its process number.
 ADDRESS_VARIABLE = "LIFETEST_SERVER"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lifetest.runner import keys
+from lifetest.runner import source_digests
 
 FILES = {
     "__init__.py": "if TYPE_CHECKING:\n    from lifetest import typed\n",
@@ -36,8 +36,11 @@ def test_the_files_that_a_script_reaches(tmp_path, monkeypatch, request, script,
         (tmp_path / "lifetest" / name).parent.mkdir(exist_ok=True)
         (tmp_path / "lifetest" / name).write_text(text)
     (tmp_path / "script.py").write_text(script)
-    monkeypatch.setattr(keys, "_SOURCE_ROOT", tmp_path)
-    keys._files_of.cache_clear()
-    request.addfinalizer(keys._files_of.cache_clear)
+    monkeypatch.setattr(source_digests, "_SOURCE_ROOT", tmp_path)
+    source_digests._files_of.cache_clear()
+    request.addfinalizer(source_digests._files_of.cache_clear)
     expected = {tmp_path / "lifetest" / f"{name}.py" for name in ["__init__", *reached.split()]}
-    assert keys.reached_sources(tmp_path / "script.py") == {tmp_path / "script.py", *expected}
+    assert source_digests.reached_sources(tmp_path / "script.py") == {
+        tmp_path / "script.py",
+        *expected,
+    }

@@ -1,4 +1,7 @@
-"""Find the source files that a job can run, and digest them for its key in the cache."""
+"""Find the source files that a job can run, and digest them.
+
+`plan.Planner.add` makes the job's key in the cache from that digest, its settings and its inputs.
+"""
 
 import ast
 import re
