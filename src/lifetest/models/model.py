@@ -1,6 +1,6 @@
 """A distribution at run time: its generated functions, with no SymPy."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -85,6 +85,7 @@ class Model:
     lifetimes: those of the groups and causes, if the model has any, or has links.
     conditions: a few values of the covariates, as [condition, covariate].
     source: the generated code that it was built from.
+    at_log_time: log S and log f as a function of u and log x, for times beyond a double.
 
     With `compiled` code, from `with_compiled_code`, its fits and the draws of its resamples
     run in the vector lanes.
@@ -104,6 +105,7 @@ class Model:
     lifetimes: list[Lifetime] = field(default_factory=list)
     conditions: Sequence[Sequence[float]] = ((),)
     source: str = ""
+    at_log_time: Callable[[Floats, Floats], tuple[Floats, Floats]] | None = None
     compiled: CompiledCode | None = None
 
     @classmethod
@@ -111,7 +113,8 @@ class Model:
         """Build a model by running the code that `model_source` generated."""
         names = execute(source)
         functions: dict[str, Any] = {
-            key: names.get(key) for key in ("free", "log_pdf", "log_sf", "terms", "corners")
+            key: names.get(key)
+            for key in ("free", "log_pdf", "log_sf", "terms", "corners", "at_log_time")
         }
         if "lifetimes" in names:
             models = list(map(cls.from_source, names["sources"]))

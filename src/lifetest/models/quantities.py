@@ -28,6 +28,7 @@ class Quantities:
 
     definitions: each one's label, formula and range.
     functions: each one's generated code.
+    log_functions: the code of each one's log |q|, which takes the integrals as logarithms too.
     identified: false for a quantity that varies along the model's ridge.
     integrals: for each quantity, the properties in it that need numerical integration.
     natural: generated code that gives the parameters at u.
@@ -43,6 +44,7 @@ class Quantities:
     model: Model
     definitions: list[Quantity]
     functions: list[Differentiable]
+    log_functions: list[Callable[..., Any]]
     identified: Booleans
     integrals: list[list[Integral]]
     natural: Callable[..., Any]
@@ -56,7 +58,7 @@ class Quantities:
     def from_source(cls, model: Model, source: str) -> "Quantities":
         """Build a model's quantities by running the code that `quantities_source` generated."""
         names = execute(source)
-        keys = ("definitions", "functions", "integrals", "natural")
+        keys = ("definitions", "functions", "log_functions", "integrals", "natural")
         fields = {key: names[key] for key in (*keys, "constants", "own_scales", "switches")}
         return cls(model, identified=np.array(names["identified"]), source=source, **fields)
 
@@ -80,6 +82,7 @@ class Quantities:
             self,
             definitions=list(compress(self.definitions, kept)),
             functions=list(compress(self.functions, kept)),
+            log_functions=list(compress(self.log_functions, kept)),
             identified=self.identified[kept],
             integrals=list(compress(self.integrals, kept)),
         )

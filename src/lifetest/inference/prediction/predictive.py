@@ -77,6 +77,7 @@ def tail_proxies(quantities: Quantities, predictions: Sequence[Prediction]) -> Q
         quantities,
         definitions=definitions,
         functions=[function] * len(predictions),
+        log_functions=[function.by_order[0]] * len(predictions),
         identified=np.ones(len(predictions), dtype=bool),
         integrals=[[_TAIL_PROXY]] * len(predictions),
     )

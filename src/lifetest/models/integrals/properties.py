@@ -34,15 +34,10 @@ def integrate(model: Model, name: str, u: Floats, argument: float) -> Floats:
     `probability:0:1`. The result is infinite where it diverges, and NaN where it is undefined or
     fails its checks.
     """
-    name, *numbers = name.split(":")
-    if numbers:
-        lifetimes = [model.lifetimes[int(number)] for number in numbers]
-        distributions = [
-            (each.model, each.coordinates_at(u, model.conditions[0])[0]) for each in lifetimes
-        ]
-        if name == "probability":
-            return stress_strength_probability(*distributions[0], *distributions[1])
-        ((model, u),) = distributions
+    name, distributions = lifetimes_named(model, name, u)
+    if name == "probability":
+        return stress_strength_probability(*distributions[0], *distributions[1])
+    ((model, u),) = distributions
     if name == "quantile":
         return model.inverse_hazard(u, -np.log1p(-argument))
     points = u.reshape(-1, model.dimension)
@@ -55,6 +50,14 @@ def integrate(model: Model, name: str, u: Floats, argument: float) -> Floats:
         rows = known[first : first + _POINTS_AT_ONCE]
         values[rows] = _entropy_or_moment(name, argument, batch.take(rows))
     return values.reshape(u.shape[:-1])
+
+
+def lifetimes_named(model: Model, name: str, u: Floats) -> tuple[str, list[tuple[Model, Floats]]]:
+    """Split a name such as `mean:2` into the property, and its distributions with their points."""
+    name, *numbers = name.split(":")
+    lifetimes = [model.lifetimes[int(number)] for number in numbers]
+    named = [(each.model, each.coordinates_at(u, model.conditions[0])[0]) for each in lifetimes]
+    return name, named or [(model, u)]
 
 
 def total_mass(model: Model, points: Floats) -> Floats:

@@ -21,10 +21,13 @@ from lifetest.models.symbolic.identifiability import (
     free_coordinates,
     is_identified,
 )
-from lifetest.models.symbolic.joint import JointModel, symbolic_of
+from lifetest.models.symbolic.joint import JointModel, symbolic_of, without_round_trips
 from lifetest.models.symbolic.limits import limits_source
+from lifetest.models.symbolic.stable import merge_exponentials, stable_log
 
 _OF_TIME = ("log_pdf", "log_sf")
+# Beyond this log time, a time itself is close to overflow.
+_LARGE_LOG_TIME = 600
 _PROBE_ARGUMENTS = {"quantile": 0.3, "renyi": 0.6}
 # A closed form is refused if it is further than this from numerical integration.
 _RELATIVE_ERROR, _ABSOLUTE_ERROR = 1e-4, 1e-6
@@ -50,6 +53,7 @@ def model_source(distribution: Definition, order: int = 2) -> str:
         }
         named = {name: SymbolicTerm(getattr(symbolic, name), [symbolic.x]) for name in _OF_TIME}
         source = _terms_source(symbolic, named, order) + _ends_source({0: symbolic})
+        source += _log_time_source(symbolic)
     source = printing.HEADER + "inf = 1e999\n" + source
     source += f"definition = {definition!r}\nfree = {free_coordinates(symbolic)!r}\n"
     with np.errstate(all="ignore"):
@@ -69,6 +73,33 @@ def _terms_source(
         else:
             source += f"{name} = {written[expression, arguments]}\n"
     return source + f"terms = dict({', '.join(f'{name}={name}' for name in symbolic.terms)})\n"
+
+
+def _log_time_source(symbolic: SymbolicModel) -> str:
+    """Write log S and log f as functions of the log time."""
+    x, w = symbolic.x, sp.Symbol("w", real=True)
+
+    def without_overflow(call: sp.Expr) -> sp.Expr:
+        # A large x is taken out of log(a x + b), as of a threshold's log(x - start).
+        inside = call.args[0] + int(call.func is primitives.log1p_abs)
+        slope, rest = inside.diff(x), inside.xreplace({x: sp.S.Zero})
+        if slope == 0 or slope.has(x) or inside.has(primitives.choose):
+            return call
+        scaled = primitives.log_abs(slope + rest * sp.exp(-w))
+        return primitives.choose(w - _LARGE_LOG_TIME, w + scaled, call)
+
+    logarithms = sp.log, primitives.log_abs, primitives.log1p_abs
+    logs = [
+        each.replace(lambda part: part.func in logarithms and part.args != (x,), without_overflow)
+        for each in (symbolic.log_sf, symbolic.log_pdf)
+    ]
+    logs = [_merged(each.xreplace({x: sp.exp(w)})) for each in logs]
+    return printing.at_point("at_log_time", "u, w", logs, symbolic.working)
+
+
+def _merged(expression: sp.Expr) -> sp.Expr:
+    """Merge exponentials with each other and with their logarithms, lest they overflow."""
+    return merge_exponentials(without_round_trips(expression))
 
 
 def _lifetimes_source(joint: JointModel) -> str:
@@ -130,6 +161,9 @@ def quantities_source(distribution: Definition, quantities: Sequence[Quantity]) 
         printing.differentiable(name, expression, symbolic.working, 2, "integrate")
         for name, expression in zip(names, expressions, strict=True)
     )
+    for name, expression in zip(names, expressions, strict=True):
+        logarithm = [_log_size(expression)]
+        source += printing.at_point(f"log_{name}", "u, integrate", logarithm, symbolic.working)
     source += printing.at_point("natural", "u", symbolic.natural, symbolic.working)
     integrals = [
         sorted(
@@ -141,9 +175,20 @@ def quantities_source(distribution: Definition, quantities: Sequence[Quantity]) 
     source += limits_source(symbolic, quantities, expressions)
     return source + (
         f"inf = 1e999\nfunctions = [{', '.join(names)}]\n"
+        f"log_functions = [{', '.join(f'log_{name}' for name in names)}]\n"
         f"definitions = {list(quantities)!r}\nidentified = {identified!r}\n"
         f"integrals = {integrals!r}\n"
     )
+
+
+def _log_size(quantity: sp.Expr) -> sp.Expr:
+    """Write log |quantity|, in which each call of `integrate` gives the log of its property."""
+    if quantity.func is primitives.choose:
+        test, *options = quantity.args
+        if not test.has(primitives.integrated):
+            return primitives.choose(test, *map(_log_size, options))
+    calls = {call: sp.exp(call) for call in quantity.atoms(primitives.integrated)}
+    return quantity if quantity is sp.nan else _merged(stable_log(quantity.xreplace(calls)))
 
 
 def _check_closed_forms(symbolic: SymbolicModel, model: Model) -> None:

@@ -73,7 +73,7 @@ class LinkedLifetime(SymbolicModel):
             if isinstance(link, str) and bounds.get(link) == list(limits):
                 self.own_working.append(joint.working[list(bounds).index(link)])
             else:
-                self.own_working.append(_without_round_trips(_to_working(value, limits)))
+                self.own_working.append(without_round_trips(_to_working(value, limits)))
                 self._guard += _guard(value, limits)
 
     @cached_property
@@ -94,7 +94,7 @@ class LinkedLifetime(SymbolicModel):
         return self.log_pdf + sp.Add(*(each.log_sf.xreplace({each.x: self.x}) for each in rivals))
 
     def in_working(self, expression: sp.Expr) -> sp.Expr:
-        return merge_exponentials(_without_round_trips(super().in_working(expression)))
+        return merge_exponentials(without_round_trips(super().in_working(expression)))
 
     def where_valid(self, value: sp.Expr) -> sp.Expr:
         """Make `value` NaN wherever a link takes a parameter outside its bounds."""
@@ -125,7 +125,7 @@ def _to_working(value: sp.Expr, limits: Sequence[float]) -> sp.Expr:
     return above - below if math.isfinite(low) or math.isfinite(high) else value
 
 
-def _without_round_trips(expression: sp.Expr) -> sp.Expr:
+def without_round_trips(expression: sp.Expr) -> sp.Expr:
     """Rewrite log(exp(z)) as z, since exp(z) could overflow.
 
     SymPy does so only if it can prove that z is real.
@@ -146,5 +146,5 @@ def _probability(first: LinkedLifetime, second: LinkedLifetime) -> sp.Expr:
             ratio = merge_exponentials(sp.factor_terms(ours) / sp.factor_terms(theirs))
             ratio = ratio.replace(sp.exp, lambda exponent: sp.exp(sp.expand_mul(exponent)))
             if not ratio.has(first.x):
-                return fn.logistic(sign * _without_round_trips(stable_log(ratio)))
+                return fn.logistic(sign * without_round_trips(stable_log(ratio)))
     return fn.integrated(sp.Symbol(f"probability:{first.index}:{second.index}"), 0)
