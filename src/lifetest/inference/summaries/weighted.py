@@ -1,5 +1,6 @@
 """A posterior given as weighted points: a quadrature rule, importance draws or a chain."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,13 +15,14 @@ from lifetest.models.quantities import Quantities
 
 # Points at which a quantity has no value are set aside if together they hold less of the mass.
 MOST_UNDEFINED_MASS = 1e-7
-# The median's kernel spans so many of the heaviest weight, and at most this much probability.
-_RIPPLE, _WIDEST = 40, 0.25
-_OFFSETS = np.linspace(-1, 1, 401)
-_KERNEL = (1 - _OFFSETS**2) ** 3 * (3 - 11 * _OFFSETS**2)
-_KERNEL /= _KERNEL.sum()
-# The smoothed median stands only if it lies within this share of the kernel's reach.
-_SMOOTH = 0.1
+# A quantile function is smoothed at these normal scores, which have these probabilities.
+_SCORE_STEP = 0.005
+_SCORES = _SCORE_STEP * np.arange(-1000, 1001)
+_PROBABILITIES = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
+# In scores, the kernel reaches so many times the heaviest weight, and at most the second.
+_RIPPLE, _WIDEST = 100, 0.8
+# A smoothed quantile stands only if it has moved by less than this share of the kernel's reach.
+_SMOOTH = 0.15
 # An expectation's terms may have underflowed if they add up to less.
 _TINY = 1e-250
 # The HPD interval of a grid is the shortest of so many candidates.
@@ -154,21 +156,8 @@ class WeightedDraws:
 
     @property
     def median(self) -> Floats:
-        """Each quantity's posterior median.
-
-        A coarse grid's quantiles ripple, by the same amount in every replicate. So, but for a
-        chain, those within a few points' weights of the middle are averaged, by a kernel that
-        leaves a smooth curve's value as it is.
-        """
-        if self.run_lengths is not None:
-            return self.quantiles(np.array([0.5]))[:, 0]
-        reach = min(_RIPPLE * self.weights.max(), _WIDEST)
-        near = self.quantiles(0.5 + reach * _OFFSETS)
-        middle = near[:, len(_OFFSETS) // 2]
-        smoothed = middle + ((near - middle[:, None]) * _KERNEL).sum(axis=1)
-        # Beside a gap or an atom the curve is not smooth.
-        limits = self.quantiles(0.5 + reach * np.array([-_SMOOTH, _SMOOTH])).T
-        return np.where((limits[0] <= smoothed) & (smoothed <= limits[1]), smoothed, middle)
+        """Each quantity's posterior median."""
+        return self.quantiles(np.array([0.5]))[:, 0]
 
     def interval(self, kind: str, level: float) -> Floats:
         """Return `equal_tailed` or `hpd` (shortest) credible limits, [quantity, (lower, upper)]."""
@@ -193,15 +182,42 @@ class WeightedDraws:
 
     @cached_property
     def _quantile_curves(self) -> list[tuple[Floats, Floats]]:
-        """For each quantity, its mid-distribution function and its sorted distinct values."""
+        """For each quantity, probabilities and the quantiles at them, to be interpolated."""
         if self.quantile_draws:
             return self.quantile_draws._quantile_curves
-        curves = []
+        curves, reach = [], min(_RIPPLE * self.weights.max(), _WIDEST)
         for values in self.values:
             order = np.argsort(values)
             ordered = values[order]
             # A whole line of an iterated rule shares its value of the outermost parameter.
             firsts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
             weights = np.add.reduceat(self.weights[order], firsts)
-            curves.append((np.cumsum(weights) - weights / 2, ordered[firsts]))
+            curves.append(_smoothed(np.cumsum(weights) - weights / 2, ordered[firsts], reach))
         return curves
+
+
+def _smoothed(probabilities: Floats, values: Floats, reach: float) -> tuple[Floats, Floats]:
+    """Take the ripple out of a quantile function, over so many normal scores to each side.
+
+    A coarse grid's quantiles ripple by a tenth of an sd, alike in every replicate, and the shortest
+    interval always falls into a trough. The kernel is of fourth order, so it leaves a smooth curve
+    as it is.
+    """
+    if (size := round(reach / _SCORE_STEP)) * _SMOOTH < 1:
+        return probabilities, values
+    offsets, shift = np.linspace(-1, 1, 2 * size + 1), round(_SMOOTH * size)
+    kernel = (1 - offsets**2) ** 3 * (3 - 11 * offsets**2)
+    rough = np.interp(_PROBABILITIES, probabilities, values)
+    smooth, inner = (
+        np.convolve(rough, kernel / kernel.sum(), "valid"),
+        np.arange(size, len(rough) - size),
+    )
+    # Beside a gap or an atom the curve is not smooth.
+    stands = (rough[inner - shift] <= smooth) & (smooth <= rough[inner + shift])
+    smooth, middle = np.sort(np.where(stands, smooth, rough[inner])), _PROBABILITIES[inner]
+    below = (probabilities < middle[0]) & (values <= smooth[0])
+    above = (probabilities > middle[-1]) & (values >= smooth[-1])
+    return (
+        np.concatenate([probabilities[below], middle, probabilities[above]]),
+        np.concatenate([values[below], smooth, values[above]]),
+    )
