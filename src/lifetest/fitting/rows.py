@@ -8,7 +8,7 @@ import numpy as np
 
 from lifetest.errors import InputError
 from lifetest.fitting.methods import ChosenMethods
-from lifetest.inference.integration.divergence import INFINITE, INFINITE_BUT_KEPT
+from lifetest.inference.integration.divergence import INFINITE_BUT_KEPT
 from lifetest.inference.profile import OPEN_ENDED
 from lifetest.inference.status import REASONS, Status, codes_in, usable
 from lifetest.methods.descriptive.summary import SUMMARY
@@ -162,8 +162,8 @@ def bayes_rows(
     )
     for row in _rows_of(answers, exact):
         rough = formulas.get((row.loss, row.quantity))
-        is_infinite = INFINITE in row.codes or INFINITE_BUT_KEPT in row.codes
-        if is_infinite or row.quantity not in estimated or row.loss == "absolute":
+        has_no_value = math.isnan(row.estimate) or INFINITE_BUT_KEPT in row.codes
+        if has_no_value or row.quantity not in estimated or row.loss == "absolute":
             # Beside no value it would pass for one. Asked for by name, it comes with its flag.
             rough = None
         codes = [*row.codes, *limits[row.quantity].codes]

@@ -1,6 +1,6 @@
 """A model with its prior: the posterior density in working coordinates, and its modes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +9,14 @@ from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.likelihood import log_likelihood
 from lifetest.inference.modes.prior_modes import PriorPeaks, prior_peaks
+from lifetest.inference.modes.rays import FarTails
 from lifetest.inference.modes.spikes import mode_beside_spike
-from lifetest.inference.modes.survey import PriorShape, Survey, survey
+from lifetest.inference.modes.survey import IMPROPER, Survey, survey
 from lifetest.inference.optimize.grid_search import GRID_SIZES, best_on_grid, maximise
 from lifetest.inference.optimize.multistart import global_maximum
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.optimize.pattern_search import nonsmooth_maxima
-from lifetest.inference.priors.families import is_proper, prior_centre, prior_range, slowest_fall
+from lifetest.inference.priors.families import is_proper, prior_centre, prior_range
 from lifetest.inference.status import Maximum, Status, usable
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.model import Model, execute
@@ -160,10 +161,35 @@ class Posterior:
                 _add_corner_modes(objective, start, modes)
             if model.ends:
                 _add_spikes(objective, start, modes)
-            falls = map(slowest_fall, self.families, self.hyperparameters)
-            slowest = 0 if self.is_written else min(falls)
-            shape = PriorShape(self._peaks, self.is_proper, self.is_written, slowest)
-            return survey(model, objective, modes, shape)
+            surveyed = survey(model, objective, modes, self._peaks, self.is_proper)
+            if not self.is_proper:
+                self._mark_improper(samples, surveyed.mode, mle)
+            return surveyed
+
+    def _mark_improper(self, samples: LikelihoodData, mode: Maximum, mle: Maximum) -> None:
+        """Blank the `mode` of each improper posterior. One with no mode is judged from its MLE."""
+        for origin, is_chosen in (
+            (mode, mode.status == Status.OK),
+            (mle, (mode.status == Status.NO_POSTERIOR_MODE) & usable(mle.status)),
+        ):
+            for rows, tails in self.far_tails(samples, origin, is_chosen):
+                mode.status[rows[tails.diverge()[:, 0]]] = IMPROPER
+        improper = mode.status == IMPROPER
+        mode.point[improper] = mode.value[improper] = mode.covariance[improper] = np.nan
+
+    def far_tails(
+        self, samples: LikelihoodData, mode: Maximum, is_chosen: Booleans
+    ) -> Iterator[tuple[Integers, FarTails]]:
+        """Yield the rows of the chosen samples in batches, with their posteriors' far tails."""
+        if (rows := np.flatnonzero(is_chosen)).size:
+            for batch, tails in FarTails.around(
+                self.model,
+                TermRows.of(samples).take(rows),
+                lambda u: self.working_prior(0, u)[0],
+                self.limits,
+                mode.take(rows),
+            ):
+                yield rows[batch], tails
 
 
 def _add_corner_modes(objective: Objective, starts: Floats, modes: Maximum) -> None:
@@ -179,8 +205,7 @@ def _add_corner_modes(objective: Objective, starts: Floats, modes: Maximum) -> N
             )
         peaks = nonsmooth_maxima(objective, rows, starts)
         peaks = peaks.take(peaks.status == Status.OK)
-        for name, field in modes._asdict().items():
-            field[peaks.rows] = getattr(peaks, name)
+        modes.put(peaks.rows, peaks.as_maximum())
 
 
 def _add_spikes(objective: Objective, starts: Floats, modes: Maximum) -> None:

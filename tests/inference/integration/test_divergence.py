@@ -9,6 +9,19 @@ from lifetest.inference.integration.divergence import infinite_expectations
 from lifetest.inference.mle import fit
 
 EXPOSURE = 72.69
+FORMULAS = {
+    "loglogistic": {"parameters": ["shape", "median"], "survival": "1 / (1 + (x / median)^shape)"},
+    "lomax": {
+        "parameters": ["shape", "scale"],
+        "survival": "(1 + x / scale)^-shape",
+        "mean": "scale / (shape - 1)",
+    },
+    "blend": {
+        "parameters": ["rate"],
+        "cdf": "0.3 * (1 - exp(-rate * x)) + 0.7 * (1 - exp(-2 * rate * x))",
+    },
+}
+GAMMAS, SHAPE_IN, LEVEL = [[2, 1], [2, 1]], ("uniform", "gamma"), [[0, 0], [0, 0]]
 
 
 def is_infinite(name, hyperparameters, samples, quantity, loss, families=None):
@@ -63,6 +76,69 @@ def test_a_quantile_with_no_closed_form():
     """It is (lambda / -log p)^(1 / alpha), which near alpha = 0 outgrows any power."""
     sample = engine.case("insulating_fluid")
     assert is_infinite("inverse_weibull", [[3, 2]] * 2, sample, "quantile(0.1)", "squared")
+
+
+@pytest.mark.parametrize("n", [20, 2000])
+@pytest.mark.parametrize(
+    ("name", "prior", "families", "quantity", "loss", "expected"),
+    [
+        # Near a shape of 0 these grow like exp(1 / shape), and the posterior falls like a power.
+        ("weibull", GAMMAS, None, "mean", "squared", True),
+        ("weibull", GAMMAS, None, "cv", "squared", True),
+        ("weibull", GAMMAS, None, "quantile(0.9)", "squared", True),
+        ("weibull", GAMMAS, None, "quantile(0.1)", "squared", False),
+        ("weibull", [[0.3, 9], [2, 1]], SHAPE_IN, "mean", "squared", False),
+        # The quantile is exp(0.834 / shape), which a prior of exp(-b / shape) beats if b is larger.
+        (
+            "weibull",
+            [[2, 0.8], [2, 1]],
+            ("inverse_gamma", "gamma"),
+            "quantile(0.9)",
+            "squared",
+            True,
+        ),
+        (
+            "weibull",
+            [[2, 0.9], [2, 1]],
+            ("inverse_gamma", "gamma"),
+            "quantile(0.9)",
+            "squared",
+            False,
+        ),
+        # For a shape below 1 / n the likelihood falls more slowly than 1 / scale.
+        ("weibull", LEVEL, None, "scale", "squared", True),
+        ("generalized_exponential_scale", LEVEL, None, "beta", "squared", True),
+        ("generalized_exponential", LEVEL, None, "lambda", "squared", False),
+        # A bounded likelihood leaves finite every moment that the prior has.
+        ("weibull", [[2, 1], [0, 100]], ("gamma", "lognormal"), "scale", "squared", False),
+        # The mean needs a shape above 1, and the variance one above 2.
+        ("loglogistic", GAMMAS, None, "mean", "squared", True),
+        ("loglogistic", [[0.9, 9], [2, 1]], SHAPE_IN, "mean", "squared", True),
+        ("loglogistic", [[1.1, 9], [2, 1]], SHAPE_IN, "mean", "squared", False),
+        ("loglogistic", [[1.1, 9], [2, 1]], SHAPE_IN, "cv", "squared", True),
+        ("loglogistic", [[2.2, 9], [2, 1]], SHAPE_IN, "cv", "squared", False),
+        ("lomax", GAMMAS, None, "mean", "squared", True),
+        ("threshold_weibull", [[2, 1]] * 3, None, "mean", "squared", True),
+        ("lomax", [[1.1, 9], [2, 1]], SHAPE_IN, "mean", "squared", False),
+        # A pole counts from the first order on.
+        ("weibull", GAMMAS, None, "1 / (shape - 1.2)", "squared", True),
+        ("weibull", GAMMAS, None, "shape - 1.2", "entropy(1)", True),
+        ("weibull", GAMMAS, None, "1 / sqrt(shape - 1.2)", "squared", False),
+        ("weibull", [[1, 9], [2, 1]], SHAPE_IN, "1e9 * (shape - 1.2)", "linex(1)", False),
+        # Each of these rises for a long way, or has a formula that breaks down.
+        ("kavya_manoharan_kumaraswamy", LEVEL, None, "beta", "squared", False),
+        ("inverse_weibull", GAMMAS, None, "mean", "entropy(1)", False),
+        ("lognormal", [[0, 3], [2, 1]], ("normal", "gamma"), "hazard(0.5)", "linex(-1)", False),
+        ("blend", [[2, 1]], None, "mean", "squared", False),
+    ],
+)
+def test_the_answer_is_the_same_for_any_number_of_failures(
+    monkeypatch, n, name, prior, families, quantity, loss, expected
+):
+    monkeypatch.setattr(engine, "FORMULAS", engine.FORMULAS | FORMULAS)
+    truth = [2.5, 3, 1][: len(prior)]
+    samples = engine.draw(name, truth, 3, "type2", n=n, m=0.8 * n)
+    assert is_infinite(name, prior, samples, quantity, loss, families).tolist() == [expected] * 3
 
 
 def test_a_real_parameter():

@@ -119,7 +119,7 @@ class PosteriorIntegrals:
         cheap = replace(
             self, quantities=self.quantities.subset(is_cheap), wanted=self.wanted[is_cheap]
         )
-        guesses, is_unending = guesses[is_cheap], np.zeros(self.wanted.shape, dtype=bool)
+        guesses, is_too_far = guesses[is_cheap], np.zeros(self.wanted.shape, dtype=bool)
         budget, passes = min(_MOST_POINTS, _MOST_TERMS // max(1, self.posterior.events)), 0
         is_resized = np.zeros(guesses.shape, dtype=bool)
         while passes < _MOST_PASSES:
@@ -134,7 +134,7 @@ class PosteriorIntegrals:
                 edge_mass = np.exp(rule.log_edge_mass - log_tilted_total).sum()
                 # One that ends short of the edge gets a second chance, from its size as now seen.
                 if is_resized[runaways].any() or edge_mass > MOST_EDGE_MASS:
-                    is_unending[is_cheap] |= runaways
+                    is_too_far[is_cheap] |= runaways
                     cheap = replace(cheap, wanted=cheap.wanted & ~runaways)
                 guesses = guesses + runaways * (log_tilted_total - log_total)
                 is_resized |= runaways
@@ -151,7 +151,7 @@ class PosteriorIntegrals:
             has_ended = checked.of_expectations.edge_mass < MOST_EDGE_MASS
             cheap = replace(cheap, wanted=cheap.wanted & has_ended)
         checked = self.check(rule)
-        checked.of_expectations.edge_mass[is_unending] = np.inf
+        checked.of_expectations.edge_mass[is_too_far] = np.inf
         return checked
 
     def _runaways(self, guesses: Floats, tilted: QuadratureRule) -> Booleans:

@@ -1,41 +1,46 @@
-"""Find the posterior expectations that are infinite, by looking far beyond any grid or chain."""
+"""Decide which posterior expectations E g(q) are infinite, for all the Bayes methods.
 
-from collections.abc import Sequence
-from functools import cache
-from itertools import combinations, product
+One is infinite if its integrand does not fall in a far tail (see `modes/rays.py`), or if the
+posterior has density at a singularity of g(q), such as the shape below which a Lomax has no mean.
+Everything is done in logarithms, so neither an overflow nor the depth of a tail hides anything.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers
-from lifetest.censoring.term_rows import LikelihoodData, TermRows
-from lifetest.inference.integration.logarithms import log_abs_transform
-from lifetest.inference.likelihood import log_likelihood_of_rows
+from lifetest.censoring.term_rows import LikelihoodData
 from lifetest.inference.losses import Loss
-from lifetest.inference.optimize.objective import is_bounded
+from lifetest.inference.modes.rays import FarTails
+from lifetest.inference.optimize.pattern_search import compass_moves
 from lifetest.inference.posterior import Posterior
 from lifetest.inference.status import Maximum, Status, reason
-from lifetest.models.quantities import Quantities
+from lifetest.models.integrals.magnitudes import rough_property
+from lifetest.models.quantities import Integral, Quantities
 
 _INFINITE = "the expectation does not exist: the far tail carries it"
 # A method either withholds such a value, or keeps it with a flag.
 INFINITE, INFINITE_BUT_KEPT = reason(_INFINITE), reason(_INFINITE, kept=True)
 
-# One or two parameters at a time are moved by a factor of e to these powers, up or down.
-_POWERS = (2.5, 7.0, 30.0, 300.0)
-# The trend at the furthest points is measured from this share of the way out.
-_NEARER = 0.9
-# A log integrand that falls by less over that stretch is not falling. At the border of existence it
-# is exactly level, as for E rate^-10 under a gamma posterior of shape 10.
-_LEVEL_TREND = 1e-3
-# A plateau also counts if it lies up to so many e-folds below the mode, and is level to this.
-_PLATEAU_DEPTH, _PLATEAU_TREND = 20.0, 1e-7
-# No likelihood makes up for a fall of the integrand's other factors by e to this power.
-_HOPELESS = 1000.0
-# The sizes of log g at which its cancelling is no accident, and still leaves some digits. The case
-# is a LINEX loss whose exp(cq) just cancels the prior's tail.
-_CANCELLING = (1e8, 1e15)
-# Larger samples are thinned to so many events, which bounds the cost of the test.
-_MOST_EVENTS = 300
+# Singularities are sought along each coordinate at these moves, in log units. They are close enough
+# to meet the shapes from 1 to 2, at which a Lomax has a mean but no variance.
+_STEPS = 0.6 * np.arange(9)
+# An integrand whose logarithm passes this has no integral that could be told from infinity.
+_BOUNDLESS = 1e30
+# A pole is located by so many halvings, and its order measured at these shares of a step from it.
+_HALVINGS, _GAPS = 40, 2.0 ** -np.array([12, 18, 24])
+# Times the gap, a log integrand that falls by less between those is not falling.
+_LEVEL = 0.01
+# Within this logarithm a double holds the quantity itself, which is the more accurate.
+_LARGEST_LOG = 700
+# Stands for the sign of a quantity that has no value.
+_NO_SIGN = 2
+# A formula's value is only rounding if these relative nudges change its logarithm by this share.
+_NUDGES, _NOISE = np.array([1e-12, -1e-12]), 1e-3
 
 
 def infinite_expectations(
@@ -45,30 +50,17 @@ def infinite_expectations(
     quantities: Quantities,
     transforms: Sequence[Loss],
 ) -> Booleans:
-    """Tell which posterior expectations E g(q) are infinite, as [replicate, quantity, transform].
-
-    One is infinite if, at some far point, the integrand is above its value at the mode and either
-    is not falling or has a quantity that overflows there or soon after. So it is if the integrand
-    has levelled off not far below.
-    """
+    """Tell which posterior expectations are infinite, as [replicate, quantity, transform]."""
     is_infinite = np.zeros((samples.size, len(quantities.labels), len(transforms)), dtype=bool)
     is_unbounded = np.array([_is_unbounded(loss, *quantities.limits.T) for loss in transforms]).T
-    rows = np.flatnonzero(mode.status == Status.OK)
-    if not (rows.size and is_unbounded.any()):
-        return is_infinite
-    samples, mode = TermRows.of(samples).take(rows).thinned(_MOST_EVENTS), mode.take(rows)
-    at_mode = _log_transforms(quantities, transforms, mode.point)[0][is_unbounded]
-    log_peaks = at_mode + posterior.log_density(samples, mode.point)[0]
-    # Replicates with nearly the same mode share their far points, and so the quantities there.
-    sds = np.sqrt(np.diagonal(mode.covariance, axis1=1, axis2=2))
-    units = np.where(is_bounded(posterior.model), 0.5, 2 ** np.ceil(np.log2(sds) + 1))
-    frames = np.stack([np.round(mode.point / units) * units, units], axis=1)
-    distinct, frame_of = np.unique(frames, axis=0, return_inverse=True)
-    for number, (centre, unit) in enumerate(distinct):
-        members = np.flatnonzero(frame_of.ravel() == number)
-        far = _FarPoints(posterior, quantities, transforms, is_unbounded, centre, unit)
-        diverges = far.diverge(samples.take(members), log_peaks[:, members].T)
-        is_infinite[rows[members, None], *np.nonzero(is_unbounded)] = diverges
+    if is_unbounded.any():
+        kept = np.asarray(is_unbounded.any(axis=1))
+        factors = _Factors(quantities.subset(kept), transforms, is_unbounded[kept])
+        indices, places = np.nonzero(is_unbounded)
+        with np.errstate(all="ignore"):
+            for rows, tails in posterior.far_tails(samples, mode, mode.status == Status.OK):
+                diverges = tails.diverge(factors) | _has_singularity(tails, factors)
+                is_infinite[rows[:, None], indices, places] = diverges
     return is_infinite
 
 
@@ -79,103 +71,123 @@ def _is_unbounded(loss: Loss, low: Floats, high: Floats) -> Booleans:
     return low <= 0 if loss.shape > 0 else np.isinf(high - low)
 
 
-def _log_transforms(
-    quantities: Quantities, transforms: Sequence[Loss], points: Floats
-) -> tuple[Floats, Booleans]:
-    """Return log |g(q)| as [quantity, transform, point], and where overflow has capped it."""
-    values = quantities.values(points)
-    # An integral that fails out here says nothing of the quantity's size.
-    # An inversion checks itself, so a quantile that overflows is that large.
-    for row, integrals in zip(values, quantities.integrals, strict=True):
-        if integrals:
-            is_inverted = all(name.startswith("quantile") for name, _ in integrals)
-            row[(np.isinf(row) & (not is_inverted)) | (row == 0)] = np.nan
-    terms = [log_abs_transform(values, loss) for loss in transforms]
-    overflows = [
-        values == 0 if loss.family == "power" and loss.shape > 0 else np.isinf(values)
-        for loss in transforms
-    ]
-    return np.stack(terms, axis=1), np.stack(overflows, axis=1)
+@dataclass(frozen=True)
+class _Factors:
+    """The factors g(q) of the expectations that `wanted[quantity, transform]` chooses."""
+
+    quantities: Quantities
+    transforms: Sequence[Loss]
+    wanted: Booleans
+
+    def __call__(self, points: Floats) -> Floats:
+        """Return log |g(q)| as [expectation, ...] at points[..., coordinate]."""
+        return self.transformed(*self.in_logs(points))
+
+    def transformed(self, signs: Floats, logs: Floats) -> Floats:
+        """Turn the quantities' signs and log sizes into log |g(q)|, [expectation, ...]."""
+        values = signs * np.exp(logs)
+        by_loss = [-g.shape * (values if g.family == "linex" else logs) for g in self.transforms]
+        return np.stack(by_loss, axis=1)[self.wanted]
+
+    def in_logs(self, points: Floats, is_near: bool = False) -> tuple[Floats, Floats]:
+        """Return the sign of q and log |q|, each [quantity, ...], with NaN where they are unknown.
+
+        A numerical integral is believed to be infinite only if the points are near the mode.
+        """
+        quantities, model = self.quantities, self.quantities.model
+        known, known_logs = {}, {}
+        for key in quantities.interpolated:
+            values, logs = rough_property(model, key[0], points, key[1])
+            is_believed = (logs < np.inf) | is_near
+            known[key], known_logs[key] = np.where(is_believed, [values, logs], np.nan)
+        values = quantities.values(points, known)
+        logs = np.log(np.abs(values))
+        for index, function in enumerate(quantities.log_functions):
+            at = partial(_log_size, function, known_logs)
+            exact = at(points)
+            if not quantities.integrals[index]:
+                nudged = at(np.multiply.outer(1 + _NUDGES, points))
+                is_noise = (np.abs(nudged - exact) > _NOISE * (1 + np.abs(exact))).any(axis=0)
+                logs[index][is_noise] = exact[is_noise] = np.nan
+            has_infinite_part = np.any(
+                [known_logs[key] == np.inf for key in quantities.integrals[index]], axis=0
+            )
+            # Otherwise an infinite logarithm only shows that the formula has broken down.
+            exact[np.isinf(exact) & ~has_infinite_part] = np.nan
+            logs[index] = np.where(np.abs(logs[index]) < _LARGEST_LOG, logs[index], exact)
+        return np.sign(values), logs
 
 
-@cache
-def _lattice(dimension: int) -> Floats:
-    """Return the far points' moves, [(far, nearer), point, coordinate]. Point 0 is the centre."""
-    steps = [sign * power for power in _POWERS for sign in (-1, 1)]
-    moves = [
-        dict(zip(moved, powers, strict=True))
-        for count in (0, 1, 2)
-        for moved in combinations(range(dimension), count)
-        for powers in product(steps, repeat=count)
-    ]
-    far = np.array([[move.get(axis, 0.0) for axis in range(dimension)] for move in moves])
-    reach = np.maximum(np.abs(far).max(axis=1, keepdims=True), _POWERS[-2])
-    return np.stack([far, np.where(np.abs(far) == reach, _NEARER * far, far)])
+def _log_size(
+    function: Callable[..., Any], known_logs: Mapping[Integral, Floats], points: Floats
+) -> Floats:
+    """Evaluate a quantity's log function, given the logarithms of its integrals."""
+    (logs,) = function(points, lambda name, _, argument: known_logs[name, argument])
+    return logs + np.zeros(points.shape[:-1])
 
 
-@cache
-def _outwards(dimension: int) -> Integers:
-    """Return, for each point of the lattice, the next one out along its longest move."""
-    far = _lattice(dimension)[0]
-    numbers = {tuple(point): number for number, point in enumerate(far.tolist())}
-    reach = np.abs(far).max(axis=1, keepdims=True)
-    further = np.array([*_POWERS, _POWERS[-1]])[np.searchsorted(_POWERS, reach, side="right")]
-    moved = np.where(np.abs(far) == reach, np.sign(far) * further, far)
-    return np.array([numbers[tuple(point)] for point in moved.tolist()])
+class _Singularities(NamedTuple):
+    """Points at which some g(q) is singular: each one's expectation, centre, place and log |g|."""
+
+    expectations: Integers
+    centres: Integers
+    points: Floats
+    sizes: Floats
 
 
-class _FarPoints:
-    """The far points around one centre, with every factor of the integrands but the likelihood."""
+def _has_singularity(tails: FarTails, factors: _Factors) -> Booleans:
+    """Tell for each [sample, expectation] whether the posterior has density where g is singular."""
+    axes = np.eye(tails.model.dimension)
+    # One parameter alone may only take an end of the support past the data.
+    directions = compass_moves(axes) if tails.model.ends else np.vstack([axes, -axes])
+    points = tails.moved(_STEPS[:, None, None] * directions).clip(*tails.limits.T)
+    signs, logs = factors.in_logs(points, is_near=True)
+    sizes = factors.transformed(signs, logs)
+    expectations, steps, centres, sides = np.nonzero(is_huge := sizes > _BOUNDLESS)
+    found = [_Singularities(expectations, centres, points[steps, centres, sides], sizes[is_huge])]
+    found += _poles(factors, points, np.where(np.isnan(logs + signs), _NO_SIGN, signs))
+    expectations, centres, points, sizes = map(np.concatenate, zip(*found, strict=True))
+    distinct, point_of = np.unique(np.column_stack([centres, points]), axis=0, return_inverse=True)
+    rows, columns = np.nonzero(tails.centre_of[:, None] == distinct[:, 0])
+    densities = np.full((len(tails.modes), len(distinct)), np.nan)
+    densities[rows, columns] = tails.log_likelihood(rows, distinct[columns, 1:])
+    densities += tails.log_prior(distinct[:, 1:])
+    rows, singular = np.nonzero(densities[:, point_of.ravel()] > -sizes / 2)
+    is_singular = np.zeros((len(tails.modes), factors.wanted.sum()), dtype=bool)
+    is_singular[rows, expectations[singular]] = True
+    return is_singular
 
-    def __init__(
-        self,
-        posterior: Posterior,
-        quantities: Quantities,
-        transforms: Sequence[Loss],
-        is_unbounded: Booleans,
-        centre: Floats,
-        unit: Floats,
-    ) -> None:
-        self.model, powers = posterior.model, _lattice(len(centre))
-        is_real = ~is_bounded(self.model)
-        stretched = np.sign(powers) * unit * np.expm1(np.abs(powers))
-        self.points = centre + np.where(is_real, stretched, powers)
-        log_volumes = (np.abs(powers) * is_real).sum(axis=-1)
-        terms, overflows = (
-            each[is_unbounded] for each in _log_transforms(quantities, transforms, self.points)
-        )
-        self.terms = terms + posterior.log_prior(self.points, posterior.hyperparameters)
-        self.terms += log_volumes
-        # A point just short of an overflow stands for it, since the next may lie too far beyond.
-        self.overflows = np.logical_or(overflows[:, 0], overflows[:, 0, _outwards(len(centre))])
-        reach = np.abs(powers[0]).max(axis=1)
-        # Where exp(cq) just cancels the prior's tail, the furthest points hold only rounding.
-        cancels = (terms[:, 0] > _CANCELLING[0]) & (terms[:, 0] < _CANCELLING[1])
-        cancels &= (np.abs(self.terms[:, 0]) < _HOPELESS) & (reach == _POWERS[-2])
-        self.is_furthest = reach == _POWERS[-1]
-        is_hopeless = ~(self.terms[:, 0] > np.nan_to_num(self.terms[:, 0, :1], nan=0) - _HOPELESS)
-        self.can_tell = (self.overflows | self.is_furthest | cancels) & ~is_hopeless
 
-    def diverge(self, samples: TermRows, log_peaks: Floats) -> Booleans:
-        """Tell which [replicate, expectation] diverge, given each log integrand at the mode."""
-        tried = np.flatnonzero(self.can_tell.any(axis=0))
-        far = self._log_integrand(samples, 0, tried)
-        is_high = (far > log_peaks[..., None]) & self.can_tell[:, tried]
-        is_certain = (is_high & self.overflows[:, tried]).any(axis=-1)
-        is_near = (far > log_peaks[..., None] - _PLATEAU_DEPTH) & self.can_tell[:, tried]
-        doubtful = (is_near & ~is_certain[..., None]).any(axis=(0, 1))
-        nearer = self._log_integrand(samples, 1, tried[doubtful])
-        is_rising = is_high[..., doubtful] & (far[..., doubtful] >= nearer - _LEVEL_TREND)
-        is_level = (np.abs(far[..., doubtful] - nearer) < _PLATEAU_TREND) & self.is_furthest[
-            tried[doubtful]
-        ]
-        return is_certain | (is_rising | (is_level & is_near[..., doubtful])).any(axis=-1)
+def _poles(factors: _Factors, points: Floats, signs: Floats) -> list[_Singularities]:
+    """Find poles of g(q) too strong to integrate, where q changes its sign or stops having a value.
 
-    def _log_integrand(self, samples: TermRows, ring: int, chosen: np.ndarray) -> Floats:
-        """Return the log integrands, [replicate, expectation, point], far (ring 0) or nearer."""
-        rows, columns = np.indices((samples.size, len(chosen))).reshape(2, -1)
-        points = self.points[ring, chosen[columns]]
-        (loglik,) = log_likelihood_of_rows(self.model, samples, rows, points)
-        loglik = loglik.reshape(samples.size, len(chosen))
-        loglik[~np.isfinite(loglik)] = np.nan
-        return loglik[:, None] + self.terms[:, ring, chosen]
+    `points` and each quantity's `signs` are [step, centre, direction].
+    """
+    poles, quantities = [], factors.quantities
+    is_inverse = np.array([g.family == "power" and g.shape > 0 for g in factors.transforms])
+    for index, sign in enumerate(signs):
+        changes = (sign[1:] != sign[:-1]) & (sign[1:] * sign[:-1] != 0)
+        if quantities.integrals[index]:
+            # A numerical integral has no poles of its own, and its zeros matter only to 1 / q.
+            changes &= (sign[1:] == -sign[:-1]) & (factors.wanted[index] @ is_inverse)
+        steps, centres, sides = np.nonzero(changes)
+        if not steps.size:
+            continue
+        is_own = np.arange(len(signs)) == index
+        own = _Factors(quantities.subset(is_own), factors.transforms, factors.wanted[is_own])
+        inner, outer = points[steps, centres, sides], points[steps + 1, centres, sides]
+        stride = outer - inner
+        for _ in range(_HALVINGS):
+            middle = (inner + outer) / 2
+            reached = np.nan_to_num(np.sign(own.quantities.values(middle)), nan=_NO_SIGN)
+            is_inner = (reached == sign[steps, centres, sides]).T
+            inner, outer = np.where(is_inner, middle, inner), np.where(is_inner, outer, middle)
+        beside = inner + np.multiply.outer(np.outer([-1, 1], _GAPS), stride)
+        earlier, later = np.moveaxis(np.diff(own(beside), axis=2), 2, 0)
+        # However steep a smooth g is, its rise shrinks with the gap.
+        is_pole = (later > np.log(_GAPS[1] / _GAPS[2]) - _LEVEL) & (later > earlier / 2)
+        which, pole = np.nonzero(is_pole.any(axis=1))
+        first = factors.wanted[:index].sum()
+        sizes = np.full(len(pole), np.inf)
+        poles.append(_Singularities(first + which, centres[pole], inner[pole], sizes))
+    return poles

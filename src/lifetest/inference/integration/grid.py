@@ -20,7 +20,7 @@ from lifetest.inference.integration.adaptive import (
 )
 from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
 from lifetest.inference.integration.nested import IntegrationDomain, QuadratureRule
-from lifetest.inference.modes.survey import IMPROPER, Survey
+from lifetest.inference.modes.survey import Survey
 from lifetest.inference.modes.tail_mass import log_mass
 from lifetest.inference.optimize.objective import is_bounded
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status, mark, reason, usable
@@ -28,8 +28,11 @@ from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.models.quantities import Quantities
 
 ROUGH = reason("the quadrature failed its check, so the value may be out by 1% or more", kept=True)
-OUT_OF_REACH = reason("the posterior has mass where the formula cannot be computed")
-UNENDING = reason("the expectation is infinite, or lies where the formula cannot be computed")
+_OUT_OF_REACH = "the posterior has mass where the formula cannot be computed"
+_TOO_FAR = "the expectation lies too far out in a tail to be computed"
+OUT_OF_REACH, TOO_FAR = reason(_OUT_OF_REACH), reason(_TOO_FAR)
+# Where quadrature has no value for one of those reasons, another method keeps its own with a flag.
+AS_FLAG = {OUT_OF_REACH: reason(_OUT_OF_REACH, kept=True), TOO_FAR: reason(_TOO_FAR, kept=True)}
 
 
 class Resolution(NamedTuple):
@@ -113,7 +116,7 @@ def exact_posterior(
         modes = survey.modes.take(slice(_MOST_MODES))
         centres, covariances, guesses = modes.point, modes.covariance, grid.log_expectations
     elif mode.status == Status.NO_POSTERIOR_MODE and usable(mle.status):
-        # The rule needs no mode, and tells whether there is a posterior at all.
+        # The rule needs no mode.
         centres = mle.point[None]
         covariances = (
             np.diag(model.coordinate_scales(centres)[0] ** 2)[None]
@@ -130,8 +133,8 @@ def exact_posterior(
     if adaptive is None:
         return ExactPosterior(None, Status.NO_POSTERIOR_MODE, all_ok)
     if not adaptive.of_mass.edge_mass < MOST_EDGE_MASS:
-        return ExactPosterior(None, OUT_OF_REACH if posterior.is_proper else IMPROPER, all_ok)
-    statuses = mark(all_ok, adaptive.of_expectations.edge_mass > MOST_EDGE_MASS, UNENDING)
+        return ExactPosterior(None, OUT_OF_REACH, all_ok)
+    statuses = mark(all_ok, adaptive.of_expectations.edge_mass > MOST_EDGE_MASS, TOO_FAR)
     statuses = mark(statuses, np.add(*adaptive.of_expectations) > _ADAPTIVE_ERROR, ROUGH)
     status = Status.OK if sum(adaptive.of_mass) < _ADAPTIVE_ERROR else ROUGH
     draws = _draws(quantities, adaptive)

@@ -19,8 +19,13 @@ _FIRST, _GROWTH, _STATIONS = 7.0, 3.0, 14
 _FIRST_LOG, _LAST_LOG = 15.0, 600.0
 # A trace ends when its surroundings hold so many e-folds less than the mode's.
 _FADED = 16.0
-# On a log scale, the fall for each unit that errors in the heights can fake.
-_NOISY_FALL = 1e-3
+# A plateau is a limiting family, whose log-likelihood is lower by up to the first for each failure.
+# With three or more parameters its ridge bends, and a stride may land the second below it.
+_PLATEAU_DEPTH, _OFF_RIDGE_DEPTH = 1.0, 1000.0
+# A far stride is level if the density falls by less than the first, and the prior by the second.
+_LEVEL, _LEVEL_PRIOR = 0.02, 1e-6
+# A station is far beyond so many log units, or so many times the first station if it is real.
+_FAR_LOG, _FAR_REAL = 30.0, 1e3
 # Beyond the first two stations the heights must be precise, since their differences are tested.
 _FINE_GAIN = 1e-7
 
@@ -30,12 +35,14 @@ class MarginalTraces(NamedTuple):
 
     distances: [replicate, coordinate, (down, up), station], from the mode.
     heights: the log densities there, over the mass of the mode; NaN past a trace's end.
+    priors: the log prior densities at the stations.
     ascent_rows: the replicate of each of the `ascents`.
     ascents: the points from which the density rises outwards, perhaps to another mode.
     """
 
     distances: Floats
     heights: Floats
+    priors: Floats
     ascent_rows: Integers
     ascents: Floats
 
@@ -50,23 +57,25 @@ class MarginalTraces(NamedTuple):
         rest = np.where(is_last, np.exp(heights[..., 1:]) * gaps / falls, 0)
         return np.cumsum((pieces + rest)[..., ::-1], axis=-1)[..., ::-1]
 
-    def is_endless(self, logarithmic: Booleans, slowest_fall: float) -> Booleans:
+    def is_endless(self, logarithmic: Booleans, sds: Floats) -> Booleans:
         """For each replicate, whether a marginal density ends up falling no faster than 1 / u.
 
-        Its integral is then infinite. A fall that is well below the prior's slowest is only the
-        trace's own error.
+        Its integral is then infinite. `sds` are those at the mode. Once the density is level far
+        away only the prior can end it, and any other fall is taken for the trace's own error.
         """
+        far = np.where(logarithmic[:, None], _FAR_LOG, _FAR_REAL * self.distances[..., 0])
+        is_far = self.distances > np.maximum(far, _FIRST * sds[..., None])[..., None]
         count = np.isfinite(self.heights).sum(axis=-1, keepdims=True)
         last = np.maximum(count + np.arange(-3, 0), 0)
         earlier, later = np.moveaxis(np.diff(np.take_along_axis(self.heights, last, -1)), -1, 0)
-        reach = np.take_along_axis(self.distances, last, -1)[..., -1]
-        is_far = np.where(logarithmic[:, None], reach > 30, reach > 1e3 * self.distances[..., 0])
         is_slow = np.minimum(earlier / 1.3, later / 1.02) > -np.log(_GROWTH)
         # However slow an exponential fall is, it grows with the stride.
-        is_steady = (later > 1.5 * earlier - 1e-3) | (later > 0)
-        noise = min(_NOISY_FALL, slowest_fall / 3) * reach
-        is_steady |= logarithmic[:, None] & (reach > 100) & (earlier + later > -noise)
-        return ((count[..., 0] >= 3) & is_far & is_slow & is_steady).any(axis=(1, 2))
+        is_slow &= (later > 1.5 * earlier - 1e-3) | (later > 0)
+        is_slow &= (count[..., 0] >= 3) & np.take_along_axis(is_far, last, -1)[..., -1]
+        prior_falls = np.diff(self.priors) < -_LEVEL_PRIOR
+        will_fall = np.logical_or.accumulate(prior_falls[..., ::-1], axis=-1)[..., ::-1]
+        is_level = is_far[..., 1:] & (np.diff(self.heights) > -_LEVEL) & ~will_fall
+        return (is_slow | is_level.any(axis=-1)).any(axis=(1, 2))
 
 
 def log_mass(value: Floats, covariance: Floats) -> Floats:
@@ -74,19 +83,26 @@ def log_mass(value: Floats, covariance: Floats) -> Floats:
     return value + np.linalg.slogdet(2 * np.pi * covariance).logabsdet / 2
 
 
-def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> MarginalTraces:
-    """Trace the marginal densities of these rows, in both directions from the `mode` of each."""
+def trace_marginals(
+    objective: Objective, rows: Integers, mode: Maximum, is_proper: bool
+) -> MarginalTraces:
+    """Trace the marginal densities of these rows, in both directions from the `mode` of each.
+
+    Unless the prior `is_proper`, the traces go deep enough to meet a plateau, whatever the sample.
+    """
+    assert objective.log_prior
+    failures = objective.samples.as_right_censored.failures.units[rows]
     count, dimension = mode.point.shape
+    depth = _PLATEAU_DEPTH if dimension < 3 else _OFF_RIDGE_DEPTH
+    depths = _FADED + (0 if is_proper else depth) * failures
     replicates, axes, sides = (each.ravel() for each in np.indices((count, dimension, 2)))
     is_log, variances = objective.logarithmic[axes], mode.covariance[replicates, axes, axes]
     first = _FIRST * np.sqrt(variances)
     earlier = np.ceil(np.log(first / _FIRST_LOG) / np.log(_GROWTH)).clip(0)
     first /= _GROWTH ** (earlier * is_log)
     distances = first[:, None] * _GROWTH ** np.arange(_STATIONS)
-    heights, masses = (
-        np.full(distances.shape, np.nan),
-        log_mass(mode.value, mode.covariance)[replicates],
-    )
+    heights, priors = np.full((2, *distances.shape), np.nan)
+    masses = log_mass(mode.value, mode.covariance)[replicates]
     signs, points = 2.0 * sides - 1, mode.point[replicates]
     headings = signs[:, None] * mode.covariance[replicates, axes] / variances[:, None]
     active, ascent_rows, ascents = np.arange(len(replicates)), [replicates[:0]], [points[:0]]
@@ -100,11 +116,12 @@ def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> Marg
             # A ridge that has turned is better met by moving the one coordinate alone.
             straight = np.where(np.arange(dimension) == axis[:, None], starts, last)
             starts = objective.best_of(tasks, np.stack([starts, straight], axis=1))[0]
-        floor = masses[active] - np.log(distance[active]) - _FADED
+        floor = masses[active] - np.log(distance[active]) - depths[replicates[active]]
         reached, height, slope = conditional_maximum(
             objective, tasks, starts, axis, floor, _FINE_GAIN if station > 1 else ROUGH_GAIN
         )
         heights[active, station] = np.where(np.isfinite(height), height - masses[active], np.nan)
+        priors[active, station] = objective.log_prior(0, reached)[0]
         points[active], headings[active] = reached, (reached - last) / stride[:, None]
         is_rising = (slope * signs[active] * stride > 0.01) & np.isfinite(height)
         ascent_rows.append(replicates[active[is_rising]])
@@ -114,6 +131,7 @@ def trace_marginals(objective: Objective, rows: Integers, mode: Maximum) -> Marg
     return MarginalTraces(
         distances.reshape(shape),
         heights.reshape(shape),
+        priors.reshape(shape),
         np.concatenate(ascent_rows),
         np.concatenate(ascents),
     )

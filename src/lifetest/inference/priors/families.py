@@ -51,9 +51,6 @@ FAMILIES = {
     "flat": Family("flat", "0", False),
 }
 ELICITED, DENSITY = "elicited", "density"
-# A wide lognormal has hardly begun to fall where the search of a tail ends. Its fall is taken this
-# far out on the log scale.
-_LOGNORMAL_REACH = 100
 
 
 class Prior(TypedDict):
@@ -164,17 +161,3 @@ def is_proper(family: str, hyperparameters: Sequence[float], bounds: Sequence[fl
         shape, scale = hyperparameters
         return (scale > 0 or bounds[0] > 0) and (shape > 0 or bounds[1] < np.inf)
     return family != "flat" or bool(np.isfinite(bounds).all())
-
-
-def slowest_fall(family: str, hyperparameters: Sequence[float]) -> float:
-    """Return the least slope at which a prior's log density falls, far out on a log or logit scale.
-
-    A tail that is level does not count. The slope is infinite if every other tail falls steeply.
-    """
-    a, b = hyperparameters
-    rates = {"gamma": [a], "inverse_gamma": [a], "beta": [a, b]}.get(family, [])
-    return (
-        _LOGNORMAL_REACH / b**2
-        if family == "lognormal"
-        else min(filter(None, rates), default=np.inf)
-    )

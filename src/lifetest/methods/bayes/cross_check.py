@@ -1,16 +1,17 @@
 """On a real sample, flag the values of an approximation that the exact posterior contradicts."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from lifetest.arrays import Booleans, Floats
+from lifetest.arrays import Booleans, Floats, Integers
 from lifetest.inference.integration import importance
 from lifetest.inference.integration.extrapolation import ExtrapolatedPosterior
-from lifetest.inference.integration.grid import COARSE
+from lifetest.inference.integration.grid import AS_FLAG, COARSE, TOO_FAR
 from lifetest.inference.losses import Loss
-from lifetest.inference.status import STATUS_TYPE, Estimate, Status, usable
+from lifetest.inference.status import STATUS_TYPE, Estimate, Status, mark, usable
 from lifetest.inference.summaries.moments import Query, summarise
 from lifetest.inference.summaries.weighted import WeightedDraws
 from lifetest.methods.bayes.base import BayesMethod, marked
@@ -30,11 +31,14 @@ _STAND_IN_DRAWS = 20_000
 class _Reference(NamedTuple):
     """The posterior that an approximation is compared with.
 
-    `is_known[quantity, transform]` says which of its expectations can be trusted.
+    `draws`: its weighted points, or None if they are in doubt.
+    `status`: that of the posterior as a whole.
+    `statuses`: that of each expectation, [quantity, transform].
     """
 
-    draws: WeightedDraws
-    is_known: Booleans
+    draws: WeightedDraws | None
+    status: int
+    statuses: Integers
 
 
 def cross_check(
@@ -48,7 +52,7 @@ def cross_check(
 
     `kinds` gives the kind of each interval, and is empty for a method with no draws. Such a method
     is only rough, so that beyond three parameters importance sampling can judge it. A simulation's
-    estimates are returned as they are.
+    estimates are returned as they are. Where the exact value is out of reach, the flag says so.
     """
     problem, options, checked = posteriors.problem, posteriors.options, dict(estimates)
     outputs = [o for o, e in estimates.items() if o.kind != "fact" and usable(e.status).any()]
@@ -58,13 +62,22 @@ def cross_check(
     is_small = len(options.parameters) in COARSE
     if not (is_small or not kinds):
         return checked
-    if not (reference := (_by_quadrature if is_small else _by_importance)(posteriors, transforms)):
+    reference = (_by_quadrature if is_small else _by_importance)(posteriors, transforms)
+    if not reference:
+        return checked
+    is_finite = ~posteriors.is_infinite(transforms)[0]
+    statuses = mark(reference.statuses, not usable(reference.status), reference.status)
+    for output, (fault, flag) in product(outputs, AS_FLAG.items()):
+        is_lost = (statuses == fault) & is_finite
+        where = is_lost[:, places[output]] if output in places else reference.status == fault
+        checked[output] = marked(checked[output], where, flag)
+    if not reference.draws:
         return checked
     draws = problem.target_draws(0, reference.draws)
     query = Query(options.losses, list(kinds.values()), options.level)
     mle, status = fitted_of(posteriors.given["mle"]).point, np.zeros(1, STATUS_TYPE)
     exact = summarise([(0, draws.moments(query))], query, status, mle)
-    is_known = reference.is_known & ~posteriors.is_infinite(transforms)[0]
+    is_known = (statuses == Status.OK) & is_finite
     spread = np.diff(draws.quantiles(np.array([0.16, 0.84]))) / 2
     for output in outputs:
         kind = kinds[output.name] if output.kind == "interval" else ""
@@ -74,7 +87,7 @@ def cross_check(
         is_far &= is_known[:, places[output]] if output in places else True
         # One reason to distrust a formula is enough.
         is_far &= bool(kinds) | (estimates[output].status[0] == Status.OK)
-        checked[output] = marked(estimates[output], is_far, code)
+        checked[output] = marked(checked[output], is_far, code)
     return checked
 
 
@@ -86,10 +99,10 @@ def _is_far(runs: Floats, right: Floats, sd: Floats, slack: float) -> Booleans:
     return np.asarray(((gap > allowed) & (sd > 0)).any(axis=1))
 
 
-def _by_quadrature(posteriors: Posteriors, transforms: list[Loss]) -> _Reference | None:
-    """The reference posterior by quadrature, or None if that is in doubt."""
+def _by_quadrature(posteriors: Posteriors, transforms: list[Loss]) -> _Reference:
+    """The reference posterior by quadrature."""
     draws, status, statuses, _ = posteriors.cheapest_exact(transforms)
-    return _Reference(draws, statuses == Status.OK) if draws and status == Status.OK else None
+    return _Reference(draws if status == Status.OK else None, status, statuses)
 
 
 def _by_importance(posteriors: Posteriors, transforms: list[Loss]) -> _Reference | None:
@@ -104,4 +117,5 @@ def _by_importance(posteriors: Posteriors, transforms: list[Loss]) -> _Reference
     if run.is_degenerate or run.misses_mass(survey):
         return None
     draws = run.draws(far, problem.estimands)
-    return _Reference(draws, ~importance.has_heavy_tail(draws, transforms))
+    is_carried = importance.has_heavy_tail(draws, transforms)
+    return _Reference(draws, Status.OK, np.where(is_carried, TOO_FAR, Status.OK))

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifetest.arrays import Booleans
 from lifetest.censoring.term_rows import width_of
-from lifetest.inference.integration.grid import COARSE, FINE, MEDIUM, ROUGH, UNENDING, Resolution
+from lifetest.inference.integration.grid import COARSE, FINE, MEDIUM, ROUGH, TOO_FAR, Resolution
 from lifetest.inference.status import STATUS_TYPE
 from lifetest.methods.bayes.base import WeightedMethod, marked, stored_bytes, summary_nanoseconds
 from lifetest.methods.bayes.posteriors import Posteriors
@@ -59,7 +59,7 @@ class Quadrature(WeightedMethod):
             answer = Answer(self.flag_infinite(posteriors, estimates))
         checked = dict(answer.estimates)
         for output, place in places.items():
-            for code in UNENDING, ROUGH:
+            for code in TOO_FAR, ROUGH:
                 checked[output] = marked(checked[output], statuses[..., place] == code, code)
         return answer._replace(estimates=checked)
 
