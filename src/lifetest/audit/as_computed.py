@@ -34,7 +34,9 @@ def as_computed(errata: Reenactments) -> dict[int, Result]:
         if recipe.summary:
             value, error = summaries(recipe.variant)[recipe.summary, *recipe.cell.labels]
             summary = result.summary.copy()
-            summary.update({"value": value, "mcse": error, "dominated": False})
+            summary.update(
+                {"value": value, "mcse": error, "dominated": False, "heavy_tailed": False}
+            )
             summary.update({"flagged": {}, "left_out": {}, "divergent": 0, "unsettled": 0})
             result = replace(result, summary=summary, infinite="")
         return replace(result, stated=recipe.replications or result.stated)

@@ -29,7 +29,7 @@ class Comparison(NamedTuple):
     error: the combined standard error of the two, which is 0 for a deterministic cell.
     tolerance, agrees: the largest difference allowed, and whether this one is within it.
     sharp: whether the tolerance is narrow enough for agreement to mean something.
-    reliable: whether our standard error can be trusted, as it cannot if one replicate dominates.
+    reliable: whether our standard error can be trusted, as it cannot under a heavy tail.
     p_value: the chance of so large a difference, beyond rounding, if the paper is right.
     """
 
@@ -66,9 +66,9 @@ def compare(published: Published, result: Result | None) -> Comparison | None:
     agrees, excess = abs(difference) <= tolerance, max(0.0, abs(difference) - published.unit / 2)
     p_value = math.erfc(excess / error / math.sqrt(2)) if error else float(agrees)
     sharp = not error or tolerance < _sharp_below(result, value)
-    return Comparison(
-        difference, error, tolerance, agrees, sharp, not summary["dominated"], p_value
-    )
+    # A test that finds no heavy tail has not ruled one out, so an accusation needs more.
+    reliable = not (summary["heavy_tailed"] or (summary["dominated"] and not agrees))
+    return Comparison(difference, error, tolerance, agrees, sharp, reliable, p_value)
 
 
 def _kind(result: Result) -> str | None:

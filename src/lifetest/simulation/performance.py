@@ -13,10 +13,11 @@ from lifetest.inference.bootstrap.limits import SOME_LOST, resample_counts
 from lifetest.inference.integration.divergence import INFINITE_BUT_KEPT
 from lifetest.inference.status import REASONS, Estimate, Status, codes_in, mark, reason, usable
 from lifetest.measures.protocol import Measure
+from lifetest.simulation.heavy_tails import has_heavy_tail
 
 ZERO_TRUTH = reason("a relative measure needs a true value other than 0")
 
-# With more than this share of the variance in one replicate, the standard error is unreliable.
+# With more than this share of the variance in one replicate, an infinite target has no value.
 _DOMINANT_SHARE = 0.5
 # The hyperparameters are moved this many standard errors to find their effect on a measure.
 _NUDGE = 2.0
@@ -32,6 +33,7 @@ class Summary(TypedDict):
     unsettled: in how many of those used one draw or grid point has undue weight.
     spread: the root MSE of the matching point estimate, against which precision is judged.
     dominated: whether a single replicate carries most of the variance.
+    heavy_tailed: whether the replicates' tail is too heavy for `mcse` to be trusted.
     resamples: how many of the bootstraps' resamples were lost and how many drawn, if any was lost.
     """
 
@@ -45,6 +47,7 @@ class Summary(TypedDict):
     unsettled: int
     spread: float | None
     dominated: bool
+    heavy_tailed: bool
     resamples: NotRequired[list[int]]
 
 
@@ -67,6 +70,7 @@ def exact_summary(value: float) -> Summary:
         "unsettled": 0,
         "spread": None,
         "dominated": False,
+        "heavy_tailed": False,
     }
 
 
@@ -85,13 +89,15 @@ def summarise(
     value, errors = replicate_errors(measure, column, truth, influence)
     # In units of a power of two, which is exact, the squares of huge errors do not overflow.
     power = np.frexp(np.abs(errors).max())[1]
-    summary["value"], squares = finite_or_none(value), np.ldexp(errors, -power) ** 2
+    summary["value"], errors = finite_or_none(value), np.ldexp(errors, -power)
+    squares = errors**2
     if used > 1:
         summary["mcse"] = finite_or_none(
             np.ldexp(np.sqrt(squares.sum() * used / (used - 1)), power)
         )
-        is_shared = squares.max() <= _DOMINANT_SHARE * squares.sum()
-        summary["dominated"] = measure.kind != "share" and not is_shared
+        if measure.kind != "share":
+            summary["dominated"] = not squares.max() <= _DOMINANT_SHARE * squares.sum()
+            summary["heavy_tailed"] = has_heavy_tail(errors[usable(column.status)])
     if measure.is_relative:
         scaled = column._replace(values=column.values / np.reshape(truth, (-1, 1)))
         summary["spread"] = root_mse(scaled, 1.0)

@@ -130,8 +130,8 @@ class Result:
             counted.append(Doubt("no value is given, since a longer run would not settle on one"))
         elif summary["value"] is None and (summary["used"] or not counted):
             counted.append(Doubt(REASONS[Status.NOT_FINITE]))
-        elif summary["dominated"]:
-            counted.append(Doubt("the Monte Carlo error is unreliable: one replicate dominates it"))
+        elif summary["heavy_tailed"]:
+            counted.append(Doubt("the Monte Carlo error is unreliable: the tail is too heavy"))
         return doubts + counted
 
     @property
