@@ -21,6 +21,8 @@ _SCORES = _SCORE_STEP * np.arange(-1000, 1001)
 _PROBABILITIES = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
 # In scores, the kernel reaches so many times the heaviest weight, and at most the second.
 _RIPPLE, _WIDEST = 100, 0.8
+# With a shorter reach, the ripple is too small to matter to a limit.
+_COARSE = 0.1
 # A smoothed quantile stands only if it has moved by less than this share of the kernel's reach.
 _SMOOTH = 0.15
 # An expectation's terms may have underflowed if they add up to less.
@@ -156,8 +158,16 @@ class WeightedDraws:
 
     @property
     def median(self) -> Floats:
-        """Each quantity's posterior median."""
-        return self.quantiles(np.array([0.5]))[:, 0]
+        """Each quantity's posterior median. As an estimate, it is smoothed even on a fine grid."""
+        if self.run_lengths is not None or self._kernel_reach >= _COARSE:
+            return self.quantiles(np.array([0.5]))[:, 0]
+        curves = (_smoothed(*curve, self._kernel_reach) for curve in self._quantile_curves)
+        return np.array([np.interp(0.5, *curve) for curve in curves])
+
+    @property
+    def _kernel_reach(self) -> float:
+        """The normal scores over which the quantiles' ripple averages out."""
+        return min(_RIPPLE * (self.quantile_draws or self).weights.max(), _WIDEST)
 
     def interval(self, kind: str, level: float) -> Floats:
         """Return `equal_tailed` or `hpd` (shortest) credible limits, [quantity, (lower, upper)]."""
@@ -185,14 +195,15 @@ class WeightedDraws:
         """For each quantity, probabilities and the quantiles at them, to be interpolated."""
         if self.quantile_draws:
             return self.quantile_draws._quantile_curves
-        curves, reach = [], min(_RIPPLE * self.weights.max(), _WIDEST)
+        curves, reach = [], self._kernel_reach
         for values in self.values:
             order = np.argsort(values)
             ordered = values[order]
             # A whole line of an iterated rule shares its value of the outermost parameter.
             firsts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
             weights = np.add.reduceat(self.weights[order], firsts)
-            curves.append(_smoothed(np.cumsum(weights) - weights / 2, ordered[firsts], reach))
+            curve = np.cumsum(weights) - weights / 2, ordered[firsts]
+            curves.append(_smoothed(*curve, reach) if reach >= _COARSE else curve)
         return curves
 
 
