@@ -17,6 +17,7 @@ from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.mle import is_irregular
 from lifetest.inference.optimize.constrained import outer
 from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.supremum import NEARING_LIMIT
 from lifetest.inference.profile_search import LimitSearch, Region
 from lifetest.inference.status import Estimate, Maximum, mark, reason, usable
 from lifetest.models import coordinates
@@ -32,6 +33,7 @@ OPEN_ENDED = reason(
 )
 _UNCHECKED = reason("no profile limit was found at which the deviance is the critical value")
 _IRREGULAR = reason("profile limits do not hold at the edge of the support, or at a corner")
+_UNREACHED = reason("profile limits are measured from the best fit, which was too far to compute")
 
 # A profile is followed for this many log units, or on the whole line this many standard errors.
 _LOG_REACH, _REAL_REACH = 300.0, 1e8
@@ -53,7 +55,8 @@ def profile_intervals(
 
     It is the stretch in which the deviance stays below its critical value at this `level`.
     """
-    status = mark(point.status, is_irregular(mle)[:, None], _IRREGULAR)
+    status = mark(point.status, (is_irregular(mle) & ~mle.is_supremum)[:, None], _IRREGULAR)
+    status = mark(status, (mle.status == NEARING_LIMIT)[:, None], _UNREACHED)
     objective = Objective(quantities.model, TermRows.of(samples))
     region = Region(objective, mle, NormalDist().inv_cdf((1 + level) / 2))
     limits, scaled = np.repeat(point.values, 2, axis=-1), quantities.on_own_scales()
@@ -136,6 +139,10 @@ def _witnesses(
 
     With them come their places in `rows`, and whether the search for a switch's zero failed.
     """
+    if (places := np.flatnonzero(region.mle.is_supremum[rows])).size:
+        # A parameter on its bound is at an end of its range, and the searches start away from it.
+        points = region.objective.from_full_coordinates(region.mle.point[rows[places]])
+        yield places, points, np.zeros(len(places), dtype=bool)
     for function in only.switches.get(only.labels[0], []):
         switch, starts = partial(_working_jet, only, function, REAL), region.starts[rows]
         sides = np.where(region.values(switch, starts) > 0, -1.0, 1.0)

@@ -10,10 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lifetest.arrays import Booleans, Floats, Integers, quadratic_form
+from lifetest.arrays import Booleans, Floats, Integers, apply, quadratic_form
 from lifetest.inference.optimize.constrained import PenalisedObjective
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.profile_starts import inner_points
 from lifetest.inference.status import Maximum, Status
 from lifetest.models.jets import Jet
 
@@ -30,6 +31,8 @@ _ACCURACY = 1e-5
 _OVERREACH = 30.0
 # Rivals start so far to each side of a limit, in log units or in standard errors.
 _RIVAL_STEPS = (-3.0, -1.0, 1.0, 3.0)
+# A coordinate that has gone so many log units may have reached a bound, from which no step returns.
+_STRAYED = 8.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,14 @@ class Region:
     @cached_property
     def starts(self) -> Floats:
         """The point of each sample's region from which its searches begin."""
-        return self.objective.from_full_coordinates(self.mle.point)
+        return inner_points(self.objective, self.mle, self.critical)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """The MLE's covariance, with unit variance along each direction of a supremum's drift."""
+        if (drift := self.mle.drift) is None:
+            return self.mle.covariance
+        return self.mle.covariance + apply(drift.mT[:, None], drift.mT)
 
     def values(self, function: Profiled, points: Floats) -> Floats:
         """A function's values at points of the objective."""
@@ -55,7 +65,7 @@ class Region:
         They are NaN where no search could start, since the function is flat or overflows.
         """
         value, gradient, hessian = function(2, self.objective.to_full_coordinates(points))
-        errors = np.sqrt(quadratic_form(self.mle.covariance[rows], gradient))
+        errors = np.sqrt(quadratic_form(self.covariance[rows], gradient))
         is_sound = np.isfinite(value + np.log(errors) + hessian.sum(axis=(1, 2)))
         return np.where(is_sound, errors, np.nan)
 
@@ -71,11 +81,8 @@ class LimitSearch:
     def __init__(
         self, region: Region, function: Profiled, rows: Integers, sides: Floats, starts: Floats
     ) -> None:
-        self.objective, self.critical, self.mle = (
-            region.objective,
-            region.critical,
-            region.mle.take(rows),
-        )
+        self.objective, self.critical = region.objective, region.critical
+        self.mle = region.mle.take(rows)._replace(covariance=region.covariance[rows])
         self.function, self.rows, self.starts = function, rows, starts
         self.centres = region.values(function, starts)
         self.units = sides * region.errors(function, rows, starts)
@@ -137,7 +144,7 @@ class LimitSearch:
         One that looks like a limit must beat rivals that start around it, or it could be a lower
         local maximum, at which the profile's true deviance is far below the critical value.
         """
-        reached = self._penalised_maximum(tasks, starts)
+        reached = self._with_restarts(tasks, starts)
         points, root = reached.point, self._root_deviance(tasks, reached.point)
         if (checked := np.flatnonzero(np.abs(root - self.critical) < _ACCURACY)).size:
             free, count = self.objective.model.free, len(checked)
@@ -152,6 +159,17 @@ class LimitSearch:
             is_beaten = values[best] > reached.value[checked] + 10 * _ACCURACY
             points[checked[is_beaten]] = rivals.point[best[is_beaten]]
         return points
+
+    def _with_restarts(self, tasks: Integers, starts: Floats) -> LocalOptima:
+        """The penalised maxima. Beside a supremum, strayed coordinates are also tried afresh."""
+        reached = self._penalised_maximum(tasks, starts)
+        has_strayed = self.objective.logarithmic & (np.abs(starts - self.starts[tasks]) > _STRAYED)
+        if (strayed := np.flatnonzero(has_strayed.any(axis=1) & self.mle.is_supremum[tasks])).size:
+            restarts = np.where(has_strayed, self.starts[tasks], starts)[strayed]
+            again = self._penalised_maximum(tasks[strayed], restarts)
+            wins = self._is_sound(tasks[strayed], again) & (again.value > reached.value[strayed])
+            reached.put(strayed[wins], again.take(wins))
+        return reached
 
     def _is_sound(self, tasks: Integers, rivals: LocalOptima) -> Booleans:
         """Whether each rival counts.

@@ -1,0 +1,76 @@
+"""On a bound, along a ridge and in a limit, a profile limit still has the critical deviance."""
+
+import engine
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from lifetest.censoring.sample import Samples
+from lifetest.inference.mle import fit, plug_in
+from lifetest.inference.profile import profile_intervals
+
+CRITICAL = stats.chi2.ppf(0.95, 1)
+SHARES = (np.arange(30) + 0.5) / 30
+
+
+def limits_at_supremum(name, times, *formulas):
+    quantities, sample = engine.quantities(name, *formulas), Samples.single(times)
+    mle = fit(quantities.model, sample)
+    found = profile_intervals(quantities, sample, mle, plug_in(quantities, mle)[0], 0.95)
+    assert mle.is_supremum.all() and not found.status.any()
+    return mle.value[0], found.values[0]
+
+
+def highest(loglik, low, high):
+    """The maximum of a function of one number, on the bounds too."""
+    inside = optimize.minimize_scalar(
+        lambda v: -loglik(v), bounds=(low, high), options={"xatol": 1e-12}
+    )
+    return max(-inside.fun, loglik(low), loglik(high))
+
+
+@pytest.mark.parametrize("unit", [1, 1e6])
+def test_a_parameter_on_its_bound_is_free_to_leave_it(monkeypatch, unit):
+    law = {"parameters": ["a", "b"], "survival": "exp(-a * x - b * x^2)"}
+    monkeypatch.setitem(engine.FORMULAS, "linear_hazard", law)
+    x = unit * stats.weibull_min(2.2).ppf(SHARES)
+    top, (of_a, of_b) = limits_at_supremum("linear_hazard", x, "a", "b")
+
+    def loglik(a, b):
+        return (np.log(a + 2 * b * x) - a * x - b * x**2).sum()
+
+    assert of_a[0] == 0
+    held = [highest(lambda v: loglik(of_a[1], v / unit**2), 0, 5)]
+    held += [highest(lambda v, b=b: loglik(v / unit, b), 0, 5) for b in of_b]
+    assert 2 * (top - np.array(held)) == pytest.approx(CRITICAL, abs=1e-4)
+
+
+def test_a_lomax_at_its_exponential_limit_has_wider_limits_than_the_exponential(monkeypatch):
+    monkeypatch.setitem(
+        engine.FORMULAS, "lomax", {"parameters": ["a", "s"], "survival": "(1 + x / s)^-a"}
+    )
+    x = stats.weibull_min(1.05).ppf(SHARES)
+    top, (limits,) = limits_at_supremum("lomax", x, "quantile(0.1)")
+    for life in limits:
+
+        def loglik(tail, life=life):
+            return stats.genpareto.logpdf(
+                x, tail, scale=life / stats.genpareto.ppf(0.1, tail)
+            ).sum()
+
+        assert 2 * (top - highest(loglik, 0, 3)) == pytest.approx(CRITICAL, abs=1e-4)
+    assert limits[0] < limits_at_exponential(x)[0]
+
+
+def limits_at_exponential(times):
+    quantities, sample = engine.quantities("exponential", "quantile(0.1)"), Samples.single(times)
+    mle = fit(quantities.model, sample)
+    return profile_intervals(quantities, sample, mle, plug_in(quantities, mle)[0], 0.95).values[
+        0, 0
+    ]
+
+
+def test_a_ridge_changes_no_limit_of_what_it_leaves_determined():
+    x = stats.expon.ppf(SHARES)
+    limits = limits_at_supremum("undeclared_ridge", x, "quantile(0.1)")[1][0]
+    assert limits == pytest.approx(limits_at_exponential(x), rel=1e-6)
