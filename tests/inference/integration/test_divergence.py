@@ -141,6 +141,15 @@ def test_the_answer_is_the_same_for_any_number_of_failures(
     assert is_infinite(name, prior, samples, quantity, loss, families).tolist() == [expected] * 3
 
 
+def test_a_hazard_that_races_the_likelihood():
+    """As the scale nears 0, exp h(t) wins if shape / t exceeds the sum of (x / t)^shape."""
+    found = [
+        is_infinite("weibull", GAMMAS, Samples.single([0.2, 0.5, 0.7, 1]), hazard, "linex(-1)")[0]
+        for hazard in ("hazard(1.05)", "hazard(0.5)")
+    ]
+    assert found == [True, False]
+
+
 def test_a_real_parameter():
     """Under a flat prior mu is a t, which has a mean. Its exponential has none."""
     sample, families = Samples.single([1.2, 3.4, 0.7, 2.2, 5.1]), ("flat", "gamma")

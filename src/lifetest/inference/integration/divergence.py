@@ -31,6 +31,11 @@ INFINITE, INFINITE_BUT_KEPT = reason(_INFINITE), reason(_INFINITE, kept=True)
 _STEPS = 0.6 * np.arange(9)
 # An integrand whose logarithm passes this has no integral that could be told from infinity.
 _BOUNDLESS = 1e30
+# The density may cancel up to this share of such a logarithm, since the rest is no rounding.
+_OUTWEIGHED = 0.999
+# It is also sought this far along the rays. Further out a Weibull's exp(hazard) and its likelihood
+# both overflow, and neither can be seen to win.
+_RUNGS = np.array([5.0, 25.0])
 # A pole is located by so many halvings, and its order measured at these shares of a step from it.
 _HALVINGS, _GAPS = 40, 2.0 ** -np.array([12, 18, 24])
 # Times the gap, a log integrand that falls by less between those is not falling.
@@ -40,7 +45,8 @@ _LARGEST_LOG = 700
 # Stands for the sign of a quantity that has no value.
 _NO_SIGN = 2
 # A formula's value is only rounding if these relative nudges change its logarithm by this share.
-_NUDGES, _NOISE = np.array([1e-12, -1e-12]), 1e-3
+# It takes many, since the rounding of a difference has few values, and often repeats one.
+_NUDGES, _NOISE = 1e-12 * np.arange(1, 9), 1e-3
 
 
 def infinite_expectations(
@@ -59,7 +65,7 @@ def infinite_expectations(
         indices, places = np.nonzero(is_unbounded)
         with np.errstate(all="ignore"):
             for rows, tails in posterior.far_tails(samples, mode, mode.status == Status.OK):
-                diverges = tails.diverge(factors) | _has_singularity(tails, factors)
+                diverges = _with_singularities(tails, factors, tails.diverge(factors))
                 is_infinite[rows[:, None], indices, places] = diverges
     return is_infinite
 
@@ -135,27 +141,29 @@ class _Singularities(NamedTuple):
     sizes: Floats
 
 
-def _has_singularity(tails: FarTails, factors: _Factors) -> Booleans:
-    """Tell for each [sample, expectation] whether the posterior has density where g is singular."""
+def _with_singularities(tails: FarTails, factors: _Factors, diverges: Booleans) -> Booleans:
+    """Add to `diverges[sample, expectation]` those with posterior density where g is singular."""
     axes = np.eye(tails.model.dimension)
     # One parameter alone may only take an end of the support past the data.
     directions = compass_moves(axes) if tails.model.ends else np.vstack([axes, -axes])
     points = tails.moved(_STEPS[:, None, None] * directions).clip(*tails.limits.T)
     signs, logs = factors.in_logs(points, is_near=True)
-    sizes = factors.transformed(signs, logs)
-    expectations, steps, centres, sides = np.nonzero(is_huge := sizes > _BOUNDLESS)
-    found = [_Singularities(expectations, centres, points[steps, centres, sides], sizes[is_huge])]
+    on_rays = tails.at_rungs(_RUNGS)[0]
+    found = [_huge(points, factors.transformed(signs, logs)), _huge(on_rays, factors(on_rays))]
     found += _poles(factors, points, np.where(np.isnan(logs + signs), _NO_SIGN, signs))
     expectations, centres, points, sizes = map(np.concatenate, zip(*found, strict=True))
-    distinct, point_of = np.unique(np.column_stack([centres, points]), axis=0, return_inverse=True)
-    rows, columns = np.nonzero(tails.centre_of[:, None] == distinct[:, 0])
-    densities = np.full((len(tails.modes), len(distinct)), np.nan)
-    densities[rows, columns] = tails.log_likelihood(rows, distinct[columns, 1:])
-    densities += tails.log_prior(distinct[:, 1:])
-    rows, singular = np.nonzero(densities[:, point_of.ravel()] > -sizes / 2)
-    is_singular = np.zeros((len(tails.modes), factors.wanted.sum()), dtype=bool)
-    is_singular[rows, expectations[singular]] = True
-    return is_singular
+    is_open = (tails.centre_of[:, None] == centres) & ~diverges[:, expectations]
+    rows, singular = np.nonzero(is_open)
+    densities = tails.log_likelihood(rows, points[singular]) + tails.log_prior(points)[singular]
+    has_density = densities > -_OUTWEIGHED * sizes[singular]
+    diverges[rows[has_density], expectations[singular[has_density]]] = True
+    return diverges
+
+
+def _huge(points: Floats, sizes: Floats) -> _Singularities:
+    """Pick the points[step, centre, direction] at which a log |g| of `sizes` is boundless."""
+    expectations, steps, centres, sides = np.nonzero(is_huge := sizes > _BOUNDLESS)
+    return _Singularities(expectations, centres, points[steps, centres, sides], sizes[is_huge])
 
 
 def _poles(factors: _Factors, points: Floats, signs: Floats) -> list[_Singularities]:

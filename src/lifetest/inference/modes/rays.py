@@ -150,13 +150,13 @@ class FarTails:
         Returns the points [rung, centre, ray, coordinate]; the logs and their rounding errors, as
         [integral, rung, centre, ray]; and whether the prior is linear, as a wide lognormal is not.
         """
-        points, priors = self._priors(_RUNGS)
+        points, priors = self.at_rungs(_RUNGS)
         factors = log_factors(points)
         logs, errors = factors + priors, _ROUNDING * (np.abs(factors) + np.abs(priors))
         is_linear = np.diff(priors, 2, axis=0)[-1] > -_LEVEL - _ROUNDING * np.abs(priors[-1])
         cancels = ((np.abs(logs) < errors) & (errors > 1))[:, -1:]
         if cancels.any():
-            near_points, near_priors = self._priors(_NEAR_RUNGS)
+            near_points, near_priors = self.at_rungs(_NEAR_RUNGS)
             near = log_factors(near_points) + near_priors
             earlier, later = np.split(np.diff(near, axis=1) / np.diff(_NEAR_RUNGS)[0], 2, axis=1)
             line = near[:, -1:] + later * (_RUNGS - _NEAR_RUNGS[-1])[:, None, None]
@@ -165,7 +165,7 @@ class FarTails:
             is_linear = is_linear | cancels.any(axis=(0, 1))
         return points, logs, errors, is_linear
 
-    def _priors(self, rungs: Floats) -> tuple[Floats, Floats]:
+    def at_rungs(self, rungs: Floats) -> tuple[Floats, Floats]:
         """Return the points at these rungs, and the log prior density for each log unit of move."""
         directions, offsets = _rays(self.model.dimension)
         moves = offsets + rungs[:, None, None] * directions
