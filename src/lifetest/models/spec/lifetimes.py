@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lifetest.errors import InputError, located, unknown
 from lifetest.models.spec.causes import with_unit_lifetimes
 from lifetest.models.spec.definition import (
+    POSITIVE,
     REAL,
     Definition,
     LifetimeDefinition,
@@ -75,7 +76,7 @@ def define_lifetimes(
     """
     _check_specs(specs)
     formulas = _parse_links(link, specs)
-    linked = [_linked(spec, formulas, bounds, covariates.names) for spec in specs]
+    linked = [_linked(spec, formulas, bounds, covariates) for spec in specs]
     free = list(dict.fromkeys(name for _, limits in linked for name in limits))
     for key, names in (("separate", separate or ()), ("bounds", bounds)):
         for name in set(names) - set(free):
@@ -147,7 +148,7 @@ def _linked(
     spec: LifetimeSpec,
     formulas: Mapping[str, Tree],
     bounds: Mapping[str, Sequence[float]],
-    covariates: Sequence[str],
+    covariates: Covariates,
 ) -> tuple[LifetimeDefinition, Bounds]:
     """Apply the links to one lifetime. Also return the bounds of each parameter that they use."""
     distribution = spec.distribution
@@ -158,10 +159,10 @@ def _linked(
     known = {**declared, **bounds}
     if "x" in trees:
         with located("link.x"):
-            distribution = _with_time_link(distribution, trees["x"], known)
+            distribution = _with_time_link(distribution, trees["x"], known, covariates)
     links = [trees.get(name, name) for name in distribution["parameters"]]
     used = [name for name in names_in_order(["links", *links]) if name not in CONSTANTS]
-    if not spec.terms and (missing := [name for name in used if name in covariates]):
+    if not spec.terms and (missing := [name for name in used if name in covariates.names]):
         raise InputError(f"the condition of use has no {missing[0]}. Give it one.")
     lifetime: LifetimeDefinition = {
         "name": _name(spec, "."),
@@ -171,10 +172,12 @@ def _linked(
         "links": links,
         "terms": list(spec.terms),
     }
-    return lifetime, {name: known.get(name, REAL) for name in used if name not in covariates}
+    return lifetime, {name: known.get(name, REAL) for name in used if name not in covariates.names}
 
 
-def _with_time_link(distribution: Definition, time: Tree, bounds: Bounds) -> Definition:
+def _with_time_link(
+    distribution: Definition, time: Tree, bounds: Bounds, covariates: Covariates
+) -> Definition:
     """The distribution of a unit that has reached the age `time` by the time x."""
     taken = {"x", *distribution["parameters"], *CONSTANTS}
     new = [name for name in names_in_order(time) if name not in taken]
@@ -186,7 +189,15 @@ def _with_time_link(distribution: Definition, time: Tree, bounds: Bounds) -> Def
         "closed_forms": {},
         "identified": {},
     }
-    return with_support(retimed, None)
+    # The support need hold only for the data's covariates, among which a change time is positive.
+    least = dict(
+        zip(covariates.names, map(min, zip(*covariates.conditions, strict=True)), strict=True)
+    )
+    seen = [
+        POSITIVE if least.get(name, -1) >= 0 else limits
+        for name, limits in zip(retimed["parameters"], retimed["bounds"], strict=True)
+    ]
+    return with_support(retimed | {"bounds": seen}, None) | {"bounds": retimed["bounds"]}
 
 
 def _joint_bounds(
