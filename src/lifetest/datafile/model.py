@@ -149,12 +149,17 @@ def _check_links(data: LifeData, lifetimes: Sequence[LifetimeSpec], structure: S
 
 
 def _of_stresses_alone(tree: Tree, stresses: set[str]) -> Iterator[Tree]:
-    """The largest pieces of a link that hold a stress and no parameter."""
+    """The largest pieces of a link that hold a stress and no parameter.
+
+    A parameter in the power of such a piece can be any number, so one half stands in for it.
+    """
     if (names := names_in(tree) - {*CONSTANTS}) and names <= stresses:
         yield tree
     elif isinstance(tree, list):
         for operand in tree[1:]:
             yield from _of_stresses_alone(operand, stresses)
+        if tree[0] == "^" and names_in(tree[2]) - {*CONSTANTS}:
+            yield from _of_stresses_alone(["^", tree[1], 0.5], stresses)
 
 
 def condition_text(condition: Condition) -> str:
