@@ -4,6 +4,7 @@ import engine
 import mpmath as mp
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
@@ -12,6 +13,7 @@ from lifetest.errors import InputError
 from lifetest.models.integrals import properties
 from lifetest.models.jets import partials
 from lifetest.models.spec.define import define_distribution
+from lifetest.models.symbolic import printing
 from lifetest.models.symbolic.generate import model_source
 
 # Each survival function typed again, for mpmath, with a parameter point.
@@ -126,7 +128,7 @@ def test_functions_that_sympy_brings_in_have_values_and_derivatives():
 
 def test_a_function_with_no_code_is_refused():
     with pytest.raises(InputError, match="simplifies to sinh"):
-        engine.quantities("weibull", "sin(sqrt(-shape))")
+        printing.code(sympy.sinh(sympy.Symbol("u")))
 
 
 def test_an_infinite_moment_is_infinite():

@@ -15,7 +15,7 @@ from lifetest.inference.sampler.metropolis import Move, draw_noise, keep_draws, 
 from lifetest.inference.sampler.reductions import summary_routines
 from lifetest.inference.sampler.run_lengths import run_length_routines
 from lifetest.inference.summaries.moments import Query
-from lifetest.models.integrals.tanh_sinh import NODES, on_nodes
+from lifetest.models.integrals.tanh_sinh import on_nodes
 from lifetest.models.model import execute
 from lifetest.models.quantities import Quantities
 from lifetest.models.terms import TERMS, term_of
@@ -126,10 +126,12 @@ class Kernel:
             columns, counts = terms[kind].packed()
             log_weights, is_last = np.zeros((2, *counts.shape))
             if TERMS[term_of(kind)].integral:
-                counts, (columns, log_weights) = counts.repeat(NODES, axis=1), on_nodes(columns)
+                columns, log_weights = on_nodes(columns, self._generated["breaks"](*columns[2:]))
+                nodes = log_weights.shape[-1]
+                counts = counts.repeat(nodes, axis=1)
                 columns = columns.reshape(len(columns), *counts.shape)
                 log_weights = log_weights.reshape(counts.shape)
-                is_last = np.arange(1, counts.shape[1] + 1) % NODES == 0
+                is_last = np.arange(1, counts.shape[1] + 1) % nodes == 0
             given = (*columns, np.log(columns[0] / latest[:, None]), log_weights, is_last)
             prepared = np.broadcast_arrays(counts, *self._generated[f"{kind}_terms"](*given))
             arrays[kind] = np.stack(prepared).transpose(2, 0, 1)

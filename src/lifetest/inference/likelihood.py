@@ -14,7 +14,7 @@ from lifetest.arrays import Floats, Integers, ordered_sum
 from lifetest.censoring.rows import Rows
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.models.integrals.tanh_sinh import on_nodes
-from lifetest.models.jets import Differentiable, Jet, assemble, partials
+from lifetest.models.jets import Jet, assemble, partials
 from lifetest.models.model import Model
 from lifetest.models.terms import TERMS, term_of
 
@@ -60,7 +60,7 @@ def _total(model: Model, key: str, rows: Rows, u: Floats, order: int) -> list[Fl
     """One term's sum over each sample's rows, for each of the `partials`."""
     entries: Sequence[Any]
     if sign := TERMS[term_of(key)].integral:
-        entries = [sign * each for each in log_integrals(model.terms[key], rows, u, order)]
+        entries = [sign * each for each in log_integrals(model, key, rows, u, order)]
     else:
         entries = model.terms[key].entries(order, u[:, None, :], *rows.columns)
     # Padding stays zero, even where the term is not finite.
@@ -74,15 +74,17 @@ def _total(model: Model, key: str, rows: Rows, u: Floats, order: int) -> list[Fl
     ]
 
 
-def log_integrals(log_integrand: Differentiable, rows: Rows, u: Floats, order: int) -> list[Floats]:
+def log_integrals(model: Model, key: str, rows: Rows, u: Floats, order: int) -> list[Floats]:
     """The log of an integral over each row's interval, and its derivatives in u.
 
     The result is [replicate, row] for each of the `partials`. The derivatives are cumulants under
     the integrand.
     """
-    columns, log_weights = on_nodes(rows.columns)
+    columns, log_weights = on_nodes(rows.columns, model.breaks(*rows.columns[2:]))
     indices = partials(u.shape[-1], order)
-    at = dict(zip(indices, log_integrand.entries(order, u[:, None, None], *columns), strict=True))
+    at = dict(
+        zip(indices, model.terms[key].entries(order, u[:, None, None], *columns), strict=True)
+    )
     logs = np.fmax(at[()] + log_weights, -np.inf)
     top = logs.max(axis=-1, keepdims=True)
     weights = np.exp(logs - top)

@@ -64,7 +64,8 @@ class Lifetime:
         Returns a jet: [..., lifetime's coordinate], and then [..., lifetime's, joint model's].
         """
         jets = [link.jet(order, u, *condition) for link in self.links]
-        return [np.stack(each, axis=-1 - rank) for rank, each in enumerate(zip(*jets, strict=True))]
+        orders = enumerate(zip(*jets, strict=True))
+        return [np.stack(np.broadcast_arrays(*each), axis=-1 - rank) for rank, each in orders]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,7 @@ class Model:
     ends: the ends of the support that move with the parameters. Beyond one the density is zero.
     formula_order: each parameter's rank, in the order in which the formula first names them.
     corners: the times at which a min, max or abs turns, where they move with the parameters.
+    breaks: from a row's covariates, the times of the corners that no parameter moves.
     definition_to_check: the `Definition`, if some parameters within bounds give no distribution.
     lifetimes: those of the groups and causes, if the model has any, or has links.
     conditions: a few values of the covariates, as [condition, covariate].
@@ -101,6 +103,7 @@ class Model:
     ends: list[MovingEnd] = field(default_factory=list)
     formula_order: list[int] = field(default_factory=list)
     corners: list[Differentiable] = field(default_factory=list)
+    breaks: Callable[..., Sequence[Any]] = lambda *_: ()
     definition_to_check: Any = None
     lifetimes: list[Lifetime] = field(default_factory=list)
     conditions: Sequence[Sequence[float]] = ((),)
@@ -114,7 +117,7 @@ class Model:
         names = execute(source)
         functions: dict[str, Any] = {
             key: names.get(key)
-            for key in ("free", "log_pdf", "log_sf", "terms", "corners", "at_log_time")
+            for key in ("free", "log_pdf", "log_sf", "terms", "corners", "breaks", "at_log_time")
         }
         if "lifetimes" in names:
             models = list(map(cls.from_source, names["sources"]))

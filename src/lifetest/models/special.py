@@ -23,6 +23,8 @@ _STENCILS = {
 _NEAR_ZERO = 1 / 16
 # A tail below this would lose two digits as 1 less the other tail, so it is computed directly.
 _SMALL_TAIL = 1e-2
+# A tail with a smaller logarithm is about to underflow. There a fraction needs few levels.
+_FAR_LOG_TAIL, _FRACTION_LEVELS = -700, 8
 
 
 def log1mexp(u: Floats) -> Floats:
@@ -100,7 +102,18 @@ def log_gamma_sf(shape: Floats, z: Floats, order: float = 0) -> Floats:
     if order:
         return _in_shape(lambda a: log_gamma_sf(a, z), shape, int(order))
     lower = _scipy().gammainc(shape, z)
-    return np.where(lower < 0.5, np.log1p(-lower), np.log(_scipy().gammaincc(shape, z)))
+    result = np.where(lower < 0.5, np.log1p(-lower), np.log(_scipy().gammaincc(shape, z)))
+    if (is_far := (result < _FAR_LOG_TAIL) & np.isfinite(z)).any():
+        result[is_far] = _far_gamma_tail(*(each[is_far] for each in np.broadcast_arrays(shape, z)))
+    return result
+
+
+def _far_gamma_tail(shape: Floats, z: Floats) -> Floats:
+    """`log_gamma_sf` where it underflows, by Legendre's continued fraction (DLMF 8.9.2)."""
+    fraction = np.zeros_like(z)
+    for level in range(_FRACTION_LEVELS, 0, -1):
+        fraction = level * (shape - level) / (z - shape + 2 * level + 1 + fraction)
+    return shape * np.log(z) - z - _scipy().gammaln(shape) - np.log(z - shape + 1 + fraction)
 
 
 def log_beta_sf(a: Floats, b: Floats, logit: Floats, in_a: float = 0, in_b: float = 0) -> Floats:

@@ -64,6 +64,6 @@ def _is_coarse(model: Model, samples: TermRows, points: Floats) -> Booleans:
                 unit.model.cumulative_hazard(coordinates, time) for time in rows.columns[:2]
             )
             exact = np.log(-np.expm1(first - last)) - first
-            errors = log_integrals(model.terms[key], rows, points, 0)[0] - exact
+            errors = log_integrals(model, key, rows, points, 0)[0] - exact
             is_coarse |= ((np.abs(errors) > _NODES_ERROR) & (rows.counts > 0)).any(axis=1)
     return is_coarse

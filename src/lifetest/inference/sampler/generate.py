@@ -18,6 +18,7 @@ from lifetest.models.spec.definition import Definition
 from lifetest.models.spec.formula import Tree
 from lifetest.models.symbolic.asymptotes import without_asymptotes
 from lifetest.models.symbolic.distribution import SymbolicModel
+from lifetest.models.symbolic.generate import breaks_source
 from lifetest.models.symbolic.joint import JointModel, symbolic_of
 from lifetest.models.symbolic.primitives import log1mexp
 from lifetest.models.symbolic.printing import code, function, indent
@@ -73,11 +74,13 @@ def kernel_source(
     `SHIFTS`: on the natural scale, the functions that make each parameter's jump.
     `KINDS`: the number of data columns of each kind of event. `<kind>_terms` and `<kind>_constants`
         prepare those data.
+    `breaks`: the times at which a row's integrals are split.
     `WITHDRAWING`: the kinds of failure that must also be counted among these withdrawals.
     `KEPT`: how many numbers a chain remembers between moves, besides spare terms of its events.
     """
     symbolic = symbolic_of(distribution)
-    return _Kernel(symbolic, log_prior(symbolic, families, density), scale).source(update)
+    kernel = _Kernel(symbolic, log_prior(symbolic, families, density), scale)
+    return kernel.source(update) + breaks_source(symbolic)
 
 
 class _Kernel:

@@ -4,7 +4,8 @@ It is the trapezoid rule in s after the substitution logit(p) = pi sinh(s), unde
 integrand dies away double exponentially (Takahasi and Mori 1974).
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,16 +46,21 @@ def tanh_sinh_rule(step: float, first: float, last: float) -> TanhSinhRule:
 # For the likelihood's terms that are integrals. It reaches further towards the lower time, where
 # a density may be infinite.
 _INTERVAL_RULE = tanh_sinh_rule(0.15, -3.6, 2.85)
-NODES = len(_INTERVAL_RULE.weights)
 
 
-def on_nodes(columns: Floats) -> tuple[Floats, Floats]:
+def on_nodes(columns: Floats, breaks: Sequence[Any] = ()) -> tuple[Floats, Floats]:
     """Spread rows of data over the tanh-sinh nodes between their lower and upper times.
 
     `columns[column, ...]` begins with those two times. Returns the columns with a last axis of
-    `NODES`, the nodes in place of the lower time, and the nodes' log weights as [..., node].
+    nodes, their times in place of the lower time, and their log weights as [..., node].
+
+    The rule needs a smooth integrand, so each piece between the `breaks` gets nodes of its own.
     """
-    lower, upper = columns[:2, ..., None]
-    spread = columns[..., None].repeat(NODES, axis=-1)
-    spread[0] = lower + (upper - lower) * _INTERVAL_RULE.below
-    return spread, np.log(upper - lower) + np.log(_INTERVAL_RULE.weights)
+    lower, upper = columns[:2]
+    edges = np.sort(np.stack([lower, *(np.clip(at, lower, upper) for at in breaks), upper], -1))
+    starts, widths = edges[..., :-1, None], np.diff(edges)[..., None]
+    shape = (*lower.shape, (len(breaks) + 1) * len(_INTERVAL_RULE.weights))
+    spread = columns[..., None].repeat(shape[-1], axis=-1)
+    spread[0] = (starts + widths * _INTERVAL_RULE.below).reshape(shape)
+    with np.errstate(divide="ignore"):
+        return spread, (np.log(widths) + np.log(_INTERVAL_RULE.weights)).reshape(shape)

@@ -15,8 +15,14 @@ from lifetest.models.symbolic import primitives as fn
 _FAR = 40
 # The normal's tail is exp(-_FAR) at about so many standard deviations.
 _FAR_NORMAL = 9
+# From here a short series for Mills's ratio is the more accurate.
+_MILLS_FROM = 150
 # Within this of its centre, two terms of a series beat the difference of the normal's tails.
 _NEAR_CENTRE = 1e-3
+# Below this shape, 1 + shape has lost more digits than two terms of log(shape!) leave out.
+_SMALL_SHAPE = 1e-5
+# Once a gamma's F is below exp(-200), each level of its continued fraction gains two digits.
+_FRACTION_FROM, _FRACTION_LEVELS = 200, 4
 
 
 def near_zero(log_small: sp.Expr, plain: sp.Expr, asymptote: sp.Expr) -> sp.Expr:
@@ -29,6 +35,46 @@ def log_complement(z: sp.Expr, log_z: sp.Expr) -> sp.Expr:
     return near_zero(log_z, fn.log1mexp(z), log_z)
 
 
+def log_gamma_sf(shape: sp.Expr, z: sp.Expr, log_z: sp.Expr) -> sp.Expr:
+    """The log survival function of a gamma of scale 1, whose F tends to z^shape / shape!."""
+    series = shape * (shape * sp.pi**2 / 12 - sp.EulerGamma)
+    log_factorial = fn.asymptotic(shape - _SMALL_SHAPE, sp.loggamma(shape + 1), series)
+    far = fn.log1mexp(log_factorial - shape * log_z)
+    return near_zero(log_z, fn.log_gamma_sf(shape, z), far)
+
+
+def log_gamma_cdf(shape: sp.Expr, z: sp.Expr, log_z: sp.Expr) -> sp.Expr:
+    """The log distribution function of that gamma, by a continued fraction far in its tail."""
+    plain, fraction = fn.log1mexp(-log_gamma_sf(shape, z, log_z)), sp.S.Zero
+    for level in range(_FRACTION_LEVELS, 0, -1):
+        fraction = level * z / (shape - z + level + fraction)
+    far = log_gamma_kernel(shape, z, log_z) - fn.log_abs(shape - z + fraction)
+    return fn.asymptotic(plain + _FRACTION_FROM, plain, far)
+
+
+def log_gamma_kernel(shape: sp.Expr, z: sp.Expr, log_z: sp.Expr) -> sp.Expr:
+    """log(z^shape exp(-z) / gamma(shape)), whose terms cancel on the way to a lognormal.
+
+    Only a z with a parameter in its power can go that way. Stirling's series then takes over.
+    """
+    plain = shape * log_z - z - sp.loggamma(shape)
+    if shape.is_number or not any(map(_can_grow, sp.Add.make_args(log_z))):
+        return plain
+    excess = log_z - fn.log_abs(shape)
+    stirling = (fn.log_abs(shape) - sp.log(2 * sp.pi)) / 2 - 1 / (12 * shape)
+    return fn.asymptotic(
+        fn.LARGE_SHAPE - shape, plain, stirling - shape * (fn.expm1(excess) - excess)
+    )
+
+
+def log_beta_sf(a: sp.Expr, b: sp.Expr, logit: sp.Expr) -> sp.Expr:
+    """The log survival function of a beta(a, b), each of whose tails tends to a power."""
+    lower = a * logit - fn.log_abs(a) - fn.log_beta(a, b)
+    upper = -b * logit - fn.log_abs(b) - fn.log_beta(a, b)
+    inner = near_zero(fn.log1p_abs(a + b) - logit, fn.log_beta_sf(a, b, logit), upper)
+    return near_zero(fn.log1p_abs(a + b) + logit, inner, fn.log1mexp(-lower))
+
+
 def log_central_normal(z: sp.Expr) -> sp.Expr:
     """log P(|Z| < |z|) for a standard normal Z."""
     plain = fn.log1mexp(-sp.log(2) - fn.log_normal_sf(z))
@@ -38,7 +84,7 @@ def log_central_normal(z: sp.Expr) -> sp.Expr:
 
 def log_arccotangent(y: sp.Expr) -> sp.Expr:
     """log(pi / 2 - atan(y)), which is log atan(1 / y) for a positive y."""
-    return fn.log_abs(fn.choose(y - 1, sp.atan(1 / y), sp.pi / 2 - sp.atan(y)))
+    return fn.log_abs(fn.asymptotic(1 - y, sp.pi / 2 - sp.atan(y), sp.atan(1 / y)))
 
 
 def log_of_logarithm(call: sp.Expr) -> sp.Expr:
@@ -85,6 +131,10 @@ def _splits(call: sp.Expr, is_shared: bool) -> Iterator[tuple[sp.Expr, sp.Expr]]
     elif isinstance(call, fn.log1pexp):
         w = call.args[0]
         splits = [(w, near_zero(-w, call - w, sp.S.Zero) if is_shared else fn.log1pexp(-w))]
+    elif isinstance(call, fn.log_normal_sf):
+        z = call.args[0]
+        mills = -fn.log_abs(z) - sp.log(2 * sp.pi) / 2 - z**-2 + 2.5 * z**-4
+        splits = [(-(z**2) / 2, fn.asymptotic(_MILLS_FROM - z, call + z**2 / 2, mills))]
     elif isinstance(call, fn.log_plus):
         splits = [(a, fn.log1pexp(b - a)) for a, b in (call.args, call.args[::-1])]
     else:

@@ -1,7 +1,7 @@
 """A distribution in SymPy: its log density and log survival in working coordinates."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,7 +13,13 @@ from lifetest.models.spec.formula import Tree
 from lifetest.models.spec.validation import is_valid_within_bounds
 from lifetest.models.symbolic import branches
 from lifetest.models.symbolic import primitives as fn
-from lifetest.models.symbolic.stable import as_written, merge_exponentials, stable_log, stable_value
+from lifetest.models.symbolic.stable import (
+    merge_exponentials,
+    stable_log,
+    stable_value,
+    unless_negative,
+    with_sign_of,
+)
 from lifetest.models.terms import RIGHT_CENSORED, TERMS
 
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "euler_gamma": sp.EulerGamma}
@@ -91,12 +97,17 @@ class SymbolicModel:
     def _survival(self) -> sp.Expr:
         return self.expression(self.distribution["survival"], {"x": self.x})
 
+    def _where_defined(self, value: sp.Expr) -> sp.Expr:
+        """`value`, or NaN wherever the survival formula has none."""
+        return unless_negative(self.bases(self.distribution["survival"], {"x": self.x}), value)
+
     @cached_property
     def log_sf(self) -> sp.Expr:
         """log S(x) in working coordinates: 0 before a moving end, and minus infinity after one."""
         inside = branches.piecewise(stable_log, self._survival)
         if self.has_invalid_parameters:
-            inside += fn.log_within(as_written(self._survival), -_ROUNDING, 1 + _ROUNDING)
+            survival = self._where_defined(stable_value(self._survival))
+            inside += fn.log_within(survival, -_ROUNDING, 1 + _ROUNDING)
         for at, side in self.ends:
             inside = fn.choose(side * (self.x - at), inside, fn.choose(side, 0, -sp.oo))
         return self.in_working(inside)
@@ -106,7 +117,10 @@ class SymbolicModel:
         """log f(x) in working coordinates, which is minus infinity beyond a moving end."""
         inside = branches.piecewise(lambda piece: stable_log(-piece.diff(self.x)), self._survival)
         if self.has_invalid_parameters:
-            inside += fn.log_within(as_written(-self._survival.diff(self.x)), -1e-300, sp.oo)
+            sign = branches.piecewise(
+                lambda piece: with_sign_of(-piece.diff(self.x)), self._survival
+            )
+            inside += fn.log_within(self._where_defined(sign), -1e-300, sp.oo)
         for at, side in self.ends:
             inside = fn.choose(side * (self.x - at), inside, -sp.oo)
         return self.in_working(inside)
@@ -151,6 +165,11 @@ class SymbolicModel:
         """Whether some parameters within the bounds give no distribution."""
         return not is_valid_within_bounds(self.distribution)
 
+    @cached_property
+    def breaks(self) -> list[sp.Expr]:
+        """Where the terms that are integrals are split. Only a `JointModel` has such terms."""
+        return []
+
     def log_jacobian(self, index: int) -> sp.Expr:
         """log |d parameter / d working coordinate|."""
         u = self.working[index]
@@ -179,8 +198,25 @@ class SymbolicModel:
         return merge_exponentials(expression.xreplace(replacements))
 
     def quantity(self, tree: Tree) -> sp.Expr:
-        """Translate a quantity's formula to a stable expression in working coordinates."""
-        return self.in_working(stable_value(self.expression(tree, {})))
+        """Translate a quantity's formula to a stable expression in working coordinates.
+
+        It is NaN where the formula takes the logarithm or a root of a negative number.
+        """
+        value = stable_value(self.expression(tree, {}))
+        return self.in_working(unless_negative(self.bases(tree, {}), value))
+
+    def bases(self, tree: Tree, symbols: Mapping[str, sp.Expr]) -> Iterator[sp.Expr]:
+        """Yield each part of a formula of which it takes a logarithm, or a power that is not whole.
+
+        The stable forms use the absolute values of these, and so do not show a negative one.
+        """
+        if isinstance(tree, list):
+            function, *operands = tree
+            for operand in operands:
+                yield from self.bases(operand, symbols)
+            is_root = function == "^" and not self.expression(operands[1], symbols).is_Integer
+            if is_root or function in ("log", "sqrt"):
+                yield self.expression(operands[0], symbols)
 
     def expression(self, tree: Tree, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
         """Translate a formula to SymPy as it is written, with `symbols` for any further names."""

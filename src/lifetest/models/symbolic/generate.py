@@ -55,10 +55,20 @@ def model_source(distribution: Definition, order: int = 2) -> str:
         source = _terms_source(symbolic, named, order) + _ends_source({0: symbolic})
         source += _log_time_source(symbolic)
     source = printing.HEADER + "inf = 1e999\n" + source
+    source += breaks_source(symbolic)
     source += f"definition = {definition!r}\nfree = {free_coordinates(symbolic)!r}\n"
     with np.errstate(all="ignore"):
         _check_closed_forms(symbolic, Model.from_source(source))
     return source
+
+
+def breaks_source(symbolic: SymbolicModel) -> str:
+    """Write the function `breaks`, which gives the times at which a row's integrals are split."""
+    listed = ", ".join(map(printing.code, symbolic.breaks)).replace("fn.", "special.")
+    source = printing.function(
+        "breaks", ", ".join(map(str, symbolic.covariates)), [f"return [{listed}]"]
+    )
+    return "from lifetest.models import special\n" + source
 
 
 def _terms_source(

@@ -8,8 +8,14 @@ import sympy as sp
 
 from lifetest.models.spec.definition import Definition
 from lifetest.models.symbolic import primitives as fn
+from lifetest.models.symbolic.branches import corner_tests
 from lifetest.models.symbolic.distribution import SymbolicModel, SymbolicTerm, number
-from lifetest.models.symbolic.stable import merge_exponentials, stable_log, stable_value
+from lifetest.models.symbolic.stable import (
+    merge_exponentials,
+    stable_log,
+    stable_value,
+    unless_negative,
+)
 from lifetest.models.terms import key_of
 
 
@@ -38,6 +44,12 @@ class JointModel(SymbolicModel):
             for each in self.lifetimes
             for name, term in each.terms_named(each.entry["terms"]).items()
         }
+
+    @cached_property
+    def breaks(self) -> list[sp.Expr]:
+        """The times, known from a row's covariates, at which a formula has a corner."""
+        found = {at for each in self.lifetimes for at in map(each.in_working, each.corners)}
+        return sorted((at for at in found if not at.has(*self.working)), key=sp.default_sort_key)
 
     def property_expression(self, name: str, argument: sp.Expr) -> sp.Expr:
         if name.startswith("probability("):
@@ -68,7 +80,14 @@ class LinkedLifetime(SymbolicModel):
         self.natural, self.own_working, self._guard = [], [], sp.S.Zero
         bounds = dict(zip(joint.names, joint.distribution["bounds"], strict=True))
         for link, limits in zip(self.entry["links"], self.distribution["bounds"], strict=True):
-            value = joint.in_working(stable_value(joint.expression(link, columns)))
+            # A base made of covariates alone is checked against the data, once and for all.
+            bases = [
+                base
+                for base in joint.bases(link, columns)
+                if base.is_number or base.has(*joint.parameters)
+            ]
+            value = stable_value(joint.expression(link, columns))
+            value = joint.in_working(unless_negative(bases, value))
             self.natural.append(value)
             if isinstance(link, str) and bounds.get(link) == list(limits):
                 self.own_working.append(joint.working[list(bounds).index(link)])
@@ -92,6 +111,17 @@ class LinkedLifetime(SymbolicModel):
         ]
         rivals = [each for each in group if each.entry["cause"] and each is not self]
         return self.log_pdf + sp.Add(*(each.log_sf.xreplace({each.x: self.x}) for each in rivals))
+
+    @cached_property
+    def corners(self) -> list[sp.Expr]:
+        """The times at which a min, max or abs of a linear function of the time turns."""
+        tests = corner_tests(self._survival)
+        slopes = {test: test.diff(self.x) for test in tests if not corner_tests(test)}
+        return [
+            sp.cancel(-test.xreplace({self.x: sp.S.Zero}) / slope)
+            for test, slope in slopes.items()
+            if slope != 0 and not slope.has(self.x)
+        ]
 
     def in_working(self, expression: sp.Expr) -> sp.Expr:
         return merge_exponentials(without_round_trips(super().in_working(expression)))

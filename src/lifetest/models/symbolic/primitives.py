@@ -6,8 +6,10 @@ import sympy as sp
 
 # exp(-u) is zero in floating point from here on.
 _UNDERFLOW = 750
-# From here the normal's hazard keeps more digits as a series than as a ratio of two exponentials.
-_NORMAL_SERIES_FROM = 80
+# Where -log S is larger, a hazard keeps more digits as a series than as the ratio of f to S.
+_FAR_LOG_TAIL = 3000
+# From this shape on, one correction makes Stirling's formula exact to rounding.
+LARGE_SHAPE = 10_000
 
 
 class RealFunction(sp.Function):
@@ -159,6 +161,10 @@ class asymptotic(choose):
         )
 
 
+class undefined(choose):
+    """undefined(test, NaN, value): a value that exists only where the test is zero or less."""
+
+
 class gamma_sf(RealFunction):
     """The regularised upper incomplete gamma function, which is only differentiated in z."""
 
@@ -168,7 +174,13 @@ class gamma_sf(RealFunction):
         if argindex == 1:
             return super().fdiff(argindex)
         shape, z = self.args
-        return -sp.exp((shape - 1) * sp.log(z) - z - sp.loggamma(shape))
+        return -gamma_kernel(shape, z) / z
+
+
+class gamma_kernel(RealFunction):
+    """z^shape exp(-z) / gamma(shape), the density of log z for a gamma of scale 1."""
+
+    is_positive = True
 
 
 class beta_sf(RealFunction):
@@ -180,11 +192,20 @@ class beta_sf(RealFunction):
         if argindex < 3:
             return super().fdiff(argindex)
         a, b, z = self.args
-        return -sp.exp((a - 1) * sp.log(z) + (b - 1) * sp.log(1 - z) - _log_beta(a, b))
+        return -sp.exp(a * sp.log(z) + b * sp.log(1 - z) - log_beta(a, b)) / (z * (1 - z))
 
 
-def _log_beta(a: sp.Expr, b: sp.Expr) -> sp.Expr:
-    return sp.loggamma(a) + sp.loggamma(b) - sp.loggamma(a + b)
+def log_beta(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """The logarithm of the beta function. Two of its log gammas cancel if a shape is large."""
+
+    def by_stirling(large: sp.Expr, small: sp.Expr) -> sp.Expr:
+        total = large + small
+        rise = small * (log_abs(large) - 1) + (total - sp.S.Half) * log1p_abs(small / large)
+        return sp.loggamma(small) - rise + small / (12 * large * total)
+
+    plain = sp.loggamma(a) + sp.loggamma(b) - sp.loggamma(a + b)
+    far = asymptotic(a - b, by_stirling(a, b), by_stirling(b, a))
+    return asymptotic(LARGE_SHAPE - a - b, plain, far)
 
 
 class log_gamma_sf(RealFunction):
@@ -198,7 +219,10 @@ class log_gamma_sf(RealFunction):
         if argindex == 1:
             return log_gamma_sf(shape, z, order + 1)
         a, t = sp.Dummy(positive=True), sp.Dummy(positive=True)
-        slope = -sp.exp((a - 1) * log_abs(t) - t - sp.loggamma(a) - log_gamma_sf(a, t))
+        plain = sp.exp((a - 1) * log_abs(t) - t - sp.loggamma(a) - log_gamma_sf(a, t))
+        # Three levels of Legendre's continued fraction.
+        fraction = 1 + (1 - a + (a - 1) / (t - a + 3 + 2 * (a - 2) / (t - a + 5))) / t
+        slope = -asymptotic(log_gamma_sf(a, t) + _FAR_LOG_TAIL, plain, fraction)
         return slope.diff(a, order).xreplace({a: shape, t: z})
 
 
@@ -213,9 +237,7 @@ class log_beta_sf(RealFunction):
         if argindex < 3:
             return log_beta_sf(first, second, logit, i + (2 - argindex), j + (argindex - 1))
         a, b, w = sp.Dummy(positive=True), sp.Dummy(positive=True), sp.Dummy(real=True)
-        slope = -sp.exp(
-            -a * log1pexp(-w) - b * log1pexp(w) - _log_beta(a, b) - log_beta_sf(a, b, w)
-        )
+        slope = -sp.exp(-a * log1pexp(-w) - b * log1pexp(w) - log_beta(a, b) - log_beta_sf(a, b, w))
         return slope.diff(a, i).diff(b, j).xreplace({a: first, b: second, w: logit})
 
 
@@ -234,7 +256,7 @@ class log_normal_sf(RealFunction):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         z = self.args[0]
         plain = sp.exp(-(z**2) / 2 - self) / sp.sqrt(2 * sp.pi)
-        return -asymptotic(_NORMAL_SERIES_FROM - z, plain, z + 1 / z - 2 / z**3 + 10 / z**5)
+        return -asymptotic(self + _FAR_LOG_TAIL, plain, z + 1 / z - 2 / z**3 + 10 / z**5)
 
 
 class integrated(RealFunction):

@@ -5,23 +5,24 @@ They are logarithms of absolute values, so no factor's sign has to be known. `di
 keeps them from the times and the parameters at which the formula is no distribution.
 """
 
+from collections.abc import Iterable
 from functools import lru_cache, reduce
-from itertools import product
 
 import sympy as sp
 
-from lifetest.models.symbolic import asymptotes
+from lifetest.models.symbolic import algebra, asymptotes
 from lifetest.models.symbolic import primitives as fn
 
-_LOGARITHMS = {fn.gamma_sf: fn.log_gamma_sf, fn.normal_sf: fn.log_normal_sf, sp.gamma: sp.loggamma}
-# A sum with more distinct denominators than this is not put over a common one.
-_MOST_DENOMINATORS = 2
+_LOGARITHMS = {fn.normal_sf: fn.log_normal_sf, sp.gamma: sp.loggamma}
+_OF_GAMMA = {fn.gamma_sf: asymptotes.log_gamma_sf, fn.gamma_kernel: asymptotes.log_gamma_kernel}
+# A constant this near to a whole number is taken to be it.
+_ROUNDING = 1e-15
 _TAILS = (fn.gamma_sf, fn.normal_sf, fn.beta_sf)
 
 
 def stable_log(expression: sp.Expr) -> sp.Expr:
     """Rewrite log|expression| so that it keeps its digits, and does not overflow, in the tails."""
-    return asymptotes.cancelled(_log(expression))
+    return asymptotes.cancelled(_value_of_sum(_log(expression)))
 
 
 @lru_cache(maxsize=4096)
@@ -29,7 +30,7 @@ def _log(expression: sp.Expr) -> sp.Expr:
     """log|expression| as a sum of accurate terms, which may still cancel one another."""
     if expression == 0:
         return -sp.oo
-    if expression.is_number and not expression.has(fn.RealFunction):
+    if _is_known(expression):
         return sp.log(abs(expression))
     if isinstance(expression, fn.Bounded) and expression.limits[0] == 0:
         return sp.log(expression.limits[1]) - fn.log1pexp(-fn.working(expression))
@@ -44,15 +45,32 @@ def _log(expression: sp.Expr) -> sp.Expr:
     return _log_of_call(expression)
 
 
+def _is_known(expression: sp.Expr) -> bool:
+    """Whether the expression is a number that SymPy can work out."""
+    return expression.is_number and not expression.has(fn.RealFunction)
+
+
 def _log_of_call(call: sp.Expr) -> sp.Expr:
     """log|call| for a function's value, which may be one that `stable_log` itself wrote."""
     if isinstance(call, sp.exp):
         return stable_value(call.exp)
     if call.func in _LOGARITHMS:
         return _LOGARITHMS[call.func](*map(stable_value, call.args))
+    if call.func in _OF_GAMMA:
+        shape, z = call.args
+        return _OF_GAMMA[call.func](stable_value(shape), stable_value(z), stable_log(z))
     if isinstance(call, fn.beta_sf):
         a, b, z = call.args
-        return fn.log_beta_sf(stable_value(a), stable_value(b), stable_log(z) - stable_log(1 - z))
+        return asymptotes.log_beta_sf(
+            stable_value(a), stable_value(b), stable_log(z) - stable_log(1 - z)
+        )
+    if isinstance(call, sp.cos) and isinstance(turned := _turned(call), sp.sin):
+        return _log(turned)
+    if isinstance(call, sp.sin):
+        size = stable_log(call.args[0])
+        return asymptotes.near_zero(size, fn.log_abs(stable_value(call)), size)
+    if isinstance(call, fn.asymptotic) and call.args[1].is_Mul:
+        return _log(call.args[1])
     if isinstance(call, fn.logistic):
         return -fn.log1pexp(-call.args[0])
     if isinstance(call, fn.expm1):
@@ -71,7 +89,7 @@ def stable_value(expression: sp.Expr) -> sp.Expr:
         return stable_log(expression.args[0])
     is_power = expression.is_Pow and not expression.exp.is_Number
     is_lower_tail = expression.is_Add and isinstance(1 - expression, _TAILS)
-    if is_power or is_lower_tail or expression.func in (sp.gamma, *_TAILS):
+    if is_power or is_lower_tail or expression.func in (sp.gamma, fn.gamma_kernel, *_TAILS):
         return sp.exp(stable_log(expression))
     rebuilt = expression.func(*map(stable_value, expression.args))
     return _value_of_sum(rebuilt) if rebuilt.is_Add else _value_of_product(rebuilt)
@@ -99,34 +117,29 @@ def _value_of_product(product: sp.Expr) -> sp.Expr:
     """Cancel c from expm1(c y) / c and log(1 + c y) / c, which would be 0 / 0 as c vanishes."""
     factors = sp.Mul.make_args(product)
     for factor in factors:
-        if isinstance(factor, fn.expm1) and (sign := _sign(small := factor.args[0])):
+        if isinstance(factor, fn.expm1) and _sign(small := factor.args[0]):
             size = stable_log(small)
         elif isinstance(factor, fn.log1pexp):
-            sign, small, size = 1, sp.exp(factor.args[0]), factor.args[0]
+            small, size = sp.exp(factor.args[0]), factor.args[0]
         else:
             continue
         if any(part.is_Symbol and 1 / part in factors for part in sp.Mul.make_args(small)):
-            ratio = asymptotes.near_zero(size, sign * factor / (sign * small), sp.S.One)
-            return product / factor * small * ratio
+            return asymptotes.near_zero(size, product, product / factor * small)
     return product
 
 
-def as_written(expression: sp.Expr) -> sp.Expr:
-    """Make an expression computable without taking its logarithm, so that it keeps its sign.
-
-    Only its gamma functions and its gamma, beta and normal tails are rewritten.
-    """
-    return expression.replace(lambda part: part.func in (sp.gamma, *_TAILS), stable_value)
+def with_sign_of(expression: sp.Expr) -> sp.Expr:
+    """An expression of the same sign, less the factors whose sign is known: they may underflow."""
+    factors = sp.Mul.make_args(sp.factor_terms(expression, sign=False))
+    return sp.Mul(*(_sign(factor) or stable_value(factor) for factor in factors))
 
 
-def _mirrored(tail: sp.Expr) -> sp.Expr | None:
-    """Write 1 - tail as a normal or beta tail itself, which underflows later; or else None."""
-    if isinstance(tail, fn.normal_sf):
-        return fn.normal_sf(-tail.args[0])
-    if isinstance(tail, fn.beta_sf):
-        a, b, z = tail.args
-        return fn.beta_sf(b, a, 1 - z)
-    return None
+def unless_negative(arguments: Iterable[sp.Expr], value: sp.Expr) -> sp.Expr:
+    """`value`, or NaN wherever one of the `arguments` of its logarithms and powers is negative."""
+    for argument in arguments:
+        if _sign(argument) <= 0:
+            value = fn.undefined(-with_sign_of(argument), sp.nan, value)
+    return value
 
 
 def merge_exponentials(expression: sp.Expr) -> sp.Expr:
@@ -142,22 +155,28 @@ def merge_exponentials(expression: sp.Expr) -> sp.Expr:
 
 def _log_of_sum(total: sp.Expr) -> sp.Expr:
     """log|total|, from a form of the sum whose terms do not cancel, if one can be found."""
-    if (mirrored := _mirrored(1 - total)) is not None:
-        return _log(mirrored)
-    if (logarithm := _log_of_odd_function(total)) is not None:
-        return logarithm
+    for special_form in (
+        _log_of_lower_tail,
+        _log_of_odd_function,
+        _log_of_sine,
+        _log_of_power_less_one,
+    ):
+        if (logarithm := special_form(total)) is not None:
+            return logarithm
     factored = sp.factor_terms(total, sign=False)
     if factored.is_Mul and any(not part.is_number and not part.is_Add for part in factored.args):
         return _log(factored)
-    numerator, denominator = _over_one_denominator(total)
+    numerator, denominator = algebra.over_one_denominator(total)
     if denominator != 1 and sp.count_ops(numerator) < sp.count_ops(total):
         return _log(numerator) - _log(denominator)
     if parts := _of_one_sign(total):
         return reduce(_log_add, parts[1])
     # In 1 - (1 - a) v the sign of 1 - a is open, but those of the three terms are not.
-    spread = _multiplied_out(total)
+    spread = algebra.multiplied_out(total)
     if spread != total and _sign(spread):
         return _log(spread)
+    if (factored := algebra.factored(total)) is not None:
+        return _log(factored)
     if all(map(_sign, total.args)):
         first, second = (reduce(_log_add, side) for side in _sides(total))
         return _log_difference(first, second)
@@ -166,6 +185,20 @@ def _log_of_sum(total: sp.Expr) -> sp.Expr:
     if total.as_coeff_Add()[0] == 1:
         return fn.log1p_abs(stable_value(total - 1))
     return fn.log_abs(stable_value(total))
+
+
+def _log_of_lower_tail(total: sp.Expr) -> sp.Expr | None:
+    """log(total) if it is a normal, beta or gamma distribution function; or else None."""
+    tail = 1 - total
+    if isinstance(tail, fn.normal_sf):
+        return _log(fn.normal_sf(-tail.args[0]))
+    if isinstance(tail, fn.beta_sf):
+        a, b, z = tail.args
+        return _log(fn.beta_sf(b, a, 1 - z))
+    if isinstance(tail, fn.gamma_sf):
+        shape, z = tail.args
+        return asymptotes.log_gamma_cdf(stable_value(shape), stable_value(z), stable_log(z))
+    return None
 
 
 def _log_of_odd_function(total: sp.Expr) -> sp.Expr | None:
@@ -179,9 +212,34 @@ def _log_of_odd_function(total: sp.Expr) -> sp.Expr | None:
     return None
 
 
+def _log_of_sine(total: sp.Expr) -> sp.Expr | None:
+    """log(1 - sin(pi / 2 - y)) or log(1 - cos(y)), as log(2 sin(y / 2)^2); or else None."""
+    call = _turned(1 - total)
+    return sp.log(2) + 2 * _log(sp.sin(call.args[0] / 2)) if isinstance(call, sp.cos) else None
+
+
+def _turned(call: sp.Expr) -> sp.Expr:
+    """Multiply out the angle of a sine or cosine, so that SymPy takes any right angle out of it."""
+    is_wave = isinstance(call, sp.sin | sp.cos)
+    return call.func(algebra.multiplied_out(call.args[0])) if is_wave else call
+
+
+def _log_of_power_less_one(total: sp.Expr) -> sp.Expr | None:
+    """log|1 - G^a| from log|1 - G|, where the form of G does not show it to be below 1."""
+    base, exponent = (power := 1 - total).as_base_exp()
+    is_nested = base.has(sp.exp) or any(not each.exp.is_Number for each in base.atoms(sp.Pow))
+    if not (power.is_Pow and is_nested) or exponent.is_Number or _sign(stable_log(base)):
+        return None
+    tail = stable_log(1 - base)
+    size = stable_log(exponent) + asymptotes.near_zero(tail, fn.log_abs(stable_log(base)), tail)
+    return asymptotes.log_complement(-stable_log(power), size)
+
+
 def _sorted_terms(total: sp.Expr) -> list[sp.Expr]:
     """The terms, simplest first. Working relative to that keeps 1 - t accurate when t is tiny."""
-    return sorted(total.args, key=lambda term: (len(term.free_symbols), sp.default_sort_key(term)))
+    numbers, others = sp.sift(total.args, _is_known, binary=True)
+    terms = [sp.Add(*numbers), *others] if numbers else others
+    return sorted(terms, key=lambda term: (len(term.free_symbols), sp.default_sort_key(term)))
 
 
 def _sides(total: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
@@ -203,7 +261,7 @@ def _of_one_sign(total: sp.Expr) -> tuple[int, list[sp.Expr]] | None:
         if total.has(fn.working(parameter)) or total.diff(parameter).has(parameter):
             continue
         # What is linear in a bounded parameter is a mixture of its values at the two limits.
-        ends = [_multiplied_out(total.xreplace({parameter: at})) for at in parameter.limits]
+        ends = [algebra.multiplied_out(total.xreplace({parameter: at})) for at in parameter.limits]
         u = fn.working(parameter)
         weighted = [
             (end, -fn.log1pexp(v)) for end, v in zip(ends, (u, -u), strict=True) if end != 0
@@ -220,7 +278,7 @@ def _paired(larger: list[sp.Expr], smaller: list[sp.Expr]) -> list[sp.Expr] | No
     """
     left, differences = list(larger), []
     for term in smaller:
-        partner = next((each for each in left if _sign(each - term) > 0), None)
+        partner = next((each for each in left if _sign(_gap(each, term)) > 0), None)
         if partner is None:
             return None
         left.remove(partner)
@@ -230,7 +288,7 @@ def _paired(larger: list[sp.Expr], smaller: list[sp.Expr]) -> list[sp.Expr] | No
 
 def _log_difference(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     """log|exp(first) - exp(second)|, which holds even where the gap between the two underflows."""
-    gap = _value_of_sum(first - second)
+    gap = _gap(first, second)
     if _sign(gap) < 0:
         return _log_difference(second, first)
     if _can_underflow(gap):
@@ -240,6 +298,16 @@ def _log_difference(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     return (
         second + fn.log1mexp(-gap) if _is_dominated(second, first) else fn.log_less(first, second)
     )
+
+
+def _gap(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    """first - second. SymPy alone does not see that log(e / (e - 1)) + log(e - 1) is 1."""
+    gap = first - second
+    constant, rest = gap.as_independent(*gap.free_symbols, as_Add=True)
+    if _is_known(constant) and constant.is_real:
+        whole = round(float(constant))
+        constant = whole if abs(float(constant) - whole) < _ROUNDING else constant
+    return _value_of_sum(constant + rest)
 
 
 def _can_underflow(gap: sp.Expr) -> bool:
@@ -265,39 +333,12 @@ def _is_dominated(first: sp.Expr, second: sp.Expr) -> bool:
     return timed_terms(first) <= timed_terms(second)
 
 
-def _multiplied_out(expression: sp.Expr) -> sp.Expr:
-    """Expand products of sums. Functions and powers stay as they are."""
-    if not (expression.is_Add or expression.is_Mul):
-        return expression
-    parts = list(map(_multiplied_out, expression.args))
-    if expression.is_Add:
-        return sp.Add(*parts)
-    return sp.Add(*(sp.Mul(*terms) for terms in product(*map(sp.Add.make_args, parts))))
-
-
-def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Write a sum as (numerator, denominator), or as (itself, 1) if it has no or many denominators.
-
-    The terms of 1 - F, or of a quotient's derivative, often cancel exactly in this form.
-    """
-    powers: dict[sp.Expr, int] = {}
-    for term in total.args:
-        for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(term)):
-            if base.is_Add and base.free_symbols and exponent.is_Integer and exponent < 0:
-                powers[base] = max(powers.get(base, 0), -exponent)
-    if not 0 < len(powers) <= _MOST_DENOMINATORS:
-        return total, sp.S.One
-    factors = [base**power for base, power in powers.items()]
-    terms = (sp.Mul(*sp.Mul.make_args(term), *factors) for term in total.args)
-    return _multiplied_out(sp.Add(*terms)), sp.Mul(*factors)
-
-
 @lru_cache(maxsize=4096)
 def _sign(term: sp.Expr) -> int:
     """The sign of a term, 1 or -1, or 0 if it is not known."""
     if term.is_Mul:
         return sp.prod(map(_sign, term.args))
-    if term.is_Add and not term.is_number:
+    if term.is_Add and not _is_known(term):
         if isinstance(1 - term, _TAILS):
             return 1
         if len(signs := set(map(_sign, term.args))) == 1:
