@@ -103,6 +103,14 @@ def test_an_infinite_mean_life_is_flagged_by_every_method(file, model):
     assert [found[name]["note"] for name in ["quadrature", *methods]] == [REASONS[INFINITE]] * 4
 
 
+@pytest.mark.parametrize("count", [3, 3000])
+def test_an_infinite_mean_life_is_found_from_inspections(count):
+    """Near a shape of 0, an interval's probability is lost to rounding."""
+    inspected = {"lower": [0, 1, 2, 3], "upper": [1, 2, 3, np.inf], "count": [count] * 4}
+    found = rows(inspected, "weibull", "mean", quantities="mean", priors="gamma(2, 1)")
+    assert found["quadrature"]["note"] == REASONS[INFINITE]
+
+
 @pytest.mark.slow
 def test_an_approximation_is_flagged_where_quadrature_has_no_value():
     """E exp(-b0) is finite under a normal prior, but a grid over the bulk already puts the estimate

@@ -21,7 +21,8 @@ from lifetest.models.model import Model
 
 # The distances along a ray at which the trend is measured, in log units.
 _RUNGS = np.array([80.0, 120.0, 160.0, 200.0])
-# Nearer ones, for a LINEX loss whose exp(cq) cancels the prior's tail and leaves only rounding.
+# Nearer ones, for where only rounding is left out there: of a LINEX loss whose exp(cq) cancels the
+# prior's tail, or of the probability of an interval.
 _NEAR_RUNGS = np.array([10.0, 14.0, 18.0])
 # A ray along one coordinate is repeated with another set aside by so much. Under a flat prior a
 # Weibull's scale diverges only where the shape is below 1 / n.
@@ -126,6 +127,13 @@ class FarTails:
         at_mode = self.log_likelihood(np.arange(len(self.modes)), self.modes)
         last = self.log_likelihood(rows, points[-1, centres, rays])
         gain = np.max(others[:, -1], axis=0, where=is_open, initial=0)[centres, rays]
+        lost = np.flatnonzero(np.isnan(last) & (gain > _ENORMOUS) & ~is_offset[rays])
+        outgrown = lost[self._falls_as_power(rows[lost], rays[lost])]
+        # No power of a parameter makes up for a factor that grows exponentially in it.
+        is_soaring = is_open[:, centres[outgrown], rays[outgrown]]
+        is_soaring &= others[:, -1, centres[outgrown], rays[outgrown]] > _ENORMOUS
+        diverges = np.zeros((len(self.modes), len(others)), dtype=bool)
+        np.logical_or.at(diverges, rows[outgrown], is_soaring.T)
         kept = (last < at_mode[rows] + _ENORMOUS) & (last > at_mode[rows] - _ENORMOUS - gain)
         rows, centres, rays = rows[kept], centres[kept], rays[kept]
         nearer = [self.log_likelihood(rows, rung[centres, rays]) for rung in points[:-1]]
@@ -140,9 +148,14 @@ class FarTails:
         is_settled = is_linear[centres, rays] & ~is_climbing
         is_rising = _is_rising(heights, errors, peaks[:, rows], is_settled)
         integrals, tasks = np.nonzero(is_level | is_rising | overflows[:, centres, rays])
-        diverges = np.zeros(peaks.T.shape, dtype=bool)
         diverges[rows[tasks], integrals] = True
         return diverges
+
+    def _falls_as_power(self, rows: Integers, rays: Integers) -> Booleans:
+        """Tell whether each sample's log-likelihood falls along a line at its ray's near rungs."""
+        points = self.at_rungs(_NEAR_RUNGS)[0][:, self.centre_of[rows], rays]
+        earlier, later = np.diff([self.log_likelihood(rows, rung) for rung in points], axis=0)
+        return np.asarray((later < -1) & (_STEADY * later > earlier))
 
     def _along_rays(self, log_factors: LogFactors) -> tuple[Floats, Floats, Floats, Booleans]:
         """Evaluate all of the integrands but the likelihood, which the samples do not share.
