@@ -42,6 +42,8 @@ def test_the_tolerance_combines_both_errors_and_the_rounding():
         ("0.980", {"statistic": "coverage", "mcse": 0.0}, "differs", False),
         ("1.0015", {"attempted": 0, "mcse": 0.0}, "reproduced", True),
         ("1.0017", {"attempted": 0, "mcse": 0.0}, "differs", False),
+        ("585.01", {"statistic": "aic", "value": 585.0, "attempted": 1}, "reproduced", True),
+        ("585.50", {"statistic": "aic", "value": 585.0, "attempted": 1}, "differs", False),
     ],
 )
 def test_verdicts(printed, options, verdict, agrees):

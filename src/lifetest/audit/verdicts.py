@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from lifetest.measures.registry import statistic_named
+from lifetest.measures.registry import LIKELIHOOD_FACTS, statistic_named
 from lifetest.simulation.results import Result
 from lifetest.study.format.published import Published
 
@@ -20,6 +20,9 @@ SHARP_COVERAGE = 0.1
 # standard error or, if it has none, the next share of its value.
 OPTIMISER_SHARE_OF_SE = 0.005
 OPTIMISER_SHARE_OF_VALUE = 0.001
+# A log-likelihood shifts with the unit of time, so a share of it or of a criterion means nothing.
+# An estimate that is a third of a standard error off adds this much to a criterion.
+OPTIMISER_DEVIANCE = 0.1
 
 
 class Comparison(NamedTuple):
@@ -62,6 +65,8 @@ def compare(published: Published, result: Result | None) -> Comparison | None:
     else:
         spread = summary["spread"]
         slack = OPTIMISER_SHARE_OF_SE * spread if spread else OPTIMISER_SHARE_OF_VALUE * abs(value)
+        if (statistic := result.cell.statistic) in LIKELIHOOD_FACTS:
+            slack = OPTIMISER_DEVIANCE / (2 if statistic == "nll" else 1)
         tolerance = published.unit + slack
     agrees, excess = abs(difference) <= tolerance, max(0.0, abs(difference) - published.unit / 2)
     p_value = math.erfc(excess / error / math.sqrt(2)) if error else float(agrees)

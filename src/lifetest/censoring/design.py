@@ -143,6 +143,8 @@ def _checked_unobserved(test: LifeTest, count: float) -> int:
     """The number of unobserved first failures, once it is known to suit the test.
 
     No unit may leave unfailed among those failures, or the likelihood would need their times.
+    It must be below any number at which the test can stop. Planned removals at those failures are
+    refused, and so are inspections, dropout, batches, a balanced test and optimal removals.
     """
     most = int(min([test["failures"], *stopping_failures(test["stop"])])) - 1
     if count not in range(most + 1):

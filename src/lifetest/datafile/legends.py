@@ -111,7 +111,11 @@ def _meanings(text: str, column: str, levels: Collection[str]) -> dict[str, bool
 def _completed(
     meanings: dict[str, bool], named: Sequence[str], levels: Collection[str]
 ) -> dict[str, bool]:
-    """The meanings of all the codes. Of two codes, one that is explained explains the other."""
+    """The meanings of all the codes. Of two codes, one that is explained explains the other.
+
+    If the column's `levels` and the legend's `named` codes are all flags, one explains every flag.
+    Otherwise one of just two codes explains the other. The result is empty if that is unclear.
+    """
     if not meanings:
         return {}
     ones = {said == FLAGS[code] for code, said in meanings.items() if code in FLAGS}

@@ -126,6 +126,7 @@ def _limits(table: Table, roles: Roles, columns: Columns) -> tuple[Floats, Float
     """Each row's limits, from the columns of limits.
 
     A status may say that a row with one time is right-censored there.
+    Limits that are reversed, both open or at odds with the status are refused.
     """
     low, high = (roles.column[role] for role in LIMITS)
     lower = _open(table, low, columns, -np.inf)

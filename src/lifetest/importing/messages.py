@@ -49,7 +49,10 @@ def columns(table_match: TableMatch) -> Iterator[str]:
 
 
 def refusal(table_match: TableMatch, number: str, has_numbers: bool) -> str:
-    """Why nothing was written of the study's table `number`, and what to try."""
+    """Why nothing was written of the study's table `number`, and what to try.
+
+    `has_numbers` is whether any matched cell holds a number, so that --partial would help.
+    """
     if not table_match.misfits:
         return "the table holds no number, so nothing was written. Fill it in."
     remedies = ["Mend the text, or the study's `rows` and `columns`."]

@@ -1,6 +1,7 @@
 """Loss functions, and how each turns a posterior into a Bayes estimate.
 
 But for the median, the estimate of a quantity q is g^-1(E g(q)), where g is the loss's transform.
+`summaries/moments.py` computes the estimate from draws or a grid.
 """
 
 from collections.abc import Mapping

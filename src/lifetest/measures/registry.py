@@ -32,6 +32,8 @@ class Statistic(NamedTuple):
     kind: Kind | None = None
 
 
+# Minus the log-likelihood, and the information criteria that are made of it.
+LIKELIHOOD_FACTS = ("nll", "aic", "aicc", "bic", "caic", "hqic")
 # What methods say of one real sample.
 FACTS = {
     "estimate": Statistic("estimate", "location"),

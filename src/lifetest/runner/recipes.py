@@ -1,4 +1,4 @@
-"""StageSpec out from the confirmed errata which computed value each printed cell holds."""
+"""Work out from the confirmed errata which computed value each printed cell holds."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache

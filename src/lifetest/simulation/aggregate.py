@@ -41,7 +41,8 @@ def aggregate(estimates: Estimates) -> Iterator[Row]:
                     summary = summarise(measure_named(name), column, truth, influence_of(prior))
                 if not is_measured and summary["attempted"] == 1 and summary["value"] is not None:
                     summary["mcse"] = 0.0
-                summary["spread"] = spread
+                if not measure_named(name).is_relative:
+                    summary["spread"] = spread
                 yield (*reported.estimator, label, statistic), summary
 
 

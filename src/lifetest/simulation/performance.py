@@ -80,6 +80,7 @@ def summarise(
     """Compute a performance measure of one quantity's estimates, with its Monte Carlo error.
 
     The truth may differ by replicate. `influence` is as in `replicate_errors`.
+    A relative measure leaves out truths of 0, and gets its `spread` here, in units of the truth.
     """
     if measure.is_relative:
         column = column._replace(status=mark(column.status, np.equal(truth, 0), ZERO_TRUTH))

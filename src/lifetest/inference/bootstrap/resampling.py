@@ -1,4 +1,7 @@
-"""The ways to draw a resample: repeat the life test at the estimate, or resample the units."""
+"""The ways to draw a resample: repeat the life test at the estimate, or resample the units.
+
+`resampler_of` in `methods/frequentist/bootstrap.py` chooses between them.
+"""
 
 from typing import NamedTuple, Protocol
 

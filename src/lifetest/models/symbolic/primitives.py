@@ -142,6 +142,7 @@ class choose(RealFunction):
         return otherwise if test.is_nonpositive else None
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        """Differentiate each branch under the same test, in the same class. A jump is ignored."""
         test, *options = self.args
         return self.func(test, *(option.diff(symbol) for option in options))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lifetest.censoring.design import tests_of
 from lifetest.errors import InputError, unknown
-from lifetest.measures.registry import statistic_named
+from lifetest.measures.registry import LIKELIHOOD_FACTS, statistic_named
 from lifetest.study.format.cells import NAMES, Cell
 from lifetest.study.format.schema import TableEntry
 from lifetest.study.layouts.cell_patterns import Place
@@ -19,7 +19,7 @@ _ESTIMATOR = ("method", "prior", "loss", "loss_shape", "loss_weight")
 # Beside these, the best of a statistic that cannot be negative is the smallest.
 _IDEALS = {
     **dict.fromkeys(("bias", "relative_bias"), 0.0),
-    **dict.fromkeys(("nll", "aic", "aicc", "caic", "bic", "hqic", "ks", "ad", "cvm"), -math.inf),
+    **dict.fromkeys((*LIKELIHOOD_FACTS, "ks", "ad", "cvm"), -math.inf),
     **dict.fromkeys(("ks_p", "ess"), math.inf),
 }
 

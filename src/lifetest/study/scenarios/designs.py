@@ -109,7 +109,10 @@ def model_of(
 
 
 def lifetimes_of(population: Population, factors: Mapping[str, Level]) -> Iterator[LifetimeSpec]:
-    """The lifetimes of one population: one for each competing cause, or else just one."""
+    """The lifetimes of one population: one for each competing cause, or else just one.
+
+    Their constants leave out the parameters. With causes, a group's own distribution is refused.
+    """
     name, settings, numbers = population
     # In a link, a name with a true value or with bounds is a parameter, even if it is a factor.
     known = {k: v for k, v in numbers.items() if k not in (*settings.truth, *settings.bounds)}
