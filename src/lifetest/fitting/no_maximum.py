@@ -10,6 +10,7 @@ from lifetest.datafile.model import condition_text
 from lifetest.errors import shorten
 from lifetest.inference.optimize.multistart import RISES_TO_EDGE
 from lifetest.inference.optimize.no_failures import lacks_failures
+from lifetest.inference.optimize.profile_walk import AT_BOUND
 from lifetest.inference.optimize.supremum import IN_LIMIT
 from lifetest.inference.optimize.validity import BEYOND_SUPPORT, NOT_A_DISTRIBUTION
 from lifetest.inference.status import REASONS, Maximum, Status
@@ -61,13 +62,13 @@ def bound_notes(model: Model, mle: Maximum) -> Iterator[str]:
     values = model.to_natural(mle.point[0]).tolist()
     is_drifting = np.abs(mle.drift[0]).max(axis=0) > _NOTICEABLE_DRIFT
     is_alone = is_drifting & (is_drifting.sum() == 1) & (mle.status[0] == IN_LIMIT)
-    for name, value, bounds, runs in zip(
-        model.parameters, values, model.bounds, is_alone, strict=True
+    for name, value, bounds, runs, is_on in zip(
+        model.parameters, values, model.bounds, is_alone, abs(mle.point[0]) == AT_BOUND, strict=True
     ):
         bound = min(bounds, key=lambda end: abs(end - value))
-        if value == bound or (runs and abs(value - bound) < _NEAR_BOUND):
+        if is_on or (runs and abs(value - bound) < _NEAR_BOUND):
             yield (
-                f"The fit is best {'on' if value == bound else 'towards'} the bound {name} = "
+                f"The fit is best {'on' if is_on else 'towards'} the bound {name} = "
                 f"{bound:g}. If {name} may lie beyond it, give it `bounds`, or "
                 f"--bound '{name}=-inf,inf'."
             )

@@ -7,6 +7,7 @@ import numpy as np
 from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum, quadratic_form, rescaled
 from lifetest.censoring.term_rows import LikelihoodData, TermRows
 from lifetest.inference.optimize.boundary import ON_CORNER, ON_EDGE
+from lifetest.inference.optimize.constrained import held_in
 from lifetest.inference.optimize.label_switching import relabelled
 from lifetest.inference.optimize.mixtures import flagging_few_units
 from lifetest.inference.optimize.multistart import global_maximum
@@ -16,6 +17,7 @@ from lifetest.inference.optimize.no_failures import (
     naming_unfailed,
 )
 from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.profile_walk import AT_BOUND
 from lifetest.inference.optimize.supremum import (
     IN_LIMIT,
     NEARING_LIMIT,
@@ -201,6 +203,10 @@ def _at_suprema(
             room = coordinates.log_jacobian(coordinates.to_working(values[:, index], ends), ends)
             scales[:, index] = np.fmin(scales[:, index], np.exp(room) / sizes[:, index])
     is_determined = (drifts <= _LARGEST_DRIFT * scales) & np.isfinite(values)
+    # A parameter that has only underflowed onto its bound shows no drift of its own.
+    runs_on = held_in(mle.covariance) & mle.drift.any(axis=1) & (np.abs(mle.point) != AT_BOUND)
+    for name, is_running in zip(quantities.model.parameters, runs_on.T, strict=True):
+        is_determined[np.ix_(is_running, np.equal(quantities.labels, name))] = False
     kept = np.where(mle.status == NEARING_LIMIT, NEARING_LIMIT, Status.OK)
     status = np.where(is_determined, kept[:, None], _undetermined(mle.status)[:, None])
     return status, np.where(variances > 0, variances, np.nan)

@@ -147,3 +147,19 @@ def test_the_rates_of_later_steps_are_not_exchanged_like_a_mixtures_components()
     law = own("a b c", "S = exp(-a * min(x, 3) - b * min(max(x - 3, 0), 3) - c * max(x - 6, 0))")
     found = lifetest.fit([1, 2, 4, 4.5, 5, 9, 30], law)
     assert found.estimates == pytest.approx({"a": 2 / 18, "b": 3 / 10.5, "c": 2 / 27})
+
+
+def test_a_generalized_gamma_that_nears_the_lognormal_keeps_no_parameter():
+    times = np.exp(0.5 * np.random.default_rng(3).gumbel(size=40))
+    found = lifetest.fit(times, own("k s b", "F = gamma_cdf(k, (x / s)^b)"))
+    lognormal = stats.lognorm(np.log(times).std(), scale=stats.gmean(times))
+    right = {"k": nan, "s": nan, "b": nan, "B10": lognormal.ppf(0.1)}
+    assert estimates(found) == pytest.approx(right, rel=0.01, nan_ok=True)
+    assert not any("bound" in note for note in found.to_dict()["notes"])
+
+
+@pytest.mark.slow
+def test_two_parameters_that_run_off_together_have_no_estimates():
+    law = own("alpha l m a k", "F = 1 - (1 + x * (1 - exp(-(x / k)^a) + m) / l)^(-alpha)")
+    found = estimates(lifetest.fit(FILES / "two-on-one-ridge.csv", law))
+    assert [name for name, value in found.items() if np.isnan(value)] == ["l", "m", "k"]

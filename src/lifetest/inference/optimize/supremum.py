@@ -87,8 +87,10 @@ def with_drift(objective: Objective, optima: LocalOptima, starts: Floats) -> Max
         held, starts = optima.take(tasks), starts[tasks]
         tangents = tangents_of(held, objective(held.rows, held.point, 2)[2])
         tangents = np.where(np.isfinite(tangents), tangents, np.eye(starts.shape[1]))
-        linear = np.fmax(np.abs(held.point - starts), _units(objective, held.rows, starts))
-        reach = np.where(objective.logarithmic, 1, linear) * held_in(held.covariance)
+        gone, units = np.abs(held.point - starts), _units(objective, held.rows, starts)
+        # A logarithm that is far out must move by a share of that before the others show a trend.
+        reach = np.fmax(np.where(objective.logarithmic, gone / _FAR, gone), units)
+        reach *= held_in(held.covariance)
         drift[tasks] = tangents * reach[..., None]
     return optima.as_maximum()._replace(drift=drift)
 
@@ -151,13 +153,19 @@ def _explore(objective: Objective, optima: LocalOptima, starts: Floats, units: F
     has_gained = walks.value[best] > optima.value + 10 * tolerance(optima.value)
     optima.point[has_gained] = walks.point[best[has_gained]]
     optima.value[has_gained] = walks.value[best[has_gained]]
-    # A coordinate whose profile falls both ways is determined, however loosely.
-    is_held[tasks[is_peak], walked[is_peak]] = False
+    # A coordinate whose profile falls both ways is determined, however loosely. Two of them may
+    # only hold each other on one ridge, so one is let go at a time.
+    peaked, first, peaks = np.unique(tasks[is_peak], return_index=True, return_counts=True)
+    is_held[peaked, walked[is_peak][first]] = False
     has_ended = np.isin(optima.status, [UNBOUNDED, NEARING_LIMIT]) & is_rising[best]
     goes_on = has_gained & ~has_ended
     if (changed := np.flatnonzero((on_any_walk(is_peak) | has_gained) & ~goes_on)).size:
         hessian = objective(optima.rows[changed], optima.point[changed], 2)[2]
         optima.covariance[changed] = covariance_with_held(hessian, is_held[changed])
+    if (again := peaked[(peaks > 2) & ~has_gained[peaked]]).size:
+        freer = optima.take(again)
+        goes_on[again] = _explore(objective, freer, starts[again], units[again])
+        optima.put(again, freer)
     return goes_on
 
 
