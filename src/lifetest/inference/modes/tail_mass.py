@@ -74,7 +74,10 @@ class MarginalTraces(NamedTuple):
         is_slow &= (count[..., 0] >= 3) & np.take_along_axis(is_far, last, -1)[..., -1]
         prior_falls = np.diff(self.priors) < -_LEVEL_PRIOR
         will_fall = np.logical_or.accumulate(prior_falls[..., ::-1], axis=-1)[..., ::-1]
-        is_level = is_far[..., 1:] & (np.diff(self.heights) > -_LEVEL) & ~will_fall
+        rises = np.diff(self.heights)
+        # A rise that only makes up for a station that missed the ridge is none.
+        is_regained = (rises > _LEVEL) & (rises + np.roll(rises, 1, axis=-1) < -_LEVEL)
+        is_level = is_far[..., 1:] & (rises > -_LEVEL) & ~is_regained & ~will_fall
         return (is_slow | is_level.any(axis=-1)).any(axis=(1, 2))
 
 
