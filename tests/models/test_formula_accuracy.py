@@ -143,7 +143,7 @@ def test_a_posterior_keeps_its_mass_where_exp_less_1_rounds_to_zero():
         lifetest.fit(FAULTS / "cancellation/data.csv", family, priors=prior).to_dict()["bayes"][0]
         for prior in ("gamma(0.01, 0.01)", "gamma(0, 0)")
     )
-    assert proper["estimate"] == pytest.approx(0.43907, rel=3e-3)
+    assert proper["estimate"] == pytest.approx(0.43907, abs=1e-5)
     assert improper["estimate"] is None
 
 

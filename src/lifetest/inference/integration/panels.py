@@ -171,7 +171,11 @@ def _hidden_peaks(panels: Panels, levels: Floats) -> Floats:
     # Values far too low to matter are noisy, so among them only the best is followed up.
     is_credible = (bound < np.inf) & (higher > levels.repeat(4) - _NOISY)
     is_hidden = (bound > higher + 1) & (is_credible | (higher == tops))
-    return _across(np.maximum, np.where(is_hidden, bound, -np.inf).reshape(-1, 4))
+    # Stretched far out, a line is not concave, so a steep gap at its best node may hide anything.
+    is_steep = (higher == tops) & (np.abs(right - left) > _NOISY) & np.isfinite(slopes)
+    return _across(
+        np.maximum, np.select([is_steep, is_hidden], [np.inf, bound], -np.inf).reshape(-1, 4)
+    )
 
 
 def _across(function: np.ufunc, rows: NDArray[Any]) -> NDArray[Any]:
