@@ -67,8 +67,6 @@ def bound_notes(model: Model, mle: Maximum) -> Iterator[str]:
     ):
         bound = min(bounds, key=lambda end: abs(end - value))
         if is_on or (runs and abs(value - bound) < _NEAR_BOUND):
-            yield (
-                f"The fit is best {'on' if is_on else 'towards'} the bound {name} = "
-                f"{bound:g}. If {name} may lie beyond it, give it `bounds`, or "
-                f"--bound '{name}=-inf,inf'."
-            )
+            note = f"The fit is best {'on' if is_on else 'towards'} the bound {name} = {bound:g}."
+            remedy = f" If {name} may be negative, give it `bounds`, or --bound '{name}=-inf,inf'."
+            yield note + remedy * (list(bounds) == [0, np.inf])

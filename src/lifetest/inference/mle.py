@@ -78,21 +78,21 @@ def fit(
     """
     samples = TermRows.of(samples)
     size, dimension, free = samples.size, model.dimension, np.array(model.free)
-    drift = np.zeros((size, dimension, dimension))
+    drift, ties = np.zeros((2, size, dimension, dimension))
     result = Maximum(
         np.zeros((size, dimension)),
         np.zeros(size),
         np.zeros((size, dimension, dimension)),
         np.full(size, Status.NO_FAILURES, dtype=STATUS_TYPE),
         drift,
+        ties,
     )
 
     def record(rows: Integers, maximum: Maximum) -> None:
         result.point[np.ix_(rows, free)], result.value[rows] = maximum.point, maximum.value
         result.covariance[np.ix_(rows, free, free)] = maximum.covariance
         result.status[rows] = maximum.status
-        if maximum.drift is not None:
-            drift[np.ix_(rows, free, free)] = maximum.drift
+        drift[np.ix_(rows, free, free)], ties[np.ix_(rows, free, free)] = maximum.completed()[4:]
 
     rows = np.flatnonzero(samples.as_right_censored.failures.units > 0)
     if start is not None:
@@ -197,6 +197,11 @@ def _at_suprema(
     assert mle.drift is not None
     variances = quadratic_form(mle.covariance[:, None], gradients)
     drifts = np.abs(apply(mle.drift[:, None], gradients)).max(axis=-1)
+    # A quantity that has saturated, as a reliability of 0 has, shows its drift only further off.
+    if mle.ties is not None and mle.ties.any():
+        rows, ties = np.nonzero(mle.ties.any(axis=-1))
+        elsewhere = quantities.values(mle.point[rows] + mle.ties[rows, ties]).T
+        np.fmax.at(drifts, rows, np.abs(elsewhere - values[rows]) / sizes[rows])
     scales = np.sqrt(variances)
     for index, ends in enumerate(quantities.limits.tolist()):
         if np.isfinite(ends).any():

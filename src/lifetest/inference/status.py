@@ -4,7 +4,7 @@ Code tests the codes. Their texts are for people only, and may be reworded freel
 """
 
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -175,6 +175,7 @@ class Maximum(NamedTuple):
     drift: [replicate, direction, coordinate], the moves that leave a supremum as high: along a
         ridge, or on towards a limit or a bound. The covariance leaves them out. They are 0 for a
         regular maximum.
+    ties: likewise, the moves to other points that the search found as high as a supremum.
     """
 
     point: Floats
@@ -182,6 +183,7 @@ class Maximum(NamedTuple):
     covariance: Floats
     status: Integers
     drift: Floats | None = None
+    ties: Floats | None = None
 
     @classmethod
     def joined(cls, parts: Sequence["Maximum"]) -> "Maximum":
@@ -189,9 +191,13 @@ class Maximum(NamedTuple):
         return cls(*map(np.concatenate, zip(*(part.completed() for part in parts), strict=True)))
 
     def completed(self) -> "Maximum":
-        """The same, with a drift of 0 if none was given."""
-        is_given = self.drift is not None
-        return self if is_given else self._replace(drift=np.zeros(self.covariance.shape))
+        """The same, with 0 for a drift or ties that were not given."""
+        shape = self.covariance.shape
+        return Maximum(*self[:4], *(np.zeros(shape) if each is None else each for each in self[4:]))
+
+    def with_moves(self, change: Callable[[Floats], Floats]) -> "Maximum":
+        """The same, with a change of coordinates made in the drift and the ties."""
+        return Maximum(*self[:4], *(None if each is None else change(each) for each in self[4:]))
 
     @property
     def is_supremum(self) -> Booleans:
@@ -204,8 +210,9 @@ class Maximum(NamedTuple):
         """Overwrite the selected replicates with the `others`."""
         self.point[rows], self.value[rows] = others.point, others.value
         self.covariance[rows], self.status[rows] = others.covariance, others.status
-        if self.drift is not None:
-            self.drift[rows] = others.completed().drift
+        for moves, given in zip(self[4:], others.completed()[4:], strict=True):
+            if moves is not None:
+                moves[rows] = given
 
     def take(self, rows: Any) -> "Maximum":
         """The maxima of the selected replicates."""

@@ -163,3 +163,22 @@ def test_two_parameters_that_run_off_together_have_no_estimates():
     law = own("alpha l m a k", "F = 1 - (1 + x * (1 - exp(-(x / k)^a) + m) / l)^(-alpha)")
     found = estimates(lifetest.fit(FILES / "two-on-one-ridge.csv", law))
     assert [name for name, value in found.items() if np.isnan(value)] == ["l", "m", "k"]
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+@pytest.mark.parametrize("unit", [1, 1e-6])
+def test_one_inspection_determines_only_the_reliability_at_its_time(name, unit):
+    data = {"lower": [nan, 50 * unit], "upper": [50 * unit, nan], "count": [6, 14]}
+    asked = [f"R{time}=reliability({time * unit})" for time in (10, 40, 50, 60, 200)]
+    found = estimates(lifetest.fit(data, name, quantities=asked))
+    kept = {label: value for label, value in found.items() if not np.isnan(value)}
+    assert kept == pytest.approx({"R50": 0.7})
+
+
+@pytest.mark.parametrize("unit", [1, 1e6])
+def test_under_a_falling_hazard_makehams_two_constant_hazards_have_only_a_sum(unit):
+    times = unit * np.random.default_rng(50).weibull(0.7, 40)
+    law = own("c a b", "S = exp(-c * x - a / b * (exp(b * x) - 1))")
+    found = estimates(lifetest.fit(times, law, quantities=["h=a+c"]))
+    assert np.isnan([found[name] for name in "cab"]).all()
+    assert found["h"] == pytest.approx(1 / times.mean(), rel=1e-4)

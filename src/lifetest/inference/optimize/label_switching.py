@@ -69,11 +69,10 @@ def _exchanged(maximum: Maximum, exchange: Exchange, swaps: Booleans) -> Maximum
     """The maxima with the exchange made in the rows that `swaps` marks."""
     order, signs = exchange
     covariance = maximum.covariance[:, order][:, :, order] * np.outer(signs, signs)
-    drift = maximum.drift
-    if drift is not None:
-        drift = np.where(swaps[:, None, None], drift[..., order] * signs, drift)
+    maximum = maximum.with_moves(
+        lambda moves: np.where(swaps[:, None, None], moves[..., order] * signs, moves)
+    )
     return maximum._replace(
-        drift=drift,
         point=np.where(swaps[:, None], maximum.point[:, order] * signs, maximum.point),
         covariance=np.where(swaps[:, None, None], covariance, maximum.covariance),
     )

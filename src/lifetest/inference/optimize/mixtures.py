@@ -22,7 +22,8 @@ from lifetest.models.model import Model
 from lifetest.models.probe_points import kronecker_points
 
 FEW_UNITS = reason(
-    "a component of the mixture rests on under five failures, so it may only fit a chance cluster",
+    "a component of the mixture rests on under five failures, so it may only fit a chance cluster. "
+    "Bound its parameters to rule that out",
     kept=True,
 )
 _FEW = 5

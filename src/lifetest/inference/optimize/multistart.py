@@ -27,6 +27,7 @@ from lifetest.inference.optimize.supremum import (
     UNBOUNDED,
     is_loose,
     suprema,
+    ties_of,
     with_drift,
 )
 from lifetest.inference.status import STATUS_TYPE, Maximum, Status, reason, usable
@@ -280,7 +281,7 @@ def _choose_maximum(objective: Objective, optima: LocalOptima, starts: Floats) -
         GAVE_UP,
     )
     best.point[~has_maximum] = optima.point[highest[~has_maximum]]
-    return with_drift(objective, best, starts)
+    return with_drift(objective, best, starts)._replace(ties=ties_of(objective, best, optima))
 
 
 def _is_at_edge(objective: Objective, optima: LocalOptima) -> Booleans:

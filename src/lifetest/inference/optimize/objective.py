@@ -84,9 +84,8 @@ class Objective:
             return maximum
         covariance = apply(self.basis, apply(self.basis, maximum.covariance).mT)
         point = self.to_full_coordinates(maximum.point)
-        assert maximum.drift is not None
-        drift = self.to_full_coordinates(maximum.drift)
-        return maximum._replace(point=point, covariance=covariance, drift=drift)
+        moved = maximum.with_moves(self.to_full_coordinates)
+        return moved._replace(point=point, covariance=covariance)
 
     def restricted(self, jet: Jet) -> Jet:
         """Turn derivatives in all of the model's coordinates into derivatives in a point's."""

@@ -14,6 +14,7 @@ from lifetest.inference.optimize.constrained import (
     held_in,
     maximum_with_held,
 )
+from lifetest.inference.optimize.label_switching import exchanges_of
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective
 from lifetest.inference.optimize.profile_walk import (
@@ -93,6 +94,25 @@ def with_drift(objective: Objective, optima: LocalOptima, starts: Floats) -> Max
         reach *= held_in(held.covariance)
         drift[tasks] = tangents * reach[..., None]
     return optima.as_maximum()._replace(drift=drift)
+
+
+def ties_of(objective: Objective, best: LocalOptima, runs: LocalOptima) -> Floats:
+    """[sample, coordinate]: the move from a ridge or limit to the run as high that differs most.
+
+    A mixture has none, since its runs may differ only in the order of the components.
+    """
+    ties = np.zeros(best.covariance.shape)
+    is_open = np.isin(best.status, [ON_RIDGE, IN_LIMIT])
+    if not is_open.any() or exchanges_of(objective.model):
+        return ties
+    rows, points = runs.rows[is_open[runs.rows]], runs.point[is_open[runs.rows]]
+    gaps = np.abs(objective(rows, points, 0)[0] - best.value[rows])
+    rows, points = (each[gaps < 10 * tolerance(best.value[rows])] for each in (rows, points))
+    for index in range(points.shape[1]):
+        # Of a sample's runs, the last in this order is the one that stays.
+        order = np.lexsort((np.abs(points[:, index] - best.point[rows, index]), rows))
+        ties[rows[order], index] = (points - best.point[rows])[order]
+    return ties
 
 
 def _units(objective: Objective, rows: Integers, starts: Floats) -> Floats:
