@@ -3,8 +3,10 @@
 import engine
 import numpy as np
 import pytest
+from formulas import own, rows
 from scipy import optimize, stats
 
+import lifetest
 from lifetest.censoring.sample import Samples
 from lifetest.inference.mle import fit, plug_in
 from lifetest.inference.profile import profile_intervals
@@ -74,3 +76,24 @@ def test_a_ridge_changes_no_limit_of_what_it_leaves_determined():
     x = stats.expon.ppf(SHARES)
     limits = limits_at_supremum("undeclared_ridge", x, "quantile(0.1)")[1][0]
     assert limits == pytest.approx(limits_at_exponential(x), rel=1e-6)
+
+
+def test_a_mean_that_may_be_infinite_keeps_its_lower_limit():
+    times = np.random.default_rng(0).exponential(10, 12)
+    law = own("a s", "S = (1 + x / s)^-a")
+    found = lifetest.fit(times, law, intervals="profile", quantities=["mean"])
+    mean = found.table().set_index("quantity").loc["mean"]
+    at_lower = optimize.minimize_scalar(
+        lambda a: -stats.lomax.logpdf(times, a, scale=mean.lower * (a - 1)).sum(), bounds=(1, 1e5)
+    )
+    assert 2 * (found.loglik + at_lower.fun) == pytest.approx(CRITICAL, abs=1e-3)
+    assert any("mean" in note and "end of the range" in note for note in found.to_dict()["notes"])
+
+
+@pytest.mark.parametrize("unit", [1, 60])
+def test_no_limit_is_read_off_the_spike_at_a_threshold(unit):
+    times = unit * (10 + 20 * np.random.default_rng(4).weibull(1.5, 60))
+    law = own("t k s", "S = exp(-((x - t) / s)^k)", ("t", np.inf))
+    table = rows(lifetest.fit(times, law, intervals="profile"))
+    assert table["k"]["lower"] is None
+    assert table["t"]["upper"] == pytest.approx(times.min())

@@ -110,6 +110,11 @@ def _working_limits(region: Region, only: Quantities, rows: Integers) -> tuple[F
     # No log H overflows, so it can be followed far however large its error is.
     least = _LEAST_REACH if label in only.own_scales else 0
     limits[tasks], starts[tasks] = search.limits(np.maximum(reach, least))
+    # No search crosses a pole, as of a Lomax's mean, but a parameter's limit may lie beyond it.
+    lost = tasks[np.isnan(limits[tasks])]
+    for points in _parameter_limits(region, rows[lost]):
+        endless = lost[sides[lost] * region.values(quantity, points) == np.inf]
+        limits[endless] = sides[endless] * np.inf
     is_open = is_searched & np.isinf(limits)
     if not np.isfinite(limits).all():
         has_end = ~np.isfinite(limits) & _is_at_end(only, region.values(quantity, starts), sides)
@@ -152,12 +157,18 @@ def _witnesses(
         yield np.arange(len(rows)), points, np.isnan(limits)
     # A quantity that has underflowed has no switch, so the parameters' own limits are tried.
     flat = np.flatnonzero(is_flat)
-    for axis in region.objective.model.free if flat.size else ():
+    for points in _parameter_limits(region, rows[flat]):
+        yield flat, points, np.zeros(len(flat), dtype=bool)
+
+
+def _parameter_limits(region: Region, rows: Integers) -> Iterator[Floats]:
+    """Yield, for each side of each parameter, a point of each row's region that lies far out."""
+    for axis in region.objective.model.free if rows.size else ():
         for side in _SIDES:
-            sides, starts = np.full(len(flat), side), region.starts[rows[flat]]
-            search = LimitSearch(region, partial(_coordinate_jet, axis), rows[flat], sides, starts)
-            reach = np.full(len(flat), 3 * region.critical)
-            yield flat, search.limits(reach, first=reach / 3)[1], np.zeros(len(flat), dtype=bool)
+            sides, starts = np.full(len(rows), side), region.starts[rows]
+            search = LimitSearch(region, partial(_coordinate_jet, axis), rows, sides, starts)
+            reach = np.full(len(rows), 3 * region.critical)
+            yield search.limits(reach, first=reach / 3)[1]
 
 
 def _working_jet(

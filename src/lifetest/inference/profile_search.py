@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from lifetest.arrays import Booleans, Floats, Integers, apply, quadratic_form
+from lifetest.inference.optimize.boundary import is_at_edge
 from lifetest.inference.optimize.constrained import PenalisedObjective
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective
@@ -119,6 +120,11 @@ class LimitSearch:
             is_endless = is_within & ((distance >= reach[tasks]) | has_stalled)
             distances[tasks[has_arrived]] = (distance + shortfall)[has_arrived]
             distances[tasks[is_endless]] = np.inf
+            # On a spike the deviance is whatever rounding makes it, but a threshold stops there.
+            is_pressed = is_at_edge(self.objective, self.rows[tasks], points)
+            distances[tasks[is_pressed & has_arrived]] = np.nan
+            is_stopped = is_pressed & is_endless & has_stalled
+            distances[tasks[is_stopped]] = distance[is_stopped]
             within[tasks[is_within | has_arrived]] = points[is_within | has_arrived]
             near[tasks[is_within]] = targets[is_within]
             far[tasks[~is_within]] = targets[~is_within]

@@ -9,10 +9,11 @@ from itertools import combinations
 
 import numpy as np
 
-from lifetest.arrays import Floats, Integers, apply, ordered_sum
+from lifetest.arrays import Booleans, Floats, Integers, apply, ordered_sum
 from lifetest.inference.optimize.constrained import ConstrainedObjective
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective
+from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
 from lifetest.inference.status import Status, reason
 from lifetest.models.jets import Differentiable, Jet
 from lifetest.models.probe_points import probe_points
@@ -38,6 +39,9 @@ _CORNER_TRIALS = 200
 _SINGULAR = 1e-9
 # After so many steps a place must have been this near to its time, relative to its size.
 _SOLVING_STEPS, _SOLVED = 5, 1e-7
+# An end is on a failure within these shares of the failure's distance from the median, and of its
+# time.
+_ON_FAILURE, _ROUNDING = 1e-6, 1e-11
 
 
 def edge_maxima(objective: Objective, rows: Integers, starts: Floats) -> Iterator[LocalOptima]:
@@ -214,3 +218,15 @@ def _product(left: Floats, right: Floats) -> Floats:
 def _congruent(outer: Floats, inner: Floats) -> Floats:
     """The product outer @ inner @ outer' for each task."""
     return _product(_product(outer, inner), outer.mT)
+
+
+def is_at_edge(objective: Objective, rows: Integers, points: Floats) -> Booleans:
+    """Whether each point has pressed a moving end of the support against a failure."""
+    at_edge = np.zeros(len(rows), dtype=bool)
+    for end in objective.model.ends:
+        middle = SampleQuantiles.of(objective.samples.as_right_censored).times[rows, 1]
+        at = end.at.jet(0, objective.to_full_coordinates(points))[0]
+        for time in objective.failure_range(rows, end):
+            reach = _ON_FAILURE * np.abs(middle - time) + _ROUNDING * np.abs(time)
+            at_edge |= np.isfinite(time) & (np.abs(at - time) <= reach)
+    return at_edge

@@ -18,7 +18,6 @@ from lifetest.inference.optimize.mixtures import cluster_starts, without_spikes
 from lifetest.inference.optimize.newton import LocalOptima
 from lifetest.inference.optimize.objective import Objective, with_all_free
 from lifetest.inference.optimize.profile_walk import beyond_valleys
-from lifetest.inference.optimize.sample_quantiles import SampleQuantiles
 from lifetest.inference.optimize.spread_starts import spread_starts
 from lifetest.inference.optimize.starts import start_library
 from lifetest.inference.optimize.supremum import (
@@ -52,9 +51,6 @@ _WORTH_FOLLOWING = 1.0
 _SAME_SUPREMUM = 1e-4
 # In standard errors: a run that ends nearer to the maximum has not found another place.
 _BESIDE = 0.1
-# An end is on a failure within these shares of the failure's distance from the median, and of its
-# time.
-_ON_FAILURE, _ROUNDING = 1e-6, 1e-11
 # A shape with a larger variance, in its working coordinate, casts doubt on the search.
 _LOOSE_VARIANCE = 0.3
 # So many coordinates of candidate starts are held at a time, which bounds the memory.
@@ -170,7 +166,7 @@ def _follow_to_suprema(objective: Objective, optima: LocalOptima, starts: Floats
     is_open[best] |= is_loose(objective, optima.take(best))
     if objective.log_prior or not is_open.any():
         return
-    is_open &= ~_is_at_edge(objective, optima)
+    is_open &= ~boundary.is_at_edge(objective, optima.rows, optima.point)
     # The highest runs may climb spikes, so ever more of a sample's runs are followed at a time.
     batch = 2
     while True:
@@ -230,7 +226,7 @@ def _discard_rounding(objective: Objective, optima: LocalOptima, is_doubtful: Bo
 
     Far out, rounding can lift a likelihood. Then f adds up to over 1, or F has no inverse.
     """
-    allowed = np.isfinite(optima.value) & ~_is_at_edge(objective, optima)
+    allowed = np.isfinite(optima.value) & ~boundary.is_at_edge(objective, optima.rows, optima.point)
     tasks = _best(optima, allowed)
     tasks = tasks[allowed[tasks] & (is_doubtful | ~_is_maximum(optima)[tasks])]
     while tasks.size:
@@ -265,7 +261,8 @@ def _best(optima: LocalOptima, allowed: Booleans) -> Integers:
 
 def _choose_maximum(objective: Objective, optima: LocalOptima, starts: Floats) -> Maximum:
     """Choose each sample's maximum among its runs, or say why it has none."""
-    is_maximum, at_edge = _is_maximum(optima), _is_at_edge(objective, optima)
+    is_maximum = _is_maximum(optima)
+    at_edge = boundary.is_at_edge(objective, optima.rows, optima.point)
     is_stalled = (optima.status == GAVE_UP) & ~at_edge & np.isfinite(optima.value)
     chosen, rival = _best(optima, is_maximum), _best(optima, is_stalled)
     highest = _best(optima, np.isfinite(optima.value))
@@ -282,15 +279,3 @@ def _choose_maximum(objective: Objective, optima: LocalOptima, starts: Floats) -
     )
     best.point[~has_maximum] = optima.point[highest[~has_maximum]]
     return with_drift(objective, best, starts)._replace(ties=ties_of(objective, best, optima))
-
-
-def _is_at_edge(objective: Objective, optima: LocalOptima) -> Booleans:
-    """Whether each run has pressed a moving end of the support against a failure."""
-    at_edge = np.zeros(len(optima.rows), dtype=bool)
-    for end in objective.model.ends:
-        middle = SampleQuantiles.of(objective.samples.as_right_censored).times[optima.rows, 1]
-        at = end.at.jet(0, objective.to_full_coordinates(optima.point))[0]
-        for time in objective.failure_range(optima.rows, end):
-            reach = _ON_FAILURE * np.abs(middle - time) + _ROUNDING * np.abs(time)
-            at_edge |= np.isfinite(time) & (np.abs(at - time) <= reach)
-    return at_edge
