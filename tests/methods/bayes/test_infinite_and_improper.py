@@ -148,3 +148,13 @@ def test_a_simulations_coarse_grid_gives_unbiased_limits(failures):
     for name, lower in ("quadrature", 0.025), ("quadrature_hpd", start):
         limits = [found[name]["lower"], found[name]["upper"]]
         assert limits == pytest.approx(exact.ppf([lower, lower + 0.95]), abs=0.015 * exact.std())
+
+
+@pytest.mark.parametrize("factor", [1.02, 1.3])
+def test_an_expectation_that_diverges_along_a_curved_ridge_has_no_value(factor):
+    # With a integrated out, the integrand goes as exp(b (t + sum(x) - 1 - 12 max(x))).
+    times = np.log1p(20 * np.random.default_rng(2).exponential(size=10)) / 3
+    hazard = f"h=hazard({factor * (1 + 12 * times.max() - times.sum())})"
+    law = lifetest.Distribution(parameters=["a", "b"], survival="exp(-a / b * (exp(b * x) - 1))")
+    found = rows(times, law, "h", priors="gamma(1, 1)", quantities=[hazard])
+    assert found["quadrature"]["estimate"] is None

@@ -27,6 +27,8 @@ _MOST_PASSES = 3
 _BAD_GUESS = 3.0
 # Log shares of the mass: lighter points are dropped, and those nearly as light count as the edge.
 _LIGHTEST, _FAINT = np.log(1e-14), np.log(1e-13)
+# The logarithm of a quantity beyond which some part of its formula may soon overflow.
+_NEAR_OVERFLOW = 400.0
 # The budget of one pass, in points and in points times events. Refinement stops when it is spent.
 _MOST_POINTS, _MOST_TERMS = 6_000_000, 600_000_000
 
@@ -91,6 +93,9 @@ class PosteriorIntegrals:
             log_integral = log_sum_exp(terms[0])
             if np.isfinite(log_integral) and not (loss.needs_positive and values[index].min() <= 0):
                 fine, coarse, edge = np.exp(terms - log_integral)
+                # An overflow within the quantity's formula ends the rule as an edge does.
+                is_huge = np.sign(-loss.shape) * np.log(np.abs(values[index])) > _NEAR_OVERFLOW
+                edge = np.where(is_huge & (loss.family == "power"), fine, edge)
                 # The corner of |q| at zero would look like an error of the rule.
                 is_odd = loss.family == "power" and loss.shape % 2 == 1
                 gap = (fine - coarse) * (np.sign(values[index]) if is_odd else 1)
@@ -149,6 +154,7 @@ class PosteriorIntegrals:
                 break
             guesses, passes = checked.log_expectations, passes + 1
             has_ended = checked.of_expectations.edge_mass < MOST_EDGE_MASS
+            is_too_far[is_cheap] |= cheap.wanted & ~has_ended
             cheap = replace(cheap, wanted=cheap.wanted & has_ended)
         checked = self.check(rule)
         checked.of_expectations.edge_mass[is_too_far] = np.inf

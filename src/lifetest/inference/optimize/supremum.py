@@ -107,7 +107,8 @@ def ties_of(objective: Objective, best: LocalOptima, runs: LocalOptima) -> Float
         return ties
     rows, points = runs.rows[is_open[runs.rows]], runs.point[is_open[runs.rows]]
     gaps = np.abs(objective(rows, points, 0)[0] - best.value[rows])
-    rows, points = (each[gaps < 10 * tolerance(best.value[rows])] for each in (rows, points))
+    is_tied = gaps < 10 * tolerance(best.value[rows])
+    rows, points = rows[is_tied], points[is_tied]
     for index in range(points.shape[1]):
         # Of a sample's runs, the last in this order is the one that stays.
         order = np.lexsort((np.abs(points[:, index] - best.point[rows, index]), rows))
