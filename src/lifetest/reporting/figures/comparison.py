@@ -160,7 +160,7 @@ def draw_scoreboard(figure: Figure, counts: Mapping[str, Counter[str]]) -> None:
     for verdict in VERDICTS:
         shares = np.array([100 * each[verdict] / each.total() for each in counts.values()])
         bars = axes.barh(
-            names,
+            range(len(names)),
             shares,
             left=left,
             color=style.VERDICT_STYLE[verdict][0],
@@ -172,5 +172,6 @@ def draw_scoreboard(figure: Figure, counts: Mapping[str, Counter[str]]) -> None:
         )
         left += shares
     axes.set(xlim=(0, 100), xlabel="share of the printed numbers (%)")
+    axes.set_yticks(range(len(names)), names)
     axes.invert_yaxis()
     style.legend(figure, 5)
