@@ -115,6 +115,7 @@ plan = partial(lifetest.plan, "weibull", TRUTH, 10)
         (lambda: fit(status=1), "status cannot be 1. Pass a column's name, or an array"),
         (lambda: fit(level="95%"), "level cannot be '95%'. Pass a number."),
         (lambda: fit(losses="absolute"), "Pass priors too"),
+        (lambda: fit(priors="shape=gamma(1, 1)"), "priors takes a dict"),
         (lambda: fit().plot("a.png", shows="qq"), "Did you mean 'show'?"),
         (lambda: fit(resample=50), "Did you mean 'resamples'?"),
         (lambda: fit().table(foo=1), "Fit.table takes no arguments. Leave out foo."),

@@ -198,6 +198,8 @@ def fit(
         interface="python",
     )
     read = read_data_argument(data, roles | {"time": time}, columns)
+    if isinstance(priors, str) and "=" in priors:
+        raise InputError("priors takes a dict to name a parameter or a density: {'NAME': 'PRIOR'}.")
     given = {"*": priors} if isinstance(priors, str) else _as_text(priors or {})
     if not given and set(as_list(losses)) - {"squared"}:
         raise InputError("losses are for Bayes estimates. Pass priors too, or leave them out.")

@@ -36,7 +36,7 @@ class Calibration(NamedTuple):
 
 
 def printed_like(model: Published, value: float) -> Published:
-    """A printed number with this value, in the cell and with the rounding of `model`."""
+    """A copy of `model` that prints `value / model.scale`, to the same number of decimals."""
     places = -int(Decimal(model.printed).as_tuple().exponent)
     return model._replace(printed=f"{value / model.scale:.{max(places, 0)}f}")
 

@@ -54,7 +54,7 @@ class Survey(NamedTuple):
 
     @property
     def is_scattered(self) -> Booleans:
-        """Whether another mode or a far tail holds real mass."""
+        """Whether each `span` is more than a point, since another mode or a far tail has mass."""
         return np.asarray((self.span[:, 1] > self.span[:, 0]).any(axis=1))
 
 

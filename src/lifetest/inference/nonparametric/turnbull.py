@@ -1,4 +1,4 @@
-"""Turnbull's (1976) estimate of survival. With exact times it is Kaplan and Meier's."""
+"""The Kaplan-Meier estimate of survival, and Turnbull's (1976) extension to inexact times."""
 
 from typing import NamedTuple
 

@@ -17,6 +17,7 @@ def run_summary(run: Run) -> str:
 
 
 def _study_summary(planned: PlannedStudy) -> str:
+    """One study's lines: its replicates and seed, its verdicts, and its up-to-date reports."""
     study, config = planned.study, planned.config
     sizes = [config.replications or s.replications for s in study.scenarios if s.is_simulated]
     lines = [f"{study.id}: {sum(sizes):,} replicates, seed {config.seed}"]

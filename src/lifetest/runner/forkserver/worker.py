@@ -87,7 +87,8 @@ class Request(NamedTuple):
 def work(request: Request | None, server: socket.socket) -> NoReturn:
     """Run this job and those that the server sends next, and then end the process.
 
-    A worker ends after a job that fails, runs alone or takes much memory.
+    It ends when there is no request, or after a job that fails, runs alone or takes much memory.
+    Each job's exit status goes to its launcher.
     """
     try:
         gc.enable()

@@ -106,7 +106,7 @@ def factors_of(scenario: str) -> dict[str, str]:
 
 @cache
 def scenario_key(scenario: str) -> frozenset[tuple[str, str]]:
-    """A scenario's label in a normal form, which ignores spelling and the factors' order."""
+    """A scenario's (factor, level) pairs, ignoring their order, spacing and trailing zeros."""
     return frozenset(factors_of(scenario).items())
 
 
