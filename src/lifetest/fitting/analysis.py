@@ -161,12 +161,11 @@ def analyse(
     missing = failure or int(without_suprema(mle).status[0]) * bool(mle.is_supremum[0])
     reason, remedy = reason_and_remedy(missing, data, distribution) if missing else ("", "")
     is_alone = not (priors or chosen.functions or set(chosen.names) - {"mle"})
-    verdict = "no MLE was found" if failure == GAVE_UP else "no MLE exists"
+    lack = "MLE was found" if failure == GAVE_UP else "MLE exists"
     if failure and is_alone:
-        raise InputError(f"{verdict}: {reason}. {remedy}.")
+        raise InputError(f"no {lack}: {reason}. {remedy}.")
     if undetermined := ", ".join([] if failure else lacking_mle(answers, missing)):
-        verdict += f" for {undetermined}"
-    complaint = f"{verdict}: {reason}" * bool(failure or undetermined)
+        lack += f" for {undetermined}"
     rows = [] if failure else limits.trim(mle_rows(answers, interval, quantities))
     # A profile that stays open on the side that was not asked for needs no note.
     limited = [row.quantity for row in rows if math.isfinite(getattr(row, limits.side, math.nan))]
@@ -178,12 +177,12 @@ def analyse(
         bayes=limits.trim(bayes_rows(answers, *bayes)) if bayes else [],
         methods=limits.trim_method_rows(chosen_rows(answers, chosen), chosen),
         notes=[
-            *[f"N{complaint[1:]}."] * bool(complaint),
+            *([f"No {lack}: {reason}."] if failure or undetermined else []),
             *bound_notes(model, mle),
             *notes_on(problem, answers, interval, limited, missing),
             *survivors_note(sample, options.predictions),
         ],
-        refusal=f"{complaint}. {remedy}." * bool(undetermined and is_alone),
+        refusal=f"no {lack}: {reason}. {remedy}." if undetermined and is_alone else "",
         resampling=None if failure else resampling,
     )
 

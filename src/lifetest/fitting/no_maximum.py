@@ -24,6 +24,7 @@ _REMEDIES: dict[int, str] = {
     RISES_TO_EDGE: "Put a number in place of that end's parameter, or leave it out",
     NOT_A_DISTRIBUTION: "Give `bounds`, or --bound, within which it is one",
 }
+# A parameter nears a bound if its coordinate drifts by the first and it lies within the second.
 _NOTICEABLE_DRIFT, _NEAR_BOUND = 0.1, 1e-4
 _USUAL_REMEDY = "Choose a distribution with fewer parameters, or give a proper prior"
 
@@ -69,4 +70,4 @@ def bound_notes(model: Model, mle: Maximum) -> Iterator[str]:
         if is_on or (runs and abs(value - bound) < _NEAR_BOUND):
             note = f"The fit is best {'on' if is_on else 'towards'} the bound {name} = {bound:g}."
             remedy = f" If {name} may be negative, give it `bounds`, or --bound '{name}=-inf,inf'."
-            yield note + remedy * (list(bounds) == [0, np.inf])
+            yield note + remedy if list(bounds) == [0, np.inf] else note

@@ -57,8 +57,8 @@ HOLDS_FIXED = reason(
 
 # An edge's error is not normal. It may make up this share of a variance that is still reported.
 EDGE_SHARE = 0.1
-# A quantity that runs to an end of its range moves by about 1 in its logarithm for each unit of a
-# supremum's drift. A generalized gamma's median, still far from the lognormal's, moves by 0.001.
+# A quantity that runs to an end of its range moves by about 1 or more in its logarithm along a
+# supremum's drift. A generalized gamma's median, nearing the lognormal's, moves far less.
 _LARGEST_DRIFT = 0.1
 
 

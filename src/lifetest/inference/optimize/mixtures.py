@@ -30,7 +30,7 @@ _FEW = 5
 # Two failures fix a location and a spread, and only a third shows a cluster.
 _CLUSTER = 3
 # The logit of a weight at which the other component does not matter.
-_NEAR_BOUND = 30.0
+_WHOLE_WEIGHT = 30.0
 
 
 class Component(NamedTuple):
@@ -55,7 +55,7 @@ def components_of(model: Model) -> list[Component]:
         is_weight = np.arange(model.dimension) == weight
         times, idle = model.inverse_hazard(u, [0.2, 1.3]), {}
         for side in (1, -1):
-            slopes = model.log_sf.jet(1, np.where(is_weight, side * _NEAR_BOUND, u), times)[1]
+            slopes = model.log_sf.jet(1, np.where(is_weight, side * _WHOLE_WEIGHT, u), times)[1]
             idle[side] = (np.abs(slopes) < 1e-6).all(axis=(0, 1)) & ~is_weight
         if (idle[1] & ~idle[-1]).any() and (idle[-1] & ~idle[1]).any():
             found += [Component(weight, side, idle[-side] & ~idle[side]) for side in (1, -1)]
@@ -87,7 +87,7 @@ def cluster_starts(objective: Objective, best: Floats) -> Iterator[tuple[Integer
     for weight, side, own in components_of(model):
         start, is_weight = best[rows], np.arange(model.dimension) == weight
         for part, bound, is_held in ((whole, -side, own | is_weight), (alone, side, ~own)):
-            start[:, weight], held = bound * _NEAR_BOUND, np.broadcast_to(is_held, start.shape)
+            start[:, weight], held = bound * _WHOLE_WEIGHT, np.broadcast_to(is_held, start.shape)
             start = maximum_with_held(part, np.arange(len(rows)), start, held).point
         start[:, weight] = side * np.log(_CLUSTER / (failures.units[rows] - _CLUSTER))
         yield rows, start

@@ -97,9 +97,10 @@ def with_drift(objective: Objective, optima: LocalOptima, starts: Floats) -> Max
 
 
 def ties_of(objective: Objective, best: LocalOptima, runs: LocalOptima) -> Floats:
-    """[sample, coordinate]: the move from a ridge or limit to the run as high that differs most.
+    """The moves from each ridge or limit to other runs as high, as [sample, tie, coordinate].
 
-    A mixture has none, since its runs may differ only in the order of the components.
+    Tie j leads to the run that differs most in coordinate j. A mixture has none, since its runs may
+    differ only in the order of the components.
     """
     ties = np.zeros(best.covariance.shape)
     is_open = np.isin(best.status, [ON_RIDGE, IN_LIMIT])
